@@ -1,0 +1,40 @@
+#include "base/utf8.h"
+
+#include <string.h>
+
+size_t utf8_decode(const char *text, size_t length, uint32_t *code_point) {
+    static const uint32_t smallest[] = {0, 0, 0x80, 0x800, 0x10000};
+    const unsigned char *bytes = (const unsigned char *)text;
+    if (length == 0)
+        return 0;
+    if (bytes[0] < 0x80) {
+        *code_point = bytes[0];
+        return 1;
+    }
+    size_t size = bytes[0] >= 0xF0 ? 4 : bytes[0] >= 0xE0 ? 3 : 2;
+    if (bytes[0] < 0xC0 || bytes[0] > 0xF4 || size > length)
+        return 0;
+    uint32_t value = bytes[0] & (0x7FU >> size);
+    for (size_t i = 1; i < size; i++) {
+        if ((bytes[i] & 0xC0) != 0x80)
+            return 0;
+        value = value << 6 | (bytes[i] & 0x3FU);
+    }
+    if (value < smallest[size] || value > 0x10FFFF || (value >= 0xD800 && value <= 0xDFFF))
+        return 0;
+    *code_point = value;
+    return size;
+}
+
+void utf8_make_printable(char *text) {
+    const char *end = text + strlen(text);
+    while (text < end) {
+        uint32_t code_point = 0;
+        size_t size = utf8_decode(text, (size_t)(end - text), &code_point);
+        if (size == 0 || (utf8_is_control(code_point) && code_point != '\n')) {
+            size = size ? size : 1;
+            memset(text, '?', size);
+        }
+        text += size;
+    }
+}

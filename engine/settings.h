@@ -1,0 +1,19 @@
+/* The options that shape a run. */
+#ifndef ENGINE_SETTINGS_H
+#define ENGINE_SETTINGS_H
+
+#include "parallel/topology.h"
+
+enum mode { MODE_AUTO, MODE_MAT, MODE_REL, MODE_MAGIC, MODE_ALL };
+
+struct settings {
+    struct placement placement;
+    enum mode mode;
+    bool una;
+    bool explain;
+    bool profile;
+    uint64_t max_facts;     /* 0 for no limit */
+    uint32_t grain_divisor; /* see struct team; 0 means 1 */
+};
+
+#endif

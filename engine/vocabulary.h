@@ -1,0 +1,24 @@
+/* Translates between a signature's constants and terms, giving those that the data lacks the
+ * numbers after the dictionary's.
+ * Threads: immutable once created. */
+#ifndef ENGINE_VOCABULARY_H
+#define ENGINE_VOCABULARY_H
+
+#include "storage/dictionary.h"
+#include "transforms/signature.h"
+
+struct vocabulary {
+    const struct dictionary *dictionary;
+    struct term_space space;
+    term_id *terms; /* by constant_id */
+    term_id first_extra;
+    VECTOR(struct slice) extras;
+};
+
+struct vocabulary *vocabulary_create(struct arena *arena, const struct dictionary *dictionary,
+                                     const struct signature *signature);
+
+/* The value of a term below space.first_invented. */
+struct slice vocabulary_value(const struct vocabulary *vocabulary, struct job *job, term_id term);
+
+#endif

@@ -1,0 +1,64 @@
+/* A team runs the parallel regions of one job on OpenMP threads. The end of a region is a barrier:
+ * all that its workers wrote is visible to the leader, and to the workers of the next.
+ *
+ * Nothing here throws, and no body may: it calls job_fail and returns.
+ * Threads: only the job's leader, outside any region of this team. */
+#ifndef PARALLEL_TEAM_H
+#define PARALLEL_TEAM_H
+
+#include "base/memory.h"
+#include "parallel/topology.h"
+
+/* What predicts scaling. Time outside the regions is the serial share. */
+struct team_statistics {
+    uint64_t barriers;
+    uint64_t failed_exchanges; /* added by the leader, from its workers' counts */
+    double region_seconds;
+    double busy_seconds; /* the workers' mean; the rest of a region is imbalance */
+};
+
+struct team {
+    struct job *job;
+    const struct topology *topology;
+    uint32_t size;
+    uint32_t grain_divisor; /* tests raise it, so that small inputs reach the parallel paths */
+    struct share *shares;
+    struct team_statistics statistics;
+};
+
+struct team *team_create(struct arena *arena, const struct topology *topology);
+
+/* A team of the calling thread alone, which also works inside another team's region. */
+static inline struct team team_solo(struct job *job) {
+    return (struct team){.job = job, .size = 1, .grain_divisor = 1};
+}
+
+/* A threshold of `items`, as lowered for tests. Never 0. */
+static inline size_t team_grain(const struct team *team, size_t items) {
+    return items > team->grain_divisor ? items / team->grain_divisor : 1;
+}
+
+typedef void range_body(void *context, uint32_t worker, size_t begin, size_t end);
+
+/* Covers [0, count) with ranges of `grain` items, polling the job between them. A single range
+ * runs on the caller, without a barrier. Returns false if the job has failed. */
+bool team_for(struct team *team, size_t count, size_t grain, range_body *body, void *context);
+
+/* Calls `body` once for each worker. The calls need not overlap, so none may wait for another. */
+bool team_run(struct team *team, void (*body)(void *context, uint32_t worker), void *context);
+
+/* Numbered pieces of work that can outlast a region. Each worker starts with a contiguous share,
+ * and then steals: from its own NUMA node first. */
+struct morsels {
+    const struct topology *topology;
+    uint32_t share_count;
+    struct share *shares;
+};
+
+struct morsels morsels_create(struct arena *arena, const struct team *team);
+void morsels_deal(struct morsels *morsels, size_t count);
+
+/* Called by workers. Returns false when none is left. */
+bool morsels_take(struct morsels *morsels, uint32_t worker, size_t *morsel);
+
+#endif

@@ -1,0 +1,27 @@
+/* Terms at run time: dense numbers. The dictionary's come first, then the constants that only the
+ * rules and queries have, then the nulls of the chase. */
+#ifndef STORAGE_TERM_H
+#define STORAGE_TERM_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+typedef uint32_t term_id;
+
+/* Stands for no value: it fills a nullary row, and a column that was not loaded. */
+#define TERM_PADDING ((term_id)0)
+#define TERM_NONE ((term_id)UINT32_MAX)
+
+/* Tells nulls from constants. */
+struct term_space {
+    term_id first_invented;     /* this and all later terms are nulls */
+    term_id data_null_limit;    /* the number of bits in data_nulls */
+    const uint64_t *data_nulls; /* marks the nulls that came with the data */
+};
+
+static inline bool term_is_null(const struct term_space *space, term_id term) {
+    return term >= space->first_invented ||
+           (term < space->data_null_limit && (space->data_nulls[term / 64] >> (term % 64) & 1));
+}
+
+#endif
