@@ -1,0 +1,63 @@
+/* The classes of equal terms in one chase. A class that has a constant is represented by one.
+ * Threads: merge and look up from any worker; everything else between phases. */
+#ifndef ENGINE_EQUALITY_H
+#define ENGINE_EQUALITY_H
+
+#include <stdalign.h>
+
+#include "engine/vocabulary.h"
+#include "parallel/union_find.h"
+
+/* Terms that one worker collects. */
+struct term_buffer {
+    alignas(CACHE_LINE) term_id *terms;
+    size_t count, capacity;
+};
+
+/* One empty buffer for each worker. */
+struct term_buffer *term_buffers_create(struct arena *arena, const struct team *team);
+
+/* Makes room for `extra` more terms. Returns false if the job fails. */
+bool term_buffer_reserve(struct term_buffer *buffer, struct job *job, size_t extra);
+
+struct equality {
+    struct team *team;
+    struct union_find sets;
+    struct term_space space;
+    const struct vocabulary *unique_names; /* see struct chase_options */
+
+    /* The terms that stopped being representatives since the last rewriting, by worker. */
+    struct term_buffer *displaced;
+    atomic_bool constants_merged;
+    _Atomic term_id *next_members;
+};
+
+struct equality *equality_create(struct arena *arena, struct team *team, struct term_space space,
+                                 const struct vocabulary *unique_names);
+
+static inline term_id equality_representative(const struct equality *equality, term_id term) {
+    return union_find_root(&equality->sets, term);
+}
+
+struct merge_counts {
+    uint64_t merges, failed_exchanges;
+};
+
+/* Merges left[i] with right[i], because of the rule at `place`. Returns false if the job fails or
+ * if `sets` does not cover the terms; repeating the call is harmless. */
+bool equality_merge(struct equality *equality, uint32_t worker, const term_id *left,
+                    const term_id *right, uint32_t count, const struct place *place,
+                    struct merge_counts *counts);
+
+/* Once no more merges come, prepares for equality_next_member. Throws. */
+void equality_list_members(struct equality *equality);
+
+/* Leads from a representative through the other constants of its class, and then to TERM_PADDING.
+ */
+static inline term_id equality_next_member(const struct equality *equality, term_id constant) {
+    if (!equality->next_members)
+        return TERM_PADDING;
+    return atomic_load_explicit(&equality->next_members[constant], memory_order_relaxed);
+}
+
+#endif

@@ -1,0 +1,54 @@
+/* A concurrent union-find over the numbers below `size`.
+ *
+ * Invariant: a parent outranks its child in one fixed total order. So there are no cycles, a stale
+ * parent is still an ancestor (which is why relaxed accesses suffice), and a class's root is its
+ * best member however the unions interleave. Preferred elements rank first; the rest of the order
+ * is pseudo-random, so an element's root changes only a logarithmic number of times on average.
+ *
+ * Threads: find and unite from any worker; reserve and destroy between phases. */
+#ifndef PARALLEL_UNION_FIND_H
+#define PARALLEL_UNION_FIND_H
+
+#include "parallel/team.h"
+
+struct union_find {
+    _Atomic uint32_t *parents; /* the parent plus one; 0 for a root */
+    size_t size;
+    bool (*is_preferred)(const void *context, uint32_t element); /* may be NULL */
+    const void *context;
+};
+
+/* What a union did. Every element is the loser of at most one. */
+struct merge {
+    uint32_t winner, loser;
+    uint32_t failed_exchanges;
+};
+
+/* Covers at least the numbers below `size`. Returns false if the job fails. */
+bool union_find_reserve(struct union_find *sets, struct team *team, size_t size);
+void union_find_destroy(struct union_find *sets);
+
+/* A number that is not covered is a class of its own. */
+static inline bool union_find_is_root(const struct union_find *sets, uint32_t element) {
+    return element >= sets->size ||
+           atomic_load_explicit(&sets->parents[element], memory_order_relaxed) == 0;
+}
+
+static inline uint32_t union_find_root(const struct union_find *sets, uint32_t element) {
+    if (element >= sets->size)
+        return element;
+    uint32_t parent = atomic_load_explicit(&sets->parents[element], memory_order_relaxed);
+    while (parent) {
+        uint32_t above = atomic_load_explicit(&sets->parents[parent - 1], memory_order_relaxed);
+        if (above)
+            atomic_store_explicit(&sets->parents[element], above, memory_order_relaxed);
+        element = parent - 1;
+        parent = above;
+    }
+    return element;
+}
+
+/* Both must be covered. Returns false if they were in one class already. */
+bool union_find_unite(struct union_find *sets, uint32_t left, uint32_t right, struct merge *merge);
+
+#endif

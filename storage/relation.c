@@ -1,0 +1,148 @@
+#include "storage/relation.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/hash.h"
+#include "storage/index.h"
+
+enum { SMALLEST_CAPACITY = 8, COPY_GRAIN = 1 << 18 };
+
+static void destroy(void *object) {
+    struct relation *relation = object;
+    index_drop_all(relation);
+    pthread_mutex_destroy(&relation->index_lock);
+    memory_free((void *)relation->set.slots);
+    if (!relation->guard)
+        memory_free(relation->rows);
+}
+
+struct relation *relation_create(struct arena *arena, uint32_t arity) {
+    struct relation *relation = arena_new(arena, struct relation);
+    relation->arity = arity;
+    relation->width = relation->key_width = arity ? arity : 1;
+    relation->set_is_complete = true;
+    relation->columns = arena_array(arena, struct column, relation->width);
+    relation->index_lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
+    arena_defer(arena, destroy, relation);
+    return relation;
+}
+
+static void take_rows(struct relation *relation, term_id *rows, size_t count) {
+    relation->rows = rows;
+    relation->count = relation->capacity = count;
+    relation->promised = relation->claimed = count;
+    relation->set_is_complete = false;
+}
+
+void relation_adopt(struct relation *relation, term_id *rows, size_t count) {
+    take_rows(relation, rows, count);
+    relation->shared = true;
+}
+
+struct copy {
+    struct job *job;
+    const struct relation *from;
+    struct relation *to;
+};
+
+static void copy_rows(void *context, uint32_t worker, size_t begin, size_t end) {
+    (void)worker;
+    const struct copy *copy = context;
+    if (relation_verify(copy->from, copy->job, begin, end))
+        memcpy(relation_row(copy->to, begin), relation_row(copy->from, begin),
+               (end - begin) * copy->to->width * sizeof(term_id));
+}
+
+struct relation *relation_thaw(struct arena *arena, struct team *team,
+                               const struct relation *shared) {
+    struct relation *relation = relation_create(arena, shared->arity);
+    term_id *rows = memory_allocate(team->job, shared->count, shared->width * sizeof(term_id));
+    take_rows(relation, rows, shared->count);
+    relation->retired = shared->retired;
+    struct copy copy = {team->job, shared, relation};
+    if (!rows || !team_for(team, shared->count, team_grain(team, COPY_GRAIN), copy_rows, &copy))
+        job_unwind(arena->job);
+    return relation;
+}
+
+bool relation_reserve(struct relation *relation, struct team *team, size_t extra,
+                      term_id term_limit) {
+    size_t needed = relation->claimed + extra;
+    if (needed > relation->capacity) {
+        if (needed > MAX_ROWS)
+            return job_fail(team->job, QUARRY_LIMIT, "error: a relation has more than %zu facts",
+                            MAX_ROWS);
+        size_t capacity = relation->capacity ? 2 * relation->capacity : SMALLEST_CAPACITY;
+        capacity = capacity < needed ? needed : capacity < MAX_ROWS ? capacity : MAX_ROWS;
+        term_id *rows =
+            memory_resize(team->job, relation->rows, capacity, relation->width * sizeof(term_id));
+        if (!rows)
+            return false;
+        relation->rows = rows;
+        relation->capacity = capacity;
+    }
+    return rowset_fit(relation, team, term_limit);
+}
+
+void relation_publish(struct relation *relation) {
+    relation->count = relation->claimed;
+    if (relation->lost)
+        relation->retired += atomic_exchange(&relation->lost, 0);
+}
+
+/* The number of pairs of equal keys. `table` has room for twice as many entries as keys. */
+static double count_equal_pairs(const uint32_t *keys, size_t count, uint64_t *table) {
+    size_t size = 2 * count;
+    memset(table, 0, size * sizeof *table);
+    double pairs = 0;
+    for (size_t i = 0; i < count; i++) {
+        size_t at = hash_slot(hash_tag(hash_step(0, keys[i])), size);
+        while (table[at] && table[at] >> 32 != keys[i])
+            at = at + 1 == size ? 0 : at + 1;
+        pairs += (uint32_t)table[at];
+        table[at] = (table[at] | (uint64_t)keys[i] << 32) + 1;
+    }
+    return pairs;
+}
+
+/* By the birthday paradox, a few times the square root of the rows meet often enough to tell how
+ * likely two rows are to agree. Unlike a count of distinct values, that figure notices a hub. */
+static double sample_fanout(const struct relation *relation, struct job *job, uint32_t column) {
+    size_t wanted = (size_t)(3 * sqrt((double)relation->count)) + 16;
+    bool whole = wanted >= relation->count;
+    if (whole)
+        wanted = relation->count;
+    uint64_t *table = memory_allocate(job, 3 * wanted, sizeof *table);
+    if (!table)
+        return 1;
+    uint32_t *rows = (uint32_t *)(table + 2 * wanted), *values = rows + wanted;
+    size_t taken = 0;
+    for (size_t i = 0; i < wanted; i++) {
+        size_t row = whole ? i : hash_slot(hash_tag(hash_step(0, i + 1)), relation->count);
+        if (!relation_verify(relation, job, row, row + 1))
+            break;
+        rows[taken] = (uint32_t)row;
+        values[taken] = relation_row(relation, row)[column];
+        taken += !row_is_retired(relation_row(relation, row));
+    }
+    double repeats = count_equal_pairs(rows, taken, table);
+    double agreeing = count_equal_pairs(values, taken, table) - repeats;
+    double pairs = (double)taken * ((double)taken - 1) / 2 - repeats;
+    memory_free(table);
+    return pairs > 0 ? 1 + ((double)relation_size(relation) - 1) * agreeing / pairs : 1;
+}
+
+double relation_fanout(struct relation *relation, struct job *job, uint32_t column) {
+    struct column *statistics = &relation->columns[column];
+    if (relation->count < 2)
+        return 1;
+    if (relation->count >= 2 * (size_t)statistics->measured_at) {
+        double fanout = sample_fanout(relation, job, column);
+        if (job_failed(job))
+            return 1;
+        statistics->fanout = (float)fanout;
+        statistics->measured_at = (uint32_t)relation->count;
+    }
+    return statistics->fanout;
+}

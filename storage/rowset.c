@@ -1,0 +1,370 @@
+#include "storage/rowset.h"
+
+#include <string.h>
+
+#include "base/hash.h"
+#include "storage/relation.h"
+
+enum {
+    REHASH_GRAIN = 1 << 16,
+    BITS_WORTH_A_ROW = 256 /* clearing this many bits costs less than hashing one row */
+};
+
+static inline size_t next_slot(const struct rowset *set, size_t at) {
+    return at + 1 == set->slot_count ? 0 : at + 1;
+}
+
+static inline uint64_t load_slot(const struct rowset *set, size_t at) {
+    /* Acquires the row that the slot names, or we could compare columns not yet written. */
+    return atomic_load_explicit(&set->slots[at], memory_order_acquire);
+}
+
+/* Holds room for `count` rows, so that the set cannot fill up while they are inserted. */
+static bool promise_rows(struct relation *relation, uint32_t count) {
+    size_t before = atomic_fetch_add_explicit(&relation->promised, count, memory_order_relaxed);
+    if (before + count <= relation->capacity)
+        return true;
+    atomic_fetch_sub_explicit(&relation->promised, count, memory_order_relaxed);
+    return false;
+}
+
+/* Turns a promise into `count` consecutive rows, and gives the rest of it back. */
+static size_t claim_rows(struct relation *relation, uint32_t promised, uint32_t count) {
+    if (count < promised)
+        atomic_fetch_sub_explicit(&relation->promised, promised - count, memory_order_relaxed);
+    return count ? atomic_fetch_add_explicit(&relation->claimed, count, memory_order_relaxed) : 0;
+}
+
+/* ROWSET_BITMAP */
+
+static inline bool has_bit(const struct rowset *set, term_id term) {
+    return term / 64 < set->slot_count &&
+           (atomic_load_explicit(&set->slots[term / 64], memory_order_relaxed) >> (term % 64) & 1);
+}
+
+static inline bool set_bit(struct rowset *set, term_id term) {
+    uint64_t bit = (uint64_t)1 << (term % 64);
+    return !(atomic_fetch_or_explicit(&set->slots[term / 64], bit, memory_order_relaxed) & bit);
+}
+
+static bool insert_bits(struct relation *relation, struct insertion *insertion) {
+    struct rowset set = relation->set;
+    term_id absent[BATCH];
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < insertion->count; i++) {
+        term_id term = insertion->rows[i];
+        if (term / 64 >= set.slot_count)
+            return false;
+        absent[count] = term;
+        count += !has_bit(&set, term);
+    }
+    if (count == 0)
+        return true;
+    if (!promise_rows(relation, count))
+        return false;
+    uint32_t added = 0;
+    for (uint32_t i = 0; i < count; i++)
+        if (set_bit(&set, absent[i]))
+            absent[added++] = absent[i];
+    memcpy(relation->rows + claim_rows(relation, count, added), absent, added * sizeof *absent);
+    insertion->added = added;
+    return true;
+}
+
+/* ROWSET_INLINE. The complement keeps every tuple apart from the empty slot. */
+
+static inline uint64_t pack(const term_id *row, uint32_t width) {
+    return ~(width == 1 ? row[0] : (uint64_t)row[1] << 32 | row[0]);
+}
+
+static inline size_t home_of_packed(const struct rowset *set, uint64_t packed) {
+    return hash_slot(hash_tag(hash_step(0, packed)), set->slot_count);
+}
+
+static void locate_packed(const struct relation *relation, const term_id *rows, uint32_t count,
+                          uint64_t *packed, size_t *homes) {
+    for (uint32_t i = 0; i < count; i++) {
+        packed[i] = pack(rows + (size_t)i * relation->width, relation->width);
+        homes[i] = home_of_packed(&relation->set, packed[i]);
+        __builtin_prefetch((const void *)&relation->set.slots[homes[i]]);
+    }
+}
+
+/* Puts `value` in the first free slot from `at`, unless it meets it on the way. */
+static inline bool place(struct rowset *set, size_t at, uint64_t value, uint32_t *failures) {
+    for (;; at = next_slot(set, at)) {
+        uint64_t held = atomic_load_explicit(&set->slots[at], memory_order_relaxed);
+        if (held == 0) {
+            if (atomic_compare_exchange_strong_explicit(&set->slots[at], &held, value,
+                                                        memory_order_relaxed, memory_order_relaxed))
+                return true;
+            ++*failures;
+        }
+        if (held == value)
+            return false;
+    }
+}
+
+static bool insert_packed(struct relation *relation, struct insertion *insertion) {
+    uint32_t count = insertion->count, width = relation->width, added = 0;
+    if (!promise_rows(relation, count))
+        return false;
+    struct rowset set = relation->set;
+    uint64_t packed[BATCH];
+    size_t homes[BATCH];
+    locate_packed(relation, insertion->rows, count, packed, homes);
+    for (uint32_t i = 0; i < count; i++)
+        if (place(&set, homes[i], packed[i], &insertion->failed_exchanges))
+            packed[added++] = packed[i];
+    term_id *row = relation_row(relation, claim_rows(relation, count, added));
+    for (uint32_t i = 0; i < added; i++, row += width) {
+        row[width - 1] = (term_id)(~packed[i] >> 32);
+        row[0] = (term_id)~packed[i];
+    }
+    insertion->added = added;
+    return true;
+}
+
+static uint32_t select_packed(const struct relation *relation, const term_id *rows, uint32_t count,
+                              uint32_t *present) {
+    struct rowset set = relation->set;
+    uint64_t packed[BATCH];
+    size_t homes[BATCH];
+    locate_packed(relation, rows, count, packed, homes);
+    uint32_t found = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        uint64_t held = 0;
+        for (size_t at = homes[i]; (held = load_slot(&set, at)) && held != packed[i];)
+            at = next_slot(&set, at);
+        present[found] = i;
+        found += held != 0;
+    }
+    return found;
+}
+
+/* ROWSET_ROWS */
+
+struct lookup {
+    uint32_t tags[BATCH];
+    size_t positions[BATCH]; /* where each search stopped */
+    const term_id *stored[BATCH];
+};
+
+static inline bool same_key(const term_id *left, const term_id *right, uint32_t key_width) {
+    for (uint32_t column = 0; column < key_width; column++)
+        if (left[column] != right[column])
+            return false;
+    return true;
+}
+
+static inline const term_id *row_in_slot(const struct relation *relation, uint64_t slot) {
+    return relation_row(relation, (uint32_t)slot - 1);
+}
+
+/* Returns the row with this key, or NULL with `*at` on a free slot. */
+static inline const term_id *search(const struct relation *relation, const term_id *key,
+                                    uint32_t tag, size_t *at) {
+    const struct rowset *set = &relation->set;
+    for (uint64_t slot = 0; (slot = load_slot(set, *at)); *at = next_slot(set, *at)) {
+        if (hash_tag(slot) != tag)
+            continue;
+        const term_id *row = row_in_slot(relation, slot);
+        if (!row_is_retired(row) && same_key(row, key, relation->key_width))
+            return row;
+    }
+    return NULL;
+}
+
+static void look_up(const struct relation *relation, const term_id *rows, uint32_t count,
+                    struct lookup *lookup) {
+    const struct rowset *set = &relation->set;
+    size_t width = relation->width;
+    for (uint32_t i = 0; i < count; i++) {
+        uint64_t hash = 0;
+        for (uint32_t column = 0; column < relation->key_width; column++)
+            hash = hash_step(hash, rows[i * width + column]);
+        lookup->tags[i] = hash_tag(hash);
+        lookup->positions[i] = hash_slot(lookup->tags[i], set->slot_count);
+        __builtin_prefetch((const void *)&set->slots[lookup->positions[i]]);
+    }
+    for (uint32_t i = 0; i < count; i++) {
+        uint64_t slot = load_slot(set, lookup->positions[i]);
+        if (slot && hash_tag(slot) == lookup->tags[i])
+            __builtin_prefetch(row_in_slot(relation, slot));
+    }
+    for (uint32_t i = 0; i < count; i++)
+        lookup->stored[i] =
+            search(relation, rows + i * width, lookup->tags[i], &lookup->positions[i]);
+}
+
+/* Lists the absent rows, each key once, so that only a true race wastes a row. A later row with the
+ * same key gets the first as its twin. */
+static uint32_t list_absent(const struct relation *relation, const struct insertion *insertion,
+                            const struct lookup *lookup, uint16_t *absent, uint16_t *twins) {
+    enum { LOCAL_SLOTS = 4 * BATCH };
+    uint16_t local[LOCAL_SLOTS];
+    uint32_t mask = insertion->count < 8 ? 15 : LOCAL_SLOTS - 1, count = 0;
+    memset(local, 0, (mask + 1) * sizeof *local);
+    size_t width = relation->width;
+    for (uint32_t i = 0; i < insertion->count; i++) {
+        twins[i] = (uint16_t)i;
+        if (lookup->stored[i])
+            continue;
+        uint32_t at = lookup->tags[i] & mask;
+        while (local[at] && !same_key(insertion->rows + (local[at] - 1) * width,
+                                      insertion->rows + i * width, relation->key_width))
+            at = (at + 1) & mask;
+        if (local[at]) {
+            twins[i] = local[at] - 1;
+        } else {
+            local[at] = (uint16_t)(i + 1);
+            absent[count++] = (uint16_t)i;
+        }
+    }
+    return count;
+}
+
+/* Returns the row that represents the key: ours, or that of a worker who was quicker. */
+static const term_id *publish(struct relation *relation, size_t row_number, uint32_t tag, size_t at,
+                              struct insertion *insertion) {
+    term_id *row = relation_row(relation, row_number);
+    for (;;) {
+        const term_id *winner = search(relation, row, tag, &at);
+        if (winner) {
+            row[0] = TERM_NONE;
+            atomic_fetch_add_explicit(&relation->lost, 1, memory_order_relaxed);
+            return winner;
+        }
+        /* Releases our finished row to whoever loads the slot. */
+        uint64_t empty = 0;
+        if (atomic_compare_exchange_strong_explicit(&relation->set.slots[at], &empty,
+                                                    (uint64_t)tag << 32 | (row_number + 1),
+                                                    memory_order_release, memory_order_relaxed)) {
+            insertion->added++;
+            return row;
+        }
+        insertion->failed_exchanges++;
+    }
+}
+
+static bool append_absent(struct relation *relation, struct insertion *insertion,
+                          struct lookup *lookup, const uint16_t *absent, uint32_t count) {
+    if (!promise_rows(relation, count))
+        return false;
+    const struct value_source *source = insertion->fresh_values;
+    uint32_t fresh_count = source ? source->count : 0, given = relation->width - fresh_count;
+    uint64_t wanted = (uint64_t)count * fresh_count;
+    uint64_t value = source ? atomic_fetch_add(source->next, wanted) : 0;
+    if (value + wanted >= TERM_NONE) {
+        claim_rows(relation, count, 0);
+        return false;
+    }
+    size_t row_number = claim_rows(relation, count, count);
+    for (uint32_t k = 0; k < count; k++, row_number++) {
+        uint32_t i = absent[k];
+        const term_id *from = insertion->rows + (size_t)i * relation->width;
+        term_id *row = relation_row(relation, row_number);
+        for (uint32_t column = 0; column < relation->width; column++)
+            row[column] = column < given ? from[column] : (term_id)value++;
+        lookup->stored[i] =
+            publish(relation, row_number, lookup->tags[i], lookup->positions[i], insertion);
+    }
+    return true;
+}
+
+static bool insert_rows(struct relation *relation, struct insertion *insertion) {
+    struct lookup lookup;
+    uint16_t absent[BATCH], twins[BATCH];
+    uint32_t count = insertion->count;
+    look_up(relation, insertion->rows, count, &lookup);
+    uint32_t absent_count = list_absent(relation, insertion, &lookup, absent, twins);
+    if (absent_count && !append_absent(relation, insertion, &lookup, absent, absent_count))
+        return false;
+    for (uint32_t i = 0; insertion->stored && i < count; i++)
+        insertion->stored[i] = lookup.stored[twins[i]];
+    return true;
+}
+
+bool rowset_insert(struct relation *relation, struct insertion *insertion) {
+    insertion->added = 0;
+    if (relation->set.slot_count == 0)
+        return insertion->count == 0;
+    if (relation->set.layout == ROWSET_BITMAP)
+        return insert_bits(relation, insertion);
+    if (relation->set.layout == ROWSET_INLINE)
+        return insert_packed(relation, insertion);
+    return insert_rows(relation, insertion);
+}
+
+uint32_t rowset_select(const struct relation *relation, const term_id *rows, uint32_t count,
+                       uint32_t *present) {
+    struct rowset set = relation->set;
+    uint32_t found = 0;
+    if (set.slot_count == 0)
+        return 0;
+    if (set.layout == ROWSET_INLINE)
+        return select_packed(relation, rows, count, present);
+    if (set.layout == ROWSET_BITMAP) {
+        for (uint32_t i = 0; i < count; i++) {
+            present[found] = i;
+            found += has_bit(&set, rows[i]);
+        }
+        return found;
+    }
+    struct lookup lookup;
+    look_up(relation, rows, count, &lookup);
+    for (uint32_t i = 0; i < count; i++)
+        if (lookup.stored[i])
+            present[found++] = i;
+    return found;
+}
+
+/* Growth */
+
+struct move {
+    struct rowset from, to;
+};
+
+static void move_slots(void *context, uint32_t worker, size_t begin, size_t end) {
+    (void)worker;
+    struct move move = *(struct move *)context;
+    uint32_t failures = 0;
+    for (size_t at = begin; at < end; at++) {
+        uint64_t slot = load_slot(&move.from, at);
+        if (slot == 0)
+            continue;
+        if (move.from.layout == ROWSET_BITMAP)
+            atomic_store_explicit(&move.to.slots[at], slot, memory_order_relaxed);
+        else if (move.to.layout == ROWSET_BITMAP)
+            set_bit(&move.to, (term_id)~slot);
+        else if (move.to.layout == ROWSET_INLINE)
+            place(&move.to, home_of_packed(&move.to, slot), slot, &failures);
+        else
+            place(&move.to, hash_slot(hash_tag(slot), move.to.slot_count), slot, &failures);
+    }
+}
+
+static enum rowset_layout choose_layout(const struct relation *relation, term_id term_limit) {
+    if (relation->width > 2 || relation->key_width < relation->width)
+        return ROWSET_ROWS;
+    bool dense = relation->width == 1 && term_limit <= relation->capacity * BITS_WORTH_A_ROW;
+    return dense || relation->set.layout == ROWSET_BITMAP ? ROWSET_BITMAP : ROWSET_INLINE;
+}
+
+bool rowset_fit(struct relation *relation, struct team *team, term_id term_limit) {
+    struct move move = {relation->set, {.layout = choose_layout(relation, term_limit)}};
+    bool bitmap = move.to.layout == ROWSET_BITMAP;
+    size_t needed = bitmap ? term_limit / 64 + 1 : relation->capacity + relation->capacity / 2 + 1;
+    if (move.to.layout == move.from.layout && needed <= move.from.slot_count)
+        return true;
+    /* A bitmap gets slack for the nulls to come. */
+    move.to.slot_count = bitmap ? needed + needed / 2 : needed;
+    move.to.slots = memory_allocate_zeroed(team->job, move.to.slot_count, sizeof(uint64_t));
+    if (!move.to.slots)
+        return false;
+    relation->set = move.to;
+    bool moved =
+        team_for(team, move.from.slot_count, team_grain(team, REHASH_GRAIN), move_slots, &move);
+    memory_free((void *)move.from.slots);
+    return moved;
+}
