@@ -1,0 +1,19 @@
+/* Messages about places in the user's files. */
+#ifndef TRANSFORMS_SYNTAX_DIAGNOSTIC_H
+#define TRANSFORMS_SYNTAX_DIAGNOSTIC_H
+
+#include "transforms/signature.h"
+
+/* "FILE:LINE:COLUMN", or "(built in)" for a place without a source. */
+const char *place_text(struct arena *arena, struct place place);
+
+/* The rest of the place's line, cut if it is long, to remind the user of a rule. */
+const char *place_excerpt(struct arena *arena, struct place place);
+
+/* Throws QUARRY_BAD_INPUT as "FILE:LINE:COLUMN: error: ...", followed by the source line with a
+ * mark under `width` bytes. */
+PRINTF_LIKE(4)
+_Noreturn void diagnostic_throw(struct arena *arena, struct place place, size_t width,
+                                const char *format, ...);
+
+#endif
