@@ -33,6 +33,7 @@ struct rule {
 typedef VECTOR(struct term) term_list;
 typedef VECTOR(struct atom) atom_list;
 typedef VECTOR(struct rule) rule_list;
+typedef VECTOR(predicate_id) predicate_list;
 
 struct program {
     struct signature *signature; /* passes add their helpers to it */

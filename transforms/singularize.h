@@ -1,0 +1,15 @@
+/* Singularization spells out, as body equalities, every comparison that a rule makes: joins,
+ * constants, and the outputs of the goal. The passes after it need no congruence axioms.
+ *
+ * In the result, a relational body atom holds only variables, each in one place. A variable keeps
+ * its first occurrence, so frontiers stay as they were; a body equality is `x = t`, with
+ * x in a relational atom, unless both sides are constants. */
+#ifndef TRANSFORMS_SINGULARIZE_H
+#define TRANSFORMS_SINGULARIZE_H
+
+#include "transforms/program.h"
+
+/* Adds no symbols, so rules and queries can be singularized apart. */
+struct program singularize(struct arena *arena, const struct program *program);
+
+#endif
