@@ -7,6 +7,7 @@
 
 #include "engine/vocabulary.h"
 #include "parallel/union_find.h"
+#include "storage/relation.h"
 
 /* Terms that one worker collects. */
 struct term_buffer {
@@ -39,15 +40,20 @@ static inline term_id equality_representative(const struct equality *equality, t
     return union_find_root(&equality->sets, term);
 }
 
-struct merge_counts {
-    uint64_t merges, failed_exchanges;
+struct effect_counts {
+    uint64_t rows, merges, failed_exchanges;
 };
 
-/* Merges left[i] with right[i], because of the rule at `place`. Returns false if the job fails or
- * if `sets` does not cover the terms; repeating the call is harmless. */
-bool equality_merge(struct equality *equality, uint32_t worker, const term_id *left,
-                    const term_id *right, uint32_t count, const struct place *place,
-                    struct merge_counts *counts);
+/* Merges the two terms of each pair, because of the rule at `place`. Returns false if the job fails
+ * or if `sets` does not cover the terms; repeating the call is harmless. */
+bool equality_merge(struct equality *equality, uint32_t worker, const term_id *pairs,
+                    uint32_t count, const struct place *place, struct effect_counts *counts);
+
+/* Inserts a batch of rows. Where the relation has a key and a row's key is taken, merges the values
+ * instead. Returns false as equality_merge does, or if the relation has no room. */
+bool equality_insert(struct equality *equality, uint32_t worker, struct relation *relation,
+                     const term_id *rows, uint32_t count, const struct place *place,
+                     struct effect_counts *counts);
 
 /* Once no more merges come, prepares for equality_next_member. Throws. */
 void equality_list_members(struct equality *equality);

@@ -36,6 +36,7 @@ struct relation {
     size_t count;   /* published rows, retired ones too */
     size_t retired; /* of them */
     size_t capacity;
+    size_t expected; /* rows that the coming phase is thought to bring; the leader's scratch */
     struct rowset set;
     struct column *columns;
     const struct guard *guard; /* set if the rows belong to a snapshot */

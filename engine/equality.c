@@ -1,0 +1,162 @@
+#include "engine/equality.h"
+
+enum { LISTING_GRAIN = 1 << 16, LONGEST_QUOTED_VALUE = 400 };
+
+struct buffer_set {
+    struct term_buffer *buffers;
+    uint32_t count;
+};
+
+static void free_buffers(void *object) {
+    const struct buffer_set *set = object;
+    for (uint32_t i = 0; i < set->count; i++)
+        memory_free(set->buffers[i].terms);
+}
+
+struct term_buffer *term_buffers_create(struct arena *arena, const struct team *team) {
+    struct buffer_set set = {arena_array(arena, struct term_buffer, team->size), team->size};
+    arena_defer(arena, free_buffers, arena_copy(arena, &set, 1, sizeof set));
+    return set.buffers;
+}
+
+bool term_buffer_reserve(struct term_buffer *buffer, struct job *job, size_t extra) {
+    if (buffer->count + extra <= buffer->capacity)
+        return true;
+    size_t capacity = 2 * buffer->count + extra;
+    term_id *terms = memory_resize(job, buffer->terms, capacity, sizeof *terms);
+    if (!terms)
+        return false;
+    buffer->terms = terms;
+    buffer->capacity = capacity;
+    return true;
+}
+
+static bool is_constant(const void *space, uint32_t term) {
+    return !term_is_null(space, term);
+}
+
+static void destroy(void *object) {
+    struct equality *equality = object;
+    union_find_destroy(&equality->sets);
+    memory_free((void *)equality->next_members);
+}
+
+struct equality *equality_create(struct arena *arena, struct team *team, struct term_space space,
+                                 const struct vocabulary *unique_names) {
+    struct equality *equality = arena_new(arena, struct equality);
+    equality->team = team;
+    equality->space = space;
+    equality->unique_names = unique_names;
+    equality->sets.is_preferred = is_constant;
+    equality->sets.context = &equality->space;
+    equality->displaced = term_buffers_create(arena, team);
+    arena_defer(arena, destroy, equality);
+    return equality;
+}
+
+static struct slice quotable(const struct equality *equality, term_id term) {
+    struct slice value =
+        value_display(vocabulary_value(equality->unique_names, equality->team->job, term));
+    if (value.length > LONGEST_QUOTED_VALUE)
+        value.length = LONGEST_QUOTED_VALUE;
+    return value;
+}
+
+#define CLASH_MESSAGE                                                                              \
+    "error: the constants \"%.*s\" and \"%.*s\" must be equal, but --una says that distinct "      \
+    "constants never are"
+
+static bool report_clash(const struct equality *equality, struct merge merge,
+                         const struct place *place) {
+    struct job *job = equality->team->job;
+    bool ordered = merge.winner < merge.loser;
+    struct slice first = quotable(equality, ordered ? merge.winner : merge.loser);
+    struct slice second = quotable(equality, ordered ? merge.loser : merge.winner);
+    if (!place || !place->source)
+        return job_fail(job, QUARRY_INCONSISTENT, CLASH_MESSAGE, (int)first.length, first.bytes,
+                        (int)second.length, second.bytes);
+    return job_fail(job, QUARRY_INCONSISTENT, "%s:%u:%u: " CLASH_MESSAGE, place->source->name,
+                    place->line, place->column, (int)first.length, first.bytes, (int)second.length,
+                    second.bytes);
+}
+
+bool equality_merge(struct equality *equality, uint32_t worker, const term_id *pairs,
+                    uint32_t count, const struct place *place, struct effect_counts *counts) {
+    struct union_find *sets = &equality->sets;
+    struct term_buffer *displaced = &equality->displaced[worker];
+    for (size_t i = 0; i < 2 * (size_t)count; i++) {
+        if (pairs[i] >= sets->size)
+            return false;
+        __builtin_prefetch((const void *)&sets->parents[pairs[i]]);
+    }
+    if (!term_buffer_reserve(displaced, equality->team->job, count))
+        return false;
+    for (const term_id *pair = pairs; pair < pairs + 2 * (size_t)count; pair += 2) {
+        struct merge merge = {0};
+        bool merged = union_find_unite(sets, pair[0], pair[1], &merge);
+        counts->failed_exchanges += merge.failed_exchanges;
+        if (!merged)
+            continue;
+        counts->merges++;
+        displaced->terms[displaced->count++] = merge.loser;
+        if (term_is_null(&equality->space, merge.loser))
+            continue;
+        if (equality->unique_names)
+            return report_clash(equality, merge, place);
+        if (!atomic_load_explicit(&equality->constants_merged, memory_order_relaxed))
+            equality->constants_merged = true;
+    }
+    return true;
+}
+
+bool equality_insert(struct equality *equality, uint32_t worker, struct relation *relation,
+                     const term_id *rows, uint32_t count, const struct place *place,
+                     struct effect_counts *counts) {
+    const term_id *stored[BATCH];
+    bool has_key = relation->key_width < relation->width;
+    struct insertion insertion = {.rows = rows, .count = count, .stored = has_key ? stored : NULL};
+    if (!rowset_insert(relation, &insertion))
+        return false;
+    counts->rows += insertion.added;
+    counts->failed_exchanges += insertion.failed_exchanges;
+    if (!has_key || insertion.added == count)
+        return true;
+    for (uint32_t column = relation->key_width; column < relation->width; column++) {
+        term_id pairs[2 * BATCH], *pair = pairs;
+        for (uint32_t i = 0; i < count; i++) {
+            pair[0] = stored[i][column];
+            pair[1] = rows[(size_t)i * relation->width + column];
+            pair += pair[0] != pair[1] ? 2 : 0;
+        }
+        uint32_t differing = (uint32_t)(pair - pairs) / 2;
+        if (differing && !equality_merge(equality, worker, pairs, differing, place, counts))
+            return false;
+    }
+    return true;
+}
+
+/* A representative's entry heads its class's list, and a member's entry links to the next. */
+static void link_members(void *context, uint32_t worker, size_t begin, size_t end) {
+    (void)worker;
+    struct equality *equality = context;
+    _Atomic term_id *next = equality->next_members;
+    for (term_id term = (term_id)begin; term < end; term++) {
+        if (union_find_is_root(&equality->sets, term) || term_is_null(&equality->space, term))
+            continue;
+        term_id representative = equality_representative(equality, term);
+        term_id following =
+            atomic_exchange_explicit(&next[representative], term, memory_order_relaxed);
+        atomic_store_explicit(&next[term], following, memory_order_relaxed);
+    }
+}
+
+void equality_list_members(struct equality *equality) {
+    struct team *team = equality->team;
+    size_t count = equality->space.first_invented;
+    if (!equality->constants_merged)
+        return;
+    equality->next_members = memory_allocate_zeroed(team->job, count, sizeof(term_id));
+    if (!equality->next_members ||
+        !team_for(team, count, team_grain(team, LISTING_GRAIN), link_members, equality))
+        job_unwind(team->job);
+}

@@ -1,0 +1,73 @@
+#include "engine/join/pipeline.h"
+
+static void record(struct pipeline *pipeline, struct action *action, uint64_t effects) {
+    if (effects == 0)
+        return;
+    atomic_fetch_add_explicit(&action->effects, effects, memory_order_relaxed);
+    pipeline->tally.effects += effects;
+    pipeline->tally.facts += action->derives_facts ? effects : 0;
+}
+
+static bool invent(struct pipeline *pipeline, struct relation *table,
+                   const struct reference *arguments, term_id *tuples, uint32_t count) {
+    const term_id *stored[BATCH];
+    struct value_source nulls = {pipeline->next_term, table->width - table->key_width};
+    struct insertion insertion = {.count = count, .fresh_values = &nulls, .stored = stored};
+    insertion.rows =
+        pipeline_gather_rows(pipeline, tuples, arguments, table->key_width, table->width, count);
+    if (!rowset_insert(table, &insertion))
+        return false;
+    pipeline->tally.failed_exchanges += insertion.failed_exchanges;
+    /* Rewriting leaves the values of a table alone if no rule reads it, so they may be stale. */
+    for (uint32_t column = table->key_width; column < table->width; column++) {
+        term_id *values = tuples + (size_t)arguments[column].at * BATCH;
+        for (uint32_t i = 0; i < count; i++)
+            values[i] = equality_representative(pipeline->equality, stored[i][column]);
+    }
+    return true;
+}
+
+static bool insert(struct pipeline *pipeline, struct action *action,
+                   const struct reference *arguments, const term_id *tuples, uint32_t count) {
+    struct relation *relation = action->relation;
+    const term_id *rows = relation->width == 1 && arguments[0].kind == REFERENCE_TUPLE
+                              ? tuples + (size_t)arguments[0].at * BATCH
+                              : pipeline_gather_rows(pipeline, tuples, arguments, relation->width,
+                                                     relation->width, count);
+    struct effect_counts counts = {0};
+    bool done = equality_insert(pipeline->equality, pipeline->worker, relation, rows, count,
+                                action->place, &counts);
+    record(pipeline, action, counts.rows + (action->derives_facts ? 0 : counts.merges));
+    pipeline->tally.failed_exchanges += counts.failed_exchanges;
+    return done;
+}
+
+static bool equate(struct pipeline *pipeline, struct action *action,
+                   const struct reference *arguments, const term_id *tuples, uint32_t count) {
+    const term_id *pairs = pipeline_gather_rows(pipeline, tuples, arguments, 2, 2, count);
+    struct effect_counts counts = {0};
+    bool done =
+        equality_merge(pipeline->equality, pipeline->worker, pairs, count, action->place, &counts);
+    record(pipeline, action, counts.merges);
+    pipeline->tally.failed_exchanges += counts.failed_exchanges;
+    return done;
+}
+
+const struct action *actions_apply(struct pipeline *pipeline) {
+    const struct plan *plan = pipeline->plan;
+    term_id *tuples = pipeline_output(pipeline, plan->step_count - 1);
+    uint32_t count = pipeline->states[plan->step_count - 1].produced;
+    for (uint32_t i = 0; i < plan->join->action_count; i++) {
+        struct action *action = &plan->join->actions[i];
+        const struct reference *arguments = plan->arguments[i];
+        bool done = action->kind == ACTION_INVENT
+                        ? invent(pipeline, action->relation, arguments, tuples, count)
+                    : action->kind == ACTION_INSERT
+                        ? insert(pipeline, action, arguments, tuples, count)
+                        : equate(pipeline, action, arguments, tuples, count);
+        if (!done)
+            return action;
+        pipeline->tally.work += count;
+    }
+    return NULL;
+}

@@ -1,0 +1,305 @@
+#include "engine/join/executor.h"
+
+#include <math.h>
+
+enum {
+    PARALLEL_COST = 1 << 15, /* less than this is done before a barrier would be */
+    MORSEL_COST = 1 << 15,
+    REPORT_WORK = 1 << 13,   /* workers touch shared counters once in this much */
+    WORK_FOR_A_RESULT = 16,  /* each new fact justifies this much, for each step */
+    LARGE_RELATION = 1 << 16 /* it takes the whole team to grow one */
+};
+
+struct worker {
+    alignas(CACHE_LINE) struct pipeline pipeline;
+    struct task *task;            /* NULL between morsels */
+    const struct action *blocked; /* what it waits for room for */
+    size_t lane_capacity, step_capacity;
+    uint64_t failed_exchanges;
+    uint64_t work_since_poll;
+    double started;
+};
+
+struct run {
+    struct executor *executor;
+    struct task *tasks;
+    size_t task_count;
+    uint32_t worker_count;
+    struct morsels *morsels;
+    size_t lane_count, step_count; /* enough for any of the plans */
+    VECTOR(struct relation *) targets;
+    atomic_bool paused;
+};
+
+static void destroy(void *object) {
+    const struct executor *executor = object;
+    for (uint32_t i = 0; i < executor->team->size; i++) {
+        memory_free(executor->workers[i].pipeline.memory);
+        memory_free(executor->workers[i].pipeline.states);
+    }
+}
+
+struct executor *executor_create(struct arena *arena, struct team *team, struct equality *equality,
+                                 term_id term_limit) {
+    struct executor *executor = arena_new(arena, struct executor);
+    struct team solo = team_solo(team->job);
+    executor->team = team;
+    executor->equality = equality;
+    executor->next_term = term_limit;
+    executor->shared_morsels = morsels_create(arena, team);
+    executor->solo_morsels = morsels_create(arena, &solo);
+    executor->workers = arena_array(arena, struct worker, team->size);
+    for (uint32_t i = 0; i < team->size; i++)
+        executor->workers[i].pipeline = (struct pipeline){
+            .job = team->job, .equality = equality, .next_term = &executor->next_term, .worker = i};
+    arena_defer(arena, destroy, executor);
+    return executor;
+}
+
+/* Each worker allocates its own, so that it lies on the worker's node. */
+static bool equip(const struct run *run, struct worker *worker) {
+    struct pipeline *pipeline = &worker->pipeline;
+    if (worker->lane_capacity >= run->lane_count && worker->step_capacity >= run->step_count)
+        return true;
+    memory_free(pipeline->memory);
+    memory_free(pipeline->states);
+    if (worker->lane_capacity < run->lane_count)
+        worker->lane_capacity = 2 * run->lane_count;
+    if (worker->step_capacity < run->step_count)
+        worker->step_capacity = 2 * run->step_count;
+    pipeline->memory =
+        memory_allocate(pipeline->job, worker->lane_capacity, BATCH * sizeof(term_id));
+    pipeline->states =
+        memory_allocate(pipeline->job, worker->step_capacity, sizeof(struct step_state));
+    return pipeline->memory && pipeline->states;
+}
+
+static struct task *task_of(const struct run *run, size_t morsel) {
+    size_t low = 0, high = run->task_count;
+    while (high - low > 1) {
+        size_t middle = (low + high) / 2;
+        *(run->tasks[middle].first_morsel <= morsel ? &low : &high) = middle;
+    }
+    return &run->tasks[low];
+}
+
+static bool take_morsel(struct run *run, struct worker *worker) {
+    struct pipeline *pipeline = &worker->pipeline;
+    size_t morsel = 0;
+    while (morsels_take(run->morsels, pipeline->worker, &morsel)) {
+        struct task *task = task_of(run, morsel);
+        if (task->state != TASK_OPEN)
+            continue;
+        const struct plan *plan = task->plan;
+        worker->task = task;
+        pipeline->plan = plan;
+        pipeline->depth = 0;
+        pipeline->row = plan->begin + (morsel - task->first_morsel) * task->morsel_rows;
+        pipeline->end = pipeline->row + task->morsel_rows;
+        pipeline->end = pipeline->end < plan->end ? pipeline->end : plan->end;
+        return true;
+    }
+    return false;
+}
+
+static void count_facts(struct executor *executor, uint64_t facts) {
+    struct job *job = executor->team->job;
+    uint64_t total = atomic_fetch_add(&executor->facts, facts) + facts;
+    if (job->monitor)
+        job->monitor->facts += facts;
+    if (executor->max_facts && total > executor->max_facts)
+        job_fail(job, QUARRY_LIMIT,
+                 "error: the limit of %llu derived facts was reached (--max-facts)",
+                 (unsigned long long)executor->max_facts);
+}
+
+/* Moves the worker's tally to the shared counters, and applies every limit. */
+static void report(struct run *run, struct worker *worker) {
+    struct executor *executor = run->executor;
+    struct task *task = worker->task;
+    struct tally tally = worker->pipeline.tally;
+    worker->pipeline.tally = (struct tally){0};
+    worker->failed_exchanges += tally.failed_exchanges;
+    if (tally.facts)
+        count_facts(executor, tally.facts);
+    if (task->patience) {
+        uint64_t justified = tally.effects * WORK_FOR_A_RESULT * task->plan->step_count;
+        int64_t waste = (int64_t)tally.work - (int64_t)team_grain(executor->team, justified);
+        enum task_state open = TASK_OPEN;
+        if (atomic_fetch_add(&task->waste, waste) + waste > task->patience)
+            atomic_compare_exchange_strong(&task->state, &open, TASK_ABANDONED);
+    }
+    if (executor->timed) {
+        double now = clock_seconds();
+        task->nanoseconds += (uint64_t)(1e9 * (now - worker->started));
+        worker->started = now;
+    }
+    worker->work_since_poll += tally.work + 1;
+    if (worker->work_since_poll >= REPORT_WORK) {
+        worker->work_since_poll = 0;
+        job_poll(executor->team->job);
+    }
+    if (!executor_charge(executor, tally.work) || job_failed(executor->team->job))
+        run->paused = true;
+}
+
+/* Moves one batch one step on. Returns false at the end of the morsel, or when blocked. */
+static bool advance(struct worker *worker) {
+    struct pipeline *pipeline = &worker->pipeline;
+    const struct plan *plan = pipeline->plan;
+    if (pipeline->depth == plan->step_count) {
+        worker->blocked = actions_apply(pipeline);
+        if (worker->blocked)
+            return false;
+        if (plan->is_boolean)
+            worker->task->state = TASK_SATISFIED;
+        pipeline->depth--;
+        return !plan->is_boolean;
+    }
+    if (!step_produce(pipeline, pipeline->depth))
+        return pipeline->depth-- > 0;
+    if (pipeline->states[pipeline->depth].produced && ++pipeline->depth < plan->step_count)
+        step_begin(pipeline, pipeline->depth);
+    return true;
+}
+
+static void work(void *context, uint32_t number) {
+    struct run *run = context;
+    struct worker *worker = &run->executor->workers[number];
+    size_t report_work = team_grain(run->executor->team, REPORT_WORK);
+    if (!equip(run, worker))
+        return;
+    if (run->executor->timed)
+        worker->started = clock_seconds();
+    while (!run->paused && (worker->task || take_morsel(run, worker))) {
+        bool unfinished = true;
+        while (unfinished && worker->pipeline.tally.work < report_work)
+            unfinished = advance(worker);
+        report(run, worker);
+        if (worker->blocked)
+            run->paused = true;
+        else if (!unfinished || worker->task->state != TASK_OPEN)
+            worker->task = NULL;
+    }
+}
+
+static term_id term_limit(const struct executor *executor) {
+    if (executor->next_term >= TERM_NONE)
+        job_throw(executor->team->job, QUARRY_LIMIT, "error: the chase needs more than %u terms",
+                  TERM_NONE - 1);
+    return (term_id)executor->next_term;
+}
+
+static void unblock(const struct run *run, struct worker *worker) {
+    struct executor *executor = run->executor;
+    const struct action *action = worker->blocked;
+    const struct pipeline *pipeline = &worker->pipeline;
+    struct relation *relation = action->relation;
+    size_t rows = (size_t)pipeline->states[pipeline->depth - 1].produced * run->worker_count;
+    term_id limit = term_limit(executor);
+    bool merges =
+        !relation || (action->kind == ACTION_INSERT && relation->key_width < relation->width);
+    if ((relation && !relation_reserve(relation, executor->team, rows, limit)) ||
+        (merges && !union_find_reserve(&executor->equality->sets, executor->team, limit)))
+        job_unwind(executor->team->job);
+    worker->blocked = NULL;
+}
+
+/* Estimates can be far too high, so they are trusted only up to the size of the input. Many facts
+ * turn out to be known already, so only a relation that is smaller than the estimate grows now. */
+static void note_targets(struct run *run, struct arena *scratch, const struct plan *plan) {
+    size_t expected = 1 + (size_t)fmin(plan->tuples, (double)(plan->end - plan->begin));
+    for (uint32_t i = 0; i < plan->join->action_count; i++) {
+        struct relation *relation = plan->join->actions[i].relation;
+        if (!relation)
+            continue;
+        if (relation->expected == 0)
+            vector_push(scratch, &run->targets, relation);
+        relation->expected += expected;
+    }
+}
+
+static bool reserve_expected(const struct run *run, struct relation *relation, struct team *team) {
+    term_id limit = (term_id)run->executor->next_term;
+    size_t rows = relation->width == 1 && relation->expected > limit ? limit : relation->expected;
+    /* Workers hold room for whole batches. */
+    if (run->worker_count > 1 && rows > BATCH)
+        rows += rows / 16;
+    relation->expected = 0;
+    return rows <= relation->capacity ||
+           relation_reserve(relation, team, rows - relation->claimed, limit);
+}
+
+static void reserve_small(void *context, uint32_t worker, size_t begin, size_t end) {
+    (void)worker;
+    const struct run *run = context;
+    struct team solo = team_solo(run->executor->team->job);
+    for (size_t i = begin; i < end; i++)
+        if (run->targets.items[i]->count < LARGE_RELATION)
+            reserve_expected(run, run->targets.items[i], &solo);
+}
+
+static void reserve_targets(struct run *run) {
+    enum { TARGETS_AT_ONCE = 16 };
+    struct team *team = run->executor->team;
+    size_t count = run->targets.count;
+    term_limit(run->executor);
+    bool reserved =
+        team_for(team, count, run->worker_count > 1 ? TARGETS_AT_ONCE : count, reserve_small, run);
+    for (size_t i = 0; reserved && i < count; i++)
+        reserved = reserve_expected(run, run->targets.items[i], team);
+    if (!reserved)
+        job_unwind(team->job);
+}
+
+static void prepare(struct run *run, struct arena *scratch) {
+    struct executor *executor = run->executor;
+    const struct team *team = executor->team;
+    double morsel_cost = (double)team_grain(team, MORSEL_COST), cost = 0;
+    size_t morsel_count = 0;
+    for (struct task *task = run->tasks; task < run->tasks + run->task_count; task++) {
+        const struct plan *plan = task->plan;
+        size_t rows = plan->end - plan->begin;
+        /* The estimate must not make a morsel so small that taking it is the cost. */
+        double fewest = fmin(BATCH, (double)rows / (64.0 * team->size));
+        task->morsel_rows = 1 + (size_t)fmax(fewest, (double)rows * morsel_cost / (plan->cost + 1));
+        task->first_morsel = morsel_count;
+        morsel_count += (rows + task->morsel_rows - 1) / task->morsel_rows;
+        cost += plan->cost;
+        run->lane_count = plan->lane_count > run->lane_count ? plan->lane_count : run->lane_count;
+        run->step_count = plan->step_count > run->step_count ? plan->step_count : run->step_count;
+        note_targets(run, scratch, plan);
+    }
+    bool parallel = morsel_count > 1 && cost >= (double)team_grain(team, PARALLEL_COST);
+    run->worker_count = parallel ? team->size : 1;
+    run->morsels = parallel ? &executor->shared_morsels : &executor->solo_morsels;
+    morsels_deal(run->morsels, morsel_count);
+    reserve_targets(run);
+}
+
+void executor_run(struct executor *executor, struct arena *scratch, struct task *tasks,
+                  size_t count) {
+    struct team *team = executor->team;
+    struct run run = {.executor = executor, .tasks = tasks, .task_count = count};
+    prepare(&run, scratch);
+    do {
+        run.paused = false;
+        if (run.morsels == &executor->shared_morsels)
+            team_run(team, work, &run);
+        else
+            work(&run, 0);
+        if (job_failed(team->job))
+            job_unwind(team->job);
+        for (struct worker *worker = executor->workers;
+             worker < executor->workers + run.worker_count; worker++) {
+            team->statistics.failed_exchanges += worker->failed_exchanges;
+            worker->failed_exchanges = 0;
+            if (worker->blocked)
+                unblock(&run, worker);
+            if (executor_is_spent(executor))
+                worker->task = NULL;
+        }
+    } while (run.paused && !executor_is_spent(executor));
+    for (size_t i = 0; i < run.targets.count; i++)
+        relation_publish(run.targets.items[i]);
+}

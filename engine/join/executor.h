@@ -1,0 +1,58 @@
+/* Runs many plans at once on a team. Their first steps are cut into morsels, which the workers take
+ * and steal. When one finds a table full, all pause at their next batch, the table grows, and they
+ * go on. A little work is done by the leader alone, without a barrier.
+ * Threads: called by the leader. */
+#ifndef ENGINE_JOIN_EXECUTOR_H
+#define ENGINE_JOIN_EXECUTOR_H
+
+#include "engine/join/pipeline.h"
+
+enum task_state {
+    TASK_OPEN,
+    TASK_SATISFIED, /* a Boolean plan has its match */
+    TASK_ABANDONED  /* it used up its patience, and some matches are missing */
+};
+
+struct task {
+    const struct plan *plan;
+    int64_t patience; /* the work it may do beyond what its results justify; 0 for any */
+    void *owner;
+
+    _Atomic enum task_state state;
+    _Atomic int64_t waste;
+    _Atomic uint64_t nanoseconds; /* if the executor is timed */
+    size_t first_morsel, morsel_rows;
+};
+
+struct executor {
+    struct team *team;
+    struct equality *equality;
+    uint64_t max_facts, budget; /* 0 for none */
+    bool timed;
+
+    _Atomic uint64_t next_term;
+    _Atomic uint64_t work, facts;
+
+    struct worker *workers;
+    struct morsels shared_morsels, solo_morsels;
+};
+
+struct executor *executor_create(struct arena *arena, struct team *team, struct equality *equality,
+                                 term_id term_limit);
+
+/* Runs the tasks and publishes the relations that they write. Throws if the job fails; stops early
+ * if the budget runs out. */
+void executor_run(struct executor *executor, struct arena *scratch, struct task *tasks,
+                  size_t count);
+
+static inline bool executor_is_spent(const struct executor *executor) {
+    return executor->budget && executor->work > executor->budget;
+}
+
+/* Adds work done elsewhere, or about to be. Returns false if the budget does not cover it. */
+static inline bool executor_charge(struct executor *executor, uint64_t work) {
+    executor->work += work;
+    return !executor_is_spent(executor);
+}
+
+#endif

@@ -1,0 +1,77 @@
+/* A join is a rule as the engine runs it: patterns over relations, and what to do with each match.
+ */
+#ifndef ENGINE_JOIN_JOIN_H
+#define ENGINE_JOIN_JOIN_H
+
+#include "storage/relation.h"
+#include "transforms/signature.h"
+
+struct operand {
+    bool is_constant;
+    uint32_t value; /* a term, or the number of a variable */
+};
+
+/* One operand for each of the relation's `width` columns. */
+struct pattern {
+    struct relation *relation;
+    struct operand *operands;
+};
+
+enum action_kind {
+    ACTION_INVENT, /* look up the key, making nulls if it is new, and bind the other operands */
+    ACTION_INSERT, /* add a row; if its key has a row already, equate the values */
+    ACTION_EQUATE  /* two operands, and no relation */
+};
+
+struct action {
+    enum action_kind kind;
+    struct relation *relation;
+    struct operand *operands;
+    const struct place *place; /* of the user's rule; may be NULL */
+    bool derives_facts;        /* as opposed to filling a table of the engine's own */
+    _Atomic uint64_t effects;  /* rows added, or classes merged */
+};
+
+struct join {
+    struct pattern *patterns;
+    struct action *actions; /* in order: an invention comes before the uses of its nulls */
+    uint32_t pattern_count, action_count, variable_count;
+    const bool *constants_only; /* by variable: it must not match a null. May be NULL */
+};
+
+#define NO_PATTERN UINT32_MAX
+
+/* Asks only for the matches in which one pattern has a row from `begin` on. */
+struct delta {
+    uint32_t pattern; /* NO_PATTERN for all matches */
+    size_t begin;
+};
+
+#define ALL_MATCHES ((struct delta){NO_PATTERN, 0})
+
+static inline struct operand operand_variable(uint32_t variable) {
+    return (struct operand){false, variable};
+}
+
+static inline uint32_t action_width(const struct action *action) {
+    return action->relation ? action->relation->width : 2;
+}
+
+/* Whether the column holds a variable that no earlier column of the pattern has. */
+static inline bool pattern_introduces(const struct pattern *pattern, uint32_t column) {
+    const struct operand *operands = pattern->operands;
+    if (operands[column].is_constant)
+        return false;
+    for (uint32_t earlier = 0; earlier < column; earlier++)
+        if (!operands[earlier].is_constant && operands[earlier].value == operands[column].value)
+            return false;
+    return true;
+}
+
+/* Marks the variables that the actions have. */
+bool *join_needed_variables(struct arena *arena, const struct join *join);
+
+/* Counts the occurrences of each variable in the patterns. */
+uint32_t *join_count_occurrences(struct arena *arena, const struct join *join);
+
+#endif

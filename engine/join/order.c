@@ -1,0 +1,327 @@
+#include "engine/join/order.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "storage/index.h"
+
+static const double PROBE_COST = 3, FETCH_COST = 2, BITMAP_COST = 1, ACTION_COST = 4;
+static const double INDEX_COST_PER_ROW = 5, INDEX_SET_UP_COST = 40;
+static const double FUTURE_COST = 8; /* what the greedy choice expects a tuple to cost later on */
+static const double LEAST_SELECTIVITY = 0.1; /* columns are rarely independent */
+
+enum {
+    FEW_ROWS = 4,          /* no index beats scanning these */
+    ROWS_WORTH_STUDY = 64, /* with fewer in all, any connected order will do */
+    MOST_DRIVERS = 8
+};
+
+/* Where a bound variable came from, which says how many values it can have. */
+struct binding {
+    struct relation *relation; /* NULL while unbound */
+    uint32_t column;
+};
+
+struct search {
+    struct arena *arena;
+    const struct team *team;
+    const struct join *join;
+    enum caution caution;
+    const bool *needed;
+    const uint32_t *occurrences;
+    uint32_t *columns; /* scratch, as wide as any pattern */
+
+    /* Of the order being tried. */
+    struct binding *bindings;
+    uint32_t *pending; /* occurrences in the patterns not yet visited */
+    bool *visited;
+};
+
+/* What the bound variables and the constants say of a pattern. */
+struct selection {
+    uint32_t bound_count; /* their columns are in search->columns */
+    uint32_t bound_variables;
+    bool binds_live;
+    double fanout; /* rows for a tuple that has any */
+    double chance; /* that a tuple has any */
+};
+
+static double distinct_values(const struct search *search, struct relation *relation,
+                              uint32_t column) {
+    double fanout = relation_fanout(relation, search->team->job, column);
+    return fmax(1, (double)relation_size(relation) / fanout);
+}
+
+static struct selection select_rows(const struct search *search, const struct pattern *pattern) {
+    struct relation *relation = pattern->relation;
+    struct selection selection = {.fanout = (double)relation_size(relation), .chance = 1};
+    for (uint32_t column = 0; column < relation->width; column++) {
+        struct operand operand = pattern->operands[column];
+        const struct binding *binding =
+            operand.is_constant ? NULL : &search->bindings[operand.value];
+        if (binding && !binding->relation) {
+            selection.binds_live |=
+                search->needed[operand.value] || search->pending[operand.value] > 1;
+            continue;
+        }
+        search->columns[selection.bound_count++] = column;
+        double distinct = distinct_values(search, relation, column);
+        selection.fanout /= distinct;
+        if (binding) {
+            selection.bound_variables++;
+            double offered = distinct_values(search, binding->relation, binding->column);
+            selection.chance = fmin(selection.chance, distinct / offered);
+        }
+    }
+    if (selection.fanout < 1) {
+        selection.chance *= fmax(selection.fanout, LEAST_SELECTIVITY);
+        selection.fanout = 1;
+    }
+    return selection;
+}
+
+static void consider(struct visit *best, enum method method, uint32_t column, double cost,
+                     double index_cost) {
+    if (cost < best->cost) {
+        best->method = method;
+        best->column = column;
+        best->cost = cost;
+        best->index_cost = index_cost;
+    }
+}
+
+/* The rent that scans have paid counts towards an index, so neither is overpaid more than twice. */
+static void consider_index(const struct search *search, struct visit *best, enum method method,
+                           const uint32_t *columns, uint32_t count, double use_cost) {
+    const struct relation *relation = search->join->patterns[best->pattern].relation;
+    double index_cost = 0;
+    if (!index_find(relation, columns, count))
+        index_cost =
+            INDEX_SET_UP_COST + INDEX_COST_PER_ROW * (double)relation->count * (count > 1 ? 2 : 1);
+    double rent = (double)atomic_load_explicit(&relation->rent, memory_order_relaxed);
+    consider(best, method, columns[0], use_cost + fmax(0, index_cost - rent), index_cost);
+}
+
+static void consider_indexes(const struct search *search, struct visit *visit,
+                             const struct selection *selection, double tuples) {
+    struct relation *relation = search->join->patterns[visit->pattern].relation;
+    double fetched = visit->first_match ? 1 : selection->fanout;
+    consider_index(search, visit, METHOD_ALL_COLUMNS, search->columns, selection->bound_count,
+                   tuples * (PROBE_COST + FETCH_COST * selection->chance * fetched));
+    if (search->caution == GUARD_WORST_CASE || selection->bound_count == 1)
+        return;
+    for (uint32_t i = 0; i < selection->bound_count; i++) {
+        fetched = relation_fanout(relation, search->team->job, search->columns[i]);
+        consider_index(search, visit, METHOD_ONE_COLUMN, &search->columns[i], 1,
+                       tuples * (PROBE_COST + FETCH_COST * fetched));
+    }
+}
+
+static struct visit weigh(const struct search *search, uint32_t pattern,
+                          const struct selection *selection, double tuples, bool drives) {
+    const struct relation *relation = search->join->patterns[pattern].relation;
+    struct visit visit = {.pattern = pattern, .cost = INFINITY};
+    visit.first_match = !selection->binds_live;
+    visit.tuples = tuples * selection->chance * (visit.first_match ? 1 : selection->fanout);
+    if (drives || selection->bound_count == 0 || relation->count <= FEW_ROWS)
+        consider(&visit, METHOD_SCAN, 0, tuples * (double)relation->count, 0);
+    if (selection->bound_count == relation->key_width && relation->set_is_complete &&
+        relation->key_width == relation->width)
+        consider(&visit, METHOD_MEMBER, 0,
+                 tuples * (relation->set.layout == ROWSET_BITMAP ? BITMAP_COST : PROBE_COST), 0);
+    else if (selection->bound_count)
+        consider_indexes(search, &visit, selection, tuples);
+    return visit;
+}
+
+/* Takes the pattern that costs least and leaves the fewest tuples, and never a cross product while
+ * there is a join to be had. */
+static bool choose_next(const struct search *search, double tuples, struct visit *best) {
+    uint32_t best_rank = 0;
+    double best_score = 0;
+    for (uint32_t i = 0; i < search->join->pattern_count; i++) {
+        if (search->visited[i])
+            continue;
+        const struct pattern *pattern = &search->join->patterns[i];
+        struct selection selection = select_rows(search, pattern);
+        struct visit visit = weigh(search, i, &selection, tuples, false);
+        uint32_t rank = selection.bound_variables || visit.tuples <= tuples ? 2 : 1;
+        if (search->caution == GUARD_WORST_CASE)
+            rank = visit.first_match ? UINT32_MAX : 1 + selection.bound_variables;
+        double score = visit.cost + FUTURE_COST * visit.tuples;
+        if (rank > best_rank || (rank == best_rank && score < best_score)) {
+            *best = visit;
+            best_rank = rank;
+            best_score = score;
+        }
+    }
+    return best_rank != 0;
+}
+
+static bool is_unbound(const struct search *search, struct operand operand) {
+    return !operand.is_constant && !search->bindings[operand.value].relation;
+}
+
+static bool binds_all_of(const struct search *search, const struct pattern *pattern,
+                         const struct pattern *other) {
+    for (uint32_t column = 0; column < other->relation->width; column++) {
+        bool covered = !is_unbound(search, other->operands[column]);
+        for (uint32_t at = 0; !covered && at < pattern->relation->width; at++)
+            covered = !pattern->operands[at].is_constant &&
+                      pattern->operands[at].value == other->operands[column].value;
+        if (!covered)
+            return false;
+    }
+    return true;
+}
+
+static void find_rivals(const struct search *search, struct visit *visit) {
+    const struct pattern *patterns = search->join->patterns, *chosen = &patterns[visit->pattern];
+    VECTOR(uint32_t) rivals = {0};
+    for (uint32_t i = 0; i < search->join->pattern_count; i++)
+        if (!search->visited[i] && i != visit->pattern &&
+            binds_all_of(search, &patterns[i], chosen) &&
+            binds_all_of(search, chosen, &patterns[i]) &&
+            select_rows(search, &patterns[i]).bound_variables)
+            vector_push(search->arena, &rivals, i);
+    visit->rivals = rivals.items;
+    visit->rival_count = (uint32_t)rivals.count;
+}
+
+static void take(struct search *search, struct order *order, struct visit visit) {
+    const struct pattern *pattern = &search->join->patterns[visit.pattern];
+    bool finished = visit.rival_count == 0;
+    search->visited[visit.pattern] = finished;
+    for (uint32_t column = 0; column < pattern->relation->width; column++) {
+        struct operand operand = pattern->operands[column];
+        if (is_unbound(search, operand))
+            search->bindings[operand.value] = (struct binding){pattern->relation, column};
+        if (!operand.is_constant && finished)
+            search->pending[operand.value]--;
+    }
+    order->visits[order->visit_count++] = visit;
+    order->tuples = fmin(visit.tuples, 1e18);
+    order->cost += visit.cost;
+    order->index_cost += visit.index_cost;
+}
+
+/* Whether any row at all satisfies the pattern, whatever the other patterns match. */
+static bool is_trivial(const struct search *search, const struct pattern *pattern) {
+    for (uint32_t column = 0; column < pattern->relation->arity; column++) {
+        struct operand operand = pattern->operands[column];
+        if (operand.is_constant || search->needed[operand.value] ||
+            search->occurrences[operand.value] > 1)
+            return false;
+    }
+    return true;
+}
+
+static struct visit weigh_driver(const struct search *search, uint32_t driver, struct delta delta) {
+    const struct pattern *pattern = &search->join->patterns[driver];
+    struct selection selection = select_rows(search, pattern);
+    struct visit visit = weigh(search, driver, &selection, 1, true);
+    if (delta.pattern != NO_PATTERN) {
+        visit.method = METHOD_SCAN;
+        visit.cost = (double)(pattern->relation->count - delta.begin);
+        visit.index_cost = 0;
+        visit.tuples = fmax(1, visit.tuples * visit.cost / (double)pattern->relation->count);
+    }
+    return visit;
+}
+
+static void start_afresh(struct search *search) {
+    const struct join *join = search->join;
+    memset(search->bindings, 0, join->variable_count * sizeof *search->bindings);
+    memcpy(search->pending, search->occurrences, join->variable_count * sizeof *search->pending);
+    for (uint32_t i = 0; i < join->pattern_count; i++)
+        search->visited[i] = is_trivial(search, &join->patterns[i]);
+}
+
+static struct order order_from(struct search *search, uint32_t driver, struct delta delta) {
+    const struct join *join = search->join;
+    struct order order = {.join = join, .delta = delta, .tuples = 1};
+    order.visits =
+        arena_array(search->arena, struct visit,
+                    (search->caution == GUARD_WORST_CASE ? 2UL : 1) * join->pattern_count);
+    start_afresh(search);
+    if (driver != NO_PATTERN)
+        take(search, &order, weigh_driver(search, driver, delta));
+    for (struct visit visit; choose_next(search, order.tuples, &visit);) {
+        if (search->caution == GUARD_WORST_CASE && visit.method == METHOD_ALL_COLUMNS &&
+            !visit.first_match)
+            find_rivals(search, &visit);
+        take(search, &order, visit);
+    }
+    order.cost += order.tuples * ACTION_COST * join->action_count;
+    return order;
+}
+
+/* Workers share the driver's rows, so a costly order that starts with a few keeps most idle. */
+static double elapsed(const struct search *search, const struct order *order) {
+    const struct visit *driver = &order->visits[0];
+    double rows = driver->method == METHOD_SCAN && !driver->first_match ? driver->cost : 1;
+    return order->index_cost +
+           (order->cost - order->index_cost) * search->team->size / fmin(rows, search->team->size);
+}
+
+/* Lists the patterns that leave the fewest tuples, best first. */
+static uint32_t list_drivers(struct search *search, uint32_t *drivers) {
+    double tuples[MOST_DRIVERS + 1];
+    uint32_t count = 0;
+    size_t rows = 0;
+    start_afresh(search);
+    for (uint32_t i = 0; i < search->join->pattern_count; i++) {
+        if (search->visited[i])
+            continue;
+        rows += search->join->patterns[i].relation->count;
+        double left = weigh_driver(search, i, ALL_MATCHES).tuples;
+        uint32_t at = count;
+        for (; at > 0 && tuples[at - 1] > left; at--) {
+            tuples[at] = tuples[at - 1];
+            drivers[at] = drivers[at - 1];
+        }
+        tuples[at] = left;
+        drivers[at] = i;
+        count += count < MOST_DRIVERS;
+    }
+    return rows < ROWS_WORTH_STUDY && count ? 1 : count;
+}
+
+static struct order order_freely(struct search *search) {
+    uint32_t drivers[MOST_DRIVERS + 1] = {NO_PATTERN};
+    uint32_t count = list_drivers(search, drivers);
+    struct order best = order_from(search, drivers[0], ALL_MATCHES);
+    for (uint32_t i = 1; i < count; i++) {
+        struct order order = order_from(search, drivers[i], ALL_MATCHES);
+        if (elapsed(search, &order) < elapsed(search, &best))
+            best = order;
+    }
+    return best;
+}
+
+struct order order_join(struct arena *arena, const struct team *team, const struct join *join,
+                        struct delta delta, enum caution caution) {
+    uint32_t widest = 0;
+    for (uint32_t i = 0; i < join->pattern_count; i++) {
+        const struct relation *relation = join->patterns[i].relation;
+        if (relation_size(relation) == 0)
+            return (struct order){.join = join, .is_futile = true};
+        widest = relation->width > widest ? relation->width : widest;
+    }
+    struct search search = {.arena = arena,
+                            .team = team,
+                            .join = join,
+                            .caution = caution,
+                            .needed = join_needed_variables(arena, join),
+                            .occurrences = join_count_occurrences(arena, join),
+                            .columns = arena_array(arena, uint32_t, widest),
+                            .bindings = arena_array(arena, struct binding, join->variable_count),
+                            .pending = arena_array(arena, uint32_t, join->variable_count),
+                            .visited = arena_array(arena, bool, join->pattern_count)};
+    if (delta.pattern == NO_PATTERN)
+        return order_freely(&search);
+    /* A trivial pattern was satisfied before its delta came. */
+    if (is_trivial(&search, &join->patterns[delta.pattern]))
+        return (struct order){.join = join, .is_futile = true};
+    return order_from(&search, delta.pattern, delta);
+}

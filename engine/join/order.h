@@ -1,0 +1,51 @@
+/* Chooses the order of a join's patterns, and how to reach each, from the relations' real sizes.
+ * Costs are in units of one row scanned. */
+#ifndef ENGINE_JOIN_ORDER_H
+#define ENGINE_JOIN_ORDER_H
+
+#include "engine/join/join.h"
+
+enum method {
+    METHOD_SCAN,
+    METHOD_MEMBER,     /* every column is bound: ask the relation's set */
+    METHOD_ONE_COLUMN, /* an index on `column`, testing the other bound ones */
+    METHOD_ALL_COLUMNS /* an index on all bound columns */
+};
+
+struct visit {
+    uint32_t pattern;
+    enum method method;
+    uint32_t column;
+    bool first_match; /* it binds nothing that is used later */
+
+    /* Other patterns that bind the same variables. If there are any, each tuple takes its
+     * candidates from whichever has the fewest, and later visits check them against all. */
+    const uint32_t *rivals;
+    uint32_t rival_count;
+
+    double tuples; /* expected after the visit */
+    double cost;
+    double index_cost; /* of building an index, before the relation's rent is deducted */
+};
+
+struct order {
+    const struct join *join;
+    struct delta delta; /* if there is one, its pattern is scanned first */
+    struct visit *visits;
+    uint32_t visit_count;
+    double tuples, cost;
+    double index_cost;
+    bool is_futile; /* it can find nothing new */
+};
+
+enum caution {
+    TRUST_ESTIMATES,
+    /* Follow the join tree, never test what an index could select, and intersect where a cycle
+     * closes. On reduced tables, that keeps the work near the size of the result. */
+    GUARD_WORST_CASE
+};
+
+struct order order_join(struct arena *arena, const struct team *team, const struct join *join,
+                        struct delta delta, enum caution caution);
+
+#endif

@@ -1,0 +1,206 @@
+#include "engine/join/plan.h"
+
+#define NOWHERE UINT32_MAX
+
+struct builder {
+    struct arena *arena;
+    struct team *team;
+    const struct join *join;
+    struct plan *plan;
+    const bool *needed;
+    uint32_t *pending;   /* by variable: occurrences in the patterns still to come */
+    uint32_t *positions; /* by variable: its column in the current batch, or NOWHERE */
+    uint32_t *layout;    /* by column: its variable */
+    uint32_t width;
+    uint32_t widest_row;
+};
+
+static bool is_live(const struct builder *builder, uint32_t variable) {
+    return builder->needed[variable] || builder->pending[variable];
+}
+
+static bool is_bound(const struct builder *builder, struct operand operand) {
+    return operand.is_constant || builder->positions[operand.value] != NOWHERE;
+}
+
+static struct reference refer_to(const struct builder *builder, struct operand operand) {
+    if (operand.is_constant)
+        return (struct reference){REFERENCE_CONSTANT, operand.value};
+    return (struct reference){REFERENCE_TUPLE, builder->positions[operand.value]};
+}
+
+static uint32_t column_of(const struct pattern *pattern, uint32_t variable) {
+    uint32_t column = 0;
+    while (pattern->operands[column].is_constant || pattern->operands[column].value != variable)
+        column++;
+    return column;
+}
+
+static void choose_keys(struct builder *builder, const struct pattern *pattern,
+                        const struct visit *visit, struct access *access) {
+    struct relation *relation = pattern->relation;
+    if (visit->method == METHOD_SCAN)
+        return;
+    uint32_t *columns = arena_array(builder->arena, uint32_t, relation->width);
+    access->keys = arena_array(builder->arena, struct reference, relation->width);
+    for (uint32_t column = 0; column < relation->width; column++) {
+        if (!is_bound(builder, pattern->operands[column]) ||
+            (visit->method == METHOD_ONE_COLUMN && column != visit->column))
+            continue;
+        columns[access->key_count] = column;
+        access->keys[access->key_count++] = refer_to(builder, pattern->operands[column]);
+    }
+    if (relation->width > builder->widest_row)
+        builder->widest_row = relation->width;
+    if (visit->method == METHOD_MEMBER)
+        return;
+    if (visit->index_cost > 0)
+        relation->rent = 0;
+    access->index = index_require(relation, builder->team, columns, access->key_count);
+    if (!access->index)
+        job_unwind(builder->team->job);
+}
+
+static void list_tests(const struct builder *builder, const struct pattern *pattern,
+                       struct access *access) {
+    const bool *constants_only = builder->join->constants_only;
+    const struct index *index = access->index;
+    access->tests = arena_array(builder->arena, struct test, pattern->relation->arity);
+    for (uint32_t column = 0; column < pattern->relation->arity; column++) {
+        struct operand operand = pattern->operands[column];
+        struct reference expected = {REFERENCE_ANY_CONSTANT, 0};
+        if (index && index->dense && index->columns[0] == column)
+            continue;
+        if (is_bound(builder, operand))
+            expected = refer_to(builder, operand);
+        else if (!pattern_introduces(pattern, column))
+            expected = (struct reference){REFERENCE_ROW, column_of(pattern, operand.value)};
+        else if (!constants_only || !constants_only[operand.value])
+            continue;
+        access->tests[access->test_count++] = (struct test){column, expected};
+    }
+}
+
+static struct step *open_step(struct builder *builder, enum step_kind kind) {
+    struct step *step = &builder->plan->steps[builder->plan->step_count++];
+    step->kind = kind;
+    step->offset = builder->plan->lane_count * BATCH;
+    builder->plan->lane_count += STATE_LANES;
+    return step;
+}
+
+static const struct pattern *pattern_of(const struct builder *builder, const struct visit *visit,
+                                        uint32_t access) {
+    return &builder->join->patterns[access ? visit->rivals[access - 1] : visit->pattern];
+}
+
+/* Drops the variables that have had their last use, and appends the pattern's new ones. */
+static void lay_out(struct builder *builder, const struct pattern *pattern, struct step *step) {
+    step->carried = arena_array(builder->arena, uint32_t, builder->width);
+    for (uint32_t column = 0; column < builder->width; column++) {
+        uint32_t variable = builder->layout[column];
+        if (!is_live(builder, variable))
+            continue;
+        builder->positions[variable] = step->carried_count;
+        builder->layout[step->carried_count] = variable;
+        step->carried[step->carried_count++] = column;
+    }
+    builder->width = step->carried_count;
+    for (uint32_t column = 0; column < pattern->relation->width; column++) {
+        struct operand operand = pattern->operands[column];
+        if (!is_bound(builder, operand) && is_live(builder, operand.value)) {
+            builder->positions[operand.value] = builder->width;
+            builder->layout[builder->width++] = operand.value;
+        }
+    }
+    step->fresh_count = builder->width - step->carried_count;
+    builder->plan->lane_count += builder->width;
+}
+
+static void add_step(struct builder *builder, const struct visit *visit, enum step_kind kind) {
+    const struct pattern *pattern = pattern_of(builder, visit, 0);
+    struct step *step = open_step(builder, kind);
+    step->access_count = 1 + visit->rival_count;
+    step->accesses = arena_array(builder->arena, struct access, step->access_count);
+    for (uint32_t i = 0; i < step->access_count; i++) {
+        step->accesses[i].relation = pattern_of(builder, visit, i)->relation;
+        choose_keys(builder, pattern_of(builder, visit, i), visit, &step->accesses[i]);
+        if (kind != STEP_MEMBER)
+            list_tests(builder, pattern_of(builder, visit, i), &step->accesses[i]);
+    }
+    for (uint32_t column = 0; visit->rival_count == 0 && column < pattern->relation->width;
+         column++)
+        if (!pattern->operands[column].is_constant)
+            builder->pending[pattern->operands[column].value]--;
+    lay_out(builder, pattern, step);
+    step->first_match = step->fresh_count == 0;
+    for (uint32_t i = 0; i < step->access_count; i++) {
+        uint32_t *columns = arena_array(builder->arena, uint32_t, step->fresh_count);
+        for (uint32_t fresh = 0; fresh < step->fresh_count; fresh++)
+            columns[fresh] = column_of(pattern_of(builder, visit, i),
+                                       builder->layout[step->carried_count + fresh]);
+        step->accesses[i].fresh_columns = columns;
+    }
+}
+
+static void add_first_step(struct builder *builder, const struct order *order) {
+    struct plan *plan = builder->plan;
+    if (order->visit_count == 0 || order->visits[0].method != METHOD_SCAN) {
+        open_step(builder, STEP_UNIT);
+        plan->end = 1;
+        return;
+    }
+    struct relation *relation = pattern_of(builder, &order->visits[0], 0)->relation;
+    plan->begin = order->delta.begin;
+    plan->end = relation->count;
+    add_step(builder, &order->visits[0], STEP_SCAN);
+    /* Had there been an index, a scan that keeps few of its rows might not have been needed. */
+    if (order->delta.pattern == NO_PATTERN && 8 * order->tuples < (double)relation->count)
+        atomic_fetch_add_explicit(&relation->rent, (uint64_t)order->cost, memory_order_relaxed);
+}
+
+static struct reference *refer_to_arguments(struct builder *builder, const struct action *action) {
+    uint32_t width = action_width(action);
+    struct reference *arguments = arena_array(builder->arena, struct reference, width);
+    for (uint32_t column = 0; column < width; column++) {
+        struct operand operand = action->operands[column];
+        if (!is_bound(builder, operand)) {
+            builder->positions[operand.value] = builder->width++;
+            builder->plan->lane_count++;
+        }
+        arguments[column] = refer_to(builder, operand);
+    }
+    if (width > builder->widest_row)
+        builder->widest_row = width;
+    return arguments;
+}
+
+struct plan *plan_create(struct arena *arena, struct team *team, const struct order *order) {
+    const struct join *join = order->join;
+    struct plan *plan = arena_new(arena, struct plan);
+    *plan = (struct plan){.join = join, .tuples = order->tuples, .cost = order->cost};
+    plan->steps = arena_array(arena, struct step, order->visit_count + 1);
+    plan->arguments = arena_array(arena, struct reference *, join->action_count);
+    struct builder builder = {.arena = arena,
+                              .team = team,
+                              .join = join,
+                              .plan = plan,
+                              .needed = join_needed_variables(arena, join),
+                              .pending = join_count_occurrences(arena, join),
+                              .positions = arena_array(arena, uint32_t, join->variable_count),
+                              .layout = arena_array(arena, uint32_t, join->variable_count)};
+    for (uint32_t variable = 0; variable < join->variable_count; variable++)
+        builder.positions[variable] = NOWHERE;
+
+    add_first_step(&builder, order);
+    for (uint32_t i = plan->steps[0].kind == STEP_SCAN; i < order->visit_count; i++)
+        add_step(&builder, &order->visits[i],
+                 order->visits[i].method == METHOD_MEMBER ? STEP_MEMBER : STEP_PROBE);
+    plan->is_boolean = builder.width == 0;
+    for (uint32_t i = 0; i < join->action_count; i++)
+        plan->arguments[i] = refer_to_arguments(&builder, &join->actions[i]);
+    plan->scratch_offset = plan->lane_count * BATCH;
+    /* Room for a batch of rows, and for a pointer to each of its columns. */
+    plan->lane_count += builder.widest_row + 2 * (size_t)builder.widest_row / BATCH + 1;
+    return plan;
+}

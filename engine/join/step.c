@@ -1,0 +1,273 @@
+#include "engine/join/pipeline.h"
+
+enum {
+    MOST_ROWS_AT_ONCE = 16 * BATCH,
+    ACCESS_SHIFT = 16, /* a waiting tuple is its position, with its chosen access above it */
+    POSITION_MASK = (1 << ACCESS_SHIFT) - 1
+};
+
+static inline const term_id *lane(const term_id *tuples, uint32_t column) {
+    return tuples + (size_t)column * BATCH;
+}
+
+term_id *pipeline_gather_rows(const struct pipeline *pipeline, const term_id *tuples,
+                              const struct reference *references, uint32_t given, uint32_t width,
+                              uint32_t count) {
+    term_id *rows = pipeline->memory + pipeline->plan->scratch_offset;
+    for (uint32_t column = 0; column < given; column++) {
+        struct reference reference = references[column];
+        term_id *cell = rows + column;
+        if (reference.kind == REFERENCE_CONSTANT) {
+            for (uint32_t i = 0; i < count; i++, cell += width)
+                *cell = reference.at;
+        } else {
+            const term_id *terms = lane(tuples, reference.at);
+            for (uint32_t i = 0; i < count; i++, cell += width)
+                *cell = terms[i];
+        }
+    }
+    return rows;
+}
+
+static inline bool passes(const struct pipeline *pipeline, const struct access *access,
+                          const term_id *row, const term_id *tuple) {
+    if (access->relation->retired && row_is_retired(row))
+        return false;
+    for (uint32_t i = 0; i < access->test_count; i++) {
+        struct reference expected = access->tests[i].expected;
+        term_id term = row[access->tests[i].column];
+        bool holds = expected.kind == REFERENCE_TUPLE      ? term == *lane(tuple, expected.at)
+                     : expected.kind == REFERENCE_CONSTANT ? term == expected.at
+                     : expected.kind == REFERENCE_ROW
+                         ? term == row[expected.at]
+                         : !term_is_null(&pipeline->equality->space, term);
+        if (!holds)
+            return false;
+    }
+    return true;
+}
+
+/* Lists the next rows that pass, as offsets from `first`, and returns how many it looked at. */
+static uint32_t filter_rows(const struct pipeline *pipeline, const struct access *access,
+                            const term_id *first, uint32_t available, uint32_t *offsets,
+                            uint32_t *count) {
+    uint32_t width = access->relation->width, kept = 0, seen = 0;
+    if (access->test_count == 0 && access->relation->retired == 0) {
+        for (; seen < available && seen < BATCH; seen++)
+            offsets[seen] = seen * width;
+        *count = seen;
+        return seen;
+    }
+    /* Most filters compare one column with a constant, and most rows fail there. */
+    const struct test *test = access->test_count ? &access->tests[0] : NULL;
+    bool selects = test && test->expected.kind == REFERENCE_CONSTANT;
+    uint32_t column = selects ? test->column : 0;
+    term_id constant = selects ? test->expected.at : 0;
+    for (; seen < available && kept < BATCH; seen++) {
+        const term_id *row = first + (size_t)seen * width;
+        if (selects && row[column] != constant)
+            continue;
+        offsets[kept] = seen * width;
+        kept += passes(pipeline, access, row, row);
+    }
+    *count = kept;
+    return seen;
+}
+
+static bool scan(struct pipeline *pipeline) {
+    const struct step *step = &pipeline->plan->steps[0];
+    const struct access *access = step->accesses;
+    size_t left = pipeline->end - pipeline->row;
+    uint32_t available = left < MOST_ROWS_AT_ONCE ? (uint32_t)left : MOST_ROWS_AT_ONCE;
+    if (left == 0 ||
+        !relation_verify(access->relation, pipeline->job, pipeline->row, pipeline->row + available))
+        return false;
+    const term_id *first = relation_row(access->relation, pipeline->row);
+    uint32_t offsets[BATCH], count = 0;
+    uint32_t seen = filter_rows(pipeline, access, first, available, offsets, &count);
+    pipeline->row += seen;
+    pipeline->tally.work += seen;
+    if (step->first_match && count) {
+        pipeline->row = pipeline->end;
+        count = 1;
+    }
+    term_id *output = pipeline_output(pipeline, 0);
+    for (uint32_t fresh = 0; fresh < step->fresh_count; fresh++, output += BATCH) {
+        const term_id *column = first + access->fresh_columns[fresh];
+        for (uint32_t i = 0; i < count; i++)
+            output[i] = column[offsets[i]];
+    }
+    pipeline->states[0].produced = count;
+    return true;
+}
+
+static void carry(struct pipeline *pipeline, uint32_t at, const uint32_t *sources, uint32_t count) {
+    const struct step *step = &pipeline->plan->steps[at];
+    term_id *output = pipeline_output(pipeline, at);
+    for (uint32_t column = 0; column < step->carried_count; column++, output += BATCH) {
+        const term_id *input = lane(pipeline_output(pipeline, at - 1), step->carried[column]);
+        for (uint32_t i = 0; i < count; i++)
+            output[i] = input[sources[i]];
+    }
+    pipeline->states[at].produced = count;
+}
+
+static void keep_members(struct pipeline *pipeline, uint32_t at) {
+    const struct access *access = pipeline->plan->steps[at].accesses;
+    const term_id *input = pipeline_output(pipeline, at - 1);
+    uint32_t count = pipeline->states[at].waiting, present[BATCH];
+    const term_id *rows = access->key_count == 1 && access->keys[0].kind == REFERENCE_TUPLE
+                              ? lane(input, access->keys[0].at)
+                              : pipeline_gather_rows(pipeline, input, access->keys,
+                                                     access->key_count, access->key_count, count);
+    carry(pipeline, at, present, rowset_select(access->relation, rows, count, present));
+    pipeline->states[at].waiting = 0;
+}
+
+static void find_first_links(const struct pipeline *pipeline, const struct access *access,
+                             const term_id *input, uint32_t count, uint32_t *links) {
+    if (!access->index) {
+        for (uint32_t i = 0; i < count; i++)
+            links[i] = 1;
+        return;
+    }
+    term_id *scratch = pipeline->memory + pipeline->plan->scratch_offset;
+    const term_id **keys = (const term_id **)(scratch + (size_t)access->key_count * BATCH);
+    for (uint32_t key = 0; key < access->key_count; key++, scratch += BATCH) {
+        struct reference reference = access->keys[key];
+        keys[key] = reference.kind == REFERENCE_TUPLE ? lane(input, reference.at) : scratch;
+        for (uint32_t i = 0; reference.kind == REFERENCE_CONSTANT && i < count; i++)
+            scratch[i] = reference.at;
+    }
+    index_probe(access->index, pipeline->job, keys, count, links);
+}
+
+/* Unlinks the retired rows that follow, or a key whose rows keep merging would get ever dearer.
+ * Workers may race here: each only ever skips retired rows, so any outcome is a whole chain. */
+static uint32_t skip_retired(const struct access *access, uint32_t link, uint32_t next) {
+    _Atomic uint32_t *links = access->index->next;
+    uint32_t live = next;
+    while (live && row_is_retired(relation_row(access->relation, live - 1)))
+        live = atomic_load_explicit(&links[live - 1], memory_order_relaxed);
+    if (live != next)
+        atomic_store_explicit(&links[link - 1], live, memory_order_relaxed);
+    return live;
+}
+
+static inline uint32_t next_link(const struct access *access, struct job *job, uint32_t link) {
+    if (!access->index)
+        return link < access->relation->count ? link + 1 : 0;
+    uint32_t next = index_next(access->index, job, link);
+    return access->relation->retired ? skip_retired(access, link, next) : next;
+}
+
+static inline void prefetch_link(const struct access *access, uint32_t link) {
+    __builtin_prefetch(relation_row(access->relation, link - 1));
+    if (access->index && access->index->next)
+        __builtin_prefetch((const void *)&access->index->next[link - 1]);
+}
+
+/* Walks two chains side by side, so that it costs only as much as the shorter. */
+static bool is_shorter(struct pipeline *pipeline, const struct access *access, uint32_t link,
+                       const struct access *other, uint32_t other_link) {
+    for (; link && other_link; pipeline->tally.work++) {
+        link = next_link(access, pipeline->job, link);
+        other_link = next_link(other, pipeline->job, other_link);
+    }
+    return other_link != 0;
+}
+
+void step_begin(struct pipeline *pipeline, uint32_t at) {
+    const struct step *step = &pipeline->plan->steps[at];
+    uint32_t count = pipeline->states[at - 1].produced;
+    pipeline->states[at] = (struct step_state){.waiting = count};
+    pipeline->tally.work += count;
+    if (step->kind == STEP_MEMBER)
+        return;
+    const term_id *input = pipeline_output(pipeline, at - 1);
+    uint32_t *links = pipeline->memory + step->offset, *waiting = links + BATCH;
+    find_first_links(pipeline, step->accesses, input, count, links);
+    for (uint32_t i = 0; i < count; i++)
+        waiting[i] = i;
+    for (uint32_t rival = 1; rival < step->access_count; rival++) {
+        uint32_t rival_links[BATCH];
+        find_first_links(pipeline, &step->accesses[rival], input, count, rival_links);
+        for (uint32_t i = 0; i < count; i++) {
+            if (is_shorter(pipeline, &step->accesses[rival], rival_links[i],
+                           &step->accesses[waiting[i] >> ACCESS_SHIFT], links[i])) {
+                links[i] = rival_links[i];
+                waiting[i] = rival << ACCESS_SHIFT | i;
+            }
+        }
+    }
+    uint32_t kept = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        links[kept] = links[i];
+        waiting[kept] = waiting[i];
+        kept += links[i] != 0;
+    }
+    pipeline->states[at].waiting = kept;
+}
+
+/* Whether every chain is a match, so that no row need be read. */
+static bool index_decides(const struct step *step) {
+    const struct access *access = step->accesses;
+    return step->first_match && access->test_count == 0 && access->relation->retired == 0;
+}
+
+/* The waiting tuples take turns, one row each, so that their cache misses overlap. */
+static void follow_chains(struct pipeline *pipeline, uint32_t at) {
+    const struct step *step = &pipeline->plan->steps[at];
+    struct step_state state = pipeline->states[at];
+    uint32_t *links = pipeline->memory + step->offset, *waiting = links + BATCH;
+    const term_id *input = pipeline_output(pipeline, at - 1);
+    term_id *fresh = pipeline_output(pipeline, at) + (size_t)step->carried_count * BATCH;
+    uint32_t sources[BATCH], count = 0, seen = 0;
+    for (; state.waiting && count < BATCH && seen < MOST_ROWS_AT_ONCE; seen++) {
+        uint32_t turn = (state.turn ? state.turn : state.waiting) - 1, link = links[turn];
+        uint32_t source = waiting[turn] & POSITION_MASK;
+        const struct access *access = &step->accesses[waiting[turn] >> ACCESS_SHIFT];
+        const term_id *row = relation_row(access->relation, link - 1);
+        bool matches = relation_verify(access->relation, pipeline->job, link - 1, link) &&
+                       passes(pipeline, access, row, input + source);
+        if (matches) {
+            for (uint32_t i = 0; i < step->fresh_count; i++)
+                fresh[(size_t)i * BATCH + count] = row[access->fresh_columns[i]];
+            sources[count++] = source;
+        }
+        link = matches && step->first_match ? 0 : next_link(access, pipeline->job, link);
+        if (link) {
+            prefetch_link(access, link);
+            links[turn] = link;
+        } else {
+            links[turn] = links[--state.waiting];
+            waiting[turn] = waiting[state.waiting];
+        }
+        state.turn = turn;
+    }
+    pipeline->states[at] = state;
+    pipeline->tally.work += seen;
+    carry(pipeline, at, sources, count);
+}
+
+bool step_produce(struct pipeline *pipeline, uint32_t at) {
+    const struct step *step = &pipeline->plan->steps[at];
+    struct step_state *state = &pipeline->states[at];
+    if (step->kind == STEP_SCAN)
+        return scan(pipeline);
+    if (step->kind == STEP_UNIT) {
+        state->produced = 1;
+        return pipeline->row++ < pipeline->end;
+    }
+    if (state->waiting == 0)
+        return false;
+    if (step->kind == STEP_MEMBER) {
+        keep_members(pipeline, at);
+    } else if (index_decides(step)) {
+        carry(pipeline, at, pipeline->memory + step->offset + BATCH, state->waiting);
+        state->waiting = 0;
+    } else {
+        follow_chains(pipeline, at);
+    }
+    return true;
+}
