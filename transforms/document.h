@@ -13,6 +13,24 @@ struct import {
     struct place place;
 };
 
+/* A constant that a rule equates with a variable is spelled for the variable's column. */
+struct equated_constant {
+    struct term *term;
+    predicate_id predicate;
+    uint32_t column;
+};
+
+/* A predicate whose facts are wanted. It becomes a query once its arity is known. */
+struct export {
+    const char *predicate, *query;
+    struct place place;
+};
+
+struct prefixes {
+    struct interner names;
+    VECTOR(struct slice) iris;
+};
+
 /* Invariant: every rule, constraint and query is safe, and free of function terms. */
 struct document {
     struct signature *signature;
@@ -22,6 +40,14 @@ struct document {
     query_list queries;
     VECTOR(struct import) imports;
     bool una; /* a file declared it */
+
+    /* What the readers remember from one file to the next. */
+    const struct document *parent;
+    struct interner query_names; /* in the order of `queries` */
+    struct prefixes prefixes;
+    VECTOR(struct equated_constant) equated_constants;
+    VECTOR(struct export) exports;
+    const char *top; /* DLGP's predicate that holds of everything, or NULL */
 };
 
 #endif

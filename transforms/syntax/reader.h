@@ -1,7 +1,7 @@
 /* Reads rule, query and schema files into a document. docs/language.md describes the languages.
  *
  * Bodies come out without equalities, except between two different constants, and may be empty.
- * No head equates an existential variable. Bad input is thrown as QUARRY_BAD_INPUT, and leaves the
+ * No head equates an existential variable. Bad input is thrown as QUARRY_INPUT, and leaves the
  * document valid but with only a part of the file.
  * Threads: only the leader of the document's job. */
 #ifndef TRANSFORMS_SYNTAX_READER_H

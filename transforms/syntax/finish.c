@@ -1,0 +1,100 @@
+/* What has to wait until all files are read: exports, DLGP's @top, and the spelling of numbers. */
+#include "transforms/syntax/diagnostic.h"
+#include "transforms/syntax/reader.h"
+#include "transforms/syntax/statement.h"
+
+static struct slice slice_of(const char *text) {
+    return (struct slice){text, strlen(text)};
+}
+
+static const struct atom *single_atom(struct arena *arena, struct atom atom) {
+    return arena_copy(arena, &atom, 1, sizeof atom);
+}
+
+/* The rule `predicate(?0, ?1...) -> `, which still lacks its head. */
+static struct rule scan_rule(struct signature *signature, predicate_id predicate,
+                             struct place place) {
+    uint32_t arity = signature_predicate(signature, predicate)->arity;
+    struct term *terms = arena_array(signature->arena, struct term, arity);
+    for (uint32_t i = 0; i < arity; i++)
+        terms[i] = term_variable(i);
+    return (struct rule){.body =
+                             single_atom(signature->arena, (struct atom){predicate, arity, terms}),
+                         .body_count = 1,
+                         .variable_count = arity,
+                         .place = place};
+}
+
+static void add_export(struct document *document, const struct export *export) {
+    struct arena *arena = document->signature->arena;
+    predicate_id predicate =
+        signature_find_predicate(document->signature, slice_of(export->predicate));
+    struct token token = {.text = slice_of(export->query), .place = export->place};
+    if (predicate == NO_ID)
+        diagnostic_throw(arena, token.place, token.text.length,
+                         "%.200s is in no rule, fact or schema, so its arity is unknown",
+                         export->query);
+    struct rule rule = scan_rule(document->signature, predicate, export->place);
+    struct atom goal = {PREDICATE_GOAL, rule.body->arity, rule.body->terms};
+    rule.head = single_atom(arena, goal);
+    rule.head_count = 1;
+    struct query *query = document_query(document, token.text, goal.arity, &token);
+    vector_push(arena, &query->rules, rule);
+}
+
+/* Drops the body atoms on `top` that hold anyway, so that they need no facts. */
+static void drop_top_atoms(struct arena *arena, rule_list *rules, predicate_id top) {
+    for (size_t i = 0; i < rules->count; i++) {
+        struct rule *rule = &rules->items[i];
+        bool *bound = arena_array(arena, bool, rule->variable_count);
+        for (const struct atom *atom = rule->body; atom < rule->body + rule->body_count; atom++)
+            for (uint32_t column = 0; atom->predicate != top && column < atom->arity; column++)
+                if (atom->terms[column].kind == TERM_VARIABLE)
+                    bound[atom->terms[column].id] = true;
+        atom_list kept = {0};
+        for (const struct atom *atom = rule->body; atom < rule->body + rule->body_count; atom++)
+            if (atom->predicate != top ||
+                (atom->terms[0].kind == TERM_VARIABLE && !bound[atom->terms[0].id]))
+                vector_push(arena, &kept, *atom);
+        if (kept.count < rule->body_count) {
+            rule->body = kept.count ? kept.items : rule->body;
+            rule->body_count = (uint32_t)kept.count;
+        }
+    }
+}
+
+/* Puts every value of every fact into `top`. */
+static void define_top(struct document *document, predicate_id top) {
+    struct signature *signature = document->signature;
+    struct place place = signature_predicate(signature, top)->place;
+    for (predicate_id id = 0; id < signature->predicate_count; id++) {
+        const struct predicate *predicate = signature_predicate(signature, id);
+        if (id == top || predicate->helper || predicate->arity == 0)
+            continue;
+        struct rule rule = scan_rule(signature, id, place);
+        struct atom *head = arena_array(signature->arena, struct atom, predicate->arity);
+        for (uint32_t column = 0; column < predicate->arity; column++)
+            head[column] = (struct atom){top, 1, &rule.body->terms[column]};
+        rule.head = head;
+        rule.head_count = predicate->arity;
+        vector_push(signature->arena, &document->rules, rule);
+    }
+}
+
+static void apply_top(struct document *document) {
+    struct arena *arena = document->signature->arena;
+    predicate_id top = signature_find_predicate(document->signature, slice_of(document->top));
+    drop_top_atoms(arena, &document->rules, top);
+    drop_top_atoms(arena, &document->constraints, top);
+    for (size_t i = 0; i < document->queries.count; i++)
+        drop_top_atoms(arena, &document->queries.items[i].rules, top);
+    if (!document->parent)
+        define_top(document, top);
+}
+
+void reader_finish(struct document *document) {
+    for (size_t i = 0; i < document->exports.count; i++)
+        add_export(document, &document->exports.items[i]);
+    if (document->top)
+        apply_top(document);
+}

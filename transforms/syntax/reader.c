@@ -1,0 +1,46 @@
+#include "transforms/syntax/reader.h"
+
+#include <strings.h>
+
+#include "transforms/syntax/parser.h"
+
+enum { STATEMENTS_PER_POLL = 1024 };
+
+struct document *document_create(struct arena *arena, const struct document *parent) {
+    struct document *document = arena_new(arena, struct document);
+    document->signature = signature_create(arena, parent ? parent->signature : NULL);
+    document->parent = parent;
+    document->top = parent ? parent->top : NULL;
+    return document;
+}
+
+static enum language language_of(const char *name, enum reader_role role) {
+    const char *suffix = strrchr(name, '.');
+    if (role == READ_SCHEMA)
+        return LANGUAGE_SCHEMA;
+    if (suffix && (strcasecmp(suffix, ".dlgp") == 0 || strcasecmp(suffix, ".dlp") == 0))
+        return LANGUAGE_DLGP;
+    return suffix && strcasecmp(suffix, ".rls") == 0 ? LANGUAGE_RLS : LANGUAGE_NATIVE;
+}
+
+void reader_read(struct document *document, const struct source *source, enum reader_role role) {
+    static void (*const READERS[])(struct parser *) = {[LANGUAGE_NATIVE] = native_statement,
+                                                       [LANGUAGE_SCHEMA] = schema_statement,
+                                                       [LANGUAGE_DLGP] = dlgp_statement,
+                                                       [LANGUAGE_RLS] = rls_statement};
+    struct arena *arena = arena_child(document->signature->arena);
+    struct parser parser = {.document = document,
+                            .role = role,
+                            .scratch = arena_child(arena),
+                            .lexer = lexer_start(arena, source, language_of(source->name, role)),
+                            .statement = {.document = document, .arena = arena}};
+    parser_take(&parser);
+    for (size_t count = 1; parser.token.kind != TOKEN_END; count++) {
+        statement_begin(&parser.statement, parser.token.place);
+        READERS[parser.lexer.language](&parser);
+        arena_reset(parser.scratch);
+        if (count % STATEMENTS_PER_POLL == 0)
+            job_check(arena->job);
+    }
+    arena_release(arena);
+}

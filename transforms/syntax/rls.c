@@ -1,0 +1,220 @@
+/* The positive existential core of the language of Nemo and Rulewerk. */
+#include <stdlib.h>
+
+#include "transforms/syntax/terms.h"
+
+/* What stands between the braces of @import or @export. */
+struct attributes {
+    struct slice resource;
+    char delimiter;
+    bool has_header;
+    bool has_format;
+    VECTOR(enum column_type) format;
+};
+
+static struct slice read_string(struct parser *parser, const char *expected) {
+    if (parser->token.kind != TOKEN_IRI && parser->token.kind != TOKEN_STRING)
+        parser_unexpected(parser, expected);
+    struct token token = parser_take(parser);
+    return token_decode(parser->scratch, &token);
+}
+
+static struct slice read_resource(struct parser *parser) {
+    struct token token = parser->token;
+    struct slice resource = read_string(parser, "a file name in quotes");
+    if (memmem(resource.bytes, resource.length, "://", 3))
+        parser_refuse(parser, &token, "is a web resource; download it and name the file");
+    if (memchr(resource.bytes, '\0', resource.length))
+        parser_refuse(parser, &token, "is not a file name");
+    return resource;
+}
+
+static void read_format(struct parser *parser, struct attributes *attributes) {
+    attributes->has_format = true;
+    parser_expect(parser, '(', "'(' and the column types");
+    while (parser->token.kind == TOKEN_WORD) {
+        struct token token = parser_take(parser);
+        enum column_type type = COLUMN_TEXT;
+        if (token_is(&token, "int"))
+            type = COLUMN_INTEGER;
+        else if (token_is(&token, "double"))
+            type = COLUMN_DOUBLE;
+        else if (!token_is(&token, "any") && !token_is(&token, "string"))
+            parser_refuse(parser, &token,
+                          "is not supported as a column format; use any, string, int or double");
+        vector_push(parser->document->signature->arena, &attributes->format, type);
+        if (!parser_accept(parser, ','))
+            break;
+    }
+    parser_expect(parser, ')', "',' or ')'");
+}
+
+static void read_attribute(struct parser *parser, struct attributes *attributes) {
+    struct token key = parser_take(parser);
+    parser_expect(parser, '=', "'='");
+    struct token value = parser->token;
+    if (token_is(&key, "resource")) {
+        attributes->resource = read_resource(parser);
+    } else if (token_is(&key, "format")) {
+        read_format(parser, attributes);
+    } else if (token_is(&key, "compression")) {
+        read_string(parser, "a string"); /* the data itself tells */
+    } else if (token_is(&key, "delimiter")) {
+        struct slice delimiter = read_string(parser, "a string");
+        if (delimiter.length != 1 || strchr("\"\r\n", delimiter.bytes[0]))
+            parser_refuse(parser, &value, "is not a delimiter: give one ASCII character");
+        attributes->delimiter = delimiter.bytes[0];
+    } else if (token_is(&key, "ignore_headers")) {
+        attributes->has_header = token_is(&value, "true");
+        if (!attributes->has_header && !token_is(&value, "false"))
+            parser_unexpected(parser, "true or false");
+        parser_take(parser);
+    } else {
+        parser_refuse(parser, &key,
+                      "is not supported as an attribute; Quarry knows resource, format, "
+                      "delimiter, compression and ignore_headers");
+    }
+}
+
+struct file_format {
+    const char *name;   /* Nemo's */
+    const char *loader; /* Rulewerk's, or "" */
+    const char *suffix;
+    char delimiter;
+};
+
+static const struct file_format *read_file_format(struct parser *parser, bool is_loader) {
+    static const struct file_format FORMATS[] = {
+        {"csv", "load-csv", ".csv", ','}, {"tsv", "", ".tsv", '\t'},  {"dsv", "", ".dsv", 0},
+        {"rdf", "load-rdf", ".nt", 0},    {"ntriples", "", ".nt", 0}, {"turtle", "", ".ttl", 0},
+    };
+    struct token token = parser_expect(parser, TOKEN_WORD, "a file format");
+    for (size_t i = 0; i < sizeof FORMATS / sizeof *FORMATS; i++)
+        if (token_is(&token, is_loader ? FORMATS[i].loader : FORMATS[i].name))
+            return &FORMATS[i];
+    parser_refuse(parser, &token,
+                  is_loader ? "is not supported as a source; use load-csv or load-rdf"
+                            : "is not supported as a format; use csv, tsv, dsv, rdf, ntriples or "
+                              "turtle");
+}
+
+/* Reads `:- format{...}`. */
+static const struct file_format *read_file(struct parser *parser, struct attributes *attributes) {
+    parser_expect(parser, TOKEN_IF, "':-'");
+    const struct file_format *format = read_file_format(parser, false);
+    parser_expect(parser, '{', "'{'");
+    while (parser->token.kind == TOKEN_WORD) {
+        read_attribute(parser, attributes);
+        if (!parser_accept(parser, ','))
+            break;
+    }
+    parser_expect(parser, '}', "',' or '}'");
+    return format;
+}
+
+static bool holds_triples(const struct file_format *format) {
+    return !format->delimiter && strcmp(format->name, "dsv") != 0;
+}
+
+static void add_import(struct parser *parser, const struct token *token, struct slice name,
+                       const struct file_format *format, const struct attributes *attributes) {
+    struct arena *arena = parser->document->signature->arena;
+    if (holds_triples(format))
+        parser_declare(parser, token, name, 3, NULL);
+    const char *file =
+        attributes->resource.bytes
+            ? arena_text(arena, attributes->resource.bytes, attributes->resource.length)
+            : arena_format(arena, "%.*s%s", (int)token->text.length, token->text.bytes,
+                           format->suffix);
+    if (!*file)
+        parser_refuse(parser, token, "cannot be imported from standard input; name a file");
+    const char *rule_file = token->place.source->name;
+    const char *slash = *file == '/' ? NULL : strrchr(rule_file, '/');
+    struct import import = {
+        .predicate = arena_text(arena, name.bytes, name.length),
+        .path = arena_format(arena, "%.*s%s", slash ? (int)(slash + 1 - rule_file) : 0, rule_file,
+                             file),
+        .delimiter = (char)(attributes->delimiter ? attributes->delimiter : format->delimiter),
+        .has_header = attributes->has_header,
+        .place = parser->statement.place};
+    vector_push(arena, &parser->document->imports, import);
+}
+
+static void read_import(struct parser *parser) {
+    struct token token = parser->token;
+    if (token.kind == TOKEN_STRING)
+        parser_refuse(parser, &token, "is another rule file; give it with --rules instead");
+    struct slice name = parser_predicate_name(parser);
+    struct attributes attributes = {0};
+    const struct file_format *format = read_file(parser, &attributes);
+    if (attributes.has_format) {
+        parser_check_arity(parser, &token, attributes.format.count);
+        parser_declare(parser, &token, name, (uint32_t)attributes.format.count,
+                       attributes.format.items);
+    }
+    add_import(parser, &token, name, format, &attributes);
+}
+
+/* Rulewerk's `p[2]: load-csv("file")`. */
+static void read_source(struct parser *parser) {
+    struct token token = parser->token;
+    struct slice name = parser_predicate_name(parser);
+    parser_expect(parser, '[', "'[' and the arity");
+    char *rest = NULL;
+    size_t arity =
+        strtoul(arena_text(parser->scratch, parser->token.text.bytes, parser->token.text.length),
+                &rest, 10);
+    if (parser->token.kind != TOKEN_WORD || *rest)
+        parser_unexpected(parser, "the arity");
+    parser_take(parser);
+    parser_check_arity(parser, &token, arity);
+    parser_declare(parser, &token, name, (uint32_t)arity, NULL);
+    parser_expect(parser, ']', "']'");
+    parser_expect(parser, ':', "':'");
+    const struct file_format *format = read_file_format(parser, true);
+    parser_expect(parser, '(', "'('");
+    struct attributes attributes = {.resource = read_resource(parser)};
+    parser_expect(parser, ')', "')'");
+    add_import(parser, &token, name, format, &attributes);
+}
+
+static void read_output(struct parser *parser) {
+    struct arena *arena = parser->document->signature->arena;
+    struct token token = parser->token;
+    struct slice name = parser_predicate_name(parser);
+    struct export export = {arena_text(arena, name.bytes, name.length),
+                            arena_text(arena, token.text.bytes, token.text.length), token.place};
+    vector_push(arena, &parser->document->exports, export);
+}
+
+static void read_directive(struct parser *parser) {
+    struct token directive = parser_take(parser);
+    if (terms_read_namespace(parser, &directive))
+        return;
+    if (token_is(&directive, "@import")) {
+        parser_require_rules(parser, "an import");
+        read_import(parser);
+    } else if (token_is(&directive, "@source")) {
+        parser_require_rules(parser, "an import");
+        read_source(parser);
+    } else if (token_is(&directive, "@export")) {
+        read_output(parser);
+        read_file(parser, &(struct attributes){0}); /* the caller says where answers go */
+    } else if (token_is(&directive, "@output")) {
+        do
+            read_output(parser);
+        while (parser_accept(parser, ','));
+    } else {
+        parser_refuse(parser, &directive,
+                      "is not supported; Quarry knows @prefix, @base, @import, @source, @export "
+                      "and @output");
+    }
+    parser_expect(parser, '.', "'.'");
+}
+
+void rls_statement(struct parser *parser) {
+    if (parser->token.kind == TOKEN_AT_WORD)
+        read_directive(parser);
+    else
+        parser_clause(parser);
+}

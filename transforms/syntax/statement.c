@@ -1,0 +1,363 @@
+#include "transforms/syntax/statement.h"
+
+#include "transforms/syntax/diagnostic.h"
+
+static struct arena *lasting(const struct document *document) {
+    return document->signature->arena;
+}
+
+static void check_name(struct arena *arena, struct slice name, const struct token *token) {
+    if (name.length == 0 || memchr(name.bytes, '\0', name.length))
+        diagnostic_throw(arena, token->place, token->text.length,
+                         "a name cannot be empty or hold a NUL character");
+}
+
+static void check_arity(struct arena *arena, const struct predicate *known, uint32_t arity,
+                        const struct token *token) {
+    if (known->arity != arity)
+        diagnostic_throw(arena, token->place, token->text.length,
+                         "%.200s has %u argument%s here but %u at %s", known->name, arity,
+                         arity == 1 ? "" : "s", known->arity, place_text(arena, known->place));
+}
+
+predicate_id document_predicate(struct document *document, struct slice name, uint32_t arity,
+                                const struct token *token) {
+    struct arena *arena = lasting(document);
+    predicate_id known = signature_find_predicate(document->signature, name);
+    if (known != NO_ID) {
+        check_arity(arena, signature_predicate(document->signature, known), arity, token);
+        return known;
+    }
+    check_name(arena, name, token);
+    struct predicate predicate = {
+        .name = arena_text(arena, name.bytes, name.length), .arity = arity, .place = token->place};
+    return signature_add_predicate(document->signature, predicate);
+}
+
+struct query *document_query(struct document *document, struct slice name, uint32_t arity,
+                             const struct token *token) {
+    struct arena *arena = lasting(document);
+    check_name(arena, name, token);
+    uint32_t number = interner_add(arena, &document->query_names, name.bytes, name.length);
+    if (number == document->queries.count) {
+        struct query query = {.name = document->query_names.keys.items[number].bytes,
+                              .arity = arity};
+        vector_push(arena, &document->queries, query);
+    }
+    struct query *query = &document->queries.items[number];
+    if (query->rules.count) {
+        struct predicate known = {
+            .name = query->name, .arity = query->arity, .place = query->rules.items[0].place};
+        check_arity(arena, &known, arity, token);
+    }
+    return query;
+}
+
+void statement_begin(struct statement *statement, struct place place) {
+    statement->place = place;
+    statement->atoms.count = statement->terms.count = statement->variables.count = 0;
+    statement->built.count = 0;
+    statement->null.kind = 0;
+}
+
+static _Noreturn void refuse_variable(const struct statement *statement, const struct token *token,
+                                      const char *cause) {
+    diagnostic_throw(statement->arena, token->place, token->text.length, "%.*s %s",
+                     (int)(token->text.length < 200 ? token->text.length : 200), token->text.bytes,
+                     cause);
+}
+
+struct term statement_variable(struct statement *statement, const struct token *token,
+                               struct slice name, enum quantifier quantifier) {
+    uint32_t number = interner_add(lasting(statement->document), &statement->variable_names,
+                                   name.bytes, name.length);
+    if (number == statement->variables_by_name.count)
+        vector_push(statement->arena, &statement->variables_by_name, NO_ID);
+    uint32_t *id = &statement->variables_by_name.items[number];
+    if (name.length == 0 || *id >= statement->variables.count ||
+        statement->variables.items[*id].name != number) {
+        *id = (uint32_t)statement->variables.count;
+        struct written_variable variable = {.token = *token,
+                                            .name = number,
+                                            .quantifier = quantifier,
+                                            .parent = *id,
+                                            .value = NO_ID};
+        vector_push(statement->arena, &statement->variables, variable);
+    }
+    if (statement->variables.items[*id].quantifier != quantifier)
+        refuse_variable(statement, token, "is written with both ? and ! in this rule");
+    return term_variable(*id);
+}
+
+static const struct written_atom *atom_at(const struct statement *statement,
+                                          struct conjunction conjunction, size_t index) {
+    return &statement->atoms.items[conjunction.first + index];
+}
+
+static struct term term_at(const struct statement *statement, const struct written_atom *atom,
+                           uint32_t column) {
+    return statement->terms.items[atom->first_term + column];
+}
+
+static bool is_equality(const struct written_atom *atom) {
+    return !atom->name.bytes;
+}
+
+/* NULL for a constant. */
+static struct written_variable *root_of(const struct statement *statement, struct term term) {
+    if (term.kind != TERM_VARIABLE)
+        return NULL;
+    struct written_variable *variables = statement->variables.items;
+    uint32_t id = term.id;
+    while (variables[id].parent != id)
+        id = variables[id].parent = variables[variables[id].parent].parent;
+    return &variables[id];
+}
+
+static struct term resolve(const struct statement *statement, struct term term) {
+    const struct written_variable *root = root_of(statement, term);
+    if (!root)
+        return term;
+    return root->value == NO_ID ? term_variable(root->parent) : term_constant(root->value);
+}
+
+/* Replaces `replaced` by `term`, if it is a variable without a value and, in a head, existential.
+ */
+static bool substitute(struct statement *statement, struct term replaced, struct term term,
+                       bool in_head) {
+    struct written_variable *root = root_of(statement, replaced);
+    if (!root || root->value != NO_ID || (in_head && root->in_body))
+        return false;
+    const struct written_variable *other = root_of(statement, term);
+    if (other)
+        root->parent = other->parent;
+    else
+        root->value = term.id;
+    return true;
+}
+
+/* Afterwards each equality is either trivial or has to stay. */
+static void solve_equalities(struct statement *statement, struct conjunction atoms, bool in_head) {
+    for (size_t i = 0; i < atoms.count; i++) {
+        const struct written_atom *atom = atom_at(statement, atoms, i);
+        if (!is_equality(atom))
+            continue;
+        struct term first = term_at(statement, atom, 0);
+        struct term second = term_at(statement, atom, 1);
+        if (!substitute(statement, second, first, in_head))
+            substitute(statement, first, second, in_head);
+    }
+}
+
+static void note_occurrences(struct statement *statement, struct conjunction atoms, bool in_head) {
+    for (size_t i = 0; i < atoms.count; i++) {
+        const struct written_atom *atom = atom_at(statement, atoms, i);
+        for (uint32_t column = 0; column < atom->arity; column++) {
+            struct term term = term_at(statement, atom, column);
+            if (term.kind != TERM_VARIABLE)
+                continue;
+            struct written_variable *variable = &statement->variables.items[term.id];
+            variable->in_body |= !in_head;
+            variable->in_head_atom |= in_head && !is_equality(atom);
+        }
+    }
+}
+
+static void check_quantifiers(const struct statement *statement) {
+    for (size_t i = 0; i < statement->variables.count; i++) {
+        const struct written_variable *variable = &statement->variables.items[i];
+        if (variable->in_body && variable->quantifier == QUANTIFIER_EXISTENTIAL)
+            refuse_variable(statement, &variable->token,
+                            "is existential, so it cannot occur in the body");
+        if (!variable->in_body && !variable->in_head_atom)
+            refuse_variable(statement, &variable->token,
+                            "occurs in no atom of the body, so this equality is unsafe");
+        if (!variable->in_body && variable->quantifier == QUANTIFIER_UNIVERSAL)
+            refuse_variable(statement, &variable->token,
+                            "does not occur in the body; write an existential variable as !name");
+    }
+}
+
+/* Throws unless each variable of the head gets its value from the body or may be invented. */
+static void check_safety(const struct statement *statement, struct conjunction head,
+                         bool may_invent) {
+    for (size_t i = 0; i < head.count; i++) {
+        const struct written_atom *atom = atom_at(statement, head, i);
+        for (uint32_t column = 0; column < atom->arity; column++) {
+            struct term term = term_at(statement, atom, column);
+            const struct written_variable *root = root_of(statement, term);
+            if (root && root->value == NO_ID && root->predicate == PREDICATE_EQUALITY &&
+                (root->in_body || !may_invent))
+                refuse_variable(statement, &statement->variables.items[term.id].token,
+                                may_invent
+                                    ? "occurs in no atom of the body, so this rule is unsafe"
+                                    : "occurs in no atom of the body, so this query is unsafe");
+        }
+    }
+}
+
+static void note_equated(struct document *document, struct term *term,
+                         const struct written_variable *variable) {
+    if (term->kind == TERM_CONSTANT && variable && variable->predicate != PREDICATE_EQUALITY)
+        vector_push(lasting(document), &document->equated_constants,
+                    (struct equated_constant){term, variable->predicate, variable->column});
+}
+
+static struct atom build_atom(struct statement *statement, const struct written_atom *atom,
+                              predicate_id predicate) {
+    struct document *document = statement->document;
+    struct term *terms = arena_array(lasting(document), struct term, atom->arity);
+    for (uint32_t column = 0; column < atom->arity; column++) {
+        struct term written = term_at(statement, atom, column);
+        terms[column] = resolve(statement, written);
+        note_equated(document, &terms[column], root_of(statement, written));
+    }
+    if (predicate == PREDICATE_EQUALITY)
+        for (uint32_t side = 0; side < 2; side++)
+            note_equated(document, &terms[side], root_of(statement, terms[1 - side]));
+    return (struct atom){predicate, atom->arity, terms};
+}
+
+static predicate_id predicate_of(struct statement *statement, const struct written_atom *atom) {
+    if (is_equality(atom))
+        return PREDICATE_EQUALITY;
+    return document_predicate(statement->document, atom->name, atom->arity, &atom->token);
+}
+
+static bool is_trivial(const struct statement *statement, const struct written_atom *atom) {
+    if (!is_equality(atom))
+        return false;
+    struct term left = resolve(statement, term_at(statement, atom, 0));
+    struct term right = resolve(statement, term_at(statement, atom, 1));
+    return left.kind == right.kind && left.id == right.id;
+}
+
+static const struct atom *keep_built(struct statement *statement, uint32_t *count) {
+    *count = (uint32_t)statement->built.count;
+    statement->built.count = 0;
+    return arena_copy(lasting(statement->document), statement->built.items, *count,
+                      sizeof(struct atom));
+}
+
+static const struct atom *build_atoms(struct statement *statement, struct conjunction atoms,
+                                      uint32_t *count) {
+    for (size_t i = 0; i < atoms.count; i++) {
+        const struct written_atom *atom = atom_at(statement, atoms, i);
+        if (is_trivial(statement, atom))
+            continue;
+        struct atom built = build_atom(statement, atom, predicate_of(statement, atom));
+        vector_push(statement->arena, &statement->built, built);
+    }
+    return keep_built(statement, count);
+}
+
+static void bind_variables(struct statement *statement, struct conjunction body) {
+    for (size_t i = 0; i < body.count; i++) {
+        const struct written_atom *atom = atom_at(statement, body, i);
+        predicate_id predicate = predicate_of(statement, atom);
+        for (uint32_t column = 0; column < atom->arity; column++) {
+            struct written_variable *root = root_of(statement, term_at(statement, atom, column));
+            if (root && root->predicate == PREDICATE_EQUALITY) {
+                root->predicate = predicate;
+                root->column = column;
+            }
+        }
+    }
+}
+
+static void refuse_null(const struct statement *statement) {
+    if (statement->null.kind)
+        refuse_variable(statement, &statement->null,
+                        "is a labelled null, which only a plain fact may hold; use a variable, or "
+                        "quote it to mean the text");
+}
+
+/* All of the rule but its head, which is ready to be built. */
+static struct rule build_rule(struct statement *statement, struct conjunction head,
+                              struct conjunction body, bool may_invent) {
+    refuse_null(statement);
+    note_occurrences(statement, body, false);
+    note_occurrences(statement, head, true);
+    check_quantifiers(statement);
+    solve_equalities(statement, body, false);
+    bind_variables(statement, body);
+    check_safety(statement, head, may_invent);
+    solve_equalities(statement, head, true);
+
+    uint32_t count = (uint32_t)statement->variables.count;
+    const char **names = arena_array(lasting(statement->document), const char *, count);
+    for (uint32_t i = 0; i < count; i++) {
+        struct slice name =
+            statement->variable_names.keys.items[statement->variables.items[i].name];
+        names[i] = name.length ? name.bytes : NULL;
+    }
+    struct rule rule = {
+        .variable_count = count, .variable_names = names, .place = statement->place};
+    rule.body = build_atoms(statement, body, &rule.body_count);
+    return rule;
+}
+
+void statement_add_rule(struct statement *statement, struct conjunction head,
+                        struct conjunction body) {
+    struct document *document = statement->document;
+    /* So that a clash of arities is reported at the later of its two places. */
+    if (head.first < body.first)
+        for (size_t i = 0; i < head.count; i++)
+            predicate_of(statement, atom_at(statement, head, i));
+    struct rule rule = build_rule(statement, head, body, true);
+    rule.head = build_atoms(statement, head, &rule.head_count);
+    if (head.count == 0)
+        vector_push(lasting(document), &document->constraints, rule);
+    else if (rule.head_count)
+        vector_push(lasting(document), &document->rules, rule);
+}
+
+void statement_add_query(struct statement *statement, size_t head, struct conjunction body) {
+    struct arena *arena = lasting(statement->document);
+    const struct written_atom *written = &statement->atoms.items[head];
+    struct rule rule = build_rule(statement, (struct conjunction){head, 1}, body, false);
+    struct atom goal = build_atom(statement, written, PREDICATE_GOAL);
+    rule.head = arena_copy(arena, &goal, 1, sizeof goal);
+    rule.head_count = 1;
+    struct query *query =
+        document_query(statement->document, written->name, written->arity, &written->token);
+    vector_push(arena, &query->rules, rule);
+}
+
+/* A blank is in no label of a rule file or of RDF, and the count sets our own nulls apart. */
+static void invent_nulls(struct statement *statement) {
+    struct signature *signature = statement->document->signature;
+    for (uint32_t i = 0; i < statement->variables.count; i++) {
+        struct written_variable *root = root_of(statement, term_variable(i));
+        if (root->value != NO_ID)
+            continue;
+        const char *name = statement->variable_names.keys.items[root->name].bytes;
+        const char *label = arena_format(statement->arena, "%c_:%s %u", VALUE_NULL_MARK, name,
+                                         signature->constant_count);
+        root->value = signature_add_constant(signature, (struct slice){label, strlen(label)});
+    }
+}
+
+void statement_add_facts(struct statement *statement, struct conjunction facts) {
+    struct document *document = statement->document;
+    note_occurrences(statement, facts, true);
+    check_quantifiers(statement);
+    solve_equalities(statement, facts, true);
+    invent_nulls(statement);
+    for (size_t i = 0; i < facts.count; i++) {
+        const struct written_atom *atom = atom_at(statement, facts, i);
+        if (is_trivial(statement, atom))
+            continue;
+        struct atom built = build_atom(statement, atom, predicate_of(statement, atom));
+        if (is_equality(atom))
+            vector_push(statement->arena, &statement->built, built);
+        else
+            vector_push(lasting(document), &document->facts, built);
+    }
+    if (statement->built.count) {
+        refuse_null(statement);
+        struct rule equalities = {.place = statement->place};
+        equalities.head = keep_built(statement, &equalities.head_count);
+        vector_push(lasting(document), &document->rules, equalities);
+    }
+}

@@ -1,0 +1,71 @@
+/* One statement as it was written, in any language, and its way into a document: predicates are
+ * looked up, equalities are substituted away, and safety is checked.
+ * One struct serves all the statements of a file, so its buffers are allocated once. */
+#ifndef TRANSFORMS_SYNTAX_STATEMENT_H
+#define TRANSFORMS_SYNTAX_STATEMENT_H
+
+#include "transforms/document.h"
+#include "transforms/syntax/lexer.h"
+
+/* What a variable's spelling promises. */
+enum quantifier { QUANTIFIER_IMPLICIT, QUANTIFIER_UNIVERSAL, QUANTIFIER_EXISTENTIAL };
+
+struct written_variable {
+    struct token token; /* its first occurrence */
+    uint32_t name;      /* in variable_names */
+    enum quantifier quantifier;
+
+    /* Variables that are equated form a tree, whose root speaks for all of them. */
+    uint32_t parent;
+    constant_id value; /* or NO_ID */
+    bool in_body, in_head_atom;
+    predicate_id predicate; /* with `column`, where a body atom binds it; else PREDICATE_EQUALITY */
+    uint32_t column;
+};
+
+struct written_atom {
+    struct token token; /* its first */
+    struct slice name;  /* without bytes for an equality */
+    size_t first_term;
+    uint32_t arity;
+};
+
+/* A stretch of a statement's atoms. */
+struct conjunction {
+    size_t first, count;
+};
+
+struct statement {
+    struct document *document;
+    struct arena *arena; /* lasts for the file */
+    struct place place;
+    VECTOR(struct written_atom) atoms;
+    term_list terms;
+    VECTOR(struct written_variable) variables;
+    struct token null; /* a labelled null among the terms, if it has a kind */
+
+    struct interner variable_names;     /* of the whole file, in the document's arena */
+    VECTOR(uint32_t) variables_by_name; /* stale entries are told by the variable's name */
+    atom_list built;
+};
+
+void statement_begin(struct statement *statement, struct place place);
+
+/* The variable of that name, or a new one each time if the name is empty. */
+struct term statement_variable(struct statement *statement, const struct token *token,
+                               struct slice name, enum quantifier quantifier);
+
+/* Each of these ends the statement. A constraint is a rule with an empty head; a query's head is
+ * one atom, whose name is the query's. */
+void statement_add_facts(struct statement *statement, struct conjunction facts);
+void statement_add_rule(struct statement *statement, struct conjunction head,
+                        struct conjunction body);
+void statement_add_query(struct statement *statement, size_t head, struct conjunction body);
+
+/* The predicate or query of that name, made if it is new. Throws if it has another arity. */
+predicate_id document_predicate(struct document *document, struct slice name, uint32_t arity,
+                                const struct token *token);
+struct query *document_query(struct document *document, struct slice name, uint32_t arity,
+                             const struct token *token);
+
+#endif
