@@ -7,4 +7,8 @@
 
 struct program desingularize(struct arena *arena, const struct program *program);
 
+/* The same for one rule, except for the equalities that `spared` flags. It is indexed like the
+ * body, and may be NULL. */
+struct rule desingularize_rule(struct arena *arena, struct rule rule, const bool *spared);
+
 #endif

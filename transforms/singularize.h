@@ -2,8 +2,7 @@
  * constants, and the outputs of the goal. The passes after it need no congruence axioms.
  *
  * In the result, a relational body atom holds only variables, each in one place. A variable keeps
- * its first occurrence, so frontiers stay as they were; a body equality is `x = t`, with
- * x in a relational atom, unless both sides are constants. */
+ * its first occurrence, so heads and frontiers stay as they were. */
 #ifndef TRANSFORMS_SINGULARIZE_H
 #define TRANSFORMS_SINGULARIZE_H
 
