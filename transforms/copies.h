@@ -1,5 +1,6 @@
-/* Passes about copying relations. Both need a Skolemized program, and leave its goal rules one for
- * one and in order. `stored_rows` is indexed by predicate and not read for helpers. */
+/* Passes about copying relations. Both need a Skolemized program, singularized or not, and leave
+ * its goal rules one for one and in order. `stored_rows` is indexed by predicate and not read for
+ * helpers. */
 #ifndef TRANSFORMS_COPIES_H
 #define TRANSFORMS_COPIES_H
 

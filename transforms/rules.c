@@ -107,6 +107,15 @@ bool program_has_egds(const struct program *program) {
     return false;
 }
 
+struct program program_restrict(struct arena *arena, const struct program *program,
+                                const bool *predicates) {
+    struct program result = {.signature = program->signature};
+    for (size_t i = 0; i < program->rules.count; i++)
+        if (predicates[program->rules.items[i].head->predicate])
+            vector_push(arena, &result.rules, program->rules.items[i]);
+    return result;
+}
+
 struct program program_rewrite_atoms(struct arena *arena, const struct program *program,
                                      atom_rewriter *rewrite, void *context) {
     struct program result = {.signature = program->signature};

@@ -95,6 +95,10 @@ struct graph rules_by_head(struct arena *arena, const struct program *program);
 
 bool program_has_egds(const struct program *program);
 
+/* The rules of the predicates that are flagged. */
+struct program program_restrict(struct arena *arena, const struct program *program,
+                                const bool *predicates);
+
 typedef struct atom atom_rewriter(void *context, const struct atom *atom);
 
 /* Applies `rewrite` to every atom. */

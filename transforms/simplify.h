@@ -4,7 +4,7 @@
 
 #include "transforms/program.h"
 
-/* Needs a Skolemized, desingularized program. Goal rules stay, one for one and in order. */
+/* Needs a Skolemized program, singularized or not. Goal rules stay, one for one and in order. */
 struct program simplify(struct arena *arena, const struct program *program);
 
 #endif
