@@ -1,14 +1,11 @@
 /* What has to wait until all files are read: exports, DLGP's @top, and the spelling of numbers. */
+#include "transforms/rules.h"
 #include "transforms/syntax/diagnostic.h"
 #include "transforms/syntax/reader.h"
 #include "transforms/syntax/statement.h"
 
 static struct slice slice_of(const char *text) {
     return (struct slice){text, strlen(text)};
-}
-
-static const struct atom *single_atom(struct arena *arena, struct atom atom) {
-    return arena_copy(arena, &atom, 1, sizeof atom);
 }
 
 /* The rule `predicate(?0, ?1...) -> `, which still lacks its head. */
@@ -18,11 +15,9 @@ static struct rule scan_rule(struct signature *signature, predicate_id predicate
     struct term *terms = arena_array(signature->arena, struct term, arity);
     for (uint32_t i = 0; i < arity; i++)
         terms[i] = term_variable(i);
-    return (struct rule){.body =
-                             single_atom(signature->arena, (struct atom){predicate, arity, terms}),
-                         .body_count = 1,
-                         .variable_count = arity,
-                         .place = place};
+    struct atom *body = arena_new(signature->arena, struct atom);
+    *body = (struct atom){predicate, arity, terms};
+    return (struct rule){.body = body, .body_count = 1, .variable_count = arity, .place = place};
 }
 
 static void add_export(struct document *document, const struct export *export) {
@@ -36,10 +31,8 @@ static void add_export(struct document *document, const struct export *export) {
                          export->query);
     struct rule rule = scan_rule(document->signature, predicate, export->place);
     struct atom goal = {PREDICATE_GOAL, rule.body->arity, rule.body->terms};
-    rule.head = single_atom(arena, goal);
-    rule.head_count = 1;
     struct query *query = document_query(document, token.text, goal.arity, &token);
-    vector_push(arena, &query->rules, rule);
+    vector_push(arena, &query->rules, rule_with_head(arena, rule, goal));
 }
 
 /* Drops the body atoms on `top` that hold anyway, so that they need no facts. */
@@ -47,19 +40,15 @@ static void drop_top_atoms(struct arena *arena, rule_list *rules, predicate_id t
     for (size_t i = 0; i < rules->count; i++) {
         struct rule *rule = &rules->items[i];
         bool *bound = arena_array(arena, bool, rule->variable_count);
-        for (const struct atom *atom = rule->body; atom < rule->body + rule->body_count; atom++)
-            for (uint32_t column = 0; atom->predicate != top && column < atom->arity; column++)
-                if (atom->terms[column].kind == TERM_VARIABLE)
-                    bound[atom->terms[column].id] = true;
+        for (struct occurrences at = occurrences_in(rule->body, rule->body_count);
+             occurrences_next(&at);)
+            bound[at.variable] |= rule->body[at.atom].predicate != top;
         atom_list kept = {0};
         for (const struct atom *atom = rule->body; atom < rule->body + rule->body_count; atom++)
             if (atom->predicate != top ||
                 (atom->terms[0].kind == TERM_VARIABLE && !bound[atom->terms[0].id]))
                 vector_push(arena, &kept, *atom);
-        if (kept.count < rule->body_count) {
-            rule->body = kept.count ? kept.items : rule->body;
-            rule->body_count = (uint32_t)kept.count;
-        }
+        *rule = rule_with_body(*rule, &kept);
     }
 }
 

@@ -43,16 +43,22 @@ static size_t peek_wide(const struct lexer *lexer, size_t offset, uint32_t *code
     return utf8_decode(lexer->at + offset, (size_t)(lexer->end - lexer->at) - offset, code_point);
 }
 
-/* The width of the letter, digit or underscore at `offset`, or 0. */
-static size_t name_character(const struct lexer *lexer, size_t offset) {
-    int byte = peek(lexer, offset);
-    if (byte < 0x80)
-        return is_letter(byte) || is_digit(byte) || byte == '_';
+static bool is_ascii_name_byte(int byte) {
+    return is_letter(byte) || is_digit(byte) || byte == '_';
+}
+
+static size_t wide_name_character(const struct lexer *lexer, size_t offset) {
     uint32_t code_point = 0;
     size_t width = peek_wide(lexer, offset, &code_point);
     bool other =
         utf8_is_control(code_point) || is_wide_space(code_point) || is_wide_punctuation(code_point);
     return other ? 0 : width;
+}
+
+/* The width of the letter, digit or underscore at `offset`, or 0. */
+static inline size_t name_character(const struct lexer *lexer, size_t offset) {
+    int byte = peek(lexer, offset);
+    return byte < 0x80 ? is_ascii_name_byte(byte) : wide_name_character(lexer, offset);
 }
 
 static size_t name_end(const struct lexer *lexer, size_t offset) {
@@ -61,7 +67,7 @@ static size_t name_end(const struct lexer *lexer, size_t offset) {
     return offset;
 }
 
-static void advance(struct lexer *lexer, size_t length) {
+static void advance_carefully(struct lexer *lexer, size_t length) {
     for (const char *stop = lexer->at + length; lexer->at < stop;) {
         int byte = peek(lexer, 0);
         uint32_t code_point = 0;
@@ -76,6 +82,17 @@ static void advance(struct lexer *lexer, size_t length) {
         lexer->place.column++;
         lexer->at += width;
     }
+}
+
+/* Printable ASCII needs no checks, and moves one column for each byte. */
+static inline void advance(struct lexer *lexer, size_t length) {
+    size_t plain = 0;
+    while (plain < length && (unsigned char)(lexer->at[plain] - ' ') < 0x80 - ' ')
+        plain++;
+    lexer->at += plain;
+    lexer->place.column += (uint32_t)plain;
+    if (plain < length)
+        advance_carefully(lexer, length - plain);
 }
 
 static size_t line_end(const struct lexer *lexer) {
