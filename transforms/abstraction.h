@@ -10,7 +10,10 @@
 
 struct abstraction {
     VECTOR(constant_id) kept; /* ascending */
-    fact_table_list tables;   /* over abstract values, one for each predicate with stored rows */
+
+    /* Over abstract values, one for each predicate with stored rows. One that would be too large
+     * has a count but no rows. */
+    fact_table_list tables;
 };
 
 #endif

@@ -1,0 +1,229 @@
+#include "transforms/relevance.h"
+
+#include "transforms/desingularize.h"
+#include "transforms/reachability.h"
+#include "transforms/relevance_rules.h"
+#include "transforms/rules.h"
+#include "transforms/sizes.h"
+#include "transforms/variables.h"
+
+/* Queries that share one fixpoint. */
+enum { CHUNK_SIZE = 128 };
+
+struct budget {
+    size_t atoms; /* in the bodies of the needed rules */
+    uint64_t work, work_for_each_query;
+};
+
+static const struct budget BUDGETS[] = {
+    [RELEVANCE_EXACT] = {1 << 10, 20 << 10, 2 << 10},
+    [RELEVANCE_COLLAPSED] = {1 << 20, 16 << 20, 256 << 10},
+};
+
+struct chunk_analysis {
+    const struct relevance_input *input;
+    struct arena *arena;
+    struct relevant_program *results; /* of the chunk's queries */
+    uint32_t query_count;
+
+    struct program program; /* the rules that can fire, those of the goals last */
+    uint32_t *query_of;     /* by rule; NO_ID if it is not a goal's */
+    bool *derived;          /* by predicate */
+};
+
+const char *relevance_method_name(enum relevance_method method) {
+    static const char *const names[] = {[RELEVANCE_EXACT] = "exact Skolem terms",
+                                        [RELEVANCE_COLLAPSED] = "one null for each function",
+                                        [RELEVANCE_STATIC] = "predicates only"};
+    return names[method];
+}
+
+static bool can_fire(const struct rule *rule, const size_t *sizes) {
+    for (uint32_t i = 0; i < rule->body_count; i++)
+        if (!atom_is_equality(&rule->body[i]) && sizes[rule->body[i].predicate] == 0)
+            return false;
+    return true;
+}
+
+static void collect_rules(struct chunk_analysis *chunk, struct arena *scratch,
+                          const rule_list *queries) {
+    const struct program *source = chunk->input->rules;
+    size_t count = source->rules.count;
+    for (uint32_t query = 0; query < chunk->query_count; query++)
+        count += queries[query].count;
+    struct rule *rules = arena_array(scratch, struct rule, count);
+    chunk->query_of = arena_array(scratch, uint32_t, count);
+    for (count = 0; count < source->rules.count; count++) {
+        rules[count] = source->rules.items[count];
+        chunk->query_of[count] = NO_ID;
+    }
+    for (uint32_t query = 0; query < chunk->query_count; query++) {
+        for (size_t i = 0; i < queries[query].count; i++, count++) {
+            rules[count] = queries[query].items[i];
+            chunk->query_of[count] = query;
+        }
+    }
+    chunk->program = (struct program){source->signature, {rules, count, count}};
+}
+
+static void drop_idle_rules(struct chunk_analysis *chunk, struct arena *scratch) {
+    uint32_t predicate_count = chunk->program.signature->predicate_count;
+    const fact_table_list *tables = &chunk->input->abstraction->tables;
+    size_t *stored_rows = arena_array(scratch, size_t, predicate_count);
+    for (size_t i = 0; i < tables->count; i++)
+        stored_rows[tables->items[i].predicate] = tables->items[i].count;
+    const size_t *sizes = estimate_sizes(scratch, &chunk->program, stored_rows);
+
+    rule_list *rules = &chunk->program.rules;
+    chunk->derived = arena_array(scratch, bool, predicate_count);
+    size_t count = 0;
+    for (size_t i = 0; i < rules->count; i++) {
+        if (!can_fire(&rules->items[i], sizes))
+            continue;
+        chunk->derived[rules->items[i].head->predicate] = true;
+        chunk->query_of[count] = chunk->query_of[i];
+        rules->items[count++] = rules->items[i];
+    }
+    rules->count = count;
+}
+
+static void analyse_statically(struct chunk_analysis *chunk, struct arena *scratch) {
+    bool has_egds = chunk->derived[PREDICATE_EQUALITY];
+    for (uint32_t query = 0; query < chunk->query_count; query++) {
+        struct program program = {.signature = chunk->program.signature};
+        for (size_t i = 0; i < chunk->program.rules.count; i++)
+            if (chunk->query_of[i] == NO_ID || chunk->query_of[i] == query)
+                vector_push(scratch, &program.rules, chunk->program.rules.items[i]);
+        program = prune_unreachable(chunk->arena, &program, NULL);
+        chunk->results[query].program = has_egds ? program : desingularize(chunk->arena, &program);
+        arena_reset(scratch);
+    }
+}
+
+/* Keeps only the equalities of the classes that `used` names, which are positions in `tags`. */
+static struct rule prune_equalities(struct arena *arena, struct arena *scratch, struct rule rule,
+                                    const struct tag *tags, const uint32_t *used, uint32_t count) {
+    if (count == 0)
+        return desingularize_rule(arena, rule, NULL);
+    struct variable_classes classes = variable_classes_of(scratch, &rule, NULL);
+    bool *blocked = arena_array(scratch, bool, rule.variable_count);
+    for (uint32_t i = 0; i < count; i++)
+        blocked[tags[used[i]].root] = true;
+    bool *spared = arena_array(scratch, bool, rule.body_count);
+    for (uint32_t i = 0; i < rule.body_count; i++) {
+        if (atom_is_equality(&rule.body[i])) {
+            uint32_t root = class_of_equality(&classes, &rule.body[i]);
+            spared[i] = root == NO_ID || blocked[root];
+        }
+    }
+    return desingularize_rule(arena, rule, spared);
+}
+
+/* From each query to the positions of its used tags, ascending. */
+static struct graph group_tags(struct arena *scratch, const struct marking *marking,
+                               const struct fact_table *used, constant_id first_query,
+                               uint32_t query_count) {
+    edge_list edges = {0};
+    for (size_t i = 0; i < used->count; i++)
+        vector_push(scratch, &edges,
+                    (struct edge){used->rows[2 * i + 1], used->rows[2 * i] - first_query});
+    struct graph users =
+        graph_from_edges(scratch, marking->model->program.signature->constant_count, &edges);
+    edges.count = 0;
+    for (uint32_t tag = 0; tag < marking->tags.count; tag++) {
+        constant_id constant = marking->tags.items[tag].constant;
+        for (uint32_t at = users.starts[constant]; at < users.starts[constant + 1]; at++)
+            vector_push(scratch, &edges, (struct edge){users.targets[at], tag});
+    }
+    return graph_from_edges(scratch, query_count, &edges);
+}
+
+static void read_results(struct chunk_analysis *chunk, struct arena *scratch,
+                         const struct tag *tags, const struct graph *used) {
+    for (uint32_t query = 0; query < chunk->query_count; query++) {
+        struct program program = {.signature = chunk->program.signature};
+        uint32_t end = used->starts[query + 1];
+        for (uint32_t at = used->starts[query]; at < end;) {
+            uint32_t number = tags[used->targets[at]].rule, first_class = ++at;
+            while (at < end && tags[used->targets[at]].rule == number)
+                at++;
+            vector_push(chunk->arena, &program.rules,
+                        prune_equalities(chunk->arena, scratch, chunk->program.rules.items[number],
+                                         tags, used->targets + first_class, at - first_class));
+        }
+        chunk->results[query].program = program;
+    }
+}
+
+static size_t count_needed_atoms(const struct program *program, const struct needs *needs) {
+    size_t count = 0;
+    for (size_t i = 0; i < program->rules.count; i++)
+        if (needs->predicates[program->rules.items[i].head->predicate])
+            count += program->rules.items[i].body_count;
+    return count;
+}
+
+/* Returns false if that is over the method's budget. */
+static bool analyse_by_fixpoint(struct chunk_analysis *chunk, struct arena *scratch,
+                                enum relevance_method method) {
+    const struct relevance_input *input = chunk->input;
+    const struct budget *budget = &BUDGETS[method];
+    struct abstract_model model = abstract_model_create(
+        scratch, &chunk->program, input->abstraction, input->una, method == RELEVANCE_COLLAPSED);
+    if (count_needed_atoms(&chunk->program, &model.needs) > budget->atoms)
+        return false;
+
+    constant_id first_query = model.program.signature->constant_count;
+    for (uint32_t query = 0; query < chunk->query_count; query++)
+        abstract_fresh_constant(&model);
+    struct marking marking = {.model = &model, .derived = chunk->derived};
+    for (uint32_t i = 0; i < chunk->program.rules.count; i++) {
+        const struct rule *rule = &chunk->program.rules.items[i];
+        if (model.needs.predicates[rule->head->predicate])
+            marking_add_rule(&marking, rule, i, first_query + chunk->query_of[i]);
+    }
+
+    struct fact_table used = {.predicate = model.used, .arity = 2};
+    uint64_t work = budget->work + chunk->query_count * budget->work_for_each_query;
+    if (!abstract_model_add_inputs(&model) ||
+        !input->evaluator->run(input->evaluator, scratch, &model.program, &model.inputs,
+                               &(fact_table_list){&used, 1, 1}, work))
+        return false;
+    struct graph tags = group_tags(scratch, &marking, &used, first_query, chunk->query_count);
+    read_results(chunk, scratch, marking.tags.items, &tags);
+    return true;
+}
+
+/* Returns the method that succeeded. */
+static enum relevance_method analyse(struct chunk_analysis *chunk, struct arena *scratch,
+                                     enum relevance_method method) {
+    for (; method != RELEVANCE_STATIC; method++) {
+        bool finished = analyse_by_fixpoint(chunk, scratch, method);
+        arena_reset(scratch);
+        if (finished)
+            return method;
+    }
+    analyse_statically(chunk, scratch);
+    return method;
+}
+
+struct relevant_program *relevance(struct arena *arena, const struct relevance_input *input) {
+    struct relevant_program *results =
+        arena_array(arena, struct relevant_program, input->query_count);
+    struct arena *scratch = arena_child(arena);
+    for (size_t first = 0; first < input->query_count; first += CHUNK_SIZE) {
+        size_t left = input->query_count - first;
+        struct chunk_analysis chunk = {.input = input,
+                                       .arena = arena,
+                                       .results = results + first,
+                                       .query_count = left < CHUNK_SIZE ? left : CHUNK_SIZE};
+        collect_rules(&chunk, scratch, input->queries + first);
+        drop_idle_rules(&chunk, scratch);
+        enum relevance_method method = analyse(&chunk, arena_child(scratch), input->first_method);
+        for (uint32_t query = 0; query < chunk.query_count; query++)
+            chunk.results[query].method = method;
+        arena_reset(scratch);
+    }
+    arena_release(scratch);
+    return results;
+}
