@@ -5,10 +5,10 @@
  * *marks*, which say that a fact can take part in a proof for a query. The facts of the equality
  * predicate are the instances of the EGDs.
  *
- * Without UNA, the evaluator merges whatever an EGD equates. With it, only nulls are merged with each
- * other, since a star that absorbed a null would make every join look like one on nulls. A null that
- * equals a constant has it as a *value* instead, and terms meet if they have a value in common. Two
- * constants are never equated. */
+ * Without UNA, the evaluator merges whatever an EGD equates. With it, only nulls are merged with
+ * each other, since a star that absorbed a null would make every join look like one on nulls. A
+ * null that equals a constant has it as a *value* instead, and terms meet if they have a value in
+ * common. Two constants are never equated. */
 #ifndef TRANSFORMS_RELEVANCE_MODEL_H
 #define TRANSFORMS_RELEVANCE_MODEL_H
 
@@ -41,7 +41,8 @@ struct abstract_model {
 
 /* `source` has the rules and the goals. */
 struct abstract_model abstract_model_create(struct arena *arena, const struct program *source,
-                                   const struct abstraction *abstraction, bool una, bool collapsed);
+                                            const struct abstraction *abstraction, bool una,
+                                            bool collapsed);
 
 /* Adds the inputs, once the rules are in. Returns false if a needed table was too large. */
 bool abstract_model_add_inputs(struct abstract_model *model);
@@ -55,6 +56,6 @@ struct atom abstract_fact(struct abstract_model *model, const struct atom *atom)
 
 /* The mark, for `query`, of what abstract_fact gave for an atom of the source `predicate`. */
 struct atom abstract_mark(struct abstract_model *model, predicate_id predicate, struct term query,
-                       const struct atom *fact);
+                          const struct atom *fact);
 
 #endif

@@ -96,8 +96,9 @@ static void add_equality(struct encoding *rule, const struct atom *equality, str
     if (root != NO_ID)
         return;
     struct node node = {0};
-    vector_push(rule->arena, &node.conditions,
-                ATOM(rule->arena, model->value, abstract_term(model, equality->terms[0]), constant));
+    vector_push(
+        rule->arena, &node.conditions,
+        ATOM(rule->arena, model->value, abstract_term(model, equality->terms[0]), constant));
     vector_push(rule->arena, &rule->nodes, node);
 }
 
@@ -167,7 +168,8 @@ static struct atom separator_atom(struct encoding *rule, const struct graph *sep
     return (struct atom){predicate, (uint32_t)terms.count, terms.items};
 }
 
-/* `up` holds where the subtree of a node has a match, and `down` where the rest has a marked one. */
+/* `up` holds where the subtree of a node has a match, and `down` where the rest has a marked one.
+ */
 static void mark_by_semijoins(struct encoding *rule) {
     struct arena *arena = rule->arena;
     struct join_tree tree = tree_of_nodes(rule);

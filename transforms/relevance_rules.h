@@ -1,5 +1,5 @@
-/* Turns each source rule into rules of the abstract model: one that derives its facts, and some that
- * mark its body wherever its head is marked.
+/* Turns each source rule into rules of the abstract model: one that derives its facts, and some
+ * that mark its body wherever its head is marked.
  *
  * A long body is marked by semi-joins along a join tree, up and then down, so that its matches are
  * never enumerated. That is exact for an acyclic body, and marks too much for a cyclic one. */
