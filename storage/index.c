@@ -52,13 +52,18 @@ struct index *index_find(const struct relation *relation, const uint32_t *column
     return NULL;
 }
 
-void index_drop_all(struct relation *relation) {
-    for (struct index *index = relation->indexes, *older = NULL; index; index = older) {
-        older = index->older;
-        free_arrays(index);
-        memory_free(index);
-    }
+void index_drop_below(struct relation *relation, size_t rows) {
+    struct index *index = relation->indexes;
     relation->indexes = NULL;
+    for (struct index *older = NULL; index; index = older) {
+        older = index->older;
+        if (index->covered >= rows) {
+            link_to(relation, index);
+        } else {
+            free_arrays(index);
+            memory_free(index);
+        }
+    }
 }
 
 struct build {

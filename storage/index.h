@@ -40,8 +40,8 @@ const struct index *index_require(struct relation *relation, struct team *team,
 struct index *index_find(const struct relation *relation, const uint32_t *columns,
                          uint32_t column_count);
 
-/* Frees the relation's indexes. Nobody may be reading them. */
-void index_drop_all(struct relation *relation);
+/* Frees the indexes that cover fewer than `rows` rows. Nobody may be reading them. */
+void index_drop_below(struct relation *relation, size_t rows);
 
 /* Gives the first link for each of `count` keys, at most BATCH; keys[c][i] is key i's term in the
  * index's column c. */

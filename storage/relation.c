@@ -6,11 +6,16 @@
 #include "base/hash.h"
 #include "storage/index.h"
 
-enum { SMALLEST_CAPACITY = 8, COPY_GRAIN = 1 << 18 };
+enum {
+    SMALLEST_CAPACITY = 8,
+    COPY_GRAIN = 1 << 18,
+    LARGE_RELATION = 1 << 16, /* it takes the whole team to grow one */
+    RELATIONS_AT_ONCE = 8
+};
 
 static void destroy(void *object) {
     struct relation *relation = object;
-    index_drop_all(relation);
+    index_drop_below(relation, SIZE_MAX);
     pthread_mutex_destroy(&relation->index_lock);
     memory_free((void *)relation->set.slots);
     if (!relation->guard)
@@ -37,6 +42,13 @@ static void take_rows(struct relation *relation, term_id *rows, size_t count) {
 
 void relation_adopt(struct relation *relation, term_id *rows, size_t count) {
     take_rows(relation, rows, count);
+    relation->shared = true;
+}
+
+void relation_share(struct relation *relation) {
+    if (relation->shared)
+        return;
+    index_drop_below(relation, relation->count);
     relation->shared = true;
 }
 
@@ -83,6 +95,41 @@ bool relation_reserve(struct relation *relation, struct team *team, size_t extra
         relation->capacity = capacity;
     }
     return rowset_fit(relation, team, term_limit);
+}
+
+struct growth {
+    struct job *job;
+    struct relation *const *relations;
+    term_id term_limit;
+};
+
+static bool reserve_expected(struct relation *relation, struct team *team, term_id term_limit) {
+    size_t rows = relation->expected, claimed = relation->claimed;
+    relation->expected = 0;
+    return rows == 0 ||
+           relation_reserve(relation, team, rows > claimed ? rows - claimed : 0, term_limit);
+}
+
+static void reserve_small(void *context, uint32_t worker, size_t begin, size_t end) {
+    (void)worker;
+    const struct growth *growth = context;
+    struct team solo = team_solo(growth->job);
+    for (size_t i = begin; i < end; i++)
+        if (growth->relations[i]->count < LARGE_RELATION)
+            reserve_expected(growth->relations[i], &solo, growth->term_limit);
+}
+
+bool relations_reserve_expected(struct relation *const *relations, size_t count, struct team *team,
+                                term_id term_limit) {
+    struct growth growth = {team->job, relations, term_limit};
+    size_t rows = 0;
+    for (size_t i = 0; i < count; i++)
+        rows += relations[i]->expected > relations[i]->capacity ? relations[i]->expected : 0;
+    size_t grain = rows < team_grain(team, LARGE_RELATION) ? count : RELATIONS_AT_ONCE;
+    bool reserved = team_for(team, count, grain, reserve_small, &growth);
+    for (size_t i = 0; reserved && i < count; i++)
+        reserved = reserve_expected(relations[i], team, term_limit);
+    return reserved;
 }
 
 void relation_publish(struct relation *relation) {

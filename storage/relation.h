@@ -36,7 +36,7 @@ struct relation {
     size_t count;   /* published rows, retired ones too */
     size_t retired; /* of them */
     size_t capacity;
-    size_t expected; /* rows that the coming phase is thought to bring; the leader's scratch */
+    size_t expected; /* see relations_reserve_expected */
     struct rowset set;
     struct column *columns;
     const struct guard *guard; /* set if the rows belong to a snapshot */
@@ -55,6 +55,9 @@ struct relation *relation_create(struct arena *arena, uint32_t arity);
 /* Makes an empty relation a shared one over `rows`. It takes them over from memory_allocate, unless
  * it has a guard. */
 void relation_adopt(struct relation *relation, term_id *rows, size_t count);
+
+/* Declares that a published relation will not change again. */
+void relation_share(struct relation *relation);
 
 /* A private relation that starts with the rows of a shared one, under the same numbers. */
 struct relation *relation_thaw(struct arena *arena, struct team *team,
@@ -82,6 +85,10 @@ static inline bool relation_verify(const struct relation *relation, struct job *
 /* Makes room for `extra` more rows over terms below `term_limit`. */
 bool relation_reserve(struct relation *relation, struct team *team, size_t extra,
                       term_id term_limit);
+
+/* Gives each relation room for `expected` rows in all, and clears that. */
+bool relations_reserve_expected(struct relation *const *relations, size_t count, struct team *team,
+                                term_id term_limit);
 
 /* Makes the rows inserted so far visible. */
 void relation_publish(struct relation *relation);

@@ -37,7 +37,9 @@ static bool insert(struct pipeline *pipeline, struct action *action,
     struct effect_counts counts = {0};
     bool done = equality_insert(pipeline->equality, pipeline->worker, relation, rows, count,
                                 action->place, &counts);
-    record(pipeline, action, counts.rows + (action->derives_facts ? 0 : counts.merges));
+    bool has_key = relation->key_width < relation->width;
+    record(pipeline, action, has_key ? counts.merges : counts.rows);
+    pipeline->tally.effects += has_key ? counts.rows : 0;
     pipeline->tally.failed_exchanges += counts.failed_exchanges;
     return done;
 }

@@ -2,12 +2,13 @@
 
 #include <math.h>
 
+#include "base/search.h"
+
 enum {
     PARALLEL_COST = 1 << 15, /* less than this is done before a barrier would be */
     MORSEL_COST = 1 << 15,
-    REPORT_WORK = 1 << 13,   /* workers touch shared counters once in this much */
-    WORK_FOR_A_RESULT = 16,  /* each new fact justifies this much, for each step */
-    LARGE_RELATION = 1 << 16 /* it takes the whole team to grow one */
+    REPORT_WORK = 1 << 13,  /* workers touch shared counters once in this much */
+    WORK_FOR_A_RESULT = 16, /* each new fact justifies this much, for each step */
 };
 
 struct worker {
@@ -24,6 +25,7 @@ struct run {
     struct executor *executor;
     struct task *tasks;
     size_t task_count;
+    size_t *first_morsels; /* by task */
     uint32_t worker_count;
     struct morsels *morsels;
     size_t lane_count, step_count; /* enough for any of the plans */
@@ -74,27 +76,19 @@ static bool equip(const struct run *run, struct worker *worker) {
     return pipeline->memory && pipeline->states;
 }
 
-static struct task *task_of(const struct run *run, size_t morsel) {
-    size_t low = 0, high = run->task_count;
-    while (high - low > 1) {
-        size_t middle = (low + high) / 2;
-        *(run->tasks[middle].first_morsel <= morsel ? &low : &high) = middle;
-    }
-    return &run->tasks[low];
-}
-
 static bool take_morsel(struct run *run, struct worker *worker) {
     struct pipeline *pipeline = &worker->pipeline;
     size_t morsel = 0;
     while (morsels_take(run->morsels, pipeline->worker, &morsel)) {
-        struct task *task = task_of(run, morsel);
+        size_t number = last_at_most(run->first_morsels, run->task_count, morsel);
+        struct task *task = &run->tasks[number];
         if (task->state != TASK_OPEN)
             continue;
         const struct plan *plan = task->plan;
         worker->task = task;
         pipeline->plan = plan;
         pipeline->depth = 0;
-        pipeline->row = plan->begin + (morsel - task->first_morsel) * task->morsel_rows;
+        pipeline->row = plan->begin + (morsel - run->first_morsels[number]) * task->morsel_rows;
         pipeline->end = pipeline->row + task->morsel_rows;
         pipeline->end = pipeline->end < plan->end ? pipeline->end : plan->end;
         return true;
@@ -219,36 +213,18 @@ static void note_targets(struct run *run, struct arena *scratch, const struct pl
     }
 }
 
-static bool reserve_expected(const struct run *run, struct relation *relation, struct team *team) {
-    term_id limit = (term_id)run->executor->next_term;
-    size_t rows = relation->width == 1 && relation->expected > limit ? limit : relation->expected;
-    /* Workers hold room for whole batches. */
-    if (run->worker_count > 1 && rows > BATCH)
-        rows += rows / 16;
-    relation->expected = 0;
-    return rows <= relation->capacity ||
-           relation_reserve(relation, team, rows - relation->claimed, limit);
-}
-
-static void reserve_small(void *context, uint32_t worker, size_t begin, size_t end) {
-    (void)worker;
-    const struct run *run = context;
-    struct team solo = team_solo(run->executor->team->job);
-    for (size_t i = begin; i < end; i++)
-        if (run->targets.items[i]->count < LARGE_RELATION)
-            reserve_expected(run, run->targets.items[i], &solo);
-}
-
 static void reserve_targets(struct run *run) {
-    enum { TARGETS_AT_ONCE = 16 };
     struct team *team = run->executor->team;
-    size_t count = run->targets.count;
-    term_limit(run->executor);
-    bool reserved =
-        team_for(team, count, run->worker_count > 1 ? TARGETS_AT_ONCE : count, reserve_small, run);
-    for (size_t i = 0; reserved && i < count; i++)
-        reserved = reserve_expected(run, run->targets.items[i], team);
-    if (!reserved)
+    term_id limit = term_limit(run->executor);
+    for (size_t i = 0; i < run->targets.count; i++) {
+        struct relation *relation = run->targets.items[i];
+        if (relation->width == 1 && relation->expected > limit)
+            relation->expected = limit;
+        /* Workers hold room for whole batches. */
+        if (run->worker_count > 1)
+            relation->expected += relation->expected / 16;
+    }
+    if (!relations_reserve_expected(run->targets.items, run->targets.count, team, limit))
         job_unwind(team->job);
 }
 
@@ -263,7 +239,7 @@ static void prepare(struct run *run, struct arena *scratch) {
         /* The estimate must not make a morsel so small that taking it is the cost. */
         double fewest = fmin(BATCH, (double)rows / (64.0 * team->size));
         task->morsel_rows = 1 + (size_t)fmax(fewest, (double)rows * morsel_cost / (plan->cost + 1));
-        task->first_morsel = morsel_count;
+        run->first_morsels[task - run->tasks] = morsel_count;
         morsel_count += (rows + task->morsel_rows - 1) / task->morsel_rows;
         cost += plan->cost;
         run->lane_count = plan->lane_count > run->lane_count ? plan->lane_count : run->lane_count;
@@ -281,6 +257,7 @@ void executor_run(struct executor *executor, struct arena *scratch, struct task 
                   size_t count) {
     struct team *team = executor->team;
     struct run run = {.executor = executor, .tasks = tasks, .task_count = count};
+    run.first_morsels = arena_array(scratch, size_t, count);
     prepare(&run, scratch);
     do {
         run.paused = false;

@@ -16,12 +16,11 @@ enum task_state {
 struct task {
     const struct plan *plan;
     int64_t patience; /* the work it may do beyond what its results justify; 0 for any */
-    void *owner;
 
     _Atomic enum task_state state;
     _Atomic int64_t waste;
     _Atomic uint64_t nanoseconds; /* if the executor is timed */
-    size_t first_morsel, morsel_rows;
+    size_t morsel_rows;
 };
 
 struct executor {

@@ -1,0 +1,128 @@
+#include "engine/chase/agenda.h"
+
+#define GOAL_LEVEL UINT32_MAX
+
+enum { FIRST_FAIR_EPOCH = 8 };
+
+/* The nodes are the rules, followed by the slots. */
+static edge_list list_dependencies(struct arena *arena, const struct network *network) {
+    edge_list edges = {0};
+    uint32_t first_slot = (uint32_t)network->rules.count;
+    for (uint32_t i = 0; i < network->rules.count; i++) {
+        const struct network_rule *rule = &network->rules.items[i];
+        for (uint32_t at = 0; at < rule->join.pattern_count; at++)
+            vector_push(arena, &edges, (struct edge){first_slot + rule->reads[at], i});
+        for (uint32_t at = 0; at < rule->join.action_count; at++)
+            if (rule->writes[at] != NO_ID)
+                vector_push(arena, &edges, (struct edge){i, first_slot + rule->writes[at]});
+    }
+    return edges;
+}
+
+static void assign_levels(struct agenda *agenda, struct arena *arena) {
+    const struct network *network = agenda->network;
+    uint32_t node_count = (uint32_t)(network->rules.count + network->slots.count);
+    edge_list edges = list_dependencies(arena, network);
+    struct graph graph = graph_from_edges(arena, node_count, &edges);
+    const uint32_t *components = graph_components(arena, &graph);
+    for (struct edge *edge = edges.items; edge < edges.items + edges.count; edge++)
+        *edge = (struct edge){components[edge->from], components[edge->to]};
+    graph = graph_from_edges(arena, node_count, &edges);
+    uint32_t *depths = arena_array(arena, uint32_t, node_count);
+    for (uint32_t from = 0; from < node_count; from++)
+        for (uint32_t at = graph.starts[from]; at < graph.starts[from + 1]; at++)
+            if (graph.targets[at] != from && depths[graph.targets[at]] <= depths[from])
+                depths[graph.targets[at]] = depths[from] + 1;
+    for (uint32_t i = 0; i < network->rules.count; i++) {
+        const struct network_rule *rule = &network->rules.items[i];
+        /* Merging early spares the rules above from working on rows that will be rewritten. */
+        agenda->levels[i] = rule->is_goal ? GOAL_LEVEL : depths[components[i]] + !rule->merges;
+        agenda->has_merges |= rule->merges;
+    }
+}
+
+static bool precedes(const struct agenda *agenda, uint32_t rule, uint32_t other) {
+    return agenda->levels[rule] < agenda->levels[other];
+}
+
+static void wake(struct agenda *agenda, uint32_t rule) {
+    if (agenda->is_waiting[rule])
+        return;
+    agenda->is_waiting[rule] = true;
+    uint32_t at = agenda->waiting++;
+    for (; at > 0 && precedes(agenda, rule, agenda->heap[(at - 1) / 2]); at = (at - 1) / 2)
+        agenda->heap[at] = agenda->heap[(at - 1) / 2];
+    agenda->heap[at] = rule;
+}
+
+static uint32_t take_first(struct agenda *agenda) {
+    uint32_t *heap = agenda->heap, first = heap[0], last = heap[--agenda->waiting], at = 0;
+    for (uint32_t child = 1; child < agenda->waiting; at = child, child = 2 * at + 1) {
+        child += child + 1 < agenda->waiting && precedes(agenda, heap[child + 1], heap[child]);
+        if (!precedes(agenda, heap[child], last))
+            break;
+        heap[at] = heap[child];
+    }
+    heap[at] = last;
+    agenda->is_waiting[first] = false;
+    return first;
+}
+
+struct agenda *agenda_create(struct arena *arena, struct network *network) {
+    struct agenda *agenda = arena_new(arena, struct agenda);
+    agenda->network = network;
+    agenda->levels = arena_array(arena, uint32_t, network->rules.count);
+    agenda->is_waiting = arena_array(arena, bool, network->rules.count);
+    agenda->heap = arena_array(arena, uint32_t, network->rules.count);
+    agenda->announced = arena_array(arena, size_t, network->slots.count);
+    agenda->has_grown = arena_array(arena, bool, network->slots.count);
+    struct arena *scratch = arena_child(arena);
+    assign_levels(agenda, scratch);
+    arena_release(scratch);
+    for (uint32_t rule = 0; rule < network->rules.count; rule++)
+        wake(agenda, rule);
+    return agenda;
+}
+
+void agenda_announce(struct agenda *agenda, uint32_t slot) {
+    const struct network *network = agenda->network;
+    size_t count = network->slots.items[slot].relation->count;
+    if (count == agenda->announced[slot])
+        return;
+    agenda->private_rows += count - agenda->announced[slot];
+    agenda->announced[slot] = count;
+    if (!agenda->has_grown[slot])
+        vector_push(network->arena, &agenda->grown, slot);
+    agenda->has_grown[slot] = true;
+    for (uint32_t at = network->readers.starts[slot]; at < network->readers.starts[slot + 1]; at++)
+        wake(agenda, network->readers.targets[at]);
+}
+
+void agenda_restart(struct agenda *agenda, uint32_t rule) {
+    agenda->network->rules.items[rule].started = false;
+    wake(agenda, rule);
+}
+
+/* A recursion may end only through a merge that a later level causes. So one that goes on lets all
+ * levels run now and then, ever more rarely. */
+static bool is_fair_epoch(struct agenda *agenda, uint32_t level) {
+    agenda->epochs_at_level = level <= agenda->last_level ? agenda->epochs_at_level + 1 : 0;
+    if (level > agenda->last_level)
+        agenda->last_level = level;
+    uint64_t epochs = agenda->epochs_at_level;
+    return agenda->has_merges && epochs >= FIRST_FAIR_EPOCH && (epochs & (epochs - 1)) == 0;
+}
+
+number_list agenda_next_epoch(struct agenda *agenda, struct arena *scratch) {
+    number_list rules = {0};
+    if (agenda->waiting == 0)
+        return rules;
+    uint32_t level = agenda->levels[agenda->heap[0]];
+    if (level != GOAL_LEVEL && is_fair_epoch(agenda, level))
+        level = GOAL_LEVEL - 1;
+    while (agenda->waiting && agenda->levels[agenda->heap[0]] <= level) {
+        uint32_t rule = take_first(agenda);
+        vector_push(scratch, &rules, rule);
+    }
+    return rules;
+}

@@ -1,0 +1,42 @@
+/* The rules that may have new matches, in the order to run them.
+ *
+ * A rule's level is the depth of its strongly connected component, so it normally runs once, after
+ * all that feeds it, and independent rules run in one epoch. Only the readers of a changed relation
+ * are woken, so an epoch costs nothing for the rest of the program.
+ * Threads: the leader, between phases. */
+#ifndef ENGINE_CHASE_AGENDA_H
+#define ENGINE_CHASE_AGENDA_H
+
+#include "engine/chase/network.h"
+
+typedef VECTOR(uint32_t) number_list;
+
+struct agenda {
+    struct network *network;
+    uint32_t *levels; /* by rule */
+    bool *is_waiting;
+    uint32_t *heap;
+    uint32_t waiting;
+    uint32_t last_level;
+    uint64_t epochs_at_level;
+    bool has_merges;
+
+    size_t *announced; /* by slot: the rows that its readers know of */
+    size_t private_rows;
+    number_list grown; /* slots that gained rows since the list was last emptied, each once */
+    bool *has_grown;
+};
+
+/* Every rule starts awake. */
+struct agenda *agenda_create(struct arena *arena, struct network *network);
+
+/* Wakes the slot's readers if it has rows that they do not know of. */
+void agenda_announce(struct agenda *agenda, uint32_t slot);
+
+/* Wakes a rule, and has it start from scratch. */
+void agenda_restart(struct agenda *agenda, uint32_t rule);
+
+/* The rules of the next epoch; none at the fixpoint. */
+number_list agenda_next_epoch(struct agenda *agenda, struct arena *scratch);
+
+#endif
