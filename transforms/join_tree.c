@@ -1,6 +1,6 @@
 #include "transforms/join_tree.h"
 
-#include "transforms/agenda.h"
+#include "base/heap.h"
 
 /* A node's parent is the last to bring in one of its variables. */
 static edge_list find_parents(struct arena *arena, const struct graph *variables,
@@ -9,12 +9,12 @@ static edge_list find_parents(struct arena *arena, const struct graph *variables
     uint32_t *shared = arena_array(arena, uint32_t, variables->node_count);
     bool *taken = arena_array(arena, bool, variables->node_count);
     bool *seen = arena_array(arena, bool, holders->node_count);
-    struct agenda agenda = {0};
+    struct heap heap = {0};
     for (uint32_t node = 0; node < variables->node_count; node++)
-        agenda_offer(arena, &agenda, node, 0);
+        heap_offer(arena, &heap, node, 0);
 
     edge_list edges = {0};
-    for (uint32_t node; (node = agenda_take(&agenda, taken)) != NO_ID;) {
+    for (uint32_t node; (node = heap_take(&heap, taken)) != NO_ID;) {
         if (node != 0)
             vector_push(arena, &edges, (struct edge){parents[node], node});
         for (uint32_t i = variables->starts[node]; i < variables->starts[node + 1]; i++) {
@@ -25,7 +25,7 @@ static edge_list find_parents(struct arena *arena, const struct graph *variables
             for (uint32_t j = holders->starts[variable]; j < holders->starts[variable + 1]; j++) {
                 uint32_t holder = holders->targets[j];
                 parents[holder] = node;
-                agenda_offer(arena, &agenda, holder, -(double)++shared[holder]);
+                heap_offer(arena, &heap, holder, -(double)++shared[holder]);
             }
         }
     }

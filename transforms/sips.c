@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "transforms/agenda.h"
+#include "base/heap.h"
 #include "transforms/rules.h"
 
 /* More than the logarithm of any size: an atom with nothing bound is the last resort. */
@@ -28,7 +28,7 @@ struct ordering {
     VECTOR(struct edge) places; /* from a candidate to a column */
     struct graph places_of;     /* by class */
     bool *bound;                /* by class */
-    struct agenda agenda;
+    struct heap heap;
 };
 
 /* Ties go by size and name, so that the written order decides only among look-alikes. */
@@ -48,7 +48,7 @@ static void offer(struct ordering *ordering, uint32_t number) {
     if (free_count)
         cost = log2((double)candidate->size + 2) * free_count / arity +
                (candidate->bound_count ? 0 : UNBOUND_PENALTY);
-    agenda_offer(ordering->arena, &ordering->agenda, number, cost - candidate->bonus);
+    heap_offer(ordering->arena, &ordering->heap, number, cost - candidate->bonus);
 }
 
 static void bind_column(struct ordering *ordering, struct edge place) {
@@ -118,7 +118,7 @@ atom_list sips_order(struct arena *arena, const struct signature *signature, con
     if (guard)
         bind_variables(&ordering, guard);
     bool *taken = arena_array(arena, bool, ordering.candidates.count);
-    for (uint32_t next; (next = agenda_take(&ordering.agenda, taken)) != NO_ID;) {
+    for (uint32_t next; (next = heap_take(&ordering.heap, taken)) != NO_ID;) {
         vector_push(arena, &order, *ordering.candidates.items[next].atom);
         bind_variables(&ordering, ordering.candidates.items[next].atom);
     }

@@ -1,11 +1,11 @@
 #include "transforms/sizes.h"
 
-#include "transforms/agenda.h"
+#include "base/heap.h"
 #include "transforms/rules.h"
 
 struct estimation {
     struct arena *scratch;
-    struct agenda agenda;
+    struct heap heap;
     size_t *sizes;
 };
 
@@ -13,7 +13,7 @@ static void raise_size(struct estimation *estimation, predicate_id predicate, si
     if (size <= estimation->sizes[predicate])
         return;
     estimation->sizes[predicate] = size;
-    agenda_offer(estimation->scratch, &estimation->agenda, predicate, -(double)size);
+    heap_offer(estimation->scratch, &estimation->heap, predicate, -(double)size);
 }
 
 /* Predicates are settled from the largest down, so a rule's last one is its smallest. */
@@ -41,7 +41,7 @@ size_t *estimate_sizes(struct arena *arena, const struct program *program,
 
     struct graph users = graph_from_edges(scratch, count, &uses);
     bool *settled = arena_array(scratch, bool, count);
-    for (predicate_id next; (next = agenda_take(&estimation.agenda, settled)) != NO_ID;)
+    for (predicate_id next; (next = heap_take(&estimation.heap, settled)) != NO_ID;)
         for (uint32_t at = users.starts[next]; at < users.starts[next + 1]; at++)
             if (--unsettled[users.targets[at]] == 0)
                 raise_size(&estimation, program->rules.items[users.targets[at]].head->predicate,
