@@ -8,18 +8,6 @@ static struct slice slice_of(const char *text) {
     return (struct slice){text, strlen(text)};
 }
 
-/* The rule `predicate(?0, ?1...) -> `, which still lacks its head. */
-static struct rule scan_rule(struct signature *signature, predicate_id predicate,
-                             struct place place) {
-    uint32_t arity = signature_predicate(signature, predicate)->arity;
-    struct term *terms = arena_array(signature->arena, struct term, arity);
-    for (uint32_t i = 0; i < arity; i++)
-        terms[i] = term_variable(i);
-    struct atom *body = arena_new(signature->arena, struct atom);
-    *body = (struct atom){predicate, arity, terms};
-    return (struct rule){.body = body, .body_count = 1, .variable_count = arity, .place = place};
-}
-
 static void add_export(struct document *document, const struct export *export) {
     struct arena *arena = document->signature->arena;
     predicate_id predicate =
@@ -29,7 +17,7 @@ static void add_export(struct document *document, const struct export *export) {
         diagnostic_throw(arena, token.place, token.text.length,
                          "%.200s is in no rule, fact or schema, so its arity is unknown",
                          export->query);
-    struct rule rule = scan_rule(document->signature, predicate, export->place);
+    struct rule rule = document_scan(document, predicate, export->place);
     struct atom goal = {PREDICATE_GOAL, rule.body->arity, rule.body->terms};
     struct query *query = document_query(document, token.text, goal.arity, &token);
     vector_push(arena, &query->rules, rule_with_head(arena, rule, goal));
@@ -44,10 +32,12 @@ static void drop_top_atoms(struct arena *arena, rule_list *rules, predicate_id t
              occurrences_next(&at);)
             bound[at.variable] |= rule->body[at.atom].predicate != top;
         atom_list kept = {0};
-        for (const struct atom *atom = rule->body; atom < rule->body + rule->body_count; atom++)
+        for (uint32_t j = 0; j < rule->body_count; j++) {
+            const struct atom *atom = &rule->body[j];
             if (atom->predicate != top ||
                 (atom->terms[0].kind == TERM_VARIABLE && !bound[atom->terms[0].id]))
                 vector_push(arena, &kept, *atom);
+        }
         *rule = rule_with_body(*rule, &kept);
     }
 }
@@ -60,7 +50,7 @@ static void define_top(struct document *document, predicate_id top) {
         const struct predicate *predicate = signature_predicate(signature, id);
         if (id == top || predicate->helper || predicate->arity == 0)
             continue;
-        struct rule rule = scan_rule(signature, id, place);
+        struct rule rule = document_scan(document, id, place);
         struct atom *head = arena_array(signature->arena, struct atom, predicate->arity);
         for (uint32_t column = 0; column < predicate->arity; column++)
             head[column] = (struct atom){top, 1, &rule.body->terms[column]};

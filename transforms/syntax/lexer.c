@@ -150,10 +150,10 @@ static size_t turtle_joiner(const struct lexer *lexer, size_t offset, bool after
     int next = peek(lexer, offset + 1);
     if (byte == '-' || (byte == ':' && next != '-'))
         return 1;
+    if (byte == '%' && (after_colon || lexer->language == LANGUAGE_RLS))
+        return is_hex_digit(next) && is_hex_digit(peek(lexer, offset + 2));
     if (!after_colon)
         return 0;
-    if (byte == '%')
-        return is_hex_digit(next) && is_hex_digit(peek(lexer, offset + 2));
     if (byte == '\\')
         return is_one_of(next, "_~.-!$&'()*+,;=/?#@%") ? 2 : 0;
     return byte == '.' && name_character(lexer, offset + 1);

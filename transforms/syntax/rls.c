@@ -1,6 +1,7 @@
 /* The positive existential core of the language of Nemo and Rulewerk. */
 #include <stdlib.h>
 
+#include "transforms/rules.h"
 #include "transforms/syntax/terms.h"
 
 /* What stands between the braces of @import or @export. */
@@ -8,8 +9,8 @@ struct attributes {
     struct slice resource;
     char delimiter;
     bool has_header;
-    bool has_format;
-    VECTOR(enum column_type) format;
+    VECTOR(enum column_type) format; /* of the file's columns; empty if not given */
+    VECTOR(uint32_t) kept;           /* the columns that are not skipped */
 };
 
 static struct slice read_string(struct parser *parser, const char *expected) {
@@ -29,24 +30,28 @@ static struct slice read_resource(struct parser *parser) {
     return resource;
 }
 
+static void read_column_format(struct parser *parser, struct attributes *attributes) {
+    struct token token = parser_expect(parser, TOKEN_WORD, "a column format");
+    enum column_type type = COLUMN_TEXT;
+    if (token_is(&token, "int"))
+        type = COLUMN_INTEGER;
+    else if (token_is(&token, "double"))
+        type = COLUMN_DOUBLE;
+    else if (!token_is(&token, "any") && !token_is(&token, "string") && !token_is(&token, "skip"))
+        parser_refuse(parser, &token,
+                      "is not supported as a column format; use any, string, int, double or skip");
+    if (!token_is(&token, "skip"))
+        vector_push(parser->scratch, &attributes->kept, (uint32_t)attributes->format.count);
+    vector_push(parser->document->signature->arena, &attributes->format, type);
+}
+
 static void read_format(struct parser *parser, struct attributes *attributes) {
-    attributes->has_format = true;
-    parser_expect(parser, '(', "'(' and the column types");
-    while (parser->token.kind == TOKEN_WORD) {
-        struct token token = parser_take(parser);
-        enum column_type type = COLUMN_TEXT;
-        if (token_is(&token, "int"))
-            type = COLUMN_INTEGER;
-        else if (token_is(&token, "double"))
-            type = COLUMN_DOUBLE;
-        else if (!token_is(&token, "any") && !token_is(&token, "string"))
-            parser_refuse(parser, &token,
-                          "is not supported as a column format; use any, string, int or double");
-        vector_push(parser->document->signature->arena, &attributes->format, type);
-        if (!parser_accept(parser, ','))
-            break;
-    }
-    parser_expect(parser, ')', "',' or ')'");
+    bool is_tuple = parser_accept(parser, '(');
+    do
+        read_column_format(parser, attributes);
+    while (is_tuple && parser_accept(parser, ',') && parser->token.kind != ')');
+    if (is_tuple)
+        parser_expect(parser, ')', "',' or ')'");
 }
 
 static void read_attribute(struct parser *parser, struct attributes *attributes) {
@@ -85,7 +90,7 @@ struct file_format {
 
 static const struct file_format *read_file_format(struct parser *parser, bool is_loader) {
     static const struct file_format FORMATS[] = {
-        {"csv", "load-csv", ".csv", ','}, {"tsv", "", ".tsv", '\t'},  {"dsv", "", ".dsv", 0},
+        {"csv", "load-csv", ".csv", ','}, {"tsv", "load-tsv", ".tsv", '\t'},  {"dsv", "", ".dsv", 0},
         {"rdf", "load-rdf", ".nt", 0},    {"ntriples", "", ".nt", 0}, {"turtle", "", ".ttl", 0},
     };
     struct token token = parser_expect(parser, TOKEN_WORD, "a file format");
@@ -140,6 +145,32 @@ static void add_import(struct parser *parser, const struct token *token, struct 
     vector_push(arena, &parser->document->imports, import);
 }
 
+/* Adds a rule that copies the kept columns to `name`. Returns the predicate that has them all. */
+static struct slice skip_columns(struct parser *parser, const struct token *token,
+                                 struct slice name, const struct attributes *attributes) {
+    struct signature *signature = parser->document->signature;
+    struct arena *arena = signature->arena;
+    struct text whole = {0};
+    text_format(parser->scratch, &whole, "%.*s (import %zu)", (int)name.length, name.bytes,
+                parser->document->imports.count + 1);
+    struct slice whole_name = {whole.bytes, whole.length};
+    predicate_id source = document_predicate(parser->document, whole_name,
+                                             (uint32_t)attributes->format.count, token);
+
+    uint32_t arity = (uint32_t)attributes->kept.count;
+    struct term *terms = arena_array(arena, struct term, arity);
+    enum column_type *types = arena_array(arena, enum column_type, arity);
+    for (uint32_t i = 0; i < arity; i++) {
+        terms[i] = term_variable(attributes->kept.items[i]);
+        types[i] = attributes->format.items[terms[i].id];
+    }
+    parser_declare(parser, token, name, arity, types);
+    struct atom head = {signature_find_predicate(signature, name), arity, terms};
+    struct rule rule = document_scan(parser->document, source, parser->statement.place);
+    vector_push(arena, &parser->document->rules, rule_with_head(arena, rule, head));
+    return whole_name;
+}
+
 static void read_import(struct parser *parser) {
     struct token token = parser->token;
     if (token.kind == TOKEN_STRING)
@@ -147,11 +178,12 @@ static void read_import(struct parser *parser) {
     struct slice name = parser_predicate_name(parser);
     struct attributes attributes = {0};
     const struct file_format *format = read_file(parser, &attributes);
-    if (attributes.has_format) {
-        parser_check_arity(parser, &token, attributes.format.count);
+    parser_check_arity(parser, &token, attributes.format.count);
+    if (attributes.kept.count < attributes.format.count)
+        name = skip_columns(parser, &token, name, &attributes);
+    if (attributes.format.count)
         parser_declare(parser, &token, name, (uint32_t)attributes.format.count,
                        attributes.format.items);
-    }
     add_import(parser, &token, name, format, &attributes);
 }
 

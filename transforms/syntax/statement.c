@@ -53,6 +53,17 @@ struct query *document_query(struct document *document, struct slice name, uint3
     return query;
 }
 
+struct rule document_scan(const struct document *document, predicate_id predicate,
+                          struct place place) {
+    uint32_t arity = signature_predicate(document->signature, predicate)->arity;
+    struct term *terms = arena_array(lasting(document), struct term, arity);
+    for (uint32_t i = 0; i < arity; i++)
+        terms[i] = term_variable(i);
+    struct atom *body = arena_new(lasting(document), struct atom);
+    *body = (struct atom){predicate, arity, terms};
+    return (struct rule){.body = body, .body_count = 1, .variable_count = arity, .place = place};
+}
+
 void statement_begin(struct statement *statement, struct place place) {
     statement->place = place;
     statement->atoms.count = statement->terms.count = statement->variables.count = 0;

@@ -68,4 +68,8 @@ predicate_id document_predicate(struct document *document, struct slice name, ui
 struct query *document_query(struct document *document, struct slice name, uint32_t arity,
                              const struct token *token);
 
+/* The rule `predicate(?0, ?1...) -> `, which still lacks its head. */
+struct rule document_scan(const struct document *document, predicate_id predicate,
+                          struct place place);
+
 #endif
