@@ -3,21 +3,27 @@
 #ifndef TRANSFORMS_NEEDS_H
 #define TRANSFORMS_NEEDS_H
 
+#include "base/graph.h"
 #include "transforms/document.h"
 
-/* Both arrays are indexed by predicate. */
 struct needs {
     bool *predicates;
-    bool **columns; /* one flag for each column; NULL if the predicate is not needed */
+    bool **columns; /* by predicate, a flag for each column; NULL if the predicate is not needed */
+    bool *rules;    /* only from needs_of_program */
 };
 
 struct needs_options {
     const predicate_list *kept; /* needed whole; may be NULL */
     const bool *indivisible;    /* by predicate: needed whole if at all; may be NULL */
     bool collapsed;             /* nulls do not depend on their arguments */
+
+    /* Without this, every EGD is needed. With it, the program is singularized and satisfies UNA, so
+     * an EGD is needed only if it can equate a null that also reaches a needed column. It leads
+     * from predicates to the columns in which the data has nulls. */
+    const edge_list *stored_nulls;
 };
 
-/* For the goal rules and the EGDs of a Skolemized program, singularized or not. */
+/* For the goal rules of a Skolemized program, singularized or not. */
 struct needs needs_of_program(struct arena *arena, const struct program *program,
                               struct needs_options options);
 

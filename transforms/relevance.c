@@ -1,7 +1,6 @@
 #include "transforms/relevance.h"
 
 #include "transforms/desingularize.h"
-#include "transforms/reachability.h"
 #include "transforms/relevance_rules.h"
 #include "transforms/rules.h"
 #include "transforms/sizes.h"
@@ -25,6 +24,7 @@ struct chunk_analysis {
     struct arena *arena;
     struct relevant_program *results; /* of the chunk's queries */
     uint32_t query_count;
+    const edge_list *stored_nulls; /* see struct needs_options; NULL without UNA */
 
     struct program program; /* the rules that can fire, those of the goals last */
     uint32_t *query_of;     /* by rule; NO_ID if it is not a goal's */
@@ -34,7 +34,7 @@ struct chunk_analysis {
 const char *relevance_method_name(enum relevance_method method) {
     static const char *const names[] = {[RELEVANCE_EXACT] = "exact Skolem terms",
                                         [RELEVANCE_COLLAPSED] = "one null for each function",
-                                        [RELEVANCE_STATIC] = "predicates only"};
+                                        [RELEVANCE_STATIC] = "columns only"};
     return names[method];
 }
 
@@ -87,15 +87,26 @@ static void drop_idle_rules(struct chunk_analysis *chunk, struct arena *scratch)
     rules->count = count;
 }
 
+static struct program needed_rules(struct arena *arena, const struct program *program,
+                                   const struct needs *needs) {
+    struct program needed = {.signature = program->signature};
+    for (size_t i = 0; i < program->rules.count; i++)
+        if (needs->rules[i])
+            vector_push(arena, &needed.rules, program->rules.items[i]);
+    return needed;
+}
+
 static void analyse_statically(struct chunk_analysis *chunk, struct arena *scratch) {
-    bool has_egds = chunk->derived[PREDICATE_EQUALITY];
+    struct needs_options options = {.collapsed = true, .stored_nulls = chunk->stored_nulls};
     for (uint32_t query = 0; query < chunk->query_count; query++) {
         struct program program = {.signature = chunk->program.signature};
         for (size_t i = 0; i < chunk->program.rules.count; i++)
             if (chunk->query_of[i] == NO_ID || chunk->query_of[i] == query)
                 vector_push(scratch, &program.rules, chunk->program.rules.items[i]);
-        program = prune_unreachable(chunk->arena, &program, NULL);
-        chunk->results[query].program = has_egds ? program : desingularize(chunk->arena, &program);
+        struct needs needs = needs_of_program(scratch, &program, options);
+        program = needed_rules(chunk->arena, &program, &needs);
+        chunk->results[query].program =
+            program_has_egds(&program) ? program : desingularize(chunk->arena, &program);
         arena_reset(scratch);
     }
 }
@@ -155,11 +166,10 @@ static void read_results(struct chunk_analysis *chunk, struct arena *scratch,
     }
 }
 
-static size_t count_needed_atoms(const struct program *program, const struct needs *needs) {
+static size_t count_body_atoms(const struct program *program) {
     size_t count = 0;
     for (size_t i = 0; i < program->rules.count; i++)
-        if (needs->predicates[program->rules.items[i].head->predicate])
-            count += program->rules.items[i].body_count;
+        count += program->rules.items[i].body_count;
     return count;
 }
 
@@ -168,20 +178,25 @@ static bool analyse_by_fixpoint(struct chunk_analysis *chunk, struct arena *scra
                                 enum relevance_method method) {
     const struct relevance_input *input = chunk->input;
     const struct budget *budget = &BUDGETS[method];
-    struct abstract_model model = abstract_model_create(
-        scratch, &chunk->program, input->abstraction, input->una, method == RELEVANCE_COLLAPSED);
-    if (count_needed_atoms(&chunk->program, &model.needs) > budget->atoms)
+    struct needs_options options = {.collapsed = method == RELEVANCE_COLLAPSED,
+                                    .stored_nulls = chunk->stored_nulls};
+    struct needs needs = needs_of_program(scratch, &chunk->program, options);
+    struct program needed = needed_rules(scratch, &chunk->program, &needs);
+    if (count_body_atoms(&needed) > budget->atoms)
         return false;
 
+    enum abstract_equality equality = input->una ? EQUALITY_BY_VALUE : EQUALITY_MERGING;
+    struct abstract_model model = abstract_model_create(
+        scratch, needed.signature, input->abstraction, needs,
+        program_has_egds(&needed) ? equality : EQUALITY_ABSENT, options.collapsed);
     constant_id first_query = model.program.signature->constant_count;
     for (uint32_t query = 0; query < chunk->query_count; query++)
         abstract_fresh_constant(&model);
     struct marking marking = {.model = &model, .derived = chunk->derived};
-    for (uint32_t i = 0; i < chunk->program.rules.count; i++) {
-        const struct rule *rule = &chunk->program.rules.items[i];
-        if (model.needs.predicates[rule->head->predicate])
-            marking_add_rule(&marking, rule, i, first_query + chunk->query_of[i]);
-    }
+    for (uint32_t i = 0; i < chunk->program.rules.count; i++)
+        if (needs.rules[i])
+            marking_add_rule(&marking, &chunk->program.rules.items[i], i,
+                             first_query + chunk->query_of[i]);
 
     struct fact_table used = {.predicate = model.used, .arity = 2};
     uint64_t work = budget->work + chunk->query_count * budget->work_for_each_query;
@@ -207,15 +222,33 @@ static enum relevance_method analyse(struct chunk_analysis *chunk, struct arena 
     return method;
 }
 
+static edge_list find_stored_nulls(struct arena *arena, const fact_table_list *tables) {
+    edge_list columns = {0};
+    for (size_t i = 0; i < tables->count; i++) {
+        const struct fact_table *table = &tables->items[i];
+        for (uint32_t column = 0; column < table->arity; column++) {
+            bool found = !table->rows;
+            for (size_t row = 0; row < table->count && !found; row++)
+                found = table->rows[row * table->arity + column] == SORT_NULL;
+            if (found)
+                vector_push(arena, &columns, (struct edge){table->predicate, column});
+        }
+    }
+    return columns;
+}
+
 struct relevant_program *relevance(struct arena *arena, const struct relevance_input *input) {
     struct relevant_program *results =
         arena_array(arena, struct relevant_program, input->query_count);
+    edge_list stored_nulls = find_stored_nulls(arena, &input->abstraction->tables);
+    bool follows_nulls = input->una && program_has_egds(input->rules);
     struct arena *scratch = arena_child(arena);
     for (size_t first = 0; first < input->query_count; first += CHUNK_SIZE) {
         size_t left = input->query_count - first;
         struct chunk_analysis chunk = {.input = input,
                                        .arena = arena,
                                        .results = results + first,
+                                       .stored_nulls = follows_nulls ? &stored_nulls : NULL,
                                        .query_count = left < CHUNK_SIZE ? left : CHUNK_SIZE};
         collect_rules(&chunk, scratch, input->queries + first);
         drop_idle_rules(&chunk, scratch);

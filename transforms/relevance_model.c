@@ -124,15 +124,17 @@ static void add_equality_theory(struct abstract_model *model) {
           abstract_mark(model, PREDICATE_EQUALITY, query, &reverse), touched, step);
 }
 
-struct abstract_model abstract_model_create(struct arena *arena, const struct program *source,
-                                            const struct abstraction *abstraction, bool una,
+struct abstract_model abstract_model_create(struct arena *arena, const struct signature *source,
+                                            const struct abstraction *abstraction,
+                                            struct needs needs, enum abstract_equality equality,
                                             bool collapsed) {
-    struct signature *signature = signature_create(arena, source->signature);
+    struct signature *signature = signature_create(arena, source);
     struct abstract_model model = {
         .arena = arena,
         .abstraction = abstraction,
         .collapsed = collapsed,
-        .needs = needs_of_program(arena, source, (struct needs_options){.collapsed = collapsed}),
+        .equality = equality,
+        .needs = needs,
         .program.signature = signature,
         .facts = arena_array(arena, predicate_id, signature->predicate_count),
         .marks = arena_array(arena, predicate_id, signature->predicate_count),
@@ -146,10 +148,8 @@ struct abstract_model abstract_model_create(struct arena *arena, const struct pr
     for (size_t i = 0; i < SORT_COUNT + abstraction->kept.count; i++)
         abstract_fresh_constant(&model);
     vector_push(arena, &model.null_list, model.first_value + SORT_NULL);
-    if (program_has_egds(source)) {
-        model.equality = una ? EQUALITY_BY_VALUE : EQUALITY_MERGING;
+    if (equality != EQUALITY_ABSENT)
         add_equality_theory(&model);
-    }
     return model;
 }
 

@@ -39,9 +39,10 @@ struct abstract_model {
     VECTOR(constant_id) null_list;
 };
 
-/* `source` has the rules and the goals. */
-struct abstract_model abstract_model_create(struct arena *arena, const struct program *source,
-                                            const struct abstraction *abstraction, bool una,
+/* `needs` are those of the rules and the goals, whose symbols are in `source`. */
+struct abstract_model abstract_model_create(struct arena *arena, const struct signature *source,
+                                            const struct abstraction *abstraction,
+                                            struct needs needs, enum abstract_equality equality,
                                             bool collapsed);
 
 /* Adds the inputs, once the rules are in. Returns false if a needed table was too large. */

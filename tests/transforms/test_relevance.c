@@ -88,9 +88,24 @@ FIXTURE_TEST(drops_the_irrelevant_egd_of_the_example) {
 FIXTURE_TEST(the_static_method_keeps_every_egd_but_no_idle_rule) {
     const struct relevant_program *result =
         analyse(fixture, EXAMPLE_RULES EXAMPLE_FACTS "none(?x) -> A(?x) . B(?x) -> unread(?x) .",
-                EXAMPLE_QUERY, (struct options){.una = true, .method = RELEVANCE_STATIC});
+                EXAMPLE_QUERY, (struct options){.method = RELEVANCE_STATIC});
     struct program whole = parse_singular(fixture, EXAMPLE_RULES, EXAMPLE_QUERY);
     assert_program(fixture, result->program, show_program(fixture, &whole));
+}
+
+FIXTURE_TEST(under_una_the_static_method_keeps_the_egds_on_compared_nulls) {
+    struct options options = {.una = true, .method = RELEVANCE_STATIC};
+    const char *rules =
+        "s(a) . s(?x) -> t(?x,?n), u(?x,?m), w(?x,?k) . t(?x,?y), u(?x,?z) -> ?y = ?z ."
+        "u(?x,?y) -> ?y = ?x . w(?x,?y) -> ?y = ?x .";
+    assert_program(fixture, analyse(fixture, rules, "q(?x) <- t(?x,?y) .", options)->program,
+                   "s(?x) -> t(?x, f1_n(?x)) .\nq(?x) <- t(?x, ?y) .\n");
+    assert_program(fixture, analyse(fixture, rules, "q(?y) <- t(?x,?y) .", options)->program,
+                   "s(?x) -> t(?x, f1_n(?x)) .\n"
+                   "s(?x) -> u(?x, f1_m(?x)) .\n"
+                   "t(?x, ?y), u(?v3, ?z), ?v3 = ?x -> ?y = ?z .\n"
+                   "u(?x, ?y) -> ?y = ?x .\n"
+                   "q(?v2) <- t(?x, ?y), ?v2 = ?y .\n");
 }
 
 FIXTURE_TEST(an_output_must_be_a_constant) {
@@ -196,6 +211,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(drops_the_irrelevant_egd_of_the_example),
         cmocka_unit_test(the_static_method_keeps_every_egd_but_no_idle_rule),
+        cmocka_unit_test(under_una_the_static_method_keeps_the_egds_on_compared_nulls),
         cmocka_unit_test(an_output_must_be_a_constant),
         cmocka_unit_test(values_of_different_sorts_do_not_join),
         cmocka_unit_test(a_constant_of_the_rules_stays_apart),
