@@ -142,10 +142,14 @@ struct needs needs_of_program(struct arena *arena, const struct program *program
     needed[PREDICATE_GOAL] = true;
     struct graph closure = graph_from_edges(graph.scratch, graph.node_count, &graph.edges);
     graph_mark_reachable(graph.scratch, &closure, needed);
-    struct needs needs = {needed, arena_array(arena, bool *, count), needed + graph.first_rule};
-    for (predicate_id id = 0; id < count; id++)
+    struct needs needs = {needed, arena_array(arena, bool *, count),
+                          arena_array(arena, bool *, count), needed + graph.first_rule};
+    for (predicate_id id = 0; id < count; id++) {
         if (needed[id])
             needs.columns[id] = needed + graph.first_column[id];
+        if (needed[id] && options.stored_nulls)
+            needs.nulls[id] = needs.columns[id] + graph.carrier_offset;
+    }
     arena_release(graph.scratch);
     return needs;
 }

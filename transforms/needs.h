@@ -9,6 +9,7 @@
 struct needs {
     bool *predicates;
     bool **columns; /* by predicate, a flag for each column; NULL if the predicate is not needed */
+    bool **nulls;   /* likewise, with stored_nulls: whether a needed column can hold a null */
     bool *rules;    /* only from needs_of_program */
 };
 

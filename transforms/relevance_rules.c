@@ -49,21 +49,32 @@ static struct atom fact_of(struct encoding *rule, const struct atom *atom) {
     return abstract_fact(rule->model, atoms_substitute(rule->arena, atom, 1, rule->image));
 }
 
-/* What all the occurrences in a class agree on. */
-static struct term class_value(struct encoding *rule, uint32_t root) {
-    struct term term = abstract_term(rule->model, class_term(&rule->classes, root));
-    if (term.kind == TERM_VARIABLE && rule->model->equality == EQUALITY_BY_VALUE)
+/* What all the occurrences in the variable's class agree on. */
+static struct term class_value(const struct encoding *rule, uint32_t variable) {
+    struct term term = class_term(&rule->classes, variable);
+    if (term.kind == TERM_VARIABLE)
         term.id += rule->source->variable_count;
     return term;
+}
+
+/* An occurrence is its class's value, unless it can be a null that only has that value. */
+static void choose_images(struct encoding *rule, const struct atom *atom) {
+    const bool *nulls = rule->model->needs.nulls[atom->predicate];
+    for (struct occurrences at = occurrences_in(atom, 1); occurrences_next(&at);)
+        rule->image[at.variable] = rule->model->equality == EQUALITY_BY_VALUE && nulls[at.column]
+                                       ? term_variable(at.variable)
+                                       : class_value(rule, at.variable);
 }
 
 static void add_comparison(struct encoding *rule, struct node *node, uint32_t variable) {
     struct abstract_model *model = rule->model;
     uint32_t root = rule->classes.root[variable];
-    struct term term = abstract_term(model, rule->image[variable]), value = class_value(rule, root);
-    if (model->equality == EQUALITY_BY_VALUE)
+    struct term term = abstract_term(model, rule->image[variable]);
+    struct term value = abstract_term(model, class_value(rule, variable));
+    bool by_value = !term_equal(&term, &value);
+    if (by_value)
         vector_push(rule->arena, &node->conditions, ATOM(rule->arena, model->value, term, value));
-    if (model->equality != EQUALITY_ABSENT)
+    if (by_value || model->equality == EQUALITY_MERGING)
         mark_compared(rule, node, class_tag(rule, root), term);
     if (rule->outputs[root])
         vector_push(rule->arena, &node->conditions, ATOM(rule->arena, model->constant, value));
@@ -72,6 +83,7 @@ static void add_comparison(struct encoding *rule, struct node *node, uint32_t va
 
 static void add_atom(struct encoding *rule, const struct atom *atom) {
     struct node node = {0};
+    choose_images(rule, atom);
     struct atom fact = fact_of(rule, atom);
     vector_push(rule->arena, &node.conditions, fact);
     if (rule->marking->derived[atom->predicate])
@@ -212,10 +224,6 @@ static struct encoding start_encoding(struct marking *marking, const struct rule
                             .class_tags = arena_array(arena, constant_id, count),
                             .outputs = arena_array(arena, bool, count),
                             .query = term_variable(2 * count)};
-    for (uint32_t variable = 0; variable < count; variable++)
-        rule.image[variable] = rule.model->equality == EQUALITY_BY_VALUE
-                                   ? term_variable(variable)
-                                   : class_term(&rule.classes, variable);
     vector_push(arena, &rule.nodes, (struct node){0});
     return rule;
 }
