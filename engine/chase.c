@@ -1,24 +1,21 @@
 #include "engine/chase.h"
 
-#include <stdio.h>
-#include <string.h>
-
-#include "base/utf8.h"
+#include "engine/chase/report.h"
 #include "engine/chase/rewriting.h"
 #include "engine/join/decomposition.h"
-#include "engine/profile.h"
 
 enum {
     /* A pipeline may waste this much, plus so much for each row of its relations. */
     LEAST_PATIENCE = 1 << 15,
     PATIENCE_FOR_A_ROW = 6,
     MOST_DELTAS = 16, /* with more, one full evaluation is cheaper than ordering them all */
-    COST_OF_A_WORK_UNIT = 4,
-    NAMED_PRODUCERS = 3
+    COST_OF_A_WORK_UNIT = 4
 };
 
 struct chase {
     struct team *team;
+    bool explained;
+    struct text explanation;
     struct arena *scratch; /* of one epoch */
     struct network *network;
     struct agenda *agenda;
@@ -43,12 +40,14 @@ struct chase *chase_create(struct arena *arena, struct team *team, const struct 
                            const struct chase_input *input, const struct chase_options *options) {
     struct chase *chase = arena_new(arena, struct chase);
     chase->team = team;
+    chase->explained = options->explained;
     chase->scratch = arena_child(arena);
     chase->network = network_create(arena, program, input, options);
     chase->agenda = agenda_create(arena, chase->network);
     chase->equality = equality_create(arena, team, input->space, options->unique_names);
     chase->executor = executor_create(arena, team, chase->equality, input->term_limit);
     chase->executor->max_facts = options->max_facts;
+    chase->executor->earlier_facts = options->earlier_facts;
     chase->executor->budget = options->budget;
     chase->executor->timed = options->timed;
     if (chase->agenda->has_merges)
@@ -91,6 +90,8 @@ static void assign(struct chase *chase, struct epoch *epoch, struct network_rule
     struct assignment assignment = {rule, order->delta};
     if (order->is_futile)
         return;
+    if (chase->explained)
+        explain_order(chase->network, rule, order, &chase->explanation);
     if (rule->is_decomposed) {
         vector_push(chase->scratch, &epoch->decomposed, assignment);
     } else if (is_affordable(chase->executor, order)) {
@@ -154,6 +155,8 @@ static void evaluate(struct chase *chase, struct epoch *epoch) {
         struct assignment assignment = epoch->assignments.items[i];
         assignment.rule->nanoseconds += epoch->tasks.items[i].nanoseconds;
         if (epoch->tasks.items[i].state == TASK_ABANDONED) {
+            if (chase->explained && !assignment.rule->is_decomposed)
+                explain_decomposition(chase->network, assignment.rule, &chase->explanation);
             assignment.rule->is_decomposed = true;
             vector_push(chase->scratch, &epoch->decomposed, assignment);
         }
@@ -201,46 +204,11 @@ static void run_to_fixpoint(void *context) {
         relation_share(chase->network->slots.items[slot].relation);
 }
 
-static bool same_place(const struct place *left, const struct place *right) {
-    return left && right && left->source == right->source && left->line == right->line;
-}
-
-/* The action with the most facts, among those of rules not yet named. */
-static const struct action *next_producer(const struct network *network,
-                                          const struct action *const *named, int named_count) {
-    const struct action *best = NULL;
-    for (size_t i = 0; i < network->rules.count; i++) {
-        const struct join *join = &network->rules.items[i].join;
-        for (const struct action *action = join->actions;
-             action < join->actions + join->action_count; action++) {
-            bool eligible = action->derives_facts && action->place->source &&
-                            action->effects > (best ? best->effects : 0);
-            for (int k = 0; eligible && k < named_count; k++)
-                eligible = !same_place(named[k]->place, action->place);
-            best = eligible ? action : best;
-        }
-    }
-    return best;
-}
-
-/* Allocates nothing, since memory may be what ran out. */
-static void name_producers(const struct network *network, struct job *job) {
-    const struct action *named[NAMED_PRODUCERS];
-    for (int i = 0; i < NAMED_PRODUCERS && (named[i] = next_producer(network, named, i)); i++) {
-        size_t length = strlen(job->message);
-        snprintf(job->message + length, sizeof job->message - length,
-                 "\n%s:%u:%u: note: this rule was producing %s: at least %llu facts",
-                 named[i]->place->source->name, named[i]->place->line, named[i]->place->column,
-                 i ? "many too" : "the most", (unsigned long long)named[i]->effects);
-    }
-    utf8_make_printable(job->message);
-}
-
 bool chase_run(struct chase *chase) {
     struct job *job = chase->team->job;
     quarry_status status = job_try(job, run_to_fixpoint, chase);
     if (status == QUARRY_LIMIT)
-        name_producers(chase->network, job);
+        report_producers(chase->network, job);
     if (status != QUARRY_OK)
         job_unwind(job);
     return !executor_is_spent(chase->executor);
@@ -264,17 +232,10 @@ const struct equality *chase_equality(const struct chase *chase) {
     return chase->equality;
 }
 
+const char *chase_explanation(const struct chase *chase) {
+    return chase->explanation.bytes ? chase->explanation.bytes : "";
+}
+
 void chase_profile(const struct chase *chase, struct profile *profile) {
-    for (size_t i = 0; i < chase->network->rules.count; i++) {
-        const struct network_rule *rule = &chase->network->rules.items[i];
-        for (uint32_t at = 0; rule->started && at < rule->join.action_count; at++) {
-            const struct action *action = &rule->join.actions[at];
-            profile_add(profile,
-                        (struct rule_cost){
-                            .place = action->place ? *action->place : (struct place){0},
-                            .facts = action->derives_facts ? action->effects : 0,
-                            .merges = rule->merges ? action->effects : 0,
-                            .seconds = 1e-9 * (double)rule->nanoseconds / rule->join.action_count});
-        }
-    }
+    report_costs(chase->network, profile);
 }

@@ -27,9 +27,11 @@ struct chase_input {
 struct chase_options {
     /* If set, merging two constants is QUARRY_INCONSISTENT, and this names them. */
     const struct vocabulary *unique_names;
-    uint64_t max_facts; /* 0 for no limit; more is QUARRY_LIMIT */
-    uint64_t budget;    /* of work, after which the chase gives up; 0 for none */
-    bool timed;         /* measure each rule's time */
+    uint64_t max_facts;     /* 0 for no limit; more is QUARRY_LIMIT */
+    uint64_t earlier_facts; /* derived elsewhere, but counting against max_facts */
+    uint64_t budget;        /* of work, after which the chase gives up; 0 for none */
+    bool explained;         /* record the order of each join */
+    bool timed;             /* measure each rule's time */
 
     /* Predicates that will be asked for afterwards, though no rule need mention them. */
     const predicate_id *kept;
@@ -60,6 +62,9 @@ term_id chase_term_limit(const struct chase *chase);
 
 /* The classes of equal terms. */
 const struct equality *chase_equality(const struct chase *chase);
+
+/* A line for each join, each starting with a newline, if the options asked for it. */
+const char *chase_explanation(const struct chase *chase);
 
 /* Adds each rule's facts and time. */
 struct profile;

@@ -113,7 +113,8 @@ static void add_group_by(struct network *network, const struct network_rule *ori
     struct operand *row =
         arena_array(arena, struct operand, original->join.variable_count + values);
     uint32_t key_width = list_key(arena, &original->join, bundle->holders[0], row);
-    uint32_t slot = network_add_slot(network, key_width + values, values, bundle->place);
+    uint32_t slot =
+        network_add_slot(network, "group-by", key_width + values, values, bundle->place);
     struct network_rule halves[2];
     for (int side = 0; side < 2; side++) {
         memcpy(row + key_width, bundle->sides[side].items, values * sizeof *row);

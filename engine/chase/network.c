@@ -35,11 +35,11 @@ struct lowering {
     word_list reads, shape;
 };
 
-uint32_t network_add_slot(struct network *network, uint32_t arity, uint32_t value_count,
-                          const struct place *place) {
+uint32_t network_add_slot(struct network *network, const char *name, uint32_t arity,
+                          uint32_t value_count, const struct place *place) {
     struct relation *relation = relation_create(network->arena, arity);
     relation->key_width -= value_count;
-    vector_push(network->arena, &network->slots, (struct slot){relation, place});
+    vector_push(network->arena, &network->slots, (struct slot){relation, name, place});
     return (uint32_t)network->slots.count - 1;
 }
 
@@ -56,10 +56,11 @@ static uint32_t slot_of(struct lowering *lowering, predicate_id predicate, uint3
             lowering->is_derived[predicate]
                 ? NULL
                 : input->relation_of(input->context, lowering->signature, predicate);
+        const char *name = signature_predicate(lowering->signature, predicate)->name;
         if (stored)
-            vector_push(network->arena, &network->slots, (struct slot){stored, NULL});
+            vector_push(network->arena, &network->slots, (struct slot){stored, name, NULL});
         else
-            network_add_slot(network, arity, 0, NULL);
+            network_add_slot(network, name, arity, 0, NULL);
         network->slot_numbers[predicate] = (uint32_t)network->slots.count;
     }
     return network->slot_numbers[predicate] - 1;
@@ -70,8 +71,9 @@ static uint32_t table_of(struct lowering *lowering, const struct term *term) {
     uint32_t values = lowering->value_counts[family];
     if (lowering->table_numbers[family] == 0)
         lowering->table_numbers[family] =
-            1 + network_add_slot(lowering->network, term->argument_count + values, values,
-                                 &lowering->rule->place);
+            1 + network_add_slot(lowering->network,
+                                 signature_function(lowering->signature, family)->name,
+                                 term->argument_count + values, values, &lowering->rule->place);
     return lowering->table_numbers[family] - 1;
 }
 
@@ -276,7 +278,8 @@ static void add_copy_rule(struct network *network, struct relation *stored, uint
     for (uint32_t column = 0; column < stored->arity; column++)
         operands[column] = operand_variable(column);
     uint32_t source = (uint32_t)network->slots.count;
-    vector_push(arena, &network->slots, (struct slot){stored, NULL});
+    const char *name = network->slots.items[slot].name;
+    vector_push(arena, &network->slots, (struct slot){stored, name, NULL});
     struct pattern pattern = {stored, operands};
     struct action action = {.kind = ACTION_INSERT,
                             .relation = network->slots.items[slot].relation,

@@ -9,6 +9,7 @@
 /* The place of one relation: a predicate's, a Skolem table, or the table of a key. */
 struct slot {
     struct relation *relation;
+    const char *name;
     const struct place *place; /* of the rule to blame when the values of a key are merged */
 };
 
@@ -25,6 +26,7 @@ struct network_rule {
 
     /* Its progress. */
     bool started;
+    bool is_explained;
     size_t *seen;       /* by pattern: the matches among the rows below these are done */
     bool is_decomposed; /* a pipeline has run out of patience on it */
     double rent;        /* spent on evaluating it in full again, to avoid building an index */
@@ -45,8 +47,8 @@ struct network *network_create(struct arena *arena, const struct program *progra
                                const struct chase_options *options);
 
 /* Adds an empty relation whose last `value_count` columns depend on the others. */
-uint32_t network_add_slot(struct network *network, uint32_t arity, uint32_t value_count,
-                          const struct place *place);
+uint32_t network_add_slot(struct network *network, const char *name, uint32_t arity,
+                          uint32_t value_count, const struct place *place);
 
 /* Makes each equality between two independent parts of a body a group-by, in a table that is keyed
  * by what the parts share. A key with a million rows then costs a million steps, not their square.

@@ -98,7 +98,7 @@ static bool take_morsel(struct run *run, struct worker *worker) {
 
 static void count_facts(struct executor *executor, uint64_t facts) {
     struct job *job = executor->team->job;
-    uint64_t total = atomic_fetch_add(&executor->facts, facts) + facts;
+    uint64_t total = atomic_fetch_add(&executor->facts, facts) + facts + executor->earlier_facts;
     if (job->monitor)
         job->monitor->facts += facts;
     if (executor->max_facts && total > executor->max_facts)

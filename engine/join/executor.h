@@ -27,6 +27,7 @@ struct executor {
     struct team *team;
     struct equality *equality;
     uint64_t max_facts, budget; /* 0 for none */
+    uint64_t earlier_facts;
     bool timed;
 
     _Atomic uint64_t next_term;

@@ -1,0 +1,97 @@
+#include "engine/batch/constraints.h"
+
+#include "transforms/desingularize.h"
+#include "transforms/reachability.h"
+#include "transforms/syntax/diagnostic.h"
+
+/* The verdict is known already, so the search for a witness need not go on for ever. */
+enum { LEAST_BUDGET = 1 << 22, BUDGET_FOR_A_ROW = 32 };
+
+struct query constraint_as_query(struct arena *arena, const struct rule *constraint) {
+    static const struct atom goal = {.predicate = PREDICATE_GOAL};
+    struct query query = {.name = place_text(arena, constraint->place)};
+    struct rule rule = *constraint;
+    rule.head = &goal;
+    rule.head_count = 1;
+    vector_push(arena, &query.rules, rule);
+    return query;
+}
+
+/* The constraint with a helper as its head, which keeps nulls too, unlike a goal. */
+static struct rule witness_rule(struct arena *arena, struct signature *signature,
+                                const struct rule *constraint) {
+    bool *listed = arena_array(arena, bool, constraint->variable_count);
+    term_list variables = {0};
+    for (uint32_t i = 0; i < constraint->body_count; i++) {
+        for (uint32_t at = 0; at < constraint->body[i].arity; at++) {
+            struct term term = constraint->body[i].terms[at];
+            if (term.kind == TERM_VARIABLE && !listed[term.id]) {
+                listed[term.id] = true;
+                vector_push(arena, &variables, term);
+            }
+        }
+    }
+    uint32_t arity = (uint32_t)variables.count;
+    struct atom head = {signature_add_helper(signature, "violation", arity), arity,
+                        variables.items};
+    struct rule rule = *constraint;
+    rule.head = arena_copy(arena, &head, 1, sizeof head);
+    rule.head_count = 1;
+    return rule;
+}
+
+static const struct relation *find_witnesses(struct arena *arena, const struct context *context,
+                                             struct signature *signature, struct rule rule) {
+    struct program program = desingularize(arena, &context->rules);
+    struct program all = {signature, {0}};
+    for (size_t i = 0; i < program.rules.count; i++)
+        vector_push(arena, &all.rules, program.rules.items[i]);
+    vector_push(arena, &all.rules, rule);
+    predicate_list kept = {0};
+    vector_push(arena, &kept, rule.head->predicate);
+    program = prune_unreachable(arena, &all, &kept);
+
+    struct origin origin = {.context = context};
+    struct chase_input input = origin_input(&origin);
+    struct chase_options options = {.budget = LEAST_BUDGET};
+    for (predicate_id id = 0; id < context->batch->signature->predicate_count; id++)
+        options.budget += BUDGET_FOR_A_ROW * context->stored_rows[id];
+    struct chase *chase = chase_create(arena, context->team, &program, &input, &options);
+    /* What it has found when the budget ends is true all the same. */
+    chase_run(chase);
+    return chase_relation(chase, rule.head->predicate);
+}
+
+static void describe_witness(struct context *context, const struct rule *rule, const term_id *row,
+                             struct text *message) {
+    const char *separator = ", for example by ";
+    for (uint32_t i = 0; i < rule->head->arity; i++) {
+        const char *name =
+            rule->variable_names ? rule->variable_names[rule->head->terms[i].id] : NULL;
+        if (!name || row[i] == TERM_PADDING)
+            continue;
+        struct slice value = {"(a null)", sizeof "(a null)" - 1};
+        if (!term_is_null(&context->vocabulary->space, row[i]))
+            value =
+                value_display(vocabulary_value(context->vocabulary, context->arena->job, row[i]));
+        text_format(context->arena, message, "%s?%s = %.*s", separator, name, (int)value.length,
+                    value.bytes);
+        separator = ", ";
+    }
+}
+
+void constraint_describe_violation(struct context *context, const struct rule *constraint,
+                                   struct text *message) {
+    struct arena *scratch = arena_child(context->arena);
+    text_format(context->arena, message, "%s%s: error: this constraint is violated",
+                message->length ? "\n" : "", place_text(scratch, constraint->place));
+    struct signature *signature = signature_create(scratch, context->rules.signature);
+    struct rule rule = witness_rule(scratch, signature, constraint);
+    const struct relation *witnesses = find_witnesses(scratch, context, signature, rule);
+    size_t row = 0;
+    while (row < witnesses->count && row_is_retired(relation_row(witnesses, row)))
+        row++;
+    if (row < witnesses->count)
+        describe_witness(context, &rule, relation_row(witnesses, row), message);
+    arena_release(scratch);
+}

@@ -1,0 +1,125 @@
+#include "engine/batch/execution.h"
+
+#include "engine/batch/expansion.h"
+#include "engine/batch/pipeline.h"
+
+struct attempt {
+    struct execution *execution;
+    struct team *team;
+    uint64_t budget;
+};
+
+void execution_init(struct execution *execution, const struct context *context,
+                    const struct instance *instance) {
+    execution->context = context;
+    execution->instance = instance;
+    execution->arena = arena_for(&execution->job);
+    execution->attempt = NULL;
+    execution->solo = team_solo(&execution->job);
+    execution->solo.grain_divisor = context->team->grain_divisor;
+    execution->program = (struct program){0};
+    execution->chase = NULL;
+    execution->is_answered = false;
+    execution->answers =
+        (struct answers){.query = instance->query, .vocabulary = context->vocabulary};
+    job_init(&execution->job, context->arena->job->memory, context->arena->job->monitor);
+}
+
+static void find_program(struct execution *execution) {
+    const struct context *context = execution->context;
+    const struct route *route = execution_route(execution);
+    if (route->mode == MODE_MAT) {
+        execution->program = route->on_model;
+        execution->passes = context->model.passes;
+    } else if (route->prepared_mode == route->mode) {
+        execution->program = route->prepared;
+        execution->passes = route->prepared_passes;
+    } else if (!execution->program.signature) {
+        struct pipeline_state state = pipeline_resume(&execution->arena, context, route);
+        pipeline_finish(&state, context, route->mode, PASS_DESINGULARIZE);
+        execution->program = state.program;
+        execution->passes = state.passes.bytes;
+    }
+}
+
+static void count_in_model(const struct shared_model *model, struct answers *answers) {
+    answers->rule_count += model->rule_count;
+    answers->derived_facts += chase_statistics(model->chase).derived_facts;
+    answers->work += chase_statistics(model->chase).work;
+}
+
+static void answer(void *object) {
+    const struct attempt *attempt = object;
+    struct execution *execution = attempt->execution;
+    const struct context *context = execution->context;
+    struct answers *answers = &execution->answers;
+    find_program(execution);
+    answers->rule_count = execution->program.rules.count;
+
+    struct origin origin = {context, answers->mode == MODE_MAT ? context->model.chase : NULL,
+                            execution->instance};
+    struct chase_input input = origin_input(&origin);
+    struct chase_options options = context_chase_options(context);
+    options.budget = attempt->budget;
+    options.earlier_facts = origin.model ? chase_statistics(origin.model).derived_facts : 0;
+    execution->attempt = arena_child(&execution->arena);
+    execution->chase =
+        chase_create(execution->attempt, attempt->team, &execution->program, &input, &options);
+    if (!chase_run(execution->chase))
+        return;
+    const struct relation *goal = chase_relation(execution->chase, PREDICATE_GOAL);
+    if (goal)
+        expand_answers(&execution->arena, attempt->team, goal,
+                       chase_equality(origin.model ? origin.model : execution->chase), answers);
+    execution->is_answered = true;
+}
+
+void execution_attempt(struct execution *execution, struct team *team, uint64_t budget) {
+    const struct context *context = execution->context;
+    struct answers *answers = &execution->answers;
+    struct attempt attempt = {execution, team ? team : &execution->solo, budget};
+    double start = clock_seconds();
+    arena_release(execution->attempt);
+    execution->chase = NULL;
+    if (answers->mode != execution_route(execution)->mode)
+        execution->program = (struct program){0};
+    answers->mode = execution_route(execution)->mode;
+    job_init(&execution->job, execution->job.memory, execution->job.monitor);
+
+    struct job *lender = attempt.team->job;
+    attempt.team->job = &execution->job;
+    job_try(&execution->job, answer, &attempt);
+    attempt.team->job = lender;
+
+    if (execution->chase) {
+        answers->derived_facts = chase_statistics(execution->chase).derived_facts;
+        answers->work += chase_statistics(execution->chase).work;
+    }
+    if (execution->is_answered && answers->mode == MODE_MAT)
+        count_in_model(&context->model, answers);
+    if (!execution->is_answered || !(context->settings->explain || context->settings->profile)) {
+        arena_release(execution->attempt);
+        execution->chase = NULL;
+    }
+    answers->seconds += clock_seconds() - start;
+}
+
+void execution_report(struct execution *execution, struct context *context) {
+    static const char *const names[] = {"auto", "mat", "rel", "magic", "all"};
+    const struct route *route = execution_route(execution);
+    enum mode mode = execution->answers.mode;
+    if (!execution->chase)
+        return;
+    if (context->settings->profile)
+        chase_profile(execution->chase, &context->profile);
+    if (!context->settings->explain)
+        return;
+    struct shared_model *model = &context->model;
+    bool shows_model = mode == MODE_MAT && model->chase && !model->is_explained;
+    model->is_explained |= shows_model;
+    job_say(context->arena->job, QUARRY_EXPLANATION,
+            "%s: mode %s, %s\n  rules after each pass: %s%s%s", execution->answers.query->name,
+            names[mode], route->reason ? route->reason : "as asked for", execution->passes,
+            shows_model ? chase_explanation(model->chase) : "",
+            chase_explanation(execution->chase));
+}

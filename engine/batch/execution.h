@@ -1,0 +1,40 @@
+/* One query's way from its route to its answers. It is a job of its own, so a limit that it reaches
+ * leaves the other queries alone.
+ * Threads: different executions may run at once, each without a team. */
+#ifndef ENGINE_BATCH_EXECUTION_H
+#define ENGINE_BATCH_EXECUTION_H
+
+#include "engine/batch/context.h"
+
+struct execution {
+    const struct context *context;
+    const struct instance *instance;
+    struct job job;
+    struct arena arena;
+    struct arena *attempt; /* holds the chase */
+    struct team solo;
+
+    /* Kept from one attempt to the next, while the route's mode stays. */
+    struct program program;
+    const char *passes;
+
+    struct chase *chase; /* kept only if it is to be explained or profiled */
+    bool is_answered;
+    struct answers answers;
+};
+
+void execution_init(struct execution *execution, const struct context *context,
+                    const struct instance *instance);
+
+static inline struct route *execution_route(const struct execution *execution) {
+    return &execution->context->routes[execution->instance->template_number];
+}
+
+/* Tries to answer within `budget` (0 for none), on `team` or, if that is NULL, on the calling
+ * thread alone. Never throws: a failure is the execution's job's. */
+void execution_attempt(struct execution *execution, struct team *team, uint64_t budget);
+
+/* Says what the settings ask to be told of a finished execution. Called by the leader. */
+void execution_report(struct execution *execution, struct context *context);
+
+#endif

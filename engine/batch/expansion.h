@@ -1,0 +1,13 @@
+/* Turns the goal's rows, which hold representatives, into answers: every combination of the
+ * constants that are equal to them. */
+#ifndef ENGINE_BATCH_EXPANSION_H
+#define ENGINE_BATCH_EXPANSION_H
+
+#include "engine/batch.h"
+#include "engine/equality.h"
+
+/* Sets the rows and their count. The rows live in `arena`. */
+void expand_answers(struct arena *arena, struct team *team, const struct relation *goal,
+                    const struct equality *equality, struct answers *answers);
+
+#endif

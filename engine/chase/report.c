@@ -1,0 +1,91 @@
+#include "engine/chase/report.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "base/utf8.h"
+
+enum { NAMED_PRODUCERS = 3 };
+
+static void open_line(const struct network *network, const struct network_rule *rule,
+                      struct text *text) {
+    uint32_t last = rule->join.action_count - 1, slot = rule->writes[last];
+    const struct place *place = rule->join.actions[last].place;
+    text_format(network->arena, text, "\n  join for %s",
+                slot == NO_ID ? "=" : network->slots.items[slot].name);
+    if (place && place->source)
+        text_format(network->arena, text, " (%s:%u)", place->source->name, place->line);
+    text_format(network->arena, text, ":");
+}
+
+void explain_order(const struct network *network, struct network_rule *rule,
+                   const struct order *order, struct text *text) {
+    static const char *const verbs[] = {[METHOD_SCAN] = "scan",
+                                        [METHOD_MEMBER] = "check",
+                                        [METHOD_ONE_COLUMN] = "probe",
+                                        [METHOD_ALL_COLUMNS] = "probe"};
+    if (rule->is_explained || (rule->join.pattern_count < 2 && !rule->is_goal))
+        return;
+    rule->is_explained = true;
+    open_line(network, rule, text);
+    for (uint32_t i = 0; i < order->visit_count; i++) {
+        const struct slot *slot = &network->slots.items[rule->reads[order->visits[i].pattern]];
+        text_format(network->arena, text, "%s %s %s [%zu]", i ? "," : "",
+                    verbs[order->visits[i].method], slot->name, relation_size(slot->relation));
+    }
+}
+
+void explain_decomposition(const struct network *network, const struct network_rule *rule,
+                           struct text *text) {
+    open_line(network, rule, text);
+    text_format(network->arena, text, " too much waste; reduced by semi-joins and decomposed");
+}
+
+static bool same_place(const struct place *left, const struct place *right) {
+    return left && right && left->source == right->source && left->line == right->line;
+}
+
+/* The action with the most facts, among those of rules not yet named. */
+static const struct action *next_producer(const struct network *network,
+                                          const struct action *const *named, int named_count) {
+    const struct action *best = NULL;
+    for (size_t i = 0; i < network->rules.count; i++) {
+        const struct join *join = &network->rules.items[i].join;
+        for (const struct action *action = join->actions;
+             action < join->actions + join->action_count; action++) {
+            bool eligible = action->derives_facts && action->place->source &&
+                            action->effects > (best ? best->effects : 0);
+            for (int k = 0; eligible && k < named_count; k++)
+                eligible = !same_place(named[k]->place, action->place);
+            best = eligible ? action : best;
+        }
+    }
+    return best;
+}
+
+void report_producers(const struct network *network, struct job *job) {
+    const struct action *named[NAMED_PRODUCERS];
+    for (int i = 0; i < NAMED_PRODUCERS && (named[i] = next_producer(network, named, i)); i++) {
+        size_t length = strlen(job->message);
+        snprintf(job->message + length, sizeof job->message - length,
+                 "\n%s:%u:%u: note: this rule was producing %s: at least %llu facts",
+                 named[i]->place->source->name, named[i]->place->line, named[i]->place->column,
+                 i ? "many too" : "the most", (unsigned long long)named[i]->effects);
+    }
+    utf8_make_printable(job->message);
+}
+
+void report_costs(const struct network *network, struct profile *profile) {
+    for (size_t i = 0; i < network->rules.count; i++) {
+        const struct network_rule *rule = &network->rules.items[i];
+        for (uint32_t at = 0; rule->started && at < rule->join.action_count; at++) {
+            const struct action *action = &rule->join.actions[at];
+            profile_add(profile,
+                        (struct rule_cost){
+                            .place = action->place ? *action->place : (struct place){0},
+                            .facts = action->derives_facts ? action->effects : 0,
+                            .merges = rule->merges ? action->effects : 0,
+                            .seconds = 1e-9 * (double)rule->nanoseconds / rule->join.action_count});
+        }
+    }
+}
