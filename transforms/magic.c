@@ -10,6 +10,7 @@
 #include "transforms/rules.h"
 #include "transforms/sips.h"
 #include "transforms/sizes.h"
+#include "transforms/twins.h"
 
 struct transformation {
     struct arena *arena, *rule_scratch;
@@ -25,9 +26,7 @@ static bool has_rules(const struct transformation *pass, predicate_id predicate)
 }
 
 static void add_magic_rule(struct transformation *pass, struct prefix *prefix, struct atom head) {
-    struct rule rule = prefix_rule(pass->arena, prefix, head);
-    if (!prefix->guarded || !atom_equal(rule.head, &rule.body[0]))
-        vector_push(pass->arena, &pass->result, rule);
+    vector_push(pass->arena, &pass->result, prefix_rule(pass->arena, prefix, head));
 }
 
 static void demand_class_of(struct transformation *pass, struct prefix *prefix, struct term term) {
@@ -162,6 +161,7 @@ static const size_t *sizes_for(struct arena *arena, const struct program *progra
 struct program magic(struct arena *arena, const struct program *program,
                      const size_t *stored_rows) {
     struct arena *scratch = arena_child(arena);
+    predicate_id first_magic = program->signature->predicate_count;
     struct transformation pass = {
         .arena = arena,
         .rule_scratch = arena_child(scratch),
@@ -175,5 +175,5 @@ struct program magic(struct arena *arena, const struct program *program,
         follow_demands(&pass);
     }
     arena_release(scratch);
-    return (struct program){program->signature, pass.result};
+    return merge_twins(arena, &(struct program){program->signature, pass.result}, first_magic);
 }

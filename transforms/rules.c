@@ -92,6 +92,16 @@ void rule_extend_variables(struct arena *arena, struct rule *rule, uint32_t coun
     rule->variable_count = count;
 }
 
+bool rule_is_tautology(const struct rule *rule) {
+    const struct atom *head = rule->head;
+    if (atom_is_equality(head) && term_equal(&head->terms[0], &head->terms[1]))
+        return true;
+    for (uint32_t i = 0; i < rule->body_count; i++)
+        if (atom_equal(head, &rule->body[i]))
+            return true;
+    return false;
+}
+
 struct graph rules_by_head(struct arena *arena, const struct program *program) {
     size_t count = program->rules.count;
     edge_list edges = {arena_array(arena, struct edge, count), count, count};

@@ -90,6 +90,9 @@ static inline bool rule_shares_body(const struct rule *rule, const struct rule *
 
 /* The rest is for Skolemized programs, whose rules have one head atom. */
 
+/* Whether the head is in the body, or equates a term with itself. */
+bool rule_is_tautology(const struct rule *rule);
+
 /* From each predicate to the numbers of its rules. */
 struct graph rules_by_head(struct arena *arena, const struct program *program);
 

@@ -83,16 +83,6 @@ static bool subsumes(struct matcher *matcher, const struct rule *general,
                               &(struct atom){PREDICATE_EQUALITY, 2, sides});
 }
 
-static bool is_tautology(const struct rule *rule) {
-    const struct atom *head = rule->head;
-    if (atom_is_equality(head) && term_equal(&head->terms[0], &head->terms[1]))
-        return true;
-    for (uint32_t i = 0; i < rule->body_count; i++)
-        if (atom_equal(head, &rule->body[i]))
-            return true;
-    return false;
-}
-
 /* Whether `other` is the atom, up to the variables that occur nowhere else in the rule. */
 static bool is_implied(const struct atom *atom, const struct atom *other, const uint32_t *counts) {
     for (uint32_t i = 0; i < atom->arity; i++) {
@@ -192,7 +182,7 @@ struct program simplify(struct arena *arena, const struct program *program) {
     uint32_t variable_count = 0;
     for (size_t i = 0; i < program->rules.count; i++) {
         struct rule rule = program->rules.items[i];
-        if (is_tautology(&rule))
+        if (rule_is_tautology(&rule))
             continue;
         vector_push(arena, &rules, drop_redundant_atoms(arena, rule_scratch, rule));
         arena_reset(rule_scratch);

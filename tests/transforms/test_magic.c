@@ -69,6 +69,18 @@ FIXTURE_TEST(a_predicate_demanded_whole_has_no_other_adornment) {
     assert_null(strstr(show_program(fixture, &program), "magic_r_bf"));
 }
 
+FIXTURE_TEST(demands_that_are_passed_on_unchanged_share_a_predicate) {
+    const char *rules =
+        "b(?x) -> a(?x) . a(?x) -> b(?x) . c(?x,?y) -> b(?x) . s(?x,?y) -> c(?x,?y) .";
+    assert_program(fixture, magic_of(fixture, rules, "q() <- a(k) .", "s:10"),
+                   "q() <- a(k) .\n"
+                   "magic_a_b(k) .\n"
+                   "magic_a_b(?x), b(?x) -> a(?x) .\n"
+                   "magic_a_b(?x), a(?x) -> b(?x) .\n"
+                   "magic_a_b(?x), c(?x, ?y) -> b(?x) .\n"
+                   "magic_a_b(?x), s(?x, ?y) -> c(?x, ?y) .\n");
+}
+
 FIXTURE_TEST(hides_no_cross_product) {
     struct program program = magic_of(fixture, "e(?x,?y) -> r(?x,?y) .",
                                       "q(?x) <- u(a,?x), w(b,?y), r(?x,?y) .", "u:2 w:3 e:1000");
@@ -120,6 +132,7 @@ int main(void) {
         cmocka_unit_test(demands_the_class_of_every_constant_that_is_compared),
         cmocka_unit_test(demands_no_equality_without_egds),
         cmocka_unit_test(a_predicate_demanded_whole_has_no_other_adornment),
+        cmocka_unit_test(demands_that_are_passed_on_unchanged_share_a_predicate),
         cmocka_unit_test(hides_no_cross_product),
         cmocka_unit_test(follows_sizes_and_not_the_written_order),
         cmocka_unit_test(a_long_body_gives_short_magic_rules),
