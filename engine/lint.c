@@ -1,0 +1,266 @@
+#include "engine/lint.h"
+
+#include <string.h>
+
+#include "engine/lint_spelling.h"
+#include "transforms/rules.h"
+#include "transforms/syntax/diagnostic.h"
+#include "transforms/syntax/printer.h"
+
+enum { WARNINGS_OF_A_KIND = 5 };
+
+/* Comparing names is quadratic, so only this many are searched for a likeness. */
+enum { GUESSES_OF_A_KIND = 50 };
+
+struct linter {
+    struct arena *arena;
+    const struct knowledge *knowledge;
+    const struct signature *signature;
+    const query_list *queries;
+    const struct lint_source *sources;
+    size_t source_count;
+
+    /* By predicate. */
+    bool *filled;              /* by data, a fact or a rule */
+    bool *wanted;              /* a query, an EGD or a constraint depends on it */
+    const struct rule **users; /* the first rule that reads it, or NULL */
+
+    bool *suggested; /* by source: a warning has named it already */
+
+    /* By constant. */
+    bool *derived_constants; /* a rule's head has it */
+    bool *checked_constants;
+};
+
+static predicate_id find_predicate(const struct linter *linter, const char *name) {
+    return signature_find_predicate(linter->signature, (struct slice){name, strlen(name)});
+}
+
+static void note_constants(struct linter *linter, const struct atom *atoms, uint32_t count) {
+    for (uint32_t i = 0; i < count; i++)
+        for (uint32_t column = 0; column < atoms[i].arity; column++)
+            if (atoms[i].terms[column].kind == TERM_CONSTANT)
+                linter->derived_constants[atoms[i].terms[column].id] = true;
+}
+
+/* Adds edges from heads through `node` to the body. A constraint counts as a goal. */
+static void note_rule(struct linter *linter, const struct rule *rule, uint32_t node,
+                      edge_list *edges) {
+    if (rule->head_count == 0)
+        vector_push(linter->arena, edges, (struct edge){PREDICATE_GOAL, node});
+    for (uint32_t i = 0; i < rule->head_count; i++) {
+        linter->filled[rule->head[i].predicate] = true;
+        vector_push(linter->arena, edges, (struct edge){rule->head[i].predicate, node});
+    }
+    for (uint32_t i = 0; i < rule->body_count; i++) {
+        predicate_id predicate = rule->body[i].predicate;
+        vector_push(linter->arena, edges, (struct edge){node, predicate});
+        if (!linter->users[predicate])
+            linter->users[predicate] = rule;
+    }
+}
+
+static void survey_rules(struct linter *linter) {
+    const struct document *document = linter->knowledge->document;
+    edge_list edges = {0};
+    uint32_t node = linter->signature->predicate_count;
+    for (size_t i = 0; i < linter->queries->count; i++)
+        for (size_t j = 0; j < linter->queries->items[i].rules.count; j++)
+            note_rule(linter, &linter->queries->items[i].rules.items[j], PREDICATE_GOAL, &edges);
+    for (size_t i = 0; i < document->constraints.count; i++)
+        note_rule(linter, &document->constraints.items[i], node++, &edges);
+    for (size_t i = 0; i < document->rules.count; i++) {
+        const struct rule *rule = &document->rules.items[i];
+        note_rule(linter, rule, node++, &edges);
+        note_constants(linter, rule->head, rule->head_count);
+    }
+    struct graph graph = graph_from_edges(linter->arena, node, &edges);
+    linter->wanted = arena_array(linter->arena, bool, node);
+    linter->wanted[PREDICATE_GOAL] = linter->wanted[PREDICATE_EQUALITY] = true;
+    graph_mark_reachable(linter->arena, &graph, linter->wanted);
+}
+
+static void survey_data(struct linter *linter) {
+    const struct document *document = linter->knowledge->document;
+    for (size_t i = 0; i < document->facts.count; i++)
+        linter->filled[document->facts.items[i].predicate] = true;
+    for (size_t i = 0; i < linter->source_count; i++) {
+        predicate_id predicate = find_predicate(linter, linter->sources[i].relation);
+        if (predicate != NO_ID)
+            linter->filled[predicate] = true;
+    }
+}
+
+/* Says how many warnings were left out. */
+static void summarise(const struct linter *linter, size_t count, const char *what) {
+    if (count > WARNINGS_OF_A_KIND)
+        job_say(linter->arena->job, QUARRY_WARNING, "warning: and %zu more %s",
+                count - WARNINGS_OF_A_KIND, what);
+}
+
+struct guess {
+    const char *name; /* NULL if nothing is alike */
+    uint32_t distance;
+};
+
+static bool improve(struct guess *guess, const char *written, const char *candidate) {
+    uint32_t distance = spelling_distance(written, candidate);
+    if (distance >= guess->distance)
+        return false;
+    *guess = (struct guess){candidate, distance};
+    return true;
+}
+
+/* The end of a warning about an empty predicate; "" if nothing is alike. */
+static const char *advise_on_predicate(struct linter *linter, const struct predicate *empty) {
+    for (size_t i = 0; i < linter->queries->count; i++)
+        if (strcmp(linter->queries->items[i].name, empty->name) == 0)
+            return "; a query of that name cannot be read, so define it as a rule";
+    struct guess guess = {NULL, SPELLING_UNRELATED};
+    size_t source = SIZE_MAX;
+    for (size_t i = 0; i < linter->source_count; i++)
+        if (find_predicate(linter, linter->sources[i].relation) == NO_ID &&
+            improve(&guess, empty->name, linter->sources[i].relation))
+            source = i;
+    for (predicate_id id = PREDICATE_GOAL + 1; id < linter->signature->predicate_count; id++) {
+        const struct predicate *other = signature_predicate(linter->signature, id);
+        /* What a schema declares is no misspelling, though its file's name may be. */
+        if (linter->filled[id] && other->arity == empty->arity && !empty->column_names &&
+            improve(&guess, empty->name, other->name))
+            source = SIZE_MAX;
+    }
+    if (!guess.name)
+        return "";
+    if (source == SIZE_MAX || !linter->sources[source].path)
+        return arena_format(linter->arena, "; did you mean %s?", guess.name);
+    linter->suggested[source] = true;
+    return arena_format(linter->arena, "; did you mean %s, of %s?", guess.name,
+                        linter->sources[source].path);
+}
+
+static void warn_of_empty_predicates(struct linter *linter) {
+    size_t count = 0;
+    size_t guesses = 0;
+    for (predicate_id id = PREDICATE_GOAL + 1; id < linter->signature->predicate_count; id++) {
+        const struct predicate *predicate = signature_predicate(linter->signature, id);
+        if (linter->filled[id] || !linter->users[id] || predicate->helper)
+            continue;
+        bool may_guess = guesses++ < GUESSES_OF_A_KIND || count < WARNINGS_OF_A_KIND;
+        if (!linter->wanted[id] && guesses > GUESSES_OF_A_KIND)
+            continue;
+        const char *advice = may_guess ? advise_on_predicate(linter, predicate) : "";
+        if ((!linter->wanted[id] && !*advice) || count++ >= WARNINGS_OF_A_KIND)
+            continue;
+        struct place place = predicate->column_names ? linter->users[id]->place : predicate->place;
+        job_say(linter->arena->job, QUARRY_WARNING, "%s: warning: %s has no data and no rule%s",
+                place_text(linter->arena, place), predicate->name, advice);
+    }
+    summarise(linter, count, "predicates with no data and no rule");
+}
+
+static const char *advise_on_file(const struct linter *linter, const char *relation) {
+    struct guess guess = {NULL, SPELLING_UNRELATED};
+    for (predicate_id id = PREDICATE_GOAL + 1; id < linter->signature->predicate_count; id++)
+        improve(&guess, relation, signature_predicate(linter->signature, id)->name);
+    if (!guess.name)
+        return "";
+    return arena_format(linter->arena, "; did you mean %s%s?", guess.name,
+                        guess.distance ? "" : ", which differs only in case");
+}
+
+static void warn_of_unmentioned_files(const struct linter *linter) {
+    size_t count = 0;
+    for (size_t i = 0; i < linter->source_count; i++) {
+        const struct lint_source *source = &linter->sources[i];
+        if (!source->path || linter->suggested[i] ||
+            find_predicate(linter, source->relation) != NO_ID)
+            continue;
+        if (count++ < WARNINGS_OF_A_KIND)
+            job_say(linter->arena->job, QUARRY_WARNING,
+                    "%s: warning: no rule, query or schema mentions %s%s", source->path,
+                    source->relation, advise_on_file(linter, source->relation));
+    }
+    summarise(linter, count, "data files that nothing mentions");
+}
+
+static bool is_in_data(const struct linter *linter, struct slice value) {
+    return dictionary_find(database_dictionary(linter->knowledge->database), linter->arena->job,
+                           value) != TERM_NONE;
+}
+
+static bool is_known_value(const void *context, struct slice value) {
+    const struct linter *linter = context;
+    constant_id constant = signature_find_constant(linter->signature, value);
+    return (constant != NO_ID && linter->derived_constants[constant]) || is_in_data(linter, value);
+}
+
+static const char *value_text(struct arena *arena, struct slice value) {
+    struct text text = {0};
+    print_value(&(struct printer){.arena = arena, .text = &text}, value);
+    return text.bytes;
+}
+
+static void warn_of_constant(const struct linter *linter, const struct rule *rule,
+                             struct slice value) {
+    struct arena *arena = linter->arena;
+    const char *meant = NULL;
+    for (uint32_t i = 0; rule->variable_names && i < rule->variable_count; i++)
+        if (rule->variable_names[i] && strcmp(rule->variable_names[i], value.bytes) == 0)
+            meant = arena_format(arena, "?%s", value.bytes);
+    struct slice corrected =
+        meant ? (struct slice){0} : spelling_correct(arena, value, is_known_value, linter);
+    if (corrected.bytes)
+        meant = value_text(arena, corrected);
+    job_say(arena->job, QUARRY_WARNING,
+            "%s: warning: %.200s occurs nowhere in the facts that this query can read%s",
+            place_text(arena, rule->place), value_text(arena, value),
+            meant ? arena_format(arena, "; did you mean %s?", meant) : "");
+}
+
+/* Returns the new number of unknown constants. */
+static size_t check_constants(struct linter *linter, const struct rule *rule, size_t count) {
+    for (uint32_t i = 0; i < rule->body_count; i++) {
+        for (uint32_t column = 0; column < rule->body[i].arity; column++) {
+            const struct term *term = &rule->body[i].terms[column];
+            if (term->kind != TERM_CONSTANT || linter->checked_constants[term->id])
+                continue;
+            linter->checked_constants[term->id] = true;
+            struct slice value = signature_constant(linter->signature, term->id);
+            if (!is_known_value(linter, value) && count++ < WARNINGS_OF_A_KIND)
+                warn_of_constant(linter, rule, value);
+        }
+    }
+    return count;
+}
+
+static void warn_of_unknown_constants(struct linter *linter) {
+    size_t count = 0;
+    for (size_t i = 0; i < linter->queries->count; i++)
+        for (size_t j = 0; j < linter->queries->items[i].rules.count; j++)
+            count = check_constants(linter, &linter->queries->items[i].rules.items[j], count);
+    summarise(linter, count, "constants of queries that occur nowhere");
+}
+
+void lint(struct arena *arena, const struct knowledge *knowledge, const struct signature *signature,
+          const query_list *queries, const struct lint_source *sources, size_t source_count) {
+    struct arena *scratch = arena_child(arena);
+    struct linter linter = {
+        .arena = scratch,
+        .knowledge = knowledge,
+        .signature = signature,
+        .queries = queries,
+        .sources = sources,
+        .source_count = source_count,
+        .filled = arena_array(scratch, bool, signature->predicate_count),
+        .users = arena_array(scratch, const struct rule *, signature->predicate_count),
+        .suggested = arena_array(scratch, bool, source_count),
+        .derived_constants = arena_array(scratch, bool, signature->constant_count),
+        .checked_constants = arena_array(scratch, bool, signature->constant_count)};
+    survey_rules(&linter);
+    survey_data(&linter);
+    warn_of_empty_predicates(&linter);
+    warn_of_unmentioned_files(&linter);
+    warn_of_unknown_constants(&linter);
+    job_check(arena->job);
+    arena_release(scratch);
+}
