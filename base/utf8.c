@@ -26,6 +26,17 @@ size_t utf8_decode(const char *text, size_t length, uint32_t *code_point) {
     return size;
 }
 
+size_t utf8_valid_length(const char *text, size_t length) {
+    size_t at = 0;
+    for (size_t size = 1; at < length && size; at += size) {
+        uint32_t code_point = 0;
+        size = (signed char)text[at] > 0 ? 1
+               : text[at]                ? utf8_decode(text + at, length - at, &code_point)
+                                         : 0;
+    }
+    return at;
+}
+
 void utf8_make_printable(char *text) {
     const char *end = text + strlen(text);
     while (text < end) {

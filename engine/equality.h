@@ -3,23 +3,10 @@
 #ifndef ENGINE_EQUALITY_H
 #define ENGINE_EQUALITY_H
 
-#include <stdalign.h>
-
 #include "engine/vocabulary.h"
 #include "parallel/union_find.h"
 #include "storage/relation.h"
-
-/* Terms that one worker collects. */
-struct term_buffer {
-    alignas(CACHE_LINE) term_id *terms;
-    size_t count, capacity;
-};
-
-/* One empty buffer for each worker. */
-struct term_buffer *term_buffers_create(struct arena *arena, const struct team *team);
-
-/* Makes room for `extra` more terms. Returns false if the job fails. */
-bool term_buffer_reserve(struct term_buffer *buffer, struct job *job, size_t extra);
+#include "storage/term_buffer.h"
 
 struct equality {
     struct team *team;

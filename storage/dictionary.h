@@ -11,11 +11,15 @@ struct dictionary;
 /* Every term of the dictionary is below this, which is at least 1. Some numbers may be unused. */
 term_id dictionary_limit(const struct dictionary *dictionary);
 
-/* On a damaged snapshot, the next three fail the job and return nothing. */
+/* On a damaged snapshot, these fail the job and return nothing. */
 
 /* TERM_NONE if the data does not have the value. */
 term_id dictionary_find(const struct dictionary *dictionary, struct job *job, struct slice value);
 struct slice dictionary_value(const struct dictionary *dictionary, struct job *job, term_id term);
+
+/* The same for many terms, with their cache misses overlapped. */
+void dictionary_values(const struct dictionary *dictionary, struct job *job, const term_id *terms,
+                       size_t count, struct slice *values);
 
 /* The space in which nulls are invented right after the dictionary's terms. */
 struct term_space dictionary_space(const struct dictionary *dictionary, struct job *job);

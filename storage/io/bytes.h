@@ -1,0 +1,30 @@
+/* A growing block of bytes that workers can use, unlike an arena's text. Zeroed, it is empty. */
+#ifndef STORAGE_IO_BYTES_H
+#define STORAGE_IO_BYTES_H
+
+#include "base/memory.h"
+
+struct bytes {
+    char *data;
+    size_t length, capacity;
+};
+
+/* Makes room for `extra` more. Returns false if the job fails. */
+static inline bool bytes_reserve(struct bytes *bytes, struct job *job, size_t extra) {
+    if (bytes->data && bytes->length + extra <= bytes->capacity)
+        return true;
+    size_t capacity = bytes->length + bytes->length / 2 + extra;
+    char *data = memory_resize(job, bytes->data, capacity, 1);
+    if (data) {
+        bytes->data = data;
+        bytes->capacity = capacity;
+    }
+    return data != NULL;
+}
+
+static inline void bytes_free(struct bytes *bytes) {
+    memory_free(bytes->data);
+    *bytes = (struct bytes){0};
+}
+
+#endif
