@@ -16,13 +16,15 @@ struct kept_term {
     uint32_t value;
 };
 
+typedef VECTOR(uint32_t) value_list;
+
 struct builder {
     struct arena *arena;
     struct team *team;
     const struct dictionary *dictionary;
     struct kept_term *slots;
     size_t slot_count;
-    VECTOR(uint32_t) values[SORT_COUNT]; /* that a stored term of the sort can map to */
+    value_list values[1 << SORT_COUNT]; /* that a column with this set of sorts can map to */
 };
 
 static struct kept_term *find_slot(const struct builder *builder, term_id term) {
@@ -53,20 +55,26 @@ static void keep_constants(struct arena *arena, struct abstraction *abstraction,
             vector_push(arena, &abstraction->kept, constant);
 }
 
+static void add_value(struct builder *builder, enum value_sort sort, uint32_t value) {
+    for (uint32_t sorts = 0; sorts < 1 << SORT_COUNT; sorts++)
+        if (sorts >> sort & 1)
+            vector_push(builder->arena, &builder->values[sorts], value);
+}
+
 static void index_values(struct builder *builder, const struct abstraction *abstraction,
                          const struct signature *signature) {
     struct arena *arena = builder->arena;
     builder->slot_count = 8 * abstraction->kept.count + 1;
     builder->slots = arena_array(arena, struct kept_term, builder->slot_count);
     for (uint32_t sort = 0; sort < SORT_COUNT; sort++)
-        vector_push(arena, &builder->values[sort], sort);
+        add_value(builder, sort, sort);
     for (uint32_t i = 0; i < abstraction->kept.count; i++) {
         struct slice value = signature_constant(signature, abstraction->kept.items[i]);
         term_id term = dictionary_find(builder->dictionary, arena->job, value);
         if (term == TERM_NONE)
             continue;
         *find_slot(builder, term) = (struct kept_term){term, SORT_COUNT + i};
-        vector_push(arena, &builder->values[value_sort(value)], SORT_COUNT + i);
+        add_value(builder, value_sort(value), SORT_COUNT + i);
     }
     job_check(arena->job);
 }
@@ -76,43 +84,25 @@ static uint32_t sorts_of(const struct relation *relation, uint32_t column) {
     return relation->columns[column].sorts ? relation->columns[column].sorts : 1U << SORT_TEXT;
 }
 
-static size_t count_values(const struct builder *builder, uint32_t sorts) {
-    size_t count = 0;
-    for (uint32_t sort = 0; sort < SORT_COUNT; sort++)
-        count += sorts >> sort & 1 ? builder->values[sort].count : 0;
-    return count;
-}
-
-static uint32_t nth_value(const struct builder *builder, uint32_t sorts, size_t position) {
-    for (uint32_t sort = 0;; sort++) {
-        size_t count = count_values(builder, sorts & 1U << sort);
-        if (position < count)
-            return builder->values[sort].items[position];
-        position -= count;
-    }
-}
-
 /* Stops counting beyond PRODUCT_LIMIT. */
 static size_t product_size(const struct builder *builder, const struct relation *relation) {
     size_t size = 1;
     for (uint32_t column = 0; column < relation->arity && size <= PRODUCT_LIMIT; column++)
-        size *= count_values(builder, sorts_of(relation, column));
+        size *= builder->values[sorts_of(relation, column)].count;
     return size;
 }
 
 static void fill_product(const struct builder *builder, const struct relation *relation,
                          struct fact_table *table) {
-    constant_id *cell = arena_array(builder->arena, constant_id, table->count * table->arity);
-    table->rows = cell;
-    for (size_t row = 0; row < table->count; row++) {
-        size_t digits = row;
-        for (uint32_t column = 0; column < table->arity; column++) {
-            uint32_t sorts = sorts_of(relation, column);
-            size_t count = count_values(builder, sorts);
-            *cell++ = nth_value(builder, sorts, digits % count);
-            digits /= count;
-        }
+    constant_id *rows = arena_array(builder->arena, constant_id, table->count * table->arity);
+    size_t repeats = 1;
+    for (uint32_t column = 0; column < table->arity; column++) {
+        const value_list *values = &builder->values[sorts_of(relation, column)];
+        for (size_t row = 0; row < table->count; row++)
+            rows[row * table->arity + column] = values->items[row / repeats % values->count];
+        repeats *= values->count;
     }
+    table->rows = rows;
 }
 
 struct scan {

@@ -97,22 +97,26 @@ static bool is_implied(const struct atom *atom, const struct atom *other, const 
 /* Things with one key, as lists threaded through an array. */
 struct buckets {
     struct interner keys;
-    VECTOR(uint32_t) firsts; /* by key */
-    uint32_t *next;          /* by thing */
+    uint32_t *firsts; /* by key */
+    uint32_t *next;   /* by thing */
 };
+
+static struct buckets buckets_create(struct arena *arena, size_t thing_count) {
+    return (struct buckets){.firsts = arena_array(arena, uint32_t, thing_count),
+                            .next = arena_array(arena, uint32_t, thing_count)};
+}
 
 static void buckets_add(struct arena *arena, struct buckets *buckets, uint64_t key,
                         uint32_t thing) {
+    size_t known = buckets->keys.keys.count;
     uint32_t number = interner_add(arena, &buckets->keys, &key, sizeof key);
-    if (number == buckets->firsts.count)
-        vector_push(arena, &buckets->firsts, NO_ID);
-    buckets->next[thing] = buckets->firsts.items[number];
-    buckets->firsts.items[number] = thing;
+    buckets->next[thing] = number < known ? buckets->firsts[number] : NO_ID;
+    buckets->firsts[number] = thing;
 }
 
 static uint32_t buckets_first(const struct buckets *buckets, uint64_t key) {
     uint32_t number = interner_find(&buckets->keys, &key, sizeof key);
-    return number == NO_ID ? NO_ID : buckets->firsts.items[number];
+    return number == NO_ID ? NO_ID : buckets->firsts[number];
 }
 
 static struct rule drop_redundant_atoms(struct arena *arena, struct arena *scratch,
@@ -122,7 +126,7 @@ static struct rule drop_redundant_atoms(struct arena *arena, struct arena *scrat
     uint32_t *counts = count_occurrences(scratch, &rule, rule.body, rule.body_count);
     for (struct occurrences at = occurrences_in(rule.head, 1); occurrences_next(&at);)
         counts[at.variable]++;
-    struct buckets peers = {.next = arena_array(scratch, uint32_t, rule.body_count)};
+    struct buckets peers = buckets_create(scratch, rule.body_count);
     for (uint32_t i = rule.body_count; i-- > 0;)
         buckets_add(scratch, &peers, rule.body[i].predicate, i);
 
@@ -192,7 +196,7 @@ struct program simplify(struct arena *arena, const struct program *program) {
 
     struct subsumption pass = {
         .rules = rules.items,
-        .candidates.next = arena_array(scratch, uint32_t, rules.count),
+        .candidates = buckets_create(scratch, rules.count),
         .dropped = arena_array(scratch, bool, rules.count),
         .matcher = {.image = arena_array(scratch, const struct term *, variable_count),
                     .trail = arena_array(scratch, uint32_t, variable_count)}};
