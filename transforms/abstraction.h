@@ -6,6 +6,7 @@
 #ifndef TRANSFORMS_ABSTRACTION_H
 #define TRANSFORMS_ABSTRACTION_H
 
+#include "base/graph.h"
 #include "transforms/evaluator.h"
 
 struct abstraction {
@@ -15,5 +16,12 @@ struct abstraction {
      * has a count but no rows. */
     fact_table_list tables;
 };
+
+/* The abstraction of the same data that keeps no constant. Its tables may repeat rows. */
+struct abstraction *abstraction_coarsen(struct arena *arena, const struct abstraction *fine,
+                                        const struct signature *signature);
+
+/* From predicates to the columns in which the data may have nulls. */
+edge_list abstraction_null_columns(struct arena *arena, const struct abstraction *abstraction);
 
 #endif

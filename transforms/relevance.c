@@ -16,7 +16,8 @@ struct budget {
 
 static const struct budget BUDGETS[] = {
     [RELEVANCE_EXACT] = {1 << 10, 20 << 10, 2 << 10},
-    [RELEVANCE_COLLAPSED] = {1 << 20, 16 << 20, 256 << 10},
+    [RELEVANCE_COLLAPSED] = {1 << 20, 8 << 20, 256 << 10},
+    [RELEVANCE_COARSE] = {1 << 20, 8 << 20, 256 << 10},
 };
 
 struct chunk_analysis {
@@ -34,6 +35,7 @@ struct chunk_analysis {
 const char *relevance_method_name(enum relevance_method method) {
     static const char *const names[] = {[RELEVANCE_EXACT] = "exact Skolem terms",
                                         [RELEVANCE_COLLAPSED] = "one null for each function",
+                                        [RELEVANCE_COARSE] = "one value for each function and sort",
                                         [RELEVANCE_STATIC] = "columns only"};
     return names[method];
 }
@@ -173,12 +175,17 @@ static size_t count_body_atoms(const struct program *program) {
     return count;
 }
 
-/* Returns false if that is over the method's budget. */
+/* Returns false if that is over the method's budget, or no cheaper than the method before. */
 static bool analyse_by_fixpoint(struct chunk_analysis *chunk, struct arena *scratch,
                                 enum relevance_method method) {
     const struct relevance_input *input = chunk->input;
     const struct budget *budget = &BUDGETS[method];
-    struct needs_options options = {.collapsed = method == RELEVANCE_COLLAPSED,
+    const struct abstraction *abstraction = input->abstraction;
+    if (method == RELEVANCE_COARSE && abstraction->kept.count == 0)
+        return false;
+    if (method == RELEVANCE_COARSE)
+        abstraction = abstraction_coarsen(scratch, abstraction, chunk->program.signature);
+    struct needs_options options = {.collapsed = method != RELEVANCE_EXACT,
                                     .stored_nulls = chunk->stored_nulls};
     struct needs needs = needs_of_program(scratch, &chunk->program, options);
     struct program needed = needed_rules(scratch, &chunk->program, &needs);
@@ -187,7 +194,7 @@ static bool analyse_by_fixpoint(struct chunk_analysis *chunk, struct arena *scra
 
     enum abstract_equality equality = input->una ? EQUALITY_BY_VALUE : EQUALITY_MERGING;
     struct abstract_model model = abstract_model_create(
-        scratch, needed.signature, input->abstraction, needs,
+        scratch, needed.signature, abstraction, needs,
         program_has_egds(&needed) ? equality : EQUALITY_ABSENT, options.collapsed);
     constant_id first_query = model.program.signature->constant_count;
     for (uint32_t query = 0; query < chunk->query_count; query++)
@@ -222,25 +229,10 @@ static enum relevance_method analyse(struct chunk_analysis *chunk, struct arena 
     return method;
 }
 
-static edge_list find_stored_nulls(struct arena *arena, const fact_table_list *tables) {
-    edge_list columns = {0};
-    for (size_t i = 0; i < tables->count; i++) {
-        const struct fact_table *table = &tables->items[i];
-        for (uint32_t column = 0; column < table->arity; column++) {
-            bool found = !table->rows;
-            for (size_t row = 0; row < table->count && !found; row++)
-                found = table->rows[row * table->arity + column] == SORT_NULL;
-            if (found)
-                vector_push(arena, &columns, (struct edge){table->predicate, column});
-        }
-    }
-    return columns;
-}
-
 struct relevant_program *relevance(struct arena *arena, const struct relevance_input *input) {
     struct relevant_program *results =
         arena_array(arena, struct relevant_program, input->query_count);
-    edge_list stored_nulls = find_stored_nulls(arena, &input->abstraction->tables);
+    edge_list stored_nulls = abstraction_null_columns(arena, input->abstraction);
     bool follows_nulls = input->una && program_has_egds(input->rules);
     struct arena *scratch = arena_child(arena);
     for (size_t first = 0; first < input->query_count; first += CHUNK_SIZE) {

@@ -7,7 +7,12 @@
 #include "transforms/abstraction.h"
 
 /* From the most precise to the cheapest. Each is tried when the one before is over its budget. */
-enum relevance_method { RELEVANCE_EXACT, RELEVANCE_COLLAPSED, RELEVANCE_STATIC };
+enum relevance_method {
+    RELEVANCE_EXACT,
+    RELEVANCE_COLLAPSED, /* one null for each function */
+    RELEVANCE_COARSE,    /* and no constant is kept apart from the star of its sort */
+    RELEVANCE_STATIC     /* no fixpoint; it always finishes */
+};
 
 struct relevance_input {
     const struct program *rules; /* singularized and Skolemized, without goal rules */

@@ -63,10 +63,10 @@ static struct relevant_program *analyse(struct fixture *fixture, const char *rul
                                 .first_method = options.method});
 }
 
-/* Both methods that compute a fixpoint must keep exactly these rules. */
+/* The two precise methods must both keep exactly these rules. */
 static void assert_relevant(struct fixture *fixture, const char *rules, const char *query,
                             struct options options, const char *expected) {
-    for (options.method = RELEVANCE_EXACT; options.method < RELEVANCE_STATIC; options.method++) {
+    for (options.method = RELEVANCE_EXACT; options.method < RELEVANCE_COARSE; options.method++) {
         const struct relevant_program *result = analyse(fixture, rules, query, options);
         assert_int_equal(result->method, options.method);
         assert_program(fixture, result->program, expected);
@@ -123,6 +123,28 @@ FIXTURE_TEST(values_of_different_sorts_do_not_join) {
 FIXTURE_TEST(a_constant_of_the_rules_stays_apart) {
     assert_relevant(fixture, "s(a) . s(?x) -> t(k) . s(?x) -> t(?x) .", "q() <- t(other) .",
                     (struct options){.kept = "k"}, "s(?x) -> t(?x) .\nq() <- t(other) .\n");
+}
+
+FIXTURE_TEST(the_coarse_method_keeps_only_sorts_apart) {
+    const struct relevant_program *result =
+        analyse(fixture, "s(k) . s(?x) -> t(?x), t(1) .", "q() <- t(other) .",
+                (struct options){.kept = "k", .method = RELEVANCE_COARSE});
+    assert_int_equal(result->method, RELEVANCE_COARSE);
+    assert_program(fixture, result->program, "s(?x) -> t(?x) .\nq() <- t(other) .\n");
+}
+
+/* The head has 2^40 abstract facts. */
+FIXTURE_TEST(an_exploding_fixpoint_falls_back_to_the_static_method) {
+    const char *columns = "?x0", *atoms = "s(?x0)";
+    for (int i = 1; i < 40; i++) {
+        columns = arena_format(&fixture->arena, "%s,?x%d", columns, i);
+        atoms = arena_format(&fixture->arena, "%s,s(?x%d)", atoms, i);
+    }
+    const struct relevant_program *result = analyse(
+        fixture, arena_format(&fixture->arena, "s(a) . s(1) . %s -> t(%s) .", atoms, columns),
+        arena_format(&fixture->arena, "q(%s) <- t(%s) .", columns, columns), WITH_UNA);
+    assert_int_equal(result->method, RELEVANCE_STATIC);
+    assert_int_equal(result->program.rules.count, 2);
 }
 
 FIXTURE_TEST(a_join_on_the_nulls_of_one_function_needs_its_egd) {
@@ -215,6 +237,8 @@ int main(void) {
         cmocka_unit_test(an_output_must_be_a_constant),
         cmocka_unit_test(values_of_different_sorts_do_not_join),
         cmocka_unit_test(a_constant_of_the_rules_stays_apart),
+        cmocka_unit_test(the_coarse_method_keeps_only_sorts_apart),
+        cmocka_unit_test(an_exploding_fixpoint_falls_back_to_the_static_method),
         cmocka_unit_test(a_join_on_the_nulls_of_one_function_needs_its_egd),
         cmocka_unit_test(a_null_in_the_data_needs_its_egd),
         cmocka_unit_test(a_key_on_constants_matters_only_without_una),
