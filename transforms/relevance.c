@@ -6,8 +6,10 @@
 #include "transforms/sizes.h"
 #include "transforms/variables.h"
 
-/* Queries that share one fixpoint. */
-enum { CHUNK_SIZE = 128 };
+enum {
+    CHUNK_SIZE = 128, /* queries that share one fixpoint */
+    USUAL_ARITY = 4
+};
 
 struct budget {
     size_t atoms; /* in the bodies of the needed rules */
@@ -175,6 +177,16 @@ static size_t count_body_atoms(const struct program *program) {
     return count;
 }
 
+/* The chase counts rows, so wide ones get a smaller budget, for the same time and memory. */
+static uint64_t work_allowed(const struct budget *budget, uint32_t query_count,
+                             const struct signature *signature) {
+    uint32_t widest = USUAL_ARITY;
+    for (size_t i = 0; i < signature->predicates.count; i++)
+        if (signature->predicates.items[i]->arity > widest)
+            widest = signature->predicates.items[i]->arity;
+    return (budget->work + query_count * budget->work_for_each_query) * USUAL_ARITY / widest;
+}
+
 /* Returns false if that is over the method's budget, or no cheaper than the method before. */
 static bool analyse_by_fixpoint(struct chunk_analysis *chunk, struct arena *scratch,
                                 enum relevance_method method) {
@@ -206,7 +218,7 @@ static bool analyse_by_fixpoint(struct chunk_analysis *chunk, struct arena *scra
                              first_query + chunk->query_of[i]);
 
     struct fact_table used = {.predicate = model.used, .arity = 2};
-    uint64_t work = budget->work + chunk->query_count * budget->work_for_each_query;
+    uint64_t work = work_allowed(budget, chunk->query_count, model.program.signature);
     if (!abstract_model_add_inputs(&model) ||
         !input->evaluator->run(input->evaluator, scratch, &model.program, &model.inputs,
                                &(fact_table_list){&used, 1, 1}, work))
