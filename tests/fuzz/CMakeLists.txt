@@ -1,0 +1,15 @@
+# Each fuzz_NAME.c is a libFuzzer target, with its first inputs in seeds/NAME/.
+# Without QUARRY_FUZZ it is only compiled, so that it keeps up with the code.
+file(GLOB fuzz_sources CONFIGURE_DEPENDS fuzz_*.c)
+add_custom_target(fuzzers)
+foreach(source IN LISTS fuzz_sources)
+  get_filename_component(name ${source} NAME_WE)
+  if(QUARRY_FUZZ)
+    add_executable(${name} ${source})
+    target_link_options(${name} PRIVATE -fsanitize=fuzzer)
+  else()
+    add_library(${name} OBJECT ${source})
+  endif()
+  target_link_libraries(${name} PRIVATE quarry_core)
+  add_dependencies(fuzzers ${name})
+endforeach()
