@@ -57,7 +57,11 @@ void loader_add_segment(struct loader *loader, struct table *table, struct segme
 }
 
 void loader_add_row(struct loader *loader, struct table *table, const struct slice *values) {
-    struct term_buffer *buffer = &loader->buffers[0];
+    if (!table->added) {
+        struct team solo = team_solo(loader->team->job);
+        table->added = term_buffers_create(loader->arena, &solo);
+    }
+    struct term_buffer *buffer = table->added;
     uint32_t arity = table->declared.arity, width = arity ? arity : 1;
     if (!term_buffer_reserve(buffer, loader->team->job, width))
         job_unwind(loader->team->job);
@@ -72,7 +76,6 @@ void loader_add_row(struct loader *loader, struct table *table, const struct sli
         table->sorts[column] |= 1U
                                 << (values[column].bytes ? value_sort(values[column]) : SORT_NULL);
     }
-    loader_add_segment(loader, table, (struct segment){0, buffer->count, width});
     buffer->count += width;
 }
 
@@ -119,6 +122,7 @@ static void plan_relation(struct assembly *assembly, const struct table *table) 
     size_t earlier_cells = earlier ? earlier->count * earlier->width : 0, cells = earlier_cells;
     for (size_t i = 0; i < table->segments.count; i++)
         cells += table->segments.items[i].cells;
+    cells += table->added ? table->added->count : 0;
     if (cells / relation->width > MAX_ROWS)
         job_throw(loader->team->job, QUARRY_LIMIT, "%s: error: %s has more than %zu rows",
                   table->origin, table->name, MAX_ROWS);
@@ -134,6 +138,8 @@ static void plan_relation(struct assembly *assembly, const struct table *table) 
         const term_id *from = loader->buffers[segment.worker].terms + segment.start;
         next = plan_copy(assembly, (struct piece){next, from, segment.cells, NULL});
     }
+    if (table->added)
+        plan_copy(assembly, (struct piece){next, table->added->terms, table->added->count, NULL});
     for (uint32_t column = 0; column < relation->arity; column++)
         relation->columns[column].sorts =
             table->sorts[column] | (earlier ? earlier->columns[column].sorts : 0);
@@ -145,7 +151,7 @@ void loader_finish(struct loader *loader) {
     struct assembly assembly = {.loader = loader};
     interning_finish(loader->interning);
     for (size_t i = 0; i < loader->tables.count; i++)
-        if (loader->tables.items[i]->segments.count)
+        if (loader->tables.items[i]->segments.count || loader->tables.items[i]->added)
             plan_relation(&assembly, loader->tables.items[i]);
     size_t count = assembly.pieces.count;
     size_t grain = assembly.cells < team_grain(loader->team, PIECE_CELLS) ? count : PIECES_AT_ONCE;

@@ -33,7 +33,8 @@ struct table {
     struct declaration declared;
     const char *origin; /* the first file with a row for it */
     VECTOR(struct segment) segments;
-    _Atomic uint32_t *sorts; /* by column */
+    struct term_buffer *added; /* by loader_add_row, or NULL */
+    _Atomic uint32_t *sorts;   /* by column */
 };
 
 struct loader {

@@ -1,5 +1,6 @@
 #include "transforms/syntax/lexer.h"
 
+#include "base/rdf.h"
 #include "base/utf8.h"
 #include "transforms/syntax/diagnostic.h"
 #include "transforms/syntax/reader.h"
@@ -330,18 +331,11 @@ bool lexer_is_plain_word(struct slice text) {
            text.bytes[text.length - 1] != '-';
 }
 
-bool lexer_has_scheme(struct slice text) {
-    struct lexer lexer = {.at = text.bytes, .end = text.bytes + text.length};
-    size_t end = 0;
-    while (is_letter(peek(&lexer, end)) || is_one_of(peek(&lexer, end), "0123456789+-."))
-        end++;
-    return is_letter(peek(&lexer, 0)) && peek(&lexer, end) == ':';
-}
-
 bool lexer_is_absolute_iri(struct slice text) {
     struct lexer lexer = {.at = text.bytes, .end = text.bytes + text.length};
     return peek(&lexer, 0) == '<' && iri_end(&lexer) == text.length &&
-           lexer_has_scheme((struct slice){text.bytes + 1, text.length - 1});
+           !memchr(text.bytes, '\\', text.length) &&
+           rdf_has_scheme((struct slice){text.bytes + 1, text.length - 1});
 }
 
 static void append_code_point(struct arena *arena, struct text *text, uint32_t code_point) {

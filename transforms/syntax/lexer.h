@@ -52,9 +52,7 @@ struct slice token_decode(struct arena *arena, const struct token *token);
 /* Whether the native syntax reads the text as one word, wherever it stands. */
 bool lexer_is_plain_word(struct slice text);
 
-/* Whether the text starts with the scheme of an absolute IRI, and whether it is one token `<...>`
- * around such an IRI. */
-bool lexer_has_scheme(struct slice text);
+/* Whether the text is one token `<...>`, without escapes, around an absolute IRI. */
 bool lexer_is_absolute_iri(struct slice text);
 
 static inline bool token_is(const struct token *token, const char *text) {

@@ -1,5 +1,6 @@
 #include "transforms/syntax/printer.h"
 
+#include "base/rdf.h"
 #include "transforms/syntax/lexer.h"
 
 static void put(const struct printer *printer, const char *text) {
@@ -10,31 +11,11 @@ static void put_slice(const struct printer *printer, struct slice text) {
     text_append(printer->arena, printer->text, text.bytes, text.length);
 }
 
-static void put_quoted(const struct printer *printer, struct slice text) {
-    static const char SPECIAL[] = "\"\\\n\r\t";
-    static const char LETTERS[] = "\"\\nrt";
-    put(printer, "\"");
-    for (size_t i = 0; i < text.length; i++) {
-        unsigned char byte = (unsigned char)text.bytes[i];
-        const char *special = byte ? strchr(SPECIAL, byte) : NULL;
-        bool wide_control =
-            byte == 0xC2 && i + 1 < text.length && (unsigned char)text.bytes[i + 1] < 0xA0;
-        if (special)
-            text_format(printer->arena, printer->text, "\\%c", LETTERS[special - SPECIAL]);
-        else if (byte < ' ' || byte == 0x7F || wide_control)
-            text_format(printer->arena, printer->text, "\\u%04X",
-                        wide_control ? (unsigned char)text.bytes[++i] : byte);
-        else
-            put_slice(printer, (struct slice){text.bytes + i, 1});
-    }
-    put(printer, "\"");
-}
-
 void print_value(const struct printer *printer, struct slice value) {
     if (value_is_marked(value) || lexer_is_plain_word(value))
         put_slice(printer, value_display(value));
     else
-        put_quoted(printer, value);
+        rdf_append_quoted(printer->arena, printer->text, value);
 }
 
 static void put_name(const struct printer *printer, const char *name) {

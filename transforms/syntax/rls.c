@@ -90,8 +90,9 @@ struct file_format {
 
 static const struct file_format *read_file_format(struct parser *parser, bool is_loader) {
     static const struct file_format FORMATS[] = {
-        {"csv", "load-csv", ".csv", ','}, {"tsv", "load-tsv", ".tsv", '\t'},  {"dsv", "", ".dsv", 0},
-        {"rdf", "load-rdf", ".nt", 0},    {"ntriples", "", ".nt", 0}, {"turtle", "", ".ttl", 0},
+        {"csv", "load-csv", ".csv", ','}, {"tsv", "load-tsv", ".tsv", '\t'},
+        {"dsv", "", ".dsv", 0},           {"rdf", "load-rdf", ".nt", 0},
+        {"ntriples", "", ".nt", 0},       {"turtle", "", ".ttl", 0},
     };
     struct token token = parser_expect(parser, TOKEN_WORD, "a file format");
     for (size_t i = 0; i < sizeof FORMATS / sizeof *FORMATS; i++)
@@ -154,8 +155,8 @@ static struct slice skip_columns(struct parser *parser, const struct token *toke
     text_format(parser->scratch, &whole, "%.*s (import %zu)", (int)name.length, name.bytes,
                 parser->document->imports.count + 1);
     struct slice whole_name = {whole.bytes, whole.length};
-    predicate_id source = document_predicate(parser->document, whole_name,
-                                             (uint32_t)attributes->format.count, token);
+    predicate_id source =
+        document_predicate(parser->document, whole_name, (uint32_t)attributes->format.count, token);
 
     uint32_t arity = (uint32_t)attributes->kept.count;
     struct term *terms = arena_array(arena, struct term, arity);

@@ -225,7 +225,8 @@ static struct atom build_atom(struct statement *statement, const struct written_
     }
     if (predicate == PREDICATE_EQUALITY)
         for (uint32_t side = 0; side < 2; side++)
-            note_equated(document, &terms[side], root_of(statement, terms[1 - side]));
+            note_equated(document, &terms[side],
+                         root_of(statement, term_at(statement, atom, 1 - side)));
     return (struct atom){predicate, atom->arity, terms};
 }
 

@@ -1,12 +1,11 @@
 #include "transforms/syntax/terms.h"
 
-static struct slice join(struct arena *arena, const char *before, struct slice first,
-                         struct slice second, const char *after) {
+#include "base/rdf.h"
+
+static struct slice join(struct arena *arena, struct slice first, struct slice second) {
     struct text text = {0};
-    text_append(arena, &text, before, strlen(before));
     text_append(arena, &text, first.bytes, first.length);
     text_append(arena, &text, second.bytes, second.length);
-    text_append(arena, &text, after, strlen(after));
     return (struct slice){text.bytes, text.length};
 }
 
@@ -43,9 +42,9 @@ struct name {
 };
 
 static struct name resolve_relative(const struct parser *parser, struct slice text) {
-    if (parser->base.length && !lexer_has_scheme(text))
-        text = join(parser->scratch, "", parser->base, text, "");
-    return (struct name){text, lexer_has_scheme(text)};
+    if (parser->base.length && !rdf_has_scheme(text))
+        text = join(parser->scratch, parser->base, text);
+    return (struct name){text, rdf_has_scheme(text)};
 }
 
 static struct name resolve_name(const struct parser *parser, const struct token *token) {
@@ -65,12 +64,11 @@ static struct name resolve_name(const struct parser *parser, const struct token 
     if (!iri)
         parser_refuse(parser, token, "has an unknown prefix; declare it with @prefix");
     struct slice local = without_first(token_decode(parser->scratch, token), prefix_length);
-    return resolve_relative(parser, join(parser->scratch, "", *iri, local, ""));
+    return resolve_relative(parser, join(parser->scratch, *iri, local));
 }
 
 static struct slice name_value(const struct parser *parser, struct name name) {
-    return name.is_iri ? join(parser->scratch, "\xFF<", name.text, (struct slice){0}, ">")
-                       : name.text;
+    return name.is_iri ? rdf_iri(parser->scratch, &(struct text){0}, name.text) : name.text;
 }
 
 struct slice terms_predicate_name(struct parser *parser, const struct token *token) {
@@ -98,10 +96,7 @@ static struct slice read_literal(struct parser *parser, const struct token *toke
     } else {
         return lexical;
     }
-    struct slice quoted = join(parser->scratch, "\xFF\"", lexical, (struct slice){0},
-                               language.length ? "\"@" : "\"^^<");
-    return join(parser->scratch, "", quoted, language.length ? language : datatype,
-                language.length ? "" : ">");
+    return rdf_literal(parser->scratch, &(struct text){0}, lexical, language, datatype);
 }
 
 static bool is_null_label(const struct token *token) {
@@ -124,8 +119,7 @@ static struct slice read_value(struct parser *parser, const struct token *token)
     if (!is_null_label(token))
         return name_value(parser, resolve_name(parser, token));
     parser->statement.null = *token;
-    return join(parser->scratch, (const char[]){(char)VALUE_NULL_MARK, '\0'}, token->text,
-                (struct slice){0}, "");
+    return join(parser->scratch, (struct slice){&(char){(char)VALUE_NULL_MARK}, 1}, token->text);
 }
 
 static bool is_dlgp_variable(const struct token *token) {

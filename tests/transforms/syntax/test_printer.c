@@ -13,7 +13,8 @@ FIXTURE_TEST(prints_function_terms) {
 FIXTURE_TEST(keeps_variables_apart) {
     struct program program = parse_program(fixture, "p(?a, ?b, ?c, ?d, ?e) -> r() .", NULL);
     program.rules.items->variable_names = (const char *[]){"x", "x", NULL, "v2", "x_1"};
-    assert_string_equal(show_program(fixture, &program), "p(?x, ?x_1_, ?v2_, ?v2, ?x_1) -> r() .\n");
+    assert_string_equal(show_program(fixture, &program),
+                        "p(?x, ?x_1_, ?v2_, ?v2, ?x_1) -> r() .\n");
     program.rules.items->variable_names = NULL;
     assert_string_equal(show_program(fixture, &program), "p(?v0, ?v1, ?v2, ?v3, ?v4) -> r() .\n");
 }
@@ -26,9 +27,9 @@ FIXTURE_TEST(keeps_helpers_apart_from_the_users_predicates) {
 }
 
 FIXTURE_TEST(constants_read_back) {
-    static const char *const VALUES[] = {"",    "a b", "?x",     "_:n", "e:a",      "<urn:a>", "k.",
-                                         "a-",  "-",   ".5",     "a,b", "\"\\\n\r", "\x1B[0m", "#",
-                                         "Zoë", "“",   "\xC2\x9B", "a->b", "@en",   "!"};
+    static const char *const VALUES[] = {
+        "",    "a b",      "?x",      "_:n", "e:a", "<urn:a>", "k.",       "a-",   "-",   ".5",
+        "a,b", "\"\\\n\r", "\x1B[0m", "#",   "Zoë", "“",       "\xC2\x9B", "a->b", "@en", "!"};
     for (size_t i = 0; i < sizeof VALUES / sizeof *VALUES; i++) {
         struct text text = {0};
         print_value(&(struct printer){.arena = &fixture->arena, .text = &text},
