@@ -1,0 +1,163 @@
+#include "base/hash.h"
+#include "storage/io/csv_scan.h"
+#include "tests/support/fixture.h"
+#include "tests/support/load.h"
+
+/* The outcome must not depend on where the chunks end, or on who reads them. */
+static void check(struct fixture *fixture, struct load_request request, const char *text,
+                  const char *expected) {
+    static const uint32_t THREADS[] = {0, 1, 3};
+    request.input = (struct input){.name = "r.csv", .given = {text, strlen(text)}};
+    for (size_t i = 0; i < sizeof THREADS / sizeof *THREADS; i++) {
+        request.threads = THREADS[i];
+        assert_string_equal(load_and_show(&fixture->arena, &request), expected);
+    }
+}
+
+static const struct load_request UNDECLARED;
+
+static struct load_request with_arity(uint32_t arity) {
+    return (struct load_request){.declared_name = "r", .declared = {.arity = arity}};
+}
+
+static struct load_request with_options(struct csv_options options) {
+    struct load_request request = with_arity(2);
+    request.options = options;
+    return request;
+}
+
+static struct load_request with_schema(void) {
+    static const char *const NAMES[] = {"who", "age"};
+    static const enum column_type TYPES[] = {COLUMN_TEXT, COLUMN_INTEGER};
+    struct load_request request = with_arity(2);
+    request.declared.column_names = NAMES;
+    request.declared.column_types = TYPES;
+    return request;
+}
+
+#define TWO_ROWS "r(ann|1)\nr(bob|2)\n"
+
+FIXTURE_TEST(reads_every_line_end) {
+    check(fixture, UNDECLARED, "", "");
+    check(fixture, UNDECLARED, "\n\r\n", "");
+    check(fixture, UNDECLARED, "ann,x\nbob,y", "r(ann|x)\nr(bob|y)\n");
+    check(fixture, UNDECLARED, "1,2\r\n3,4\r\n", "r(1|2)\nr(3|4)\n");
+    check(fixture, UNDECLARED, "1,2\r3,4\r", "r(1|2)\nr(3|4)\n");
+    check(fixture, UNDECLARED, "\n \n1,2\n\n  \r\n3,4\n\n", "r(1|2)\nr(3|4)\n");
+    check(fixture, UNDECLARED, "\xEF\xBB\xBF\"1\",2\n", "r(1|2)\n");
+}
+
+FIXTURE_TEST(reads_quotes_across_chunks) {
+    check(fixture, UNDECLARED, "\"a,b\",\"say \"\"hi\"\"\"\n5\" disk,é😀é😀é😀\n",
+          "r(a,b|say \"hi\")\nr(5\" disk|é😀é😀é😀)\n");
+    check(fixture, UNDECLARED, "1,\"looks\n2,like\n3,\"\"rows\"\"\r\n4,\"\n5,6\n",
+          "r(1|looks\n2,like\n3,\"rows\"\r\n4,)\nr(5|6)\n");
+    const char *wide = arena_format(&fixture->arena, "%9000s", "\n");
+    check(fixture, UNDECLARED, arena_format(&fixture->arena, "1,\"%s\"\n2,3", wide),
+          arena_format(&fixture->arena, "r(1|%s)\nr(2|3)\n", wide));
+}
+
+FIXTURE_TEST(tells_nulls_from_text) {
+    check(fixture, UNDECLARED, "_:n,_:m,_:n\n,\"\",\n\"_:n\",_:,_x\n",
+          "r(null0|null1|null0)\nr(null2||null3)\nr(_:n|_:|_x)\n");
+}
+
+FIXTURE_TEST(respells_declared_numbers) {
+    check(fixture, with_schema(), "007,007\nb,\"7.0\"\nc,-0\nd,\ne,_:n\n",
+          "r(007|7)\nr(b|7)\nr(c|0)\nr(d|null0)\nr(e|null1)\n");
+    assert_non_null(strstr(
+        load_and_show(&fixture->arena,
+                      &(struct load_request){.input = {.name = "r.csv", .given = {"a,1\nb,1.5", 9}},
+                                             .declared_name = "r",
+                                             .declared = with_schema().declared}),
+        "r.csv:2:3: error: column 2 of r is declared INTEGER, but holds 1.5"));
+}
+
+FIXTURE_TEST(finds_the_delimiter) {
+    check(fixture, with_arity(2), "1;2,5,6\n3;4\n", "r(1|2,5,6)\nr(3|4)\n");
+    check(fixture, with_arity(2), "1\t2\n3\t4\n", "r(1|2)\nr(3|4)\n");
+    check(fixture, with_arity(1), "1;2\n", "r(1;2)\n");
+    check(fixture, with_arity(2), "sep=|\r\n1|2,5\r\n", "r(1|2,5)\n");
+    check(fixture, with_options((struct csv_options){.delimiter = ':'}), "1:2,5\n", "r(1|2,5)\n");
+}
+
+FIXTURE_TEST(handles_headers_and_titles) {
+    check(fixture, with_schema(), "Who,AGE\nann,1\nbob,2\n", TWO_ROWS);
+    check(fixture, with_arity(2), "who,age\nann,1\n",
+          "r.csv:1:1: warning: this row looks like a header, but is read as data; say --header to "
+          "skip it, or --no-header\nr(who|age)\nr(ann|1)\n");
+    check(fixture, with_options((struct csv_options){.header = HEADER_NEVER}), "who,age\nann,1\n",
+          "r(who|age)\nr(ann|1)\n");
+    check(fixture, with_options((struct csv_options){.header = HEADER_ALWAYS, .skipped_rows = 2}),
+          "Staff\n\nwho,age\nann,1\nbob,2\n", TWO_ROWS);
+    check(fixture, with_arity(2), "Staff\nann,1\n",
+          "r.csv:1:1: error: this row has 1 value, but r has 2 at rules; if this is a title or a "
+          "header, see --skip-rows and --header, or else --delimiter");
+}
+
+FIXTURE_TEST(trims_only_when_told) {
+    check(fixture, with_options((struct csv_options){.trims = true}), " ann , 1\nbob,\t\"2\" \n",
+          TWO_ROWS);
+    check(
+        fixture, with_arity(2), "1, 2\n",
+        "r.csv:1:1: warning: the spaces after the delimiters are part of the values; --trim drops "
+        "them\nr(1| 2)\n");
+}
+
+FIXTURE_TEST(reads_nullary_relations_and_skips_columns) {
+    check(fixture, with_arity(0), "true\n", "r()\n");
+    check(fixture, with_arity(0), "false\n", "");
+    struct load_request request = with_arity(2);
+    request.declared.wanted_columns = (const bool[]){false, true};
+    check(fixture, request, "1,2\n", "r(|2)\n");
+}
+
+FIXTURE_TEST(names_the_first_fault) {
+    check(fixture, with_arity(2), "1,2\r\n\"3\n\",4\r\n5,6,7\r\n8\r\n",
+          "r.csv:4:1: error: this row has 3 values, but r has 2 at rules; if a value has the "
+          "delimiter in it, put it in quotes, or see --delimiter");
+    check(fixture, with_arity(2), "1,2\n3,\"4\n5,6\n",
+          "r.csv:2:3: error: this quote is never closed; inside quotes, write a quote twice");
+    check(fixture, with_arity(2), "1,2\n\"3\"x,4\n",
+          "r.csv:2:4: error: text follows a closing quote; inside quotes, write a quote twice, or "
+          "see --trim and --delimiter");
+    check(fixture, with_arity(2), "1,2\né,Zo\xEB\n",
+          arena_format(&fixture->arena, "r.csv:2:5: error: %s", INPUT_NOT_UTF8));
+}
+
+FIXTURE_TEST(the_scanners_agree) {
+    enum { BLOCKS = 3 };
+    char text[BLOCKS * SCAN_BLOCK];
+    uint64_t seed = 0;
+    for (int trial = 0; trial < 200; trial++) {
+        for (size_t i = 0; i < sizeof text; i++) {
+            seed = hash_step(seed, 1);
+            text[i] = "ab,;\"\r\n "[hash_tag(seed) % 8];
+        }
+        if (trial % 2)
+            text[seed % sizeof text] = trial % 4 == 1 ? '\0' : '\xC3';
+        uint8_t *marks = arena_array(&fixture->arena, uint8_t, sizeof text / 4);
+        assert_int_equal(csv_scan_scalar(text, BLOCKS, ';', marks), trial % 2 == 0);
+        assert_int_equal(csv_best_scanner()(text, BLOCKS, ';', marks + sizeof text / 8),
+                         trial % 2 == 0);
+        assert_memory_equal(marks, marks + sizeof text / 8, sizeof text / 8);
+        for (size_t i = 0; i < sizeof text; i++)
+            assert_int_equal(marks[i / 8] >> i % 8 & 1, text[i] && strchr(";\"\r\n", text[i]));
+    }
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(reads_every_line_end),
+        cmocka_unit_test(reads_quotes_across_chunks),
+        cmocka_unit_test(tells_nulls_from_text),
+        cmocka_unit_test(respells_declared_numbers),
+        cmocka_unit_test(finds_the_delimiter),
+        cmocka_unit_test(handles_headers_and_titles),
+        cmocka_unit_test(trims_only_when_told),
+        cmocka_unit_test(reads_nullary_relations_and_skips_columns),
+        cmocka_unit_test(names_the_first_fault),
+        cmocka_unit_test(the_scanners_agree),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,71 @@
+#include <stdio.h>
+
+#include "storage/interning.h"
+#include "tests/support/fixture.h"
+
+enum { WORKERS = 8, VALUES = 40000, BATCH = 50, LONGEST = 400 };
+
+/* Every worker brings every value, half of them from the other end. */
+struct race {
+    struct interning *interning;
+    size_t done[WORKERS];
+    term_id terms[WORKERS][VALUES];
+};
+
+/* Some are too long for an entry's one-byte length, and every tenth is a null. */
+static struct slice value_of(size_t number, char *room) {
+    int length =
+        snprintf(room, LONGEST, "%s%0*zu",
+                 number % 10 ? "v" : "\xFE_:", number % 97 ? 1 : 240 + (int)(number % 30), number);
+    return (struct slice){room, (size_t)length};
+}
+
+static void intern_until_full(void *context, uint32_t worker) {
+    struct race *race = context;
+    for (size_t *done = &race->done[worker]; *done < VALUES; *done += BATCH) {
+        size_t first = worker % 2 ? VALUES - BATCH - *done : *done;
+        char rooms[BATCH][LONGEST];
+        struct slice values[BATCH];
+        for (size_t i = 0; i < BATCH; i++)
+            values[i] = value_of(first + i, rooms[i]);
+        if (!interning_add(race->interning, worker, values, BATCH, &race->terms[worker][first]))
+            return;
+    }
+}
+
+FIXTURE_TEST(racing_workers_agree_on_every_term) {
+    struct arena *arena = &fixture->arena;
+    struct team *team = fixture_team(fixture, WORKERS);
+    struct dictionary *dictionary = arena_new(arena, struct dictionary);
+    struct race *race = arena_new(arena, struct race);
+    race->interning = interning_begin(arena, arena, team, dictionary);
+    for (size_t done = 0; done < (size_t)WORKERS * VALUES;) {
+        assert_true(team_run(team, intern_until_full, race));
+        interning_grow(race->interning, 1);
+        done = 0;
+        for (uint32_t worker = 0; worker < WORKERS; worker++)
+            done += race->done[worker];
+    }
+    interning_finish(race->interning);
+
+    struct term_space space = dictionary_space(dictionary, &fixture->job);
+    for (size_t number = 0; number < VALUES; number++) {
+        char room[LONGEST];
+        struct slice value = value_of(number, room);
+        term_id term = dictionary_find(dictionary, &fixture->job, value);
+        assert_in_range(term, 1, dictionary_limit(dictionary) - 1);
+        for (uint32_t worker = 0; worker < WORKERS; worker++)
+            assert_int_equal(race->terms[worker][number], term);
+        struct slice stored = dictionary_value(dictionary, &fixture->job, term);
+        assert_int_equal(stored.length, value.length);
+        assert_memory_equal(stored.bytes, value.bytes, value.length);
+        assert_int_equal(term_is_null(&space, term), number % 10 == 0);
+    }
+    assert_int_equal(dictionary_find(dictionary, &fixture->job, (struct slice){"v0", 2}),
+                     TERM_NONE);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {cmocka_unit_test(racing_workers_agree_on_every_term)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
