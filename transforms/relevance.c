@@ -17,7 +17,7 @@ struct budget {
 };
 
 static const struct budget BUDGETS[] = {
-    [RELEVANCE_EXACT] = {1 << 10, 20 << 10, 2 << 10},
+    [RELEVANCE_EXACT] = {400, 20 << 10, 2 << 10},
     [RELEVANCE_COLLAPSED] = {1 << 20, 8 << 20, 256 << 10},
     [RELEVANCE_COARSE] = {1 << 20, 8 << 20, 256 << 10},
 };
