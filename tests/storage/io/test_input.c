@@ -1,0 +1,122 @@
+#include <stdio.h>
+#include <unistd.h>
+#include <zlib.h>
+#include <zstd.h>
+
+#include "tests/support/fixture.h"
+#include "tests/support/load.h"
+
+#define BYTES(literal) ((struct slice){literal, sizeof(literal) - 1})
+
+enum { ARCHIVE_ROOM = 256 };
+
+static const char *load(struct fixture *fixture, struct slice contents, const char *encoding) {
+    struct load_request request = {
+        .input = {.name = "r.csv", .given = contents, .encoding = encoding}};
+    return load_and_show(&fixture->arena, &request);
+}
+
+FIXTURE_TEST(decodes_text) {
+    const struct slice SAME[] = {BYTES("1,\xC3\xA9\n"),
+                                 BYTES("\xEF\xBB\xBF\x31,\xC3\xA9\n"),
+                                 BYTES("\xFF\xFE\x31\0,\0\xE9\0\r\0\n\0"),
+                                 BYTES("\xFE\xFF\0\x31\0,\0\xE9"),
+                                 BYTES("\x31\0,\0\xE9\0"),
+                                 BYTES("\xFF\xFE\0\0\x31\0\0\0,\0\0\0\xE9\0\0\0")};
+    for (size_t i = 0; i < sizeof SAME / sizeof *SAME; i++)
+        assert_string_equal(load(fixture, SAME[i], NULL), "r(1|é)\n");
+    assert_string_equal(load(fixture, BYTES("\x80,\xE9"), "windows-1252"), "r(€|é)\n");
+    assert_string_equal(load(fixture, SAME[1], "windows-1252"), "r(1|é)\n");
+    assert_string_equal(load(fixture, BYTES("\xFF\xFE\x31\0\n\0\x32"), NULL),
+                        "r.csv:2:1: error: this is not UTF-16LE text; see --encoding");
+    assert_string_equal(load(fixture, SAME[0], "runes"),
+                        "error: unknown encoding \"runes\"; `iconv -l` lists them");
+}
+
+static size_t pack_gzip(char *out, const char *text) {
+    z_stream stream = {.next_in = (Bytef *)text,
+                       .avail_in = (uInt)strlen(text),
+                       .next_out = (Bytef *)out,
+                       .avail_out = ARCHIVE_ROOM / 2};
+    assert_int_equal(deflateInit2(&stream, 1, Z_DEFLATED, 16 + MAX_WBITS, 1, 0), Z_OK);
+    assert_int_equal(deflate(&stream, Z_FINISH), Z_STREAM_END);
+    deflateEnd(&stream);
+    return stream.total_out;
+}
+
+static size_t pack_zstd(char *out, const char *text) {
+    ZSTD_CCtx *context = ZSTD_createCCtx();
+    ZSTD_CCtx_setParameter(context, ZSTD_c_checksumFlag, 1);
+    size_t length = ZSTD_compress2(context, out, ARCHIVE_ROOM / 2, text, strlen(text));
+    ZSTD_freeCCtx(context);
+    return length;
+}
+
+static void check_archive(struct fixture *fixture, size_t (*pack)(char *, const char *)) {
+    enum { MAGIC_BYTES = 4 };
+    char archive[ARCHIVE_ROOM];
+    size_t first = pack(archive, "1,2\n3");
+    size_t length = first + pack(archive + first, ",4\n");
+    assert_string_equal(load(fixture, (struct slice){archive, length}, NULL), "r(1|2)\nr(3|4)\n");
+    for (size_t cut = MAGIC_BYTES; cut < length; cut++)
+        if (cut != first)
+            assert_non_null(strstr(load(fixture, (struct slice){archive, cut}, NULL),
+                                   "archive is cut short or corrupt"));
+    archive[length - 6] ^= 1;
+    assert_non_null(strstr(load(fixture, (struct slice){archive, length}, NULL),
+                           "archive is cut short or corrupt"));
+}
+
+FIXTURE_TEST(reads_all_members_of_an_archive_or_none) {
+    check_archive(fixture, pack_gzip);
+    check_archive(fixture, pack_zstd);
+}
+
+static const char *load_descriptor(struct fixture *fixture, int descriptor) {
+    struct load_request request = {
+        .input.name = arena_format(&fixture->arena, "/dev/fd/%d", descriptor), .threads = 2};
+    return load_and_show(&fixture->arena, &request);
+}
+
+FIXTURE_TEST(reads_a_pipe) {
+    int ends[2];
+    assert_int_equal(pipe(ends), 0);
+    assert_int_equal(write(ends[1], "1,2\n", 4), 4);
+    close(ends[1]);
+    assert_string_equal(load_descriptor(fixture, ends[0]), "r(1|2)\n");
+    close(ends[0]);
+}
+
+FIXTURE_TEST(reads_a_large_file_in_place) {
+    FILE *file = tmpfile();
+    struct text expected = {0};
+    fputs("\xEF\xBB\xBF", file);
+    for (int row = 0; row < 2000; row++) {
+        fprintf(file, "%d,\"é\n%d\"\r\n", row, row % 7);
+        text_format(&fixture->arena, &expected, "r(%d|é\n%d)\n", row, row % 7);
+    }
+    fflush(file);
+    assert_string_equal(load_descriptor(fixture, fileno(file)), expected.bytes);
+    fputs("1,2,3", file);
+    fflush(file);
+    assert_non_null(strstr(load_descriptor(fixture, fileno(file)),
+                           ":4001:1: error: this row has 3 values"));
+    fclose(file);
+}
+
+FIXTURE_TEST(names_a_missing_file) {
+    assert_string_equal(
+        load_and_show(&fixture->arena, &(struct load_request){.input.name = "no/such.csv"}),
+        "no/such.csv:1:1: error: cannot read this file: No such file or directory");
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(decodes_text),
+        cmocka_unit_test(reads_all_members_of_an_archive_or_none),
+        cmocka_unit_test(reads_a_pipe),
+        cmocka_unit_test(reads_a_large_file_in_place),
+        cmocka_unit_test(names_a_missing_file),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
