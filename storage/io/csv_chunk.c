@@ -180,6 +180,7 @@ void csv_read_chunk(struct csv_reader *reader, struct loader *loader, uint32_t w
                         .needs_more = true};
     size_t start = pass.out->count;
     reader->text.delimiter = chunk->layout->delimiter;
+    reader->text.starts_anywhere = !chunk->begins_row;
     reader->text.trims = chunk->file->options.trims;
     for (size_t slack = FIRST_SLACK; pass.needs_more && slack <= MAX_ROW_BYTES; slack *= 4) {
         size_t stop = input->size - chunk->end < slack ? input->size : chunk->end + slack;

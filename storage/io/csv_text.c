@@ -19,7 +19,7 @@ bool csv_text_fill(struct csv_text *text, struct job *job, const struct input *i
     if (!is_ascii) {
         /* The part may start inside a character, which is then another part's to check. */
         size_t start = 0;
-        while (offset && start < 3 && (text->bytes[start] & 0xC0) == 0x80)
+        while (text->starts_anywhere && start < 3 && (text->bytes[start] & 0xC0) == 0x80)
             start++;
         text->valid_length = start + utf8_valid_length(text->bytes + start, length - start);
     }

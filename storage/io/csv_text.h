@@ -17,6 +17,7 @@ struct csv_text {
     size_t valid_length; /* of UTF-8 */
     char delimiter;
     bool trims;
+    bool starts_anywhere; /* not known to start a row */
 };
 
 /* Reads and scans a part of the input. Returns false if the job fails. */

@@ -123,6 +123,8 @@ FIXTURE_TEST(names_the_first_fault) {
           "see --trim and --delimiter");
     check(fixture, with_arity(2), "1,2\né,Zo\xEB\n",
           arena_format(&fixture->arena, "r.csv:2:5: error: %s", INPUT_NOT_UTF8));
+    check(fixture, with_schema(), "who,age\n\xA3,1\n",
+          arena_format(&fixture->arena, "r.csv:2:1: error: %s", INPUT_NOT_UTF8));
 }
 
 FIXTURE_TEST(the_scanners_agree) {
