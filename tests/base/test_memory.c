@@ -1,0 +1,102 @@
+#include <string.h>
+
+#include "tests/support/fixture.h"
+
+static const size_t MEBIBYTE = 1 << 20;
+
+FIXTURE_TEST(use_and_peak_follow_the_blocks) {
+    void *small = memory_allocate(&fixture->job, 100, 10);
+    size_t with_small = fixture->memory.used;
+    assert_in_range(with_small, 1000, 1000 + CACHE_LINE);
+    void *large = memory_allocate(&fixture->job, 5, MEBIBYTE);
+    size_t with_both = fixture->memory.used;
+    assert_in_range(with_both - with_small, 5 * MEBIBYTE, 7 * MEBIBYTE);
+    memory_free(large);
+    assert_int_equal(fixture->memory.used, with_small);
+    memory_free(small);
+    memory_free(NULL);
+    assert_int_equal(fixture->memory.peak, with_both);
+}
+
+FIXTURE_TEST(zeroed_blocks_are_zero_after_reuse) {
+    for (size_t size = 1; size <= 4 * MEBIBYTE; size *= 4) {
+        memory_free(memset(memory_allocate(&fixture->job, size, 1), 0xFF, size));
+        char *block = memory_allocate_zeroed(&fixture->job, size, 1);
+        assert_int_equal(block[0], 0);
+        assert_memory_equal(block, block + 1, size - 1);
+        memory_free(block);
+    }
+}
+
+FIXTURE_TEST(resizing_keeps_the_contents_between_heap_and_mapping) {
+    const size_t counts[] = {10, 1000, MEBIBYTE, MEBIBYTE + 1, 3 * MEBIBYTE, MEBIBYTE, 7};
+    uint32_t *block = NULL;
+    size_t filled = 0;
+    for (size_t step = 0; step < sizeof counts / sizeof *counts; step++) {
+        block = memory_resize(&fixture->job, block, counts[step], sizeof *block);
+        for (size_t i = 0; i < counts[step]; i++) {
+            if (i >= filled)
+                block[i] = (uint32_t)i;
+            else if (block[i] != i)
+                fail_msg("item %zu changed at step %zu", i, step);
+        }
+        filled = counts[step];
+    }
+    memory_free(block);
+}
+
+/* Also makes the job fresh again. */
+static void assert_refused(struct fixture *fixture, const void *block, const char *cause) {
+    assert_null(block);
+    assert_int_equal(fixture->job.status, QUARRY_LIMIT);
+    assert_non_null(strstr(fixture->job.message, cause));
+    job_init(&fixture->job, &fixture->memory, NULL);
+}
+
+FIXTURE_TEST(the_limit_refuses_and_leaves_the_old_block_whole) {
+    fixture->memory.limit = 8 * MEBIBYTE;
+    char *block = memory_allocate(&fixture->job, 3, MEBIBYTE);
+    block[3 * MEBIBYTE - 1] = 'x';
+    size_t used = fixture->memory.used;
+    assert_refused(fixture, memory_allocate(&fixture->job, 6, MEBIBYTE), "limit of 8.0 MiB");
+    assert_refused(fixture, memory_resize(&fixture->job, block, 9, MEBIBYTE), "--max-memory");
+    assert_int_equal(fixture->memory.used, used);
+    assert_int_equal(fixture->memory.peak, used);
+    assert_int_equal(block[3 * MEBIBYTE - 1], 'x');
+    memory_free(block);
+}
+
+FIXTURE_TEST(impossible_sizes_are_refused) {
+    struct job *job = &fixture->job;
+    void *block = memory_allocate(job, 3, MEBIBYTE);
+    assert_refused(fixture, memory_allocate(job, SIZE_MAX / 2 + 2, 2), "out of memory");
+    assert_refused(fixture, memory_allocate_zeroed(job, SIZE_MAX, 1), "out of memory");
+    assert_refused(fixture, memory_allocate(job, SIZE_MAX / 4, 1), "out of memory");
+    assert_refused(fixture, memory_resize(job, block, SIZE_MAX, 2), "out of memory");
+    assert_refused(fixture, memory_resize(job, block, SIZE_MAX / 4, 1), "out of memory");
+    memory_free(block);
+}
+
+FIXTURE_TEST(the_countdown_fails_exactly_one_allocation) {
+    fixture->memory.fail_countdown = 3;
+    for (int i = 1; i <= 5; i++) {
+        void *block = memory_allocate(&fixture->job, 1, 1);
+        if (i == 3)
+            assert_refused(fixture, block, "out of memory");
+        else
+            assert_non_null(block);
+        memory_free(block);
+    }
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(use_and_peak_follow_the_blocks),
+        cmocka_unit_test(zeroed_blocks_are_zero_after_reuse),
+        cmocka_unit_test(resizing_keeps_the_contents_between_heap_and_mapping),
+        cmocka_unit_test(the_limit_refuses_and_leaves_the_old_block_whole),
+        cmocka_unit_test(impossible_sizes_are_refused),
+        cmocka_unit_test(the_countdown_fails_exactly_one_allocation),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

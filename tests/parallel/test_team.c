@@ -1,0 +1,121 @@
+#include "tests/support/fixture.h"
+
+enum { THREADS = 8 };
+
+/* The counts are plain, so that ThreadSanitizer also checks the barrier at a region's end. */
+struct tally {
+    struct job *job;
+    size_t grain;
+    uint32_t *visits;
+};
+
+static void visit_range(void *context, uint32_t worker, size_t begin, size_t end) {
+    const struct tally *tally = context;
+    if (worker >= THREADS || begin >= end || end - begin > tally->grain)
+        job_fail(tally->job, QUARRY_SYSTEM, "worker %u got %zu to %zu", worker, begin, end);
+    for (size_t i = begin; i < end; i++)
+        tally->visits[i]++;
+}
+
+static void assert_covers(struct fixture *fixture, struct team *team, size_t count, size_t grain) {
+    struct tally tally = {team->job, grain, arena_array(&fixture->arena, uint32_t, count + 1)};
+    assert_true(team_for(team, count, grain, visit_range, &tally));
+    for (size_t i = 0; i <= count; i++)
+        assert_int_equal(tally.visits[i], i < count);
+}
+
+FIXTURE_TEST(ranges_cover_each_item_once) {
+    struct team solo = team_solo(&fixture->job);
+    struct team *teams[] = {&solo, fixture_team(fixture, 3), fixture_team(fixture, THREADS)};
+    const size_t counts[] = {0, 1, 2, 7, 8, 9, 64, 65, 100003};
+    for (size_t team = 0; team < sizeof teams / sizeof *teams; team++)
+        for (size_t i = 0; i < sizeof counts / sizeof *counts; i++)
+            for (size_t grain = 1; grain <= 64; grain *= 8)
+                assert_covers(fixture, teams[team], counts[i], grain);
+}
+
+FIXTURE_TEST(a_single_range_costs_no_barrier) {
+    struct team *team = fixture_team(fixture, THREADS);
+    assert_covers(fixture, team, 100, 100);
+    assert_int_equal(team->statistics.barriers, 0);
+    assert_covers(fixture, team, 101, 100);
+    assert_int_equal(team->statistics.barriers, 1);
+}
+
+static void visit_worker(void *visits, uint32_t worker) {
+    ((uint32_t *)visits)[worker]++;
+}
+
+struct nesting {
+    struct team *inner;
+    uint32_t visits[THREADS];
+};
+
+static void run_inner_team(void *context, uint32_t worker) {
+    struct nesting *nesting = context;
+    if (worker == 0)
+        team_run(nesting->inner, visit_worker, nesting->visits);
+}
+
+/* Inside another region, OpenMP grants a single thread. */
+FIXTURE_TEST(each_worker_runs_once_however_many_threads_are_granted) {
+    struct nesting nesting = {.inner = fixture_team(fixture, THREADS)};
+    assert_true(team_run(nesting.inner, visit_worker, nesting.visits));
+    assert_true(team_run(fixture_team(fixture, 2), run_inner_team, &nesting));
+    for (size_t worker = 0; worker < THREADS; worker++)
+        assert_int_equal(nesting.visits[worker], 2);
+}
+
+static void fail_range(void *context, uint32_t worker, size_t begin, size_t end) {
+    const struct tally *tally = context;
+    tally->visits[worker] += (uint32_t)(end - begin);
+    job_fail(tally->job, QUARRY_INPUT, "error: no good");
+}
+
+FIXTURE_TEST(a_failure_stops_the_loop) {
+    struct team *team = fixture_team(fixture, THREADS);
+    uint32_t visits[THREADS] = {0};
+    assert_false(team_for(team, 100000, 1, fail_range, &(struct tally){team->job, 1, visits}));
+    assert_string_equal(team->job->message, "error: no good");
+    for (size_t worker = 0; worker < THREADS; worker++)
+        assert_in_range(visits[worker], 0, 1);
+    job_init(team->job, &fixture->memory, NULL);
+}
+
+struct shift {
+    struct morsels morsels;
+    uint32_t *visits;
+};
+
+static void take_a_few(void *context, uint32_t worker) {
+    struct shift *shift = context;
+    size_t morsel = 0;
+    for (uint32_t i = 0; i < 100 * worker && morsels_take(&shift->morsels, worker, &morsel); i++)
+        shift->visits[morsel]++;
+}
+
+/* Worker 0 takes nothing, so all its share must be stolen. */
+FIXTURE_TEST(morsels_outlast_a_region_and_are_taken_once) {
+    enum { MORSELS = 20001, REGIONS = 8 };
+    struct team *team = fixture_team(fixture, THREADS);
+    struct shift shift = {morsels_create(&fixture->arena, team),
+                          arena_array(&fixture->arena, uint32_t, MORSELS)};
+    for (uint32_t deal = 1; deal <= 2; deal++) {
+        morsels_deal(&shift.morsels, MORSELS);
+        for (int region = 0; region < REGIONS; region++)
+            assert_true(team_run(team, take_a_few, &shift));
+        for (size_t i = 0; i < MORSELS; i++)
+            assert_int_equal(shift.visits[i], deal);
+    }
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(ranges_cover_each_item_once),
+        cmocka_unit_test(a_single_range_costs_no_barrier),
+        cmocka_unit_test(each_worker_runs_once_however_many_threads_are_granted),
+        cmocka_unit_test(a_failure_stops_the_loop),
+        cmocka_unit_test(morsels_outlast_a_region_and_are_taken_once),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
