@@ -4,6 +4,8 @@
 #ifndef BASE_INTERNER_H
 #define BASE_INTERNER_H
 
+#include <string.h>
+
 #include "base/arena.h"
 
 #define NO_ID UINT32_MAX
@@ -12,6 +14,10 @@ struct slice {
     const char *bytes;
     size_t length;
 };
+
+static inline struct slice slice_of(const char *text) {
+    return (struct slice){text, strlen(text)};
+}
 
 struct interner {
     VECTOR(struct slice) keys; /* copies, each ending in a NUL */

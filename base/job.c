@@ -106,6 +106,12 @@ bool job_interrupted(const struct job *job) {
            (monitor->cancelled || (monitor->deadline != 0 && clock_seconds() >= monitor->deadline));
 }
 
+void job_recover(struct job *job) {
+    job->status = QUARRY_OK;
+    job->message[0] = '\0';
+    job->monitor = NULL;
+}
+
 void job_enter_phase(struct job *job, const char *phase) {
     if (job->monitor)
         job->monitor->phase = phase;

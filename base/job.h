@@ -74,6 +74,10 @@ void job_check(struct job *job);
 /* Whether time is up or the caller cancelled, so that no other work should start either. */
 bool job_interrupted(const struct job *job);
 
+/* Forgets a failure, and lifts the time limit and the watch for cancelling, so that the leader can
+ * put things in order. */
+void job_recover(struct job *job);
+
 /* Names the phase for progress reports. `phase` is a literal. */
 void job_enter_phase(struct job *job, const char *phase);
 

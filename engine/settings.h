@@ -6,6 +6,10 @@
 
 enum mode { MODE_AUTO, MODE_MAT, MODE_REL, MODE_MAGIC, MODE_ALL };
 
+static inline const char *mode_name(enum mode mode) {
+    return (const char *[]){"auto", "mat", "rel", "magic", "all"}[mode];
+}
+
 struct settings {
     struct placement placement;
     enum mode mode;

@@ -25,3 +25,12 @@ struct slice vocabulary_value(const struct vocabulary *vocabulary, struct job *j
         return vocabulary->extras.items[term - vocabulary->first_extra];
     return dictionary_value(vocabulary->dictionary, job, term);
 }
+
+void vocabulary_values(const struct vocabulary *vocabulary, struct job *job, const term_id *terms,
+                       size_t count, struct slice *values) {
+    dictionary_prefetch(vocabulary->dictionary, job, terms, count);
+    for (size_t i = 0; i < count; i++)
+        values[i] = terms[i] < vocabulary->space.first_invented
+                        ? vocabulary_value(vocabulary, job, terms[i])
+                        : (struct slice){"", 0};
+}

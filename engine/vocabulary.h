@@ -21,4 +21,8 @@ struct vocabulary *vocabulary_create(struct arena *arena, const struct dictionar
 /* The value of a term below space.first_invented. */
 struct slice vocabulary_value(const struct vocabulary *vocabulary, struct job *job, term_id term);
 
+/* The same for many terms, with their cache misses overlapped. Later terms get an empty value. */
+void vocabulary_values(const struct vocabulary *vocabulary, struct job *job, const term_id *terms,
+                       size_t count, struct slice *values);
+
 #endif

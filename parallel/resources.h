@@ -6,10 +6,11 @@
 
 enum { MAX_THREADS = 1024 };
 
-/* OMP_NUM_THREADS, else as many of the allowed CPUs as the cgroup's quota pays for. */
-uint32_t resources_default_threads(uint32_t allowed_cpus);
+/* The number of threads to use. If `asked` is 0, that is OMP_NUM_THREADS, else as many of the
+ * allowed CPUs as the cgroup pays for. Throws if threads that were asked for cannot be started. */
+uint32_t resources_grant_threads(struct job *job, uint32_t asked, uint32_t allowed_cpus);
 
-/* Throws unless that many threads can run. */
-void resources_require_threads(struct job *job, uint32_t threads);
+/* The bytes that can be allocated before the kernel would end the process, with some headroom. */
+size_t resources_memory(void);
 
 #endif

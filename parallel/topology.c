@@ -21,7 +21,8 @@ struct topology {
     hwloc_topology_t machine;
     hwloc_bitmap_t allowed;
     struct memory *memory;
-    uint32_t threads, node_count, seat_count;
+    struct placement placement;
+    uint32_t node_count, seat_count;
     struct seat *seats; /* in the order that workers take them */
     bool pins;
 };
@@ -108,11 +109,11 @@ struct topology *topology_create(struct arena *arena, struct placement placement
     qsort(topology->seats, topology->seat_count, sizeof *topology->seats,
           placement.pinning == PIN_COMPACT ? compare_compact : compare_spread);
 
-    topology->threads =
-        placement.threads ? placement.threads : resources_default_threads(topology->seat_count);
-    resources_require_threads(arena->job, topology->threads);
+    placement.threads =
+        resources_grant_threads(arena->job, placement.threads, topology->seat_count);
+    topology->placement = placement;
     topology->pins = placement.pinning == PIN_AUTO
-                         ? topology->node_count > 1 && topology->threads == topology->seat_count
+                         ? topology->node_count > 1 && placement.threads == topology->seat_count
                          : placement.pinning != PIN_NONE;
     if (placement.numa == NUMA_INTERLEAVE && topology->node_count > 1) {
         topology->memory->place = interleave;
@@ -121,8 +122,12 @@ struct topology *topology_create(struct arena *arena, struct placement placement
     return topology;
 }
 
+struct placement topology_placement(const struct topology *topology) {
+    return topology->placement;
+}
+
 uint32_t topology_threads(const struct topology *topology) {
-    return topology->threads;
+    return topology->placement.threads;
 }
 
 uint32_t topology_node_count(const struct topology *topology) {

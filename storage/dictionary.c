@@ -71,18 +71,16 @@ struct slice dictionary_value(const struct dictionary *dictionary, struct job *j
     return value_at(layer, job, unit_of(layer, job, term));
 }
 
-void dictionary_values(const struct dictionary *dictionary, struct job *job, const term_id *terms,
-                       size_t count, struct slice *values) {
+void dictionary_prefetch(const struct dictionary *dictionary, struct job *job, const term_id *terms,
+                         size_t count) {
     for (size_t i = 0; i < count; i++) {
-        if (terms[i] == TERM_PADDING)
+        if (terms[i] == TERM_PADDING || terms[i] >= dictionary_limit(dictionary))
             continue;
         const struct dictionary_layer *layer = layer_of(dictionary, terms[i]);
         const char *entry = layer->entries + (size_t)unit_of(layer, job, terms[i]) * ENTRY_UNIT;
         __builtin_prefetch(entry);
         __builtin_prefetch(entry + 48);
     }
-    for (size_t i = 0; i < count; i++)
-        values[i] = dictionary_value(dictionary, job, terms[i]);
 }
 
 struct term_space dictionary_space(const struct dictionary *dictionary, struct job *job) {

@@ -17,9 +17,9 @@ term_id dictionary_limit(const struct dictionary *dictionary);
 term_id dictionary_find(const struct dictionary *dictionary, struct job *job, struct slice value);
 struct slice dictionary_value(const struct dictionary *dictionary, struct job *job, term_id term);
 
-/* The same for many terms, with their cache misses overlapped. */
-void dictionary_values(const struct dictionary *dictionary, struct job *job, const term_id *terms,
-                       size_t count, struct slice *values);
+/* Starts to fetch the values of those of the terms that it has. */
+void dictionary_prefetch(const struct dictionary *dictionary, struct job *job, const term_id *terms,
+                         size_t count);
 
 /* The space in which nulls are invented right after the dictionary's terms. */
 struct term_space dictionary_space(const struct dictionary *dictionary, struct job *job);

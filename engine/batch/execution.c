@@ -105,7 +105,6 @@ void execution_attempt(struct execution *execution, struct team *team, uint64_t 
 }
 
 void execution_report(struct execution *execution, struct context *context) {
-    static const char *const names[] = {"auto", "mat", "rel", "magic", "all"};
     const struct route *route = execution_route(execution);
     enum mode mode = execution->answers.mode;
     if (!execution->chase)
@@ -119,7 +118,7 @@ void execution_report(struct execution *execution, struct context *context) {
     model->is_explained |= shows_model;
     job_say(context->arena->job, QUARRY_EXPLANATION,
             "%s: mode %s, %s\n  rules after each pass: %s%s%s", execution->answers.query->name,
-            names[mode], route->reason ? route->reason : "as asked for", execution->passes,
+            mode_name(mode), route->reason ? route->reason : "as asked for", execution->passes,
             shows_model ? chase_explanation(model->chase) : "",
             chase_explanation(execution->chase));
 }

@@ -1,11 +1,16 @@
 #include "storage/io/directory.h"
 
+#include <ctype.h>
 #include <dirent.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 #include <sys/stat.h>
+
+#include "base/hash.h"
+
+enum { LONGEST_NAME = 200 };
 
 bool path_is_directory(const char *path) {
     struct stat status;
@@ -68,4 +73,44 @@ path_list directory_list(struct arena *arena, const char *directory) {
     if (paths.count)
         qsort(paths.items, paths.count, sizeof *paths.items, compare_paths);
     return paths;
+}
+
+const char *path_encode_name(struct arena *arena, const char *name) {
+    struct text encoded = {0};
+    text_append(arena, &encoded, "", 0);
+    for (const char *at = name; *at; at++) {
+        bool is_awkward = *at == '/' || *at == '%' || *at == '\\' || iscntrl((unsigned char)*at) ||
+                          (at == name && strchr(".#~", *at));
+        text_format(arena, &encoded, is_awkward ? "%%%02X" : "%c", (unsigned char)*at);
+    }
+    if (encoded.length <= LONGEST_NAME)
+        return encoded.bytes;
+    return arena_format(arena, "%.*s-%016llx", LONGEST_NAME, encoded.bytes,
+                        (unsigned long long)hash_bytes(name, strlen(name)));
+}
+
+const char *path_decode_name(struct arena *arena, const char *name, size_t length) {
+    char *decoded = arena_allocate(arena, length + 1, 1), *next = decoded;
+    for (size_t i = 0; i < length; i++) {
+        *next = name[i];
+        if (name[i] == '%' && i + 2 < length && isxdigit((unsigned char)name[i + 1]) &&
+            isxdigit((unsigned char)name[i + 2])) {
+            *next = (char)strtol((char[]){name[i + 1], name[i + 2], 0}, NULL, 16);
+            i += 2;
+        }
+        next++;
+    }
+    return decoded;
+}
+
+void directory_create(struct arena *arena, const char *directory) {
+    char *path = arena_format(arena, "%s/", directory);
+    for (char *slash = strchr(path + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
+        *slash = '\0';
+        int cause = mkdir(path, 0777) == 0 ? 0 : errno;
+        if (cause && !path_is_directory(path))
+            job_throw(arena->job, QUARRY_SYSTEM, "error: cannot make the directory %s: %s", path,
+                      strerror(cause));
+        *slash = '/';
+    }
 }

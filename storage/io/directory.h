@@ -18,4 +18,12 @@ bool name_take_suffix(const char *name, size_t *length, const char *suffix);
 /* The length of the name without .gz or .zst. */
 size_t name_uncompressed_length(const char *name);
 
+/* A file name for any name: it cannot lead out of a directory, is never hidden, and differs for
+ * different names. Awkward bytes are written as %XX, which path_decode_name undoes. */
+const char *path_encode_name(struct arena *arena, const char *name);
+const char *path_decode_name(struct arena *arena, const char *name, size_t length);
+
+/* Makes the directory and those above it, unless they exist. Throws. */
+void directory_create(struct arena *arena, const char *directory);
+
 #endif

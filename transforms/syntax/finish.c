@@ -5,10 +5,6 @@
 #include "transforms/syntax/reader.h"
 #include "transforms/syntax/statement.h"
 
-static struct slice slice_of(const char *text) {
-    return (struct slice){text, strlen(text)};
-}
-
 /* The rules, the constraints, and each query. */
 static size_t rule_list_count(const struct document *document) {
     return 2 + document->queries.count;
