@@ -1,0 +1,1 @@
+"""The experiments behind docs/benchmarks.md. bench/run is the way in."""

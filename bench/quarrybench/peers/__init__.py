@@ -1,0 +1,1 @@
+"""Other engines, run on translations of the same scenarios."""

@@ -1,0 +1,108 @@
+"""Quarry side by side with gringo, and with Soufflé and VLog where their paths are given."""
+
+import argparse
+import shutil
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from .. import plots, scenarios
+from ..process import Outcome, measure, median_run
+from ..quarry import answer
+from ..report import GIGABYTE, Report, Row, ratio
+from ..session import Session, add_size, add_subset, say
+from .gringo import Gringo
+from .peer import Peer
+from .souffle import Souffle
+from .vlog import Vlog
+
+PEERS: dict[str, type[Peer]] = {"gringo": Gringo, "souffle": Souffle, "vlog": Vlog}
+STATED_SIZE = 100
+
+
+class Contest(NamedTuple):
+    scenario: Callable[[Session], scenarios.Scenario]
+    mode: str
+    rivals: dict[str, int | None]  # with how many times faster Quarry is to be
+
+
+CONTESTS = {
+    "lubm-10": Contest(lambda session: scenarios.lubm(session, 10), "auto", {"gringo": 20}),
+    "lubm": Contest(lambda session: scenarios.lubm(session, session.options.universities), "auto",
+                    {"souffle": 10, "vlog": None}),
+    "stb": Contest(lambda session: scenarios.ibench(session, "stb"), "mat", {"vlog": 8}),
+    "ont": Contest(lambda session: scenarios.ibench(session, "ont"), "mat", {"vlog": 10}),
+    "doctors-1m": Contest(scenarios.doctors, "auto", {"vlog": None}),
+}
+
+
+def executable(text: str) -> Path:
+    if found := shutil.which(text):
+        return Path(found).resolve()
+    raise argparse.ArgumentTypeError(f"{text} is not a program")
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    add_subset(parser, "--only", CONTESTS)
+    for name in PEERS:
+        parser.add_argument(f"--{name}", type=executable, metavar="PATH")
+    parser.set_defaults(gringo=shutil.which("gringo"))
+    add_size(parser, "--universities", STATED_SIZE, "for lubm")
+    add_size(parser, "--peer-repeats", 1, "runs of each peer")
+
+
+def time_peer(session: Session, peer: Peer) -> Outcome:
+    options = session.options
+    command = ["prlimit", f"--data={options.max_memory << 20}", "--core=0",
+               *map(str, peer.command())]
+
+    def checked() -> Outcome:
+        outcome = measure(session, command, options.timeout)
+        if not outcome.failure:
+            session.require_agreement(peer.scenario.name, peer.title,
+                                      peer.digests(outcome.directory))
+            outcome.seconds -= peer.uncounted_seconds(outcome)
+        return outcome
+
+    median = median_run(options.peer_repeats, checked)
+    say(f"{peer.scenario.name}: {peer.title}: {median.failure or f'{median.seconds:.3f} s'}")
+    return median
+
+
+def hold_contest(session: Session, report: Report, name: str) -> tuple[str, dict[str, Outcome]]:
+    contest = CONTESTS[name]
+    scenario = contest.scenario(session)
+    title = scenario.name + (", full chase" if contest.mode == "mat" else "")
+    stated = name != "lubm" or session.options.universities == STATED_SIZE
+    ours = answer(session, scenario, contest.mode)
+    outcomes: dict[str, Outcome] = {"Quarry": ours}
+    for rival, factor in contest.rivals.items():
+        path = getattr(session.options, rival)
+        if not path:
+            say(f"{scenario.name}: skipping {PEERS[rival].title}: it needs --{rival}")
+            continue
+        peer = PEERS[rival](session, path, scenario)
+        theirs = outcomes[peer.title] = time_peer(session, peer)
+        if factor:
+            report.target(f"{title}: times faster than {peer.title}", ratio(theirs.time, ours.time),
+                          "at least", factor, stated)
+        if isinstance(peer, Souffle):
+            finished = not ours.failure and not theirs.failure
+            report.target(f"{title}: peak memory / {peer.title}'s",
+                          ours.peak_bytes / theirs.peak_bytes if finished else None, "at most", 1,
+                          stated)
+    return title, outcomes
+
+
+def run(session: Session, report: Report) -> None:
+    contests = dict(hold_contest(session, report, name) for name in session.options.only)
+    rows: list[Row] = [
+        {"workload": title, "system": system, "seconds": outcome.time,
+         "time / Quarry's": ratio(outcome.time, outcomes["Quarry"].time),
+         "peak GB": outcome.peak_bytes / GIGABYTE or None, "status": outcome.status}
+        for title, outcomes in contests.items() for system, outcome in outcomes.items()]
+    report.table("peers", "Whole process, all queries", rows)
+    plots.bars(report.directory / "peers.png",
+               {title: {system: outcome.time for system, outcome in outcomes.items()}
+                for title, outcomes in contests.items() if len(outcomes) > 1},
+               f"Whole process, all queries, {session.options.threads} threads (shorter is better)")

@@ -1,0 +1,87 @@
+"""Runs a program, and measures its wall-clock time and peak resident memory."""
+
+import contextlib
+import os
+import signal
+import subprocess
+import threading
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeVar
+
+from .session import BenchmarkError, Session
+
+Command = Sequence[str | int | float | Path]
+
+
+@dataclass
+class Outcome:
+    failure: str | None  # why the time does not count
+    seconds: float
+    peak_bytes: int
+    directory: Path  # holds stdout, stderr, and whatever the program wrote to relative paths
+
+    @property
+    def time(self) -> float | None:
+        return None if self.failure else self.seconds
+
+    @property
+    def status(self) -> str:
+        return self.failure or "ok"
+
+
+def execute(command: Command) -> None:
+    """For the steps that are not measured."""
+    done = subprocess.run([str(word) for word in command], capture_output=True, text=True,
+                          errors="replace", check=False)
+    if done.returncode:
+        raise BenchmarkError(f"{command[0]} failed:\n{done.stderr[-2000:]}")
+
+
+def kill_group(leader: int) -> None:
+    with contextlib.suppress(ProcessLookupError):
+        os.killpg(leader, signal.SIGKILL)
+
+
+def measure(session: Session, command: Command, timeout: float) -> Outcome:
+    directory = session.scratch("run")
+    # A child's peak starts at its parent's, so the small GNU time stands between us and it.
+    words = ["time", "--quiet", "--format=%M", "--output=peak", *map(str, command)]
+    with open(directory / "stdout", "wb") as stdout, open(directory / "stderr", "wb") as stderr:
+        start = time.perf_counter()
+        process = subprocess.Popen(words, cwd=directory, stdin=subprocess.DEVNULL, stdout=stdout,
+                                   stderr=stderr, start_new_session=True)
+    # A wait with a time-out polls, which would round short times up.
+    alarm = threading.Timer(timeout, kill_group, [process.pid])
+    alarm.start()
+    try:
+        code = process.wait()
+        seconds = time.perf_counter() - start
+    finally:
+        alarm.cancel()
+        if process.poll() is None:
+            kill_group(process.pid)
+            process.wait()
+    if seconds >= timeout:
+        return Outcome(f"over {timeout:g} s", seconds, 0, directory)
+    peak = int((directory / "peak").read_text() or 0) * 1024
+    if code == 0:
+        return Outcome(None, seconds, peak, directory)
+    lines = (directory / "stderr").read_text(errors="replace").splitlines()
+    cause = next((line for line in lines if "error" in line.lower()), lines[-1] if lines else "")
+    return Outcome(f"exit {code}: {cause[:120]}", seconds, peak, directory)
+
+
+Measured = TypeVar("Measured", bound=Outcome)
+
+
+def median_run(repeats: int, once: Callable[[], Measured]) -> Measured:
+    """The run with the median time, or the first that fails."""
+    runs = []
+    for _ in range(repeats):
+        runs.append(once())
+        if runs[-1].failure:
+            return runs[-1]
+    return sorted(runs, key=lambda run: run.seconds)[repeats // 2]

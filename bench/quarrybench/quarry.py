@@ -1,0 +1,70 @@
+"""Measured runs of `quarry answer`, each checked against the earlier runs of its scenario."""
+
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from .process import Command, Outcome, measure, median_run
+from .scenarios import Scenario
+from .session import Digest, Session, say
+
+PAPER_MODES = ["mat", "rel", "magic", "all"]
+GRACE_SECONDS = 10  # for quarry to stop by itself, keeping the answers that are complete
+
+
+@dataclass
+class Run(Outcome):
+    stats: dict[str, Any] = field(default_factory=dict)
+    answers: dict[str, Digest] = field(default_factory=dict)
+
+    @property
+    def answered(self) -> list[dict[str, Any]]:
+        """The statistics of the queries that left an answer file."""
+        return [query for query in self.stats.get("queries", []) if query["name"] in self.answers]
+
+    @property
+    def load_time(self) -> float | None:
+        return None if self.failure else float(self.stats["load_seconds"])
+
+    @property
+    def time_after_loading(self) -> float | None:
+        return None if self.load_time is None else self.seconds - self.load_time
+
+
+def digest_file(path: Path) -> Digest:
+    with open(path, "rb") as lines:
+        return Digest.of(lines)
+
+
+def run_once(session: Session, command: Command, timeout: float, to_files: bool) -> Run:
+    run = Run(**vars(measure(session, command, timeout + GRACE_SECONDS)))
+    if (run.directory / "stats.json").exists():
+        run.stats = json.loads((run.directory / "stats.json").read_text())
+    if to_files:
+        run.answers = {path.stem: digest_file(path) for path in run.directory.glob("answers/*.csv")}
+    elif not run.failure:
+        run.answers = {"the batch": digest_file(run.directory / "stdout")}
+    return run
+
+
+def answer(session: Session, scenario: Scenario, mode: str = "auto", *, threads: int = 0,
+           extra: Command = (), timeout: float = 0, to_files: bool = True) -> Run:
+    """Without `to_files`, the answers go to standard output, and no file is synced."""
+    options = session.options
+    timeout = timeout or options.timeout
+    settings: Command = ["--mode", mode, "--threads", threads or options.threads, *extra]
+    label = " ".join(["quarry", *map(str, settings), *(["--una"] if scenario.una else [])])
+    command: Command = [
+        session.binary("quarry"), "answer", *scenario.arguments(), *settings,
+        "--timeout", timeout, "--max-memory", f"{options.max_memory}M", "--stats", "stats.json",
+        *(["--output", "answers"] if to_files else [])]
+
+    def checked() -> Run:
+        run = run_once(session, command, timeout, to_files)
+        session.require_agreement(scenario.name, label, run.answers)
+        return run
+
+    median = median_run(options.repeats, checked)
+    say(f"{scenario.name}: {label}: {median.failure or f'{median.seconds:.3f} s'}")
+    return median
