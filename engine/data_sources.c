@@ -10,8 +10,8 @@ static const char *base_name(const char *path) {
 }
 
 /* Returns false if the suffix is not that of a data file. */
-static bool classify(struct arena *arena, struct data_source *source) {
-    const char *name = base_name(source->input.name);
+static bool classify(struct arena *arena, struct data_source *source, const char *path) {
+    const char *name = base_name(path);
     size_t length = name_uncompressed_length(name);
     if (name_take_suffix(name, &length, ".tsv")) {
         if (!source->options.delimiter)
@@ -41,7 +41,7 @@ static void add_directory(struct arena *arena, data_source_list *sources,
             job_throw(arena->job, QUARRY_INPUT,
                       "%s:1:1: error: the run that wrote this directory did not finish",
                       paths.items[i]);
-        if (classify(arena, &source))
+        if (classify(arena, &source, paths.items[i]))
             vector_push(arena, sources, source);
     }
     if (sources->count == before)
@@ -62,7 +62,12 @@ void data_sources_add_named(struct arena *arena, data_source_list *sources, cons
         add_directory(arena, sources, source);
         return;
     }
-    if (!classify(arena, &source) && !source.relation)
+    /* A pipe has no suffix, so its name may stand in for one, as in "graph.ttl=-". */
+    struct data_source renamed = {.input = input, .options = options};
+    bool has_suffix = classify(arena, &source, path);
+    if (!has_suffix && relation && classify(arena, &renamed, relation))
+        source = renamed;
+    if (!has_suffix && !relation)
         job_throw(
             arena->job, QUARRY_INPUT,
             "%s:1:1: error: cannot tell what this holds: a data file ends in .csv, .tsv, .nt, "

@@ -17,8 +17,7 @@ struct linter {
     const struct knowledge *knowledge;
     const struct signature *signature;
     const query_list *queries;
-    const struct lint_source *sources;
-    size_t source_count;
+    VECTOR(struct lint_source) sources;
 
     /* By predicate. */
     bool *filled;              /* by data, a fact or a rule */
@@ -33,7 +32,7 @@ struct linter {
 };
 
 static predicate_id find_predicate(const struct linter *linter, const char *name) {
-    return signature_find_predicate(linter->signature, (struct slice){name, strlen(name)});
+    return signature_find_predicate(linter->signature, slice_of(name));
 }
 
 static void note_constants(struct linter *linter, const struct atom *atoms, uint32_t count) {
@@ -84,8 +83,8 @@ static void survey_data(struct linter *linter) {
     const struct document *document = linter->knowledge->document;
     for (size_t i = 0; i < document->facts.count; i++)
         linter->filled[document->facts.items[i].predicate] = true;
-    for (size_t i = 0; i < linter->source_count; i++) {
-        predicate_id predicate = find_predicate(linter, linter->sources[i].relation);
+    for (size_t i = 0; i < linter->sources.count; i++) {
+        predicate_id predicate = find_predicate(linter, linter->sources.items[i].relation);
         if (predicate != NO_ID)
             linter->filled[predicate] = true;
     }
@@ -118,9 +117,9 @@ static const char *advise_on_predicate(struct linter *linter, const struct predi
             return "; a query of that name cannot be read, so define it as a rule";
     struct guess guess = {NULL, SPELLING_UNRELATED};
     size_t source = SIZE_MAX;
-    for (size_t i = 0; i < linter->source_count; i++)
-        if (find_predicate(linter, linter->sources[i].relation) == NO_ID &&
-            improve(&guess, empty->name, linter->sources[i].relation))
+    for (size_t i = 0; i < linter->sources.count; i++)
+        if (find_predicate(linter, linter->sources.items[i].relation) == NO_ID &&
+            improve(&guess, empty->name, linter->sources.items[i].relation))
             source = i;
     for (predicate_id id = PREDICATE_GOAL + 1; id < linter->signature->predicate_count; id++) {
         const struct predicate *other = signature_predicate(linter->signature, id);
@@ -131,11 +130,11 @@ static const char *advise_on_predicate(struct linter *linter, const struct predi
     }
     if (!guess.name)
         return "";
-    if (source == SIZE_MAX || !linter->sources[source].path)
+    if (source == SIZE_MAX || !linter->sources.items[source].path)
         return arena_format(linter->arena, "; did you mean %s?", guess.name);
     linter->suggested[source] = true;
     return arena_format(linter->arena, "; did you mean %s, of %s?", guess.name,
-                        linter->sources[source].path);
+                        linter->sources.items[source].path);
 }
 
 static void warn_of_empty_predicates(struct linter *linter) {
@@ -170,8 +169,8 @@ static const char *advise_on_file(const struct linter *linter, const char *relat
 
 static void warn_of_unmentioned_files(const struct linter *linter) {
     size_t count = 0;
-    for (size_t i = 0; i < linter->source_count; i++) {
-        const struct lint_source *source = &linter->sources[i];
+    for (size_t i = 0; i < linter->sources.count; i++) {
+        const struct lint_source *source = &linter->sources.items[i];
         if (!source->path || linter->suggested[i] ||
             find_predicate(linter, source->relation) != NO_ID)
             continue;
@@ -249,13 +248,17 @@ void lint(struct arena *arena, const struct knowledge *knowledge, const struct s
         .knowledge = knowledge,
         .signature = signature,
         .queries = queries,
-        .sources = sources,
-        .source_count = source_count,
         .filled = arena_array(scratch, bool, signature->predicate_count),
         .users = arena_array(scratch, const struct rule *, signature->predicate_count),
-        .suggested = arena_array(scratch, bool, source_count),
         .derived_constants = arena_array(scratch, bool, signature->constant_count),
         .checked_constants = arena_array(scratch, bool, signature->constant_count)};
+    const struct interner *passed_over = &knowledge->database->passed_over;
+    for (size_t i = 0; i < source_count; i++)
+        vector_push(scratch, &linter.sources, sources[i]);
+    for (size_t i = 0; i < passed_over->keys.count; i++)
+        vector_push(scratch, &linter.sources,
+                    (struct lint_source){passed_over->keys.items[i].bytes, NULL});
+    linter.suggested = arena_array(scratch, bool, linter.sources.count);
     survey_rules(&linter);
     survey_data(&linter);
     warn_of_empty_predicates(&linter);

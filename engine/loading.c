@@ -1,5 +1,6 @@
 #include "engine/loading.h"
 
+#include "storage/io/rdf.h"
 #include "transforms/needs.h"
 #include "transforms/syntax/diagnostic.h"
 
@@ -53,6 +54,21 @@ static void load_tables(struct loader *loader, const data_source_list *sources) 
     csv_load(loader, files.items, files.count);
 }
 
+static void load_graphs(struct loader *loader, const data_source_list *sources) {
+    VECTOR(struct rdf_file) files = {0};
+    for (size_t i = 0; i < sources->count; i++) {
+        const struct data_source *source = &sources->items[i];
+        if (source->format != DATA_TRIPLES && source->format != DATA_TURTLE)
+            continue;
+        struct table *table =
+            source->relation ? loader_table(loader, slice_of(source->relation)) : NULL;
+        if (!table || !table->declared.is_unwanted)
+            vector_push(loader->arena, &files,
+                        (struct rdf_file){source->input, source->format == DATA_TURTLE, table});
+    }
+    rdf_load(loader, files.items, files.count);
+}
+
 void load_data(struct database *database, struct team *team, const struct load_request *request) {
     struct arena *scratch = arena_child(database->arena);
     job_enter_phase(team->job, "loading");
@@ -65,6 +81,7 @@ void load_data(struct database *database, struct team *team, const struct load_r
     loader->declare = declare;
     loader->context = &declarations;
     load_tables(loader, request->sources);
+    load_graphs(loader, request->sources);
     load_facts(loader, request->document);
     loader_finish(loader);
     arena_release(scratch);

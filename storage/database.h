@@ -18,6 +18,7 @@ struct database {
     struct dictionary dictionary;
     struct interner names;
     VECTOR(struct stored_relation) relations; /* numbered like the names */
+    struct interner passed_over;              /* relations of RDF files that were not needed */
 };
 
 struct database *database_create(struct arena *arena);

@@ -125,6 +125,9 @@ static struct slice respell(struct reading *reading, const struct table *table, 
 
 static void add_row(struct reading *reading, struct table *table, const enum role *roles,
                     uint32_t arity, const struct slice *values) {
+    struct database *database = reading->loader->database;
+    if (table->declared.is_unwanted && !table->origin)
+        interner_add(database->arena, &database->passed_over, table->name, strlen(table->name));
     loader_require_arity(reading->loader, table, arity, reading->origin, "");
     if (table->declared.is_unwanted)
         return;
@@ -302,8 +305,7 @@ void rdf_load(struct loader *loader, const struct rdf_file *files, size_t count)
             /* A snapshot's blank nodes were named when the dictionary was smaller. */
             .scope =
                 arena_format(arena, "%u.%zu", loader->database->dictionary.frozen.term_limit, i),
-            .triples =
-                files[i].table ? files[i].table : loader_table(loader, (struct slice){"triple", 6}),
+            .triples = files[i].table ? files[i].table : loader_table(loader, slice_of("triple")),
             .misfits = &misfits,
             .block = arena_allocate(arena, BLOCK_BYTES, 1)};
         load_file(reading);

@@ -47,7 +47,7 @@ static struct slice unlabelled_name(const struct parser *parser) {
     do
         name = arena_format(parser->scratch, "query%zu", ++number);
     while (names_query(document, name));
-    return (struct slice){name, strlen(name)};
+    return slice_of(name);
 }
 
 void dlgp_statement(struct parser *parser) {

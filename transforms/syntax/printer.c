@@ -34,8 +34,7 @@ void print_predicate(const struct printer *printer, predicate_id predicate) {
     const struct predicate *about = signature_predicate(printer->signature, predicate);
     const char *name = about->name;
     /* A helper must not read back as one of the user's predicates. */
-    while (about->helper && signature_find_predicate(printer->signature,
-                                                     (struct slice){name, strlen(name)}) != NO_ID)
+    while (about->helper && signature_find_predicate(printer->signature, slice_of(name)) != NO_ID)
         name = arena_format(printer->arena, "%s_%u", name, predicate);
     put_name(printer, name);
 }

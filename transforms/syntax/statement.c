@@ -346,7 +346,7 @@ static void invent_nulls(struct statement *statement) {
         const char *name = statement->variable_names.keys.items[root->name].bytes;
         const char *label = arena_format(statement->arena, "%c_:%s %u", VALUE_NULL_MARK, name,
                                          signature->constant_count);
-        root->value = signature_add_constant(signature, (struct slice){label, strlen(label)});
+        root->value = signature_add_constant(signature, slice_of(label));
     }
 }
 
