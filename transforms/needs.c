@@ -18,11 +18,8 @@ struct dependencies {
 static void number_nodes(struct dependencies *graph, const struct program *program) {
     const struct signature *signature = program->signature;
     uint32_t count = signature->predicate_count;
-    uint32_t *first_column = graph->first_column = arena_array(graph->scratch, uint32_t, count + 1);
-    first_column[0] = count;
-    for (predicate_id id = 0; id < count; id++)
-        first_column[id + 1] = first_column[id] + signature_predicate(signature, id)->arity;
-    graph->first_rule = first_column[count];
+    graph->first_column = number_columns(graph->scratch, signature, count);
+    graph->first_rule = graph->first_column[count];
     graph->first_body = graph->first_rule + (uint32_t)program->rules.count;
     graph->node_count = graph->first_function = graph->first_body + (uint32_t)program->rules.count;
     if (graph->options.stored_nulls) {

@@ -83,6 +83,16 @@ struct rule rule_with_body(struct rule rule, const atom_list *body) {
     return rule;
 }
 
+struct rule rule_without_atoms(struct arena *arena, struct rule rule, const bool *dropped) {
+    if (!memchr(dropped, true, rule.body_count))
+        return rule;
+    atom_list body = {0};
+    for (uint32_t i = 0; i < rule.body_count; i++)
+        if (!dropped[i])
+            vector_push(arena, &body, rule.body[i]);
+    return rule_with_body(rule, &body);
+}
+
 void rule_extend_variables(struct arena *arena, struct rule *rule, uint32_t count) {
     if (rule->variable_names && count > rule->variable_count) {
         const char **names = arena_array(arena, const char *, count);
@@ -90,6 +100,14 @@ void rule_extend_variables(struct arena *arena, struct rule *rule, uint32_t coun
             memcpy(names, rule->variable_names, rule->variable_count * sizeof *names);
     }
     rule->variable_count = count;
+}
+
+uint32_t *number_columns(struct arena *arena, const struct signature *signature, uint32_t first) {
+    uint32_t *firsts = arena_array(arena, uint32_t, signature->predicate_count + 1);
+    firsts[0] = first;
+    for (predicate_id id = 0; id < signature->predicate_count; id++)
+        firsts[id + 1] = firsts[id] + signature_predicate(signature, id)->arity;
+    return firsts;
 }
 
 bool rule_is_tautology(const struct rule *rule) {

@@ -78,6 +78,9 @@ struct atom *atoms_substitute(struct arena *arena, const struct atom *atoms, siz
 struct rule rule_with_head(struct arena *arena, struct rule rule, struct atom head);
 struct rule rule_with_body(struct rule rule, const atom_list *body);
 
+/* The rule without the body atoms that are flagged. If none is, it keeps its very body. */
+struct rule rule_without_atoms(struct arena *arena, struct rule rule, const bool *dropped);
+
 /* Makes room for variables up to `count`. The new ones have no names. */
 void rule_extend_variables(struct arena *arena, struct rule *rule, uint32_t count);
 
@@ -87,6 +90,9 @@ static inline bool rule_shares_body(const struct rule *rule, const struct rule *
     return rule->body == other->body && rule->body_count == other->body_count &&
            rule->variable_count == other->variable_count;
 }
+
+/* Numbers all columns from `first` on. Returns the first of each predicate, and then the end. */
+uint32_t *number_columns(struct arena *arena, const struct signature *signature, uint32_t first);
 
 /* The rest is for Skolemized programs, whose rules have one head atom. */
 

@@ -131,7 +131,6 @@ static struct rule drop_redundant_atoms(struct arena *arena, struct arena *scrat
         buckets_add(scratch, &peers, rule.body[i].predicate, i);
 
     bool *dropped = arena_array(scratch, bool, rule.body_count);
-    bool any = false;
     for (uint32_t i = rule.body_count; i-- > 0;) {
         const struct atom *atom = &rule.body[i];
         uint32_t peer = atom_is_equality(atom) ? NO_ID : buckets_first(&peers, atom->predicate);
@@ -141,15 +140,8 @@ static struct rule drop_redundant_atoms(struct arena *arena, struct arena *scrat
         }
         for (struct occurrences at = occurrences_in(atom, dropped[i]); occurrences_next(&at);)
             counts[at.variable]--;
-        any |= dropped[i];
     }
-    if (!any)
-        return rule;
-    atom_list body = {0};
-    for (uint32_t i = 0; i < rule.body_count; i++)
-        if (!dropped[i])
-            vector_push(arena, &body, rule.body[i]);
-    return rule_with_body(rule, &body);
+    return rule_without_atoms(arena, rule, dropped);
 }
 
 struct subsumption {

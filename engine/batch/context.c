@@ -2,6 +2,7 @@
 
 #include "engine/batch/constraints.h"
 #include "engine/equality.h"
+#include "transforms/implications.h"
 #include "transforms/singularize.h"
 #include "transforms/skolemize.h"
 
@@ -21,14 +22,22 @@ static void find_stored(struct context *context) {
     }
 }
 
-static void create_routes(struct context *context) {
+/* `implications` is NULL in the modes of the paper. */
+static struct program singularize_rules(struct arena *arena, struct program program,
+                                        struct implications *implications) {
+    if (implications)
+        program.rules = drop_implied_atoms(arena, implications, &program.rules);
+    return singularize(arena, &program);
+}
+
+static void create_routes(struct context *context, struct implications *implications) {
     const struct templates *templates = &context->templates;
     context->route_count = templates->firsts.count;
     context->routes = arena_array(context->arena, struct route, context->route_count);
     for (size_t i = 0; i < context->route_count; i++) {
         struct program query = {context->rules.signature,
                                 context->queries.items[templates->firsts.items[i]].rules};
-        context->routes[i].goals = singularize(context->arena, &query).rules;
+        context->routes[i].goals = singularize_rules(context->arena, query, implications).rules;
         context->routes[i].mode = context->settings->mode;
     }
     for (size_t i = 0; i < templates->instances.count; i++)
@@ -66,9 +75,11 @@ struct context *context_create(struct arena *arena, struct batch *batch, bool wi
         templates_find(arena, batch->signature, &document->rules, &context->queries);
 
     struct program rules = {signature_create(arena, batch->signature), document->rules};
-    rules = singularize(arena, &rules);
+    struct implications *implications =
+        batch->settings.mode == MODE_AUTO ? implications_of(arena, &rules) : NULL;
+    rules = singularize_rules(arena, rules, implications);
     context->rules = skolemize(arena, &rules);
-    create_routes(context);
+    create_routes(context, implications);
     return context;
 }
 

@@ -1,6 +1,7 @@
 #include "tests/support/passes.h"
 #include "transforms/columns.h"
 #include "transforms/copies.h"
+#include "transforms/implications.h"
 #include "transforms/reachability.h"
 #include "transforms/simplify.h"
 
@@ -94,6 +95,31 @@ FIXTURE_TEST(drops_redundant_atoms_but_no_goal_rule) {
                       "q(?x) <- e(?x, ?z), u(?z) .\nq(?x) <- e(?x, ?y) .\n");
 }
 
+static void assert_unimplied(struct fixture *fixture, const char *rules, const char *query,
+                             const char *expected) {
+    const struct document *document = parse_document(fixture, rules, query);
+    struct program program = {document->signature, document->rules};
+    program.rules = drop_implied_atoms(&fixture->arena, implications_of(&fixture->arena, &program),
+                                       &document->queries.items[0].rules);
+    assert_program(fixture, program, expected);
+}
+
+FIXTURE_TEST(drops_atoms_that_the_rules_imply) {
+    assert_unimplied(fixture, "e(?x,?y) -> a(?y) . a(?x) -> b(?x), f(?x,?n) .",
+                     "q(?x) <- b(?x), e(?x,?y), b(?y), f(?y,?z) .",
+                     "q(?x) <- b(?x), e(?x, ?y) .\n");
+    assert_unimplied(fixture, "a(?x) -> b(?x) . b(?x) -> a(?x) .", "q(?x) <- a(?x), b(?x) .",
+                     "q(?x) <- a(?x) .\n");
+}
+
+FIXTURE_TEST(keeps_atoms_that_say_more_than_is_implied) {
+    assert_unimplied(fixture,
+                     "e(?x,?x) -> a(?x) . e(?x,k) -> b(?x) . e(?x,?y), a(?y) -> c(?x) ."
+                     "e(?x,?y) -> f(?x,?n) .",
+                     "q(?z) <- e(?x,?y), a(?x), b(?x), c(?x), f(?x,?z), f(?y,k) .",
+                     "q(?z) <- e(?x, ?y), a(?x), b(?x), c(?x), f(?x, ?z), f(?y, k) .\n");
+}
+
 FIXTURE_TEST(reads_through_a_chain_of_renamings) {
     struct program program =
         parse_skolemized(fixture, "m(?a,?b,?c) -> t(?b,?a,?c) . s(?a,?b,?c) -> m(?b,?c,?a) .",
@@ -144,6 +170,8 @@ int main(void) {
         cmocka_unit_test(drops_duplicate_subsumed_and_tautological_rules),
         cmocka_unit_test(keeps_rules_that_only_look_alike),
         cmocka_unit_test(drops_redundant_atoms_but_no_goal_rule),
+        cmocka_unit_test(drops_atoms_that_the_rules_imply),
+        cmocka_unit_test(keeps_atoms_that_say_more_than_is_implied),
         cmocka_unit_test(reads_through_a_chain_of_renamings),
         cmocka_unit_test(copies_what_is_more_than_a_renaming),
         cmocka_unit_test(cuts_a_cycle_of_renamings),
