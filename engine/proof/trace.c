@@ -96,6 +96,7 @@ static struct context *context_for(const struct journaling *journaling,
                             .queries = queries,
                             .settings = request->settings,
                             .team = request->team};
+    batch->settings.mode = MODE_ALL; /* MODE_AUTO would drop atoms that a proof must show */
     return context_create(arena, batch, false);
 }
 
