@@ -22,6 +22,12 @@ static inline uint32_t hash_tag(uint64_t hash) {
     return (uint32_t)(hash >> 32);
 }
 
+/* A tag that no other number has. */
+static inline uint32_t hash_permute(uint32_t number) {
+    uint32_t mixed = number * 0x9E3779B1U;
+    return (mixed ^ (mixed >> 16)) * 0x85EBCA6BU;
+}
+
 /* Maps a tag to [0, size) and keeps its order, so a table is rehashed in one sequential sweep. */
 static inline size_t hash_slot(uint32_t tag, size_t size) {
     return (size_t)(((unsigned __int128)tag * size) >> 32);

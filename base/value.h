@@ -2,7 +2,8 @@
  *
  * A plain constant is its UTF-8 text. Other values start with a byte that UTF-8 never uses, so
  * they equal no text: an RDF term is VALUE_RDF_MARK and its N-Triples form (<iri>, "a"@en), and a
- * labelled null is VALUE_NULL_MARK and "_:name". */
+ * null is VALUE_NULL_MARK and "_:name", or just "_:" if it has no label, or "[label file]" if it is
+ * a blank node. */
 #ifndef BASE_VALUE_H
 #define BASE_VALUE_H
 
@@ -25,6 +26,14 @@ static inline enum value_sort value_sort(struct slice value) {
 
 static inline bool value_is_marked(struct slice value) {
     return value.length && (unsigned char)value.bytes[0] >= VALUE_NULL_MARK;
+}
+
+static inline bool value_is_unlabelled_null(struct slice value) {
+    return value_sort(value) == SORT_NULL && value.length == sizeof "_:";
+}
+
+static inline bool value_is_blank_node(struct slice value) {
+    return value_sort(value) == SORT_NULL && value.length > 1 && value.bytes[1] == '[';
 }
 
 /* The text that people see. */

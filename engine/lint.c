@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "engine/lint_spelling.h"
+#include "engine/loading_snapshots.h"
 #include "transforms/rules.h"
 #include "transforms/syntax/diagnostic.h"
 #include "transforms/syntax/printer.h"
@@ -264,6 +265,7 @@ void lint(struct arena *arena, const struct knowledge *knowledge, const struct s
     warn_of_empty_predicates(&linter);
     warn_of_unmentioned_files(&linter);
     warn_of_unknown_constants(&linter);
+    warn_of_missing_schema(scratch, knowledge->database, signature);
     job_check(arena->job);
     arena_release(scratch);
 }

@@ -1,5 +1,6 @@
 #include "engine/loading.h"
 
+#include "engine/loading_snapshots.h"
 #include "storage/io/rdf.h"
 #include "transforms/needs.h"
 #include "transforms/syntax/diagnostic.h"
@@ -72,6 +73,7 @@ static void load_graphs(struct loader *loader, const data_source_list *sources) 
 void load_data(struct database *database, struct team *team, const struct load_request *request) {
     struct arena *scratch = arena_child(database->arena);
     job_enter_phase(team->job, "loading");
+    const struct data_source *mapped = map_largest_snapshot(database, request->sources);
     require_matching_arities(scratch, database, request->signature);
     struct needs needs;
     struct declarations declarations = {request->signature, request->queries ? &needs : NULL};
@@ -80,6 +82,7 @@ void load_data(struct database *database, struct team *team, const struct load_r
     struct loader *loader = loader_create(scratch, team, database);
     loader->declare = declare;
     loader->context = &declarations;
+    load_snapshots(loader, request->sources, mapped);
     load_tables(loader, request->sources);
     load_graphs(loader, request->sources);
     load_facts(loader, request->document);

@@ -38,7 +38,7 @@ struct load_request {
     const struct signature *signature; /* of the queries, else the document's */
 };
 
-/* Fills a database that has at most a snapshot in it so far. */
+/* Fills an empty database. */
 void load_data(struct database *database, struct team *team, const struct load_request *request);
 
 /* Throws unless the signature's predicates have the arities of the relations of their names. */

@@ -12,6 +12,9 @@
  * terms, and unit 1 is the value of every null without a label. */
 enum { ENTRY_UNIT = 8, LONG_ENTRY = 255, UNLABELLED_NULL_UNIT = 1, RESERVED_UNITS = 2 };
 
+/* Leaves numbers for the constants of rules and for nulls. */
+#define MAX_TERMS ((size_t)TERM_NONE - (1U << 24))
+
 struct dictionary_layer {
     term_id first_term, term_limit;
     char *entries;

@@ -30,6 +30,12 @@ static void free_arrays(struct index *index) {
     index->covered = index->row_capacity = index->slot_count = 0;
 }
 
+void index_free(struct index *index) {
+    if (index)
+        free_arrays(index);
+    memory_free(index);
+}
+
 static void link_to(struct relation *relation, struct index *index) {
     index->older = relation->indexes;
     relation->indexes = index;
@@ -60,8 +66,7 @@ void index_drop_below(struct relation *relation, size_t rows) {
         if (index->covered >= rows) {
             link_to(relation, index);
         } else {
-            free_arrays(index);
-            memory_free(index);
+            index_free(index);
         }
     }
 }
@@ -128,6 +133,8 @@ static inline uint32_t push_link(struct index *index, uint32_t key, uint32_t lin
 static inline uint32_t key_of_row(const struct index *index, const term_id *row) {
     if (index->dense)
         return row[index->columns[0]] - index->lowest;
+    if (index->column_count == 1)
+        return hash_permute(row[index->columns[0]]);
     uint64_t hash = 0;
     for (uint32_t i = 0; i < index->column_count; i++)
         hash = hash_step(hash, row[index->columns[i]]);
@@ -233,8 +240,7 @@ static struct index *build_new(struct relation *relation, struct team *team,
     if (!index)
         return NULL;
     if (!update(relation, index, team)) {
-        free_arrays(index);
-        memory_free(index);
+        index_free(index);
         return NULL;
     }
     link_to(relation, index);
@@ -252,6 +258,54 @@ const struct index *index_require(struct relation *relation, struct team *team,
         index = build_new(relation, team, columns, column_count);
     pthread_mutex_unlock(&relation->index_lock);
     return index;
+}
+
+static size_t count_keys(const struct build *build, size_t range) {
+    const struct relation *relation = build->relation;
+    uint64_t *seen = memory_allocate_zeroed(build->job, range / 64 + 1, sizeof *seen);
+    size_t keys = 0;
+    for (size_t row = 0; seen && row < relation->count; row++) {
+        term_id key = relation_row(relation, row)[build->index->columns[0]] - build->lowest;
+        keys += ~seen[key / 64] >> (key % 64) & 1;
+        seen[key / 64] |= (uint64_t)1 << (key % 64);
+    }
+    memory_free(seen);
+    return keys;
+}
+
+static bool fill_compact(struct build *build) {
+    struct index *index = build->index;
+    struct team solo = team_solo(build->job);
+    size_t rows = build->relation->count;
+    if (!measure(build, &solo, 0))
+        return false;
+    size_t range = (size_t)build->highest - build->lowest + 1, keys = count_keys(build, range);
+    size_t slot_count = keys + keys / 3 + 1;
+    index->dense = range * sizeof *index->heads <= slot_count * sizeof *index->slots;
+    index->lowest = build->lowest;
+    index->slot_count = index->dense ? range : slot_count;
+    if (index->dense)
+        index->heads = memory_allocate_zeroed(build->job, range, sizeof *index->heads);
+    else
+        index->slots = memory_allocate_zeroed(build->job, slot_count, sizeof *index->slots);
+    index->next = memory_allocate(build->job, rows, sizeof *index->next);
+    index->covered = index->row_capacity = rows;
+    if (job_failed(build->job) || !team_for(&solo, rows, BUILD_GRAIN, link_range, build))
+        return false;
+    if (keys == rows) {
+        memory_free((void *)index->next);
+        index->next = NULL;
+    }
+    return true;
+}
+
+struct index *index_build_compact(const struct relation *relation, struct job *job,
+                                  uint32_t column) {
+    struct build build = {.job = job, .relation = relation, .index = create(job, &column, 1)};
+    if (build.index && fill_compact(&build))
+        return build.index;
+    index_free(build.index);
+    return NULL;
 }
 
 static void probe_dense(const struct index *index, struct job *job, const term_id *terms,
@@ -288,7 +342,7 @@ void index_probe(const struct index *index, struct job *job, const term_id *cons
         uint64_t hash = 0;
         for (uint32_t column = 0; column < index->column_count; column++)
             hash = hash_step(hash, keys[column][i]);
-        links[i] = hash_tag(hash);
+        links[i] = index->column_count == 1 ? hash_permute(keys[0][i]) : hash_tag(hash);
         prefetch_key(index, links[i]);
     }
     for (uint32_t i = 0; i < count; i++)

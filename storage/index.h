@@ -36,6 +36,12 @@ struct index *index_attach(struct relation *relation, struct job *job, const uin
 const struct index *index_require(struct relation *relation, struct team *team,
                                   const uint32_t *columns, uint32_t column_count);
 
+/* For a snapshot: the smallest index on one column, whose links lead only to earlier rows. The
+ * relation must have rows, and none retired. The caller owns the result; NULL if the job fails. */
+struct index *index_build_compact(const struct relation *relation, struct job *job,
+                                  uint32_t column);
+void index_free(struct index *index);
+
 /* NULL if there is none yet. */
 struct index *index_find(const struct relation *relation, const uint32_t *columns,
                          uint32_t column_count);

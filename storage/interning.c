@@ -13,9 +13,6 @@ enum {
     NULL_WORD_GRAIN = 1 << 10
 };
 
-/* Leaves numbers for the constants of rules and for nulls. */
-#define MAX_TERMS ((size_t)TERM_NONE - (1U << 24))
-
 /* A number of terms or of units, handed out in blocks. */
 struct supply {
     _Atomic size_t taken;

@@ -93,7 +93,7 @@ static struct slice spell(struct reading *reading, enum role role) {
     struct text *out = &reading->values[role];
     if (node->type == SERD_BLANK) {
         out->length = 0;
-        text_format(reading->arena, out, "%c_:%.*s %s", VALUE_NULL_MARK, (int)node->n_bytes,
+        text_format(reading->arena, out, "%c[%.*s %s]", VALUE_NULL_MARK, (int)node->n_bytes,
                     node->buf, reading->scope);
         return (struct slice){out->bytes, out->length};
     }
