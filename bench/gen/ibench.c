@@ -201,8 +201,7 @@ static struct rule bind_first_output(struct source_data *data, struct rule rule)
     struct term *image = arena_array(arena, struct term, rule.variable_count);
     for (uint32_t variable = 0; variable < rule.variable_count; variable++)
         image[variable] = term_variable(variable);
-    image[bound] = term_constant(
-        signature_add_constant(data->document->signature, (struct slice){text, strlen(text)}));
+    image[bound] = term_constant(signature_add_constant(data->document->signature, slice_of(text)));
     rule.head = atoms_substitute(arena, rule.head, 1, image);
     rule.body = atoms_substitute(arena, rule.body, rule.body_count, image);
     return rule;

@@ -45,7 +45,8 @@ def add_common_options(parser: argparse.ArgumentParser) -> None:
 
 def parse_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
-        prog="bench/run", description="Benchmarks of Quarry; see docs/benchmarks.md.")
+        prog="bench/run", description="Benchmarks of Quarry; see docs/benchmarks.md.",
+        epilog="`bench/run micro` runs the microbenchmarks, with the options of Google Benchmark.")
     commands = parser.add_subparsers(dest="experiment", required=True, metavar="EXPERIMENT")
     for name, module in EXPERIMENTS.items():
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
