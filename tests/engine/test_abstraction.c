@@ -2,34 +2,14 @@
 #include <string.h>
 
 #include "engine/abstraction.h"
-#include "storage/io/loader.h"
 #include "tests/support/passes.h"
-
-static struct declaration declare_nothing(void *context, struct arena *arena, const char *name) {
-    (void)context, (void)arena, (void)name;
-    return (struct declaration){.arity = ARITY_UNKNOWN};
-}
 
 /* The text has the rules, and the facts of one relation. */
 static const struct abstraction *abstract(struct fixture *fixture, const char *text) {
     struct arena *arena = &fixture->arena;
     const struct document *document = parse_document(fixture, text, NULL);
     struct team *team = fixture_team(fixture, 4);
-    struct database *database = database_create(arena);
-    struct loader *loader = loader_create(arena, team, database);
-    loader->declare = declare_nothing;
-    for (size_t i = 0; i < document->facts.count; i++) {
-        const struct atom *fact = &document->facts.items[i];
-        const char *name = signature_predicate(document->signature, fact->predicate)->name;
-        struct table *table = loader_table(loader, (struct slice){name, strlen(name)});
-        struct slice *values = arena_array(arena, struct slice, fact->arity);
-        for (uint32_t column = 0; column < fact->arity; column++)
-            values[column] = signature_constant(document->signature, fact->terms[column].id);
-        loader_require_arity(loader, table, fact->arity, "facts", "");
-        loader_add_row(loader, table, values);
-    }
-    loader_finish(loader);
-    return abstraction_build(arena, team, database,
+    return abstraction_build(arena, team, load_facts(fixture, team, document),
                              &(struct program){document->signature, document->rules});
 }
 

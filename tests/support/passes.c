@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "engine/loading.h"
 #include "transforms/singularize.h"
 #include "transforms/skolemize.h"
 
@@ -15,6 +16,16 @@ struct program parse_singular(struct fixture *fixture, const char *rules, const 
 struct program parse_skolemized(struct fixture *fixture, const char *rules, const char *queries) {
     struct program program = parse_program(fixture, rules, queries);
     return skolemize(&fixture->arena, &program);
+}
+
+struct database *load_facts(struct fixture *fixture, struct team *team,
+                            const struct document *document) {
+    struct database *database = database_create(&fixture->arena);
+    load_data(database, team,
+              &(struct load_request){.document = document,
+                                     .sources = &(data_source_list){0},
+                                     .signature = document->signature});
+    return database;
 }
 
 static predicate_id find_predicate(const struct program *program, struct slice name) {

@@ -2,6 +2,7 @@
 #ifndef TESTS_SUPPORT_PASSES_H
 #define TESTS_SUPPORT_PASSES_H
 
+#include "storage/database.h"
 #include "tests/support/parse.h"
 
 /* The running example of the paper. */
@@ -15,6 +16,10 @@ struct program parse_singular(struct fixture *fixture, const char *rules, const 
 
 /* Parsed and Skolemized. */
 struct program parse_skolemized(struct fixture *fixture, const char *rules, const char *queries);
+
+/* The facts of the document, as data. */
+struct database *load_facts(struct fixture *fixture, struct team *team,
+                            const struct document *document);
 
 predicate_id predicate_named(const struct program *program, const char *name);
 
