@@ -19,6 +19,10 @@ static inline struct slice slice_of(const char *text) {
     return (struct slice){text, strlen(text)};
 }
 
+static inline bool slices_equal(struct slice left, struct slice right) {
+    return left.length == right.length && memcmp(left.bytes, right.bytes, left.length) == 0;
+}
+
 struct interner {
     VECTOR(struct slice) keys; /* copies, each ending in a NUL */
     uint64_t *slots;

@@ -36,6 +36,11 @@ static inline bool value_is_blank_node(struct slice value) {
     return value_sort(value) == SORT_NULL && value.length > 1 && value.bytes[1] == '[';
 }
 
+/* Whether the text starts as an IRI or a literal does in N-Triples. */
+static inline bool text_starts_like_rdf(struct slice text) {
+    return text.length && (text.bytes[0] == '<' || text.bytes[0] == '"');
+}
+
 /* The text that people see. */
 static inline struct slice value_display(struct slice value) {
     return value_is_marked(value) ? (struct slice){value.bytes + 1, value.length - 1} : value;

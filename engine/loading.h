@@ -11,6 +11,10 @@
 /* A directory that has this file is a model that was not written to the end. */
 #define INCOMPLETE_MARKER "INCOMPLETE"
 
+/* A directory that has one of these holds a model, whose files need no guessing or respelling. */
+#define MODEL_MARKER ".quarry-model"
+#define RDF_MODEL_MARKER ".quarry-model-rdf"
+
 enum data_format { DATA_TABLE, DATA_TRIPLES, DATA_TURTLE, DATA_SNAPSHOT };
 
 struct data_source {

@@ -185,8 +185,7 @@ void warn_of_missing_schema(struct arena *arena, const struct database *database
     for (constant_id id = 0; stored && id < signature->constant_count; id++) {
         struct slice value = signature_constant(signature, id);
         struct slice number = as_number(arena, value, COLUMN_DOUBLE);
-        if (!number.bytes ||
-            (number.length == value.length && memcmp(number.bytes, value.bytes, value.length) == 0))
+        if (!number.bytes || slices_equal(number, value))
             continue;
         job_say(arena->job, QUARRY_WARNING,
                 "%s: warning: %s was stored with a schema, under which %.*s is spelled %.*s; "

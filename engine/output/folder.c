@@ -1,6 +1,5 @@
 #include "engine/output/folder.h"
 
-#include <errno.h>
 #include <fcntl.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -21,7 +20,7 @@ struct folder {
     enum output_format format;
     struct arena *group, *scratch;
     struct atomic_file *files[2 * GROUP_FILES];
-    size_t count;
+    size_t count, group_size;
     double group_started;
 };
 
@@ -30,6 +29,10 @@ struct folder *folder_open(struct arena *arena, const char *directory, enum outp
     struct folder *folder = arena_new(arena, struct folder);
     folder->directory = directory;
     folder->format = format;
+    /* Each waiting file holds a descriptor. */
+    long descriptors = sysconf(_SC_OPEN_MAX) / 4;
+    folder->group_size =
+        descriptors > 0 && descriptors < GROUP_FILES ? (size_t)descriptors : GROUP_FILES;
     folder->group = arena_child(arena);
     folder->scratch = arena_child(arena);
     return folder;
@@ -77,15 +80,13 @@ void folder_write(struct folder *folder, struct team *team, const char *name,
     if (stamp)
         stamp_file(folder, file, name, stamp);
     arena_reset(folder->scratch);
-    if (folder->count >= GROUP_FILES || clock_seconds() > folder->group_started + GROUP_SECONDS)
+    if (folder->count >= folder->group_size ||
+        clock_seconds() > folder->group_started + GROUP_SECONDS)
         folder_commit(folder);
 }
 
 void folder_remove(struct folder *folder, const char *name) {
-    const char *path = path_of(folder->scratch, folder, name, false);
-    if (unlink(path) != 0 && errno != ENOENT)
-        job_throw(folder->scratch->job, QUARRY_SYSTEM, "error: cannot remove %s: %s", path,
-                  strerror(errno));
+    file_remove(folder->scratch->job, path_of(folder->scratch, folder, name, false));
     arena_reset(folder->scratch);
 }
 

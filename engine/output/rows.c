@@ -1,11 +1,10 @@
 #include "engine/output/rows.h"
 
 #include <stdalign.h>
-#include <stdio.h>
 #include <string.h>
 
+#include "engine/output/spelling.h"
 #include "storage/io/atomic_file.h"
-#include "storage/io/bytes.h"
 #include "storage/relation.h"
 
 enum {
@@ -17,6 +16,7 @@ enum {
 
 struct stretch {
     alignas(CACHE_LINE) struct bytes text;
+    struct bytes room; /* for spelling one term */
 };
 
 struct writer {
@@ -58,16 +58,18 @@ static bool put_cell(const struct writer *writer, struct bytes *text, struct sli
     return true;
 }
 
-static bool put_term(const struct writer *writer, struct bytes *text, term_id term,
-                     struct slice value, uint32_t column) {
-    char label[sizeof "?_:n4294967295"];
-    if (term_is_null(&writer->rows->vocabulary->space, term))
-        value = (struct slice){
-            label, (size_t)snprintf(label, sizeof label, "%c_:n%u", VALUE_NULL_MARK, term)};
-    return put_cell(writer, text, value, column);
+static inline struct slice spell_term(const struct writer *writer, term_id term, struct slice value,
+                                      struct bytes *room) {
+    const struct rows *rows = writer->rows;
+    if (term_is_null(&rows->vocabulary->space, term))
+        return spell_null(rows->vocabulary, writer->job, term, value, room);
+    if (text_starts_like_rdf(value) && writer->format != FORMAT_JSONL &&
+        (rows->has_rdf_terms || has_rdf_twin(rows->vocabulary, writer->job, value, room)))
+        return spell_as_literal(writer->job, value, room);
+    return value;
 }
 
-static void format_stretch(const struct writer *writer, size_t number, struct bytes *text) {
+static void format_stretch(const struct writer *writer, size_t number, struct stretch *stretch) {
     const struct rows *rows = writer->rows;
     size_t cells = rows->count * rows->arity, at = number * writer->stretch_rows * rows->arity;
     size_t end = at + writer->stretch_rows * rows->arity < cells
@@ -81,7 +83,10 @@ static void format_stretch(const struct writer *writer, size_t number, struct by
         vocabulary_values(rows->vocabulary, writer->job, rows->terms + at, count, values);
         for (size_t i = 0; i < count; i++, column = column + 1 == rows->arity ? 0 : column + 1) {
             is_retired = column == 0 ? row_is_retired(rows->terms + at + i) : is_retired;
-            if (!is_retired && !put_term(writer, text, rows->terms[at + i], values[i], column))
+            if (is_retired)
+                continue;
+            struct slice value = spell_term(writer, rows->terms[at + i], values[i], &stretch->room);
+            if (!put_cell(writer, &stretch->text, value, column))
                 return;
         }
     }
@@ -105,8 +110,7 @@ static void run_round(void *context, uint32_t worker, size_t begin, size_t end) 
         for (size_t i = 0; task == 0 && i < writer->half; i++)
             emit(writer, &full[i].text);
         if (task)
-            format_stretch(writer, writer->round * writer->half + task - 1,
-                           &filling[task - 1].text);
+            format_stretch(writer, writer->round * writer->half + task - 1, &filling[task - 1]);
     }
 }
 
@@ -167,8 +171,10 @@ static void put_heading(struct arena *arena, struct writer *writer, struct bytes
 
 static void free_stretches(void *object) {
     struct writer *writer = object;
-    for (size_t i = 0; i < 2 * writer->half; i++)
+    for (size_t i = 0; i < 2 * writer->half; i++) {
         bytes_free(&writer->stretches[i].text);
+        bytes_free(&writer->stretches[i].room);
+    }
 }
 
 static void start(struct arena *arena, struct writer *writer) {

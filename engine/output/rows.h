@@ -6,7 +6,7 @@
 #include "engine/vocabulary.h"
 #include "parallel/team.h"
 
-/* Retired rows are skipped, and a null is written as _:nTERM. Without columns, the rows say only
+/* Retired rows are skipped, and a null is written as _:LABEL. Without columns, the rows say only
  * true or false. */
 struct rows {
     const term_id *terms;
@@ -15,6 +15,9 @@ struct rows {
     const struct vocabulary *vocabulary;
     const char *const *column_names; /* for the formats that have a header */
     const char *label;               /* a first cell for each row; may be NULL */
+
+    /* Quotes every string that starts like an RDF term, not only one that has such a twin. */
+    bool has_rdf_terms;
 };
 
 struct destination {

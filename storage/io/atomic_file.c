@@ -44,6 +44,13 @@ static void resolve(struct arena *arena, struct atomic_file *file) {
         file->is_direct = true;
 }
 
+/* A private file must not become public by being replaced. Some file systems have no modes. */
+static void keep_permissions(const struct atomic_file *file) {
+    struct stat previous;
+    if (!file->is_direct && stat(file->path, &previous) == 0)
+        fchmod(file->descriptor, previous.st_mode & ACCESSPERMS);
+}
+
 struct atomic_file *atomic_file_create(struct arena *arena, const char *path) {
     struct atomic_file *file = arena_new(arena, struct atomic_file);
     *file = (struct atomic_file){.job = arena->job, .path = path, .descriptor = -1};
@@ -67,6 +74,7 @@ struct atomic_file *atomic_file_create(struct arena *arena, const char *path) {
         file->has_temporary = file->descriptor >= 0;
     }
     require(file, file->descriptor >= 0);
+    keep_permissions(file);
     return file;
 }
 
@@ -137,4 +145,9 @@ void atomic_file_put(struct arena *arena, const char *path, const char *text) {
     if (!write_fully(arena->job, file->descriptor, path, text, strlen(text), -1))
         job_unwind(arena->job);
     atomic_files_commit(&file, 1);
+}
+
+void file_remove(struct job *job, const char *path) {
+    if (unlink(path) != 0 && errno != ENOENT)
+        job_throw(job, QUARRY_SYSTEM, "error: cannot remove %s: %s", path, strerror(errno));
 }

@@ -30,4 +30,7 @@ bool write_fully(struct job *job, int descriptor, const char *name, const void *
 /* Replaces a small file. */
 void atomic_file_put(struct arena *arena, const char *path, const char *text);
 
+/* The file need not exist. */
+void file_remove(struct job *job, const char *path);
+
 #endif

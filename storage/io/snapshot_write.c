@@ -1,6 +1,7 @@
 /* Each array is a task, and so is each index: a worker builds it, writes it and frees it. The tasks
  * take their room in the file as they learn their sizes, so the catalogue comes last. */
 #include <stdlib.h>
+#include <sys/stat.h>
 
 #include "storage/index.h"
 #include "storage/io/snapshot.h"
@@ -223,6 +224,11 @@ void snapshot_write(struct arena *arena, struct team *team, const struct databas
     job_enter_phase(team->job, "writing");
     struct arena *scratch = arena_child(arena);
     struct atomic_file *file = atomic_file_create(scratch, path);
+    struct stat status;
+    if (file->is_direct && (fstat(file->descriptor, &status) != 0 || !S_ISCHR(status.st_mode)))
+        job_throw(team->job, QUARRY_INPUT,
+                  "error: a snapshot is not written in order, so it cannot go to %s; name a file",
+                  path);
     /* The temporary name is unique, so the salt is too. */
     uint64_t salt = hash_bytes(file->temporary, strlen(file->temporary));
     struct writing writing = {.file = {team->job, file, salt, GUARD_BLOCK},
