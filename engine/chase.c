@@ -1,5 +1,7 @@
 #include "engine/chase.h"
 
+#include <math.h>
+
 #include "engine/chase/report.h"
 #include "engine/chase/rewriting.h"
 #include "engine/join/decomposition.h"
@@ -9,6 +11,7 @@ enum {
     LEAST_PATIENCE = 1 << 15,
     PATIENCE_FOR_A_ROW = 6,
     MOST_DELTAS = 16, /* with more, one full evaluation is cheaper than ordering them all */
+    COST_OF_ORDERING = 256,
     COST_OF_A_WORK_UNIT = 4
 };
 
@@ -108,23 +111,26 @@ static struct order order_rule(const struct chase *chase, const struct network_r
 }
 
 /* Semi-naive evaluation: a new match has a new row in some pattern. The other patterns read all
- * rows, which finds a few matches twice but needs no second version of any index. */
+ * rows, which finds a few matches twice but needs no second version of any index. Where the deltas
+ * are large beside another relation, or lack an index, it can be cheaper to start over. */
 static void assign_deltas(struct chase *chase, struct epoch *epoch, struct network_rule *rule) {
     struct order *orders = arena_array(chase->scratch, struct order, rule->join.pattern_count);
     uint32_t count = 0;
-    double cost = 0, index_cost = 0, new_share = 0;
+    double cost = 0, index_cost = 0;
+    size_t fewest_rows = SIZE_MAX;
     for (uint32_t i = 0; i < rule->join.pattern_count && count <= MOST_DELTAS; i++) {
         size_t rows = rule->join.patterns[i].relation->count;
+        fewest_rows = rows < fewest_rows ? rows : fewest_rows;
         if (rule->seen[i] == rows)
             continue;
         orders[count] = order_rule(chase, rule, (struct delta){i, rule->seen[i]});
-        new_share += (double)(rows - rule->seen[i]) / (double)rows;
         index_cost += orders[count].index_cost;
         cost += orders[count++].cost;
     }
-    if (count > MOST_DELTAS || index_cost > rule->rent || new_share >= 1) {
+    if (count > MOST_DELTAS ||
+        (rule->join.pattern_count > 1 && cost > COST_OF_ORDERING + (double)fewest_rows)) {
         struct order whole = order_rule(chase, rule, ALL_MATCHES);
-        if (count > MOST_DELTAS || rule->rent + whole.cost < cost) {
+        if (count > MOST_DELTAS || whole.cost + fmin(rule->rent, index_cost) < cost) {
             rule->rent += whole.cost;
             assign(chase, epoch, rule, &whole);
             return;

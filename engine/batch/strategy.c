@@ -6,6 +6,7 @@
 enum {
     WORK_FOR_A_ROW = 3,
     COST_OF_A_RULE = 16,        /* transforming and setting up one rule */
+    COST_OF_MARKING_ALL = 128,  /* for each rule and query; see constants_may_merge */
     NOTICEABLE_COST = 1 << 15,  /* about a millisecond */
     SPECULATION_DIVISOR = 8,    /* magic sets without a constant get this part of a full budget */
     DOUBTFUL_BUDGET_FACTOR = 16 /* for a shared chase that may not end */
@@ -146,9 +147,18 @@ static bool share(struct strategy *strategy, const struct group *group, const ch
     return built;
 }
 
+/* Then any join can depend on any EGD, so the analysis marks much and prunes little. */
+static bool constants_may_merge(const struct context *context) {
+    for (size_t i = 0; !context->settings->una && i < context->rules.rules.count; i++)
+        if (atom_is_equality(context->rules.rules.items[i].head))
+            return true;
+    return false;
+}
+
 bool strategy_try_everything(struct context *context) {
-    /* About what the analysis would cost. */
-    uint64_t analysis = context->rules.rules.count * (COST_OF_A_RULE + context->route_count);
+    uint64_t for_a_query = constants_may_merge(context) ? COST_OF_MARKING_ALL : 1;
+    uint64_t analysis =
+        context->rules.rules.count * (COST_OF_A_RULE + for_a_query * context->route_count);
     uint64_t allowance = team_grain(context->team, NOTICEABLE_COST / 8 + analysis);
     struct sharing sharing = {.rules = &context->rules.rules, .budget = WORK_FOR_A_ROW * allowance};
     if (cost_of(context, sharing.rules) > allowance || !sharing_build(context, &sharing))

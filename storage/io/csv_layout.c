@@ -5,7 +5,7 @@
 
 #include "storage/io/csv_text.h"
 
-enum { FIRST_LOOK = 4 << 10, COMPARED_COLUMNS = 64 };
+enum { FIRST_LOOK = 4 << 10, COMPARED_COLUMNS = 64, COMPARED_ROWS = 64, SHORT_NAME = 2 };
 
 struct survey {
     const struct csv_file *file;
@@ -19,6 +19,7 @@ struct row {
     uint32_t width; /* 0 at the end of the file */
     bool is_well_formed, matches_schema, is_all_words, has_usual_name, has_blank_after_delimiter;
     uint64_t numeric_columns;
+    bool has_short_name; /* of any of the schema's columns */
 };
 
 static bool cell_is(struct csv_cell cell, const char *word) {
@@ -54,6 +55,9 @@ static void note_cell(const struct declaration *declared, struct csv_cell cell, 
         column == 0 || (!cell.is_quoted && cell.length && cell.bytes[0] == ' ');
     row->matches_schema &= declared->column_names && column < declared->arity &&
                            cell_is(cell, declared->column_names[column]);
+    for (uint32_t i = 0; declared->column_names && cell.length <= SHORT_NAME && i < declared->arity;
+         i++)
+        row->has_short_name |= cell_is(cell, declared->column_names[i]);
     if (is_number && column < COMPARED_COLUMNS)
         row->numeric_columns |= (uint64_t)1 << column;
 }
@@ -67,7 +71,7 @@ static struct row read_line(struct survey *survey, size_t offset, char delimiter
         size_t length = input->size - offset < look ? input->size - offset : look, at = 0;
         if (!csv_text_fill(text, survey->job, input, offset, length))
             break;
-        struct row row = {offset, 0, 0, true, true, true, false, true, 0};
+        struct row row = {offset, 0, 0, true, true, true, false, true, 0, false};
         bool is_blank = csv_is_line_end(text->bytes[strspn(text->bytes, " ")]);
         enum csv_ending ending = CSV_NEXT_CELL;
         for (struct csv_cell cell; ending == CSV_NEXT_CELL;) {
@@ -124,6 +128,13 @@ static char find_delimiter(struct survey *survey, struct csv_layout *layout) {
     return ',';
 }
 
+/* Names as short as "a" could as well be values. They are taken to be if a later row has one. */
+static bool uses_names_as_values(struct survey *survey, struct row row, char delimiter) {
+    for (int i = 0; i < COMPARED_ROWS && row.width && !row.has_short_name; i++)
+        row = read_row(survey, row.end, delimiter);
+    return row.has_short_name;
+}
+
 bool csv_find_layout(const struct csv_file *file, struct job *job, struct csv_layout *layout) {
     const struct csv_options *options = &file->options;
     const struct declaration *declared = &file->table->declared;
@@ -139,7 +150,9 @@ bool csv_find_layout(const struct csv_file *file, struct job *job, struct csv_la
     struct row second = read_row(&survey, first.end, layout->delimiter);
     bool is_open = options->header == HEADER_IF_DECLARED;
     bool is_declared = is_open && first.matches_schema && first.width == declared->arity;
-    if (first.is_well_formed && (options->header == HEADER_ALWAYS || is_declared))
+    if (is_declared && uses_names_as_values(&survey, second, layout->delimiter))
+        layout->may_have_header = true;
+    else if (first.is_well_formed && (options->header == HEADER_ALWAYS || is_declared))
         first = second;
     else if (is_open && second.width && first.is_all_words)
         layout->may_have_header =
