@@ -106,9 +106,13 @@ bool job_interrupted(const struct job *job) {
            (monitor->cancelled || (monitor->deadline != 0 && clock_seconds() >= monitor->deadline));
 }
 
-void job_recover(struct job *job) {
+void job_forget(struct job *job) {
     job->status = QUARRY_OK;
     job->message[0] = '\0';
+}
+
+void job_recover(struct job *job) {
+    job_forget(job);
     job->monitor = NULL;
 }
 

@@ -74,7 +74,10 @@ void job_check(struct job *job);
 /* Whether time is up or the caller cancelled, so that no other work should start either. */
 bool job_interrupted(const struct job *job);
 
-/* Forgets a failure, and lifts the time limit and the watch for cancelling, so that the leader can
+/* Forgets a failure, so that the leader can try another way. */
+void job_forget(struct job *job);
+
+/* Also lifts the time limit and the watch for cancelling, so that the leader can
  * put things in order. */
 void job_recover(struct job *job);
 

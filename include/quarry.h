@@ -80,13 +80,16 @@ QUARRY_API quarry_status quarry_set(quarry *base, const char *option, const char
 QUARRY_API void quarry_watch(quarry *base, quarry_progress_callback *on_progress,
                              quarry_message_callback *on_message, void *context);
 
-/* Adds a file, the files of a directory, or standard input for "-". Add rules and schemas before
- * the first batch is created, and data before loading. Data is not read until then. */
+/* Adds a file, the files of a directory, or standard input for "-". Add all inputs before
+ * loading, and before the first batch is created. Data is not read until it is loaded. */
 QUARRY_API quarry_status quarry_add_file(quarry *base, quarry_part part, const char *path);
 
 /* The same from memory. `name` acts as the file's name: "worksFor.csv", "rules.dlgp". */
 QUARRY_API quarry_status quarry_add_text(quarry *base, quarry_part part, const char *name,
                                          const char *text, size_t length);
+
+/* Whether any data was added, be it as facts or imports in a rule file. */
+QUARRY_API int quarry_has_data(const quarry *base);
 
 /* Reads the data. Given a batch, it reads only the files and columns that its queries can need;
  * then that batch can be answered and rewritten, and all else is refused. */

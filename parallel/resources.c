@@ -127,3 +127,13 @@ uint32_t resources_grant_threads(struct job *job, uint32_t asked, uint32_t allow
                   granted);
     return granted;
 }
+
+void resources_require_threads(struct job *job, uint32_t threads) {
+    resources_grant_threads(job, threads, threads);
+}
+
+size_t resources_peak_memory(void) {
+    char text[TEXT_ROOM];
+    const char *line = read_text("/proc/self/status", text) ? strstr(text, "VmHWM:") : NULL;
+    return line ? 1024 * strtoull(line + 6, NULL, 10) : 0;
+}

@@ -10,7 +10,13 @@ enum { MAX_THREADS = 1024 };
  * allowed CPUs as the cgroup pays for. Throws if threads that were asked for cannot be started. */
 uint32_t resources_grant_threads(struct job *job, uint32_t asked, uint32_t allowed_cpus);
 
+/* Throws unless the calling thread can lead that many. */
+void resources_require_threads(struct job *job, uint32_t threads);
+
 /* The bytes that can be allocated before the kernel would end the process, with some headroom. */
 size_t resources_memory(void);
+
+/* The largest resident size that the process has had, in bytes. */
+size_t resources_peak_memory(void);
 
 #endif

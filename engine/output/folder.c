@@ -1,6 +1,7 @@
 #include "engine/output/folder.h"
 
 #include <fcntl.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <sys/xattr.h>
@@ -46,17 +47,18 @@ static const char *path_of(struct arena *arena, const struct folder *folder, con
 }
 
 /* The size and time tie the stamp to the file as it was written. */
-static const char *seal(struct arena *arena, const char *stamp, const struct stat *status) {
-    return arena_format(arena, "%s %lld %lld", stamp, (long long)status->st_size,
+static const char *seal(struct arena *arena, const char *stamp, size_t row_count,
+                        const struct stat *status) {
+    return arena_format(arena, "%zu %s %lld %lld", row_count, stamp, (long long)status->st_size,
                         (long long)status->st_mtime);
 }
 
 static void stamp_file(struct folder *folder, const struct atomic_file *file, const char *name,
-                       const char *stamp) {
+                       const char *stamp, size_t row_count) {
     struct stat status;
     if (file->is_direct || fstat(file->descriptor, &status) != 0)
         return;
-    const char *text = seal(folder->scratch, stamp, &status);
+    const char *text = seal(folder->scratch, stamp, row_count, &status);
     if (fsetxattr(file->descriptor, STAMP_ATTRIBUTE, text, strlen(text), 0) == 0)
         return;
     struct atomic_file *beside =
@@ -78,7 +80,7 @@ void folder_write(struct folder *folder, struct team *team, const char *name,
         folder->group_started = clock_seconds();
     folder->files[folder->count++] = file;
     if (stamp)
-        stamp_file(folder, file, name, stamp);
+        stamp_file(folder, file, name, stamp, rows->count);
     arena_reset(folder->scratch);
     if (folder->count >= folder->group_size ||
         clock_seconds() > folder->group_started + GROUP_SECONDS)
@@ -98,7 +100,7 @@ static ssize_t read_beside(const char *path, char *text) {
     return length;
 }
 
-bool folder_has(struct folder *folder, const char *name, const char *stamp) {
+bool folder_has(struct folder *folder, const char *name, const char *stamp, size_t *row_count) {
     const char *path = path_of(folder->scratch, folder, name, false);
     char found[STAMP_ROOM + 1];
     struct stat status;
@@ -106,8 +108,9 @@ bool folder_has(struct folder *folder, const char *name, const char *stamp) {
     if (length < 0)
         length = read_beside(path_of(folder->scratch, folder, name, true), found);
     found[length < 0 ? 0 : length] = '\0';
-    bool matches =
-        stat(path, &status) == 0 && strcmp(found, seal(folder->scratch, stamp, &status)) == 0;
+    *row_count = strtoull(found, NULL, 10);
+    bool matches = stat(path, &status) == 0 &&
+                   strcmp(found, seal(folder->scratch, stamp, *row_count, &status)) == 0;
     arena_reset(folder->scratch);
     return matches;
 }

@@ -19,7 +19,8 @@ void folder_write(struct folder *folder, struct team *team, const char *name,
 /* Removes an earlier run's file, which would pass for this run's. */
 void folder_remove(struct folder *folder, const char *name);
 
-bool folder_has(struct folder *folder, const char *name, const char *stamp);
+/* Whether the file is there as it was written with that stamp. If so, gives its number of rows. */
+bool folder_has(struct folder *folder, const char *name, const char *stamp, size_t *row_count);
 
 /* Makes all that was written whole appear. It allocates nothing, so it works after a limit. */
 void folder_commit(struct folder *folder);

@@ -17,6 +17,11 @@ bool path_is_directory(const char *path) {
     return stat(path, &status) == 0 && S_ISDIR(status.st_mode);
 }
 
+bool path_is_regular(const char *path) {
+    struct stat status;
+    return strcmp(path, "-") != 0 && stat(path, &status) == 0 && S_ISREG(status.st_mode);
+}
+
 bool name_take_suffix(const char *name, size_t *length, const char *suffix) {
     size_t size = strlen(suffix);
     bool has_it = *length >= size && strncasecmp(name + *length - size, suffix, size) == 0;

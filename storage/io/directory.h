@@ -8,6 +8,9 @@ typedef VECTOR(const char *) path_list;
 
 bool path_is_directory(const char *path);
 
+/* Whether it can be read twice, unlike a pipe or "-". */
+bool path_is_regular(const char *path);
+
 /* The paths directly in a directory, in name order, without subdirectories, hidden files and the
  * back-ups and locks of editors. Throws. */
 path_list directory_list(struct arena *arena, const char *directory);

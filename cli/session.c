@@ -1,0 +1,186 @@
+#include "cli/session.h"
+
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <time.h>
+
+#include "cli/signals.h"
+
+enum { VALUE_SIZE = 64 };
+
+static double now(void) {
+    struct timespec time;
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
+}
+
+static int on_progress(void *context, const quarry_progress *progress) {
+    struct session *session = context;
+    terminal_show_progress(&session->terminal, progress, now() - session->started);
+    return signals_want_stop();
+}
+
+static void on_message(void *context, quarry_message_kind kind, const char *text) {
+    struct session *session = context;
+    if (kind != QUARRY_WARNING || !session->terminal.is_quiet)
+        terminal_say(&session->terminal, text);
+}
+
+static const char *time_left(const struct session *session, char value[VALUE_SIZE]) {
+    if (session->timeout == 0)
+        return "none";
+    double left = session->started + session->timeout - now();
+    snprintf(value, VALUE_SIZE, "%g", left > 0 ? left : 1e-9);
+    return value;
+}
+
+quarry *session_base(struct session *session) {
+    char value[VALUE_SIZE];
+    quarry_set(session->base, "timeout", time_left(session, value));
+    return session->base;
+}
+
+quarry_batch *session_batch(struct session *session) {
+    char value[VALUE_SIZE];
+    quarry_batch_set(session->batch, "timeout", time_left(session, value));
+    return session->batch;
+}
+
+quarry_status session_base_outcome(struct session *session, quarry_status status) {
+    if (status != QUARRY_OK)
+        terminal_say(&session->terminal, quarry_error(session->base));
+    return status;
+}
+
+quarry_status session_batch_outcome(struct session *session, quarry_status status) {
+    if (status != QUARRY_OK)
+        terminal_say(&session->terminal, quarry_batch_error(session->batch));
+    return status;
+}
+
+/* Open MPI comes first: under it, Slurm's variables describe its daemons and not this process. */
+static bool find_shard(char shard[VALUE_SIZE]) {
+    static const char *const variables[][2] = {{"OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"},
+                                               {"SLURM_PROCID", "SLURM_STEP_NUM_TASKS"},
+                                               {"SLURM_PROCID", "SLURM_NTASKS"}};
+    for (size_t i = 0; i < sizeof variables / sizeof *variables; i++) {
+        const char *rank = getenv(variables[i][0]), *size = getenv(variables[i][1]);
+        if (rank && size)
+            return snprintf(shard, VALUE_SIZE, "%s/%s", rank, size) > 0;
+    }
+    return false;
+}
+
+static quarry_status set_option(struct session *session, const char *option, const char *value) {
+    char shard[VALUE_SIZE];
+    if (strcmp(option, "shard") == 0 && strcmp(value, "auto") == 0) {
+        if (!find_shard(shard))
+            return arguments_refuse(session->arguments,
+                                    "--shard auto found no rank: start the command with mpirun or "
+                                    "srun, or give --shard K/N");
+        value = shard;
+    }
+    quarry_status status = session_base_outcome(session, quarry_set(session->base, option, value));
+    if (status == QUARRY_OK && strcmp(option, "timeout") == 0)
+        session->timeout = strtod(value, NULL);
+    return status;
+}
+
+/* Where one kind of input comes from. */
+struct input_kind {
+    const char *flag, *folder;
+    bool is_query;
+    quarry_part part;
+};
+
+enum { SCHEMA, RULES, DATA, QUERIES, KIND_COUNT };
+
+static const struct input_kind KINDS[KIND_COUNT] = {
+    [SCHEMA] = {"schema", "schema", .part = QUARRY_SCHEMA},
+    [RULES] = {"rules", "dependencies", .part = QUARRY_RULES},
+    [DATA] = {"data", "data", .part = QUARRY_DATA},
+    [QUERIES] = {"query", "queries", .is_query = true}};
+
+static bool find_folder(const char *scenario, const struct input_kind *kind, char path[PATH_MAX]) {
+    if (!scenario || !*scenario)
+        return false;
+    const char *separator = scenario[strlen(scenario) - 1] == '/' ? "" : "/";
+    struct stat status;
+    return snprintf(path, PATH_MAX, "%s%s%s", scenario, separator, kind->folder) < PATH_MAX &&
+           stat(path, &status) == 0;
+}
+
+static quarry_status check_scenario(const struct arguments *arguments) {
+    char path[PATH_MAX];
+    for (size_t i = 0; i < KIND_COUNT; i++)
+        if (!arguments->scenario || find_folder(arguments->scenario, &KINDS[i], path))
+            return QUARRY_OK;
+    return arguments_refuse(arguments,
+                            "\"%s\" is not a directory with dependencies/, schema/, data/ or "
+                            "queries/; give single files with --rules, --data and --query",
+                            arguments->scenario);
+}
+
+static quarry_status add_path(struct session *session, const struct input_kind *kind,
+                              const char *path) {
+    if (kind->is_query)
+        return session_batch_outcome(session, quarry_batch_add_file(session_batch(session), path));
+    return session_base_outcome(session, quarry_add_file(session_base(session), kind->part, path));
+}
+
+static quarry_status add_question(struct session *session, const char *text) {
+    return session_batch_outcome(
+        session, quarry_batch_add_text(session_batch(session), "--ask", text, strlen(text)));
+}
+
+static quarry_status add_inputs(struct session *session, const struct input_kind *kind) {
+    const struct arguments *arguments = session->arguments;
+    quarry_status status = QUARRY_OK;
+    bool is_replaced = false;
+    for (size_t i = 0; i < arguments->count && status == QUARRY_OK; i++) {
+        struct argument argument = arguments->items[i];
+        bool is_question = kind->is_query && strcmp(argument.flag->name, "ask") == 0;
+        if (!is_question && strcmp(argument.flag->name, kind->flag) != 0)
+            continue;
+        status = is_question ? add_question(session, argument.value)
+                             : add_path(session, kind, argument.value);
+        is_replaced = true;
+    }
+    char path[PATH_MAX];
+    if (!is_replaced && command_has_flag(arguments->command, kind->flag) &&
+        find_folder(arguments->scenario, kind, path))
+        return add_path(session, kind, path);
+    return status;
+}
+
+quarry_status session_open(struct session *session, const struct arguments *arguments) {
+    *session = (struct session){.arguments = arguments, .started = now(), .base = quarry_create()};
+    terminal_open(&session->terminal, arguments_find(arguments, "quiet") != NULL);
+    if (!session->base)
+        return terminal_out_of_memory();
+    quarry_watch(session->base, on_progress, on_message, session);
+
+    quarry_status status = check_scenario(arguments);
+    for (size_t i = 0; i < arguments->count && status == QUARRY_OK; i++)
+        if (arguments->items[i].flag->option)
+            status =
+                set_option(session, arguments->items[i].flag->option, arguments->items[i].value);
+    if (session->timeout != 0)
+        signals_expect_end(session->timeout);
+    for (size_t i = 0; i < QUERIES && status == QUARRY_OK; i++)
+        status = add_inputs(session, &KINDS[i]);
+    if (status != QUARRY_OK)
+        return status;
+    session->batch = quarry_batch_create(session_base(session));
+    return session->batch ? add_inputs(session, &KINDS[QUERIES]) : terminal_out_of_memory();
+}
+
+void session_close(struct session *session) {
+    terminal_hold(&session->terminal);
+    signals_stand_down();
+    quarry_batch_destroy(session->batch);
+    quarry_destroy(session->base);
+}

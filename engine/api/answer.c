@@ -1,0 +1,167 @@
+/* quarry_answer: runs the batch's share of the queries, and sends each result on. */
+#include "engine/api/result.h"
+#include "engine/api/selection.h"
+#include "engine/api/statistics.h"
+#include "engine/lint.h"
+#include "storage/io/atomic_file.h"
+
+struct delivery {
+    quarry_batch *batch;
+    const struct options *options;
+    quarry_result_callback *on_result;
+    void *context;
+
+    struct arena *arena, *engine_arena;
+    struct selection selection;
+    struct batch request;
+    struct stream stream;
+    struct text statistics;
+    size_t settled; /* of the share */
+    size_t failures;
+};
+
+static void warn_of_mistakes(struct delivery *delivery) {
+    const quarry *base = delivery->batch->base;
+    struct arena *scratch = delivery->stream.scratch;
+    VECTOR(struct lint_source) offered = {0};
+    for (size_t i = 0; i < base->sources.count; i++) {
+        const struct data_source *source = &base->sources.items[i];
+        if (source->relation)
+            vector_push(scratch, &offered,
+                        (struct lint_source){source->relation, source->input.name});
+    }
+    for (size_t i = 0; i < base->database->relations.count; i++)
+        vector_push(scratch, &offered,
+                    (struct lint_source){base->database->relations.items[i].name, NULL});
+    lint(scratch, &base->knowledge, delivery->request.signature, delivery->request.queries,
+         offered.items, offered.count);
+    arena_reset(scratch);
+}
+
+/* Accounts for the next query of the share. */
+static void settle(struct delivery *delivery, const quarry_summary *summary) {
+    if (summary->status != QUARRY_OK && delivery->selection.folder)
+        folder_remove(delivery->selection.folder, summary->name);
+    if (delivery->options->statistics)
+        statistics_add_query(delivery->arena, &delivery->statistics, summary);
+    delivery->failures += summary->status != QUARRY_OK;
+    delivery->settled++;
+}
+
+static void hand_over(struct delivery *delivery, quarry_result *result) {
+    struct job *job = delivery->arena->job;
+    settle(delivery, &result->summary);
+    if (delivery->on_result && delivery->on_result(delivery->context, result))
+        job_fail(job, QUARRY_LIMIT, "error: interrupted");
+    if (job_failed(job))
+        job_unwind(job);
+    arena_reset(delivery->stream.scratch);
+}
+
+/* The summary of the next query, which this call has not run. */
+static quarry_summary summary_without_run(const struct delivery *delivery) {
+    const struct selected *selected = &delivery->selection.share.items[delivery->settled];
+    const struct query *query = &delivery->batch->queries->items[selected->index];
+    return (quarry_summary){.name = query->name,
+                            .status = selected->is_resumed ? QUARRY_OK : QUARRY_LIMIT,
+                            .error = "",
+                            .resumed = selected->is_resumed,
+                            .arity = query->arity,
+                            .answers = selected->resumed_answers,
+                            .mode = "none"};
+}
+
+static void deliver_resumed(struct delivery *delivery) {
+    const struct selection *selection = &delivery->selection;
+    while (delivery->settled < selection->share.count &&
+           selection->share.items[delivery->settled].is_resumed)
+        hand_over(delivery, &(quarry_result){.summary = summary_without_run(delivery),
+                                             .stream = &delivery->stream});
+}
+
+static void deliver(void *context, const struct answers *answers) {
+    struct delivery *delivery = context;
+    const struct selection *selection = &delivery->selection;
+    deliver_resumed(delivery);
+    quarry_result result = result_create(&delivery->stream, answers, delivery->options->sort);
+    if (answers->status == QUARRY_OK && selection->folder)
+        folder_write(selection->folder, delivery->request.team, answers->query->name, &result.rows,
+                     selection->share.items[delivery->settled].stamp);
+    hand_over(delivery, &result);
+}
+
+static void run(void *context) {
+    struct delivery *delivery = context;
+    if (delivery->selection.open.count) {
+        warn_of_mistakes(delivery);
+        batch_answer(delivery->engine_arena, &delivery->request);
+    }
+    deliver_resumed(delivery);
+}
+
+/* What is whole is kept, even if the batch was stopped; what it did not reach is marked so. */
+static void conclude(struct delivery *delivery) {
+    static const char *const phase_names[] = {"analysis", "chase", "output"};
+    struct batch *request = &delivery->request;
+    double start = clock_seconds();
+    if (delivery->selection.folder)
+        folder_commit(delivery->selection.folder);
+    request->phases[PHASE_OUTPUT].seconds += clock_seconds() - start;
+    while (delivery->settled < delivery->selection.share.count) {
+        quarry_summary summary = summary_without_run(delivery);
+        settle(delivery, &summary);
+    }
+    for (enum batch_phase phase = 0; phase < BATCH_PHASE_COUNT; phase++)
+        delivery->batch->phases[phase] =
+            statistics_phase(phase_names[phase], request->team->size, &request->phases[phase]);
+    if (delivery->options->statistics)
+        atomic_file_put(delivery->arena, delivery->options->statistics,
+                        statistics_json(delivery->arena, delivery->batch, &delivery->statistics));
+}
+
+static void prepare(struct delivery *delivery) {
+    quarry_batch *batch = delivery->batch;
+    delivery->options = &batch->caller.options;
+    delivery->arena = &batch->caller.scratch;
+    batch_require_queries(batch);
+    delivery->selection = selection_create(delivery->arena, batch);
+    for (size_t i = 0; i < delivery->selection.share.count; i++)
+        if (!delivery->selection.share.items[i].is_resumed)
+            batch_require_served(batch, delivery->selection.share.items[i].index);
+    delivery->request = batch_request(batch, &delivery->selection.open);
+    delivery->request.deliver = deliver;
+    delivery->request.context = delivery;
+    delivery->stream = (struct stream){.scratch = arena_child(delivery->arena),
+                                       .team = delivery->request.team,
+                                       .format = delivery->options->format,
+                                       .is_labelled = batch->queries->count > 1,
+                                       .destination = {.descriptor = -1}};
+    delivery->engine_arena = arena_child(delivery->arena);
+}
+
+static void answer(void *context) {
+    struct delivery *delivery = context;
+    struct job *job = &delivery->batch->caller.job;
+    prepare(delivery);
+    quarry_status status = job_try(job, run, delivery);
+    if (status != QUARRY_OK && status != QUARRY_LIMIT)
+        job_unwind(job);
+    char cause[JOB_MESSAGE_SIZE];
+    memcpy(cause, job->message, sizeof cause);
+    arena_release(delivery->stream.scratch);
+    arena_release(delivery->engine_arena);
+    job_recover(job);
+    conclude(delivery);
+
+    size_t total = delivery->selection.share.count;
+    if (status != QUARRY_OK)
+        job_throw(job, status, "%s", cause);
+    if (delivery->failures)
+        job_throw(job, QUARRY_LIMIT, "error: %zu of %zu %s reached a limit", delivery->failures,
+                  total, total == 1 ? "query" : "queries");
+}
+
+quarry_status quarry_answer(quarry_batch *batch, quarry_result_callback *on_result, void *context) {
+    struct delivery delivery = {.batch = batch, .on_result = on_result, .context = context};
+    return batch_call(batch, NEEDS_OWN_DATA, answer, &delivery);
+}

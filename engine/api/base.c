@@ -1,0 +1,172 @@
+/* The handle for rules and data. */
+#include <stdlib.h>
+
+#include "base/hash.h"
+#include "engine/api/handles.h"
+#include "engine/api/texts.h"
+#include "storage/io/directory.h"
+#include "storage/io/snapshot.h"
+
+const char *quarry_version(void) {
+    return QUARRY_VERSION;
+}
+
+static void create_contents(void *context) {
+    quarry *base = context;
+    base->document = document_create(&base->caller.arena, NULL);
+    base->database = database_create(&base->caller.arena);
+    base->knowledge = (struct knowledge){base->document, base->database};
+}
+
+quarry *quarry_create(void) {
+    quarry *base = calloc(1, sizeof *base);
+    if (!base)
+        return NULL;
+    caller_init(&base->caller, &base->memory, options_default());
+    base->memory.limit = base->caller.options.max_memory;
+    if (caller_run(&base->caller, CALL_HARMLESS, create_contents, base) == QUARRY_OK)
+        return base;
+    quarry_destroy(base);
+    return NULL;
+}
+
+void quarry_destroy(quarry *base) {
+    if (base)
+        caller_destroy(&base->caller);
+    free(base);
+}
+
+const char *quarry_error(const quarry *base) {
+    return base ? base->caller.job.message : "error: there is no handle";
+}
+
+quarry_status quarry_set(quarry *base, const char *option, const char *value) {
+    if (!base)
+        return QUARRY_INPUT;
+    enum option_scope scope = base->is_loaded ? SCOPE_RUNNING : SCOPE_LOADING_TOO;
+    quarry_status status = caller_set(&base->caller, scope, option, value);
+    if (status == QUARRY_OK && !base->is_loaded) {
+        struct options *options = &base->caller.options;
+        base->memory.limit = options->max_memory;
+        if (options->fail_allocation)
+            base->memory.fail_countdown = options->fail_allocation;
+        options->fail_allocation = 0;
+    }
+    return status;
+}
+
+void quarry_watch(quarry *base, quarry_progress_callback *on_progress,
+                  quarry_message_callback *on_message, void *context) {
+    if (base)
+        caller_watch(&base->caller, on_progress, on_message, context);
+}
+
+struct addition {
+    quarry *base;
+    quarry_part part;
+    struct input input;
+};
+
+static void add_data(quarry *base, struct input input) {
+    struct arena *arena = &base->caller.arena;
+    input.name = arena_text(arena, input.name, strlen(input.name));
+    if (input.given.bytes)
+        input.given.bytes = arena_text(arena, input.given.bytes, input.given.length);
+    else
+        input.encoding = base->caller.options.encoding;
+    base->has_data_input = true;
+    data_sources_add(arena, &base->sources, input, base->caller.options.csv);
+}
+
+static void add(void *context) {
+    const struct addition *addition = context;
+    quarry *base = addition->base;
+    if (addition->part == QUARRY_DATA) {
+        add_data(base, addition->input);
+        return;
+    }
+    uint64_t hash = texts_read(&base->caller, base->document, addition->input,
+                               addition->part == QUARRY_RULES ? READ_RULES : READ_SCHEMA);
+    base->rules_fingerprint = hash_step(base->rules_fingerprint, hash);
+}
+
+static quarry_status add_input(quarry *base, quarry_part part, struct input input) {
+    if (!base)
+        return QUARRY_INPUT;
+    if (!input.name || (unsigned)part > QUARRY_DATA)
+        return caller_refuse(&base->caller, "an input needs a part, a name and, in memory, a text");
+    if (base->is_sealed)
+        return caller_refuse(&base->caller, "add all inputs before loading or creating a batch");
+    return caller_run(&base->caller, CALL_BREAKS_ON_FAILURE, add,
+                      &(struct addition){base, part, input});
+}
+
+quarry_status quarry_add_file(quarry *base, quarry_part part, const char *path) {
+    return add_input(base, part, (struct input){.name = path});
+}
+
+quarry_status quarry_add_text(quarry *base, quarry_part part, const char *name, const char *text,
+                              size_t length) {
+    return add_input(base, part,
+                     (struct input){.name = text ? name : NULL, .given = {text, length}});
+}
+
+int quarry_has_data(const quarry *base) {
+    return base &&
+           (base->has_data_input || base->document->facts.count || base->document->imports.count);
+}
+
+static void add_imports(quarry *base) {
+    for (size_t i = 0; i < base->document->imports.count; i++) {
+        const struct import *import = &base->document->imports.items[i];
+        struct csv_options options = base->caller.options.csv;
+        options.delimiter = (char)(import->delimiter ? import->delimiter : options.delimiter);
+        options.header = import->has_header ? HEADER_ALWAYS : options.header;
+        struct input input = {.name = import->path, .encoding = base->caller.options.encoding};
+        data_sources_add_named(&base->caller.arena, &base->sources, import->predicate, input,
+                               options);
+    }
+}
+
+/* Rows of the equality relation take effect through an ordinary EGD. */
+static void add_equality_rule(struct document *document, const char *path) {
+    static const struct term sides[] = {{.kind = TERM_VARIABLE, .id = 0},
+                                        {.kind = TERM_VARIABLE, .id = 1}};
+    static const struct atom equality = {PREDICATE_EQUALITY, 2, sides};
+    struct arena *arena = document->signature->arena;
+    struct source *source = arena_new(arena, struct source);
+    *source = (struct source){path, "", 0};
+    struct predicate stored = {.name = EQUALITY_RELATION, .arity = 2, .place = {source, 1, 1}};
+    struct atom *body = arena_new(arena, struct atom);
+    *body = (struct atom){signature_add_predicate(document->signature, stored), 2, sides};
+    vector_push(arena, &document->rules,
+                (struct rule){&equality, body, 1, 1, 2, NULL, stored.place});
+}
+
+/* A snapshot is only looked into here, since the rules must be complete before it is loaded. */
+static bool has_equalities(struct arena *scratch, const struct data_source *source) {
+    if (source->format != DATA_SNAPSHOT)
+        return source->relation && strcmp(source->relation, EQUALITY_RELATION) == 0;
+    if (!source->input.given.bytes && !path_is_regular(source->input.name))
+        return false;
+    struct database *database = database_create(scratch);
+    snapshot_open(database, &source->input);
+    return database_describe(database, EQUALITY_RELATION) != NULL;
+}
+
+static void seal(void *context) {
+    quarry *base = context;
+    reader_finish(base->document);
+    add_imports(base);
+    for (size_t i = 0; i < base->sources.count && !base->has_equality_rule; i++) {
+        base->has_equality_rule = has_equalities(&base->caller.scratch, &base->sources.items[i]);
+        if (base->has_equality_rule)
+            add_equality_rule(base->document, base->sources.items[i].input.name);
+    }
+    base->is_sealed = true;
+}
+
+void base_seal(quarry *base) {
+    if (!base->is_sealed)
+        caller_run(&base->caller, CALL_BREAKS_ON_FAILURE, seal, base);
+}

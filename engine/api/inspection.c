@@ -1,0 +1,182 @@
+/* The calls that look inside: rewriting, checks, the model and proofs. */
+#include "engine/api/handles.h"
+#include "engine/evaluator.h"
+#include "engine/output/export.h"
+#include "transforms/syntax/printer.h"
+#include "transforms/termination.h"
+
+struct inspection {
+    quarry_batch *batch;
+    const char *directory;
+    const char *const *row;
+    size_t row_length;
+    bool wants_proof;
+
+    struct text text;
+    bool holds;
+};
+
+static quarry_status inspect(struct inspection *inspection, enum data_need need,
+                             void (*body)(void *context), int *holds, const char **text) {
+    quarry_status status = batch_call(inspection->batch, need, body, inspection);
+    bool is_whole = status == QUARRY_OK || status == QUARRY_INCONSISTENT;
+    if (holds)
+        *holds = status == QUARRY_OK && inspection->holds;
+    if (text)
+        *text = is_whole && inspection->text.bytes ? inspection->text.bytes : "";
+    return status;
+}
+
+static void say(struct inspection *inspection, const char *text) {
+    text_append(&inspection->batch->returned, &inspection->text, text, strlen(text));
+}
+
+static void rewrite(void *context) {
+    struct inspection *inspection = context;
+    quarry_batch *batch = inspection->batch;
+    struct arena *arena = &batch->caller.scratch;
+    const query_list *queries = batch->queries;
+    batch_require_queries(batch);
+    for (size_t i = 0; i < queries->count; i++)
+        batch_require_served(batch, i);
+    struct batch request = batch_request(batch, queries);
+    const struct program *programs =
+        batch_rewrite(arena, &request, batch->caller.options.last_pass);
+    for (size_t i = 0; i < queries->count; i++) {
+        const char *name = queries->items[i].name;
+        if (queries->count > 1)
+            say(inspection, arena_format(arena, "%s# %s\n", i ? "\n" : "", name));
+        say(inspection, program_to_text(arena, &programs[i], name));
+    }
+}
+
+quarry_status quarry_rewrite(quarry_batch *batch, const char **programs) {
+    return inspect(&(struct inspection){.batch = batch}, NEEDS_OWN_DATA, rewrite, NULL, programs);
+}
+
+static void check_termination(void *context) {
+    struct inspection *inspection = context;
+    quarry_batch *batch = inspection->batch;
+    struct arena *arena = &batch->caller.scratch;
+    const struct document *document = batch->base->document;
+    struct termination termination =
+        termination_check(arena, &(struct program){document->signature, document->rules},
+                          evaluator_create(arena, batch_team(batch)));
+    inspection->holds = termination.acyclicity != ACYCLIC_NOT_SHOWN;
+    say(inspection, termination_report(arena, &termination));
+}
+
+quarry_status quarry_check_termination(quarry_batch *batch, int *terminates, const char **report) {
+    return inspect(&(struct inspection){.batch = batch}, NEEDS_NO_DATA, check_termination,
+                   terminates, report);
+}
+
+/* It has a predicate for every stored relation, so that the model leaves none out. */
+static struct model build_model(quarry_batch *batch, struct arena *arena, struct team *team) {
+    const struct database *database = batch->base->database;
+    struct signature *signature = signature_create(arena, batch->base->document->signature);
+    for (size_t i = 0; i < database->relations.count; i++) {
+        const struct stored_relation *stored = &database->relations.items[i];
+        struct predicate predicate = {.name = stored->name, .arity = stored->relation->arity};
+        if (signature_find_predicate(signature, slice_of(stored->name)) == NO_ID)
+            signature_add_predicate(signature, predicate);
+    }
+    struct settings settings = batch_settings(batch);
+    return model_build(arena, team, &batch->base->knowledge, signature, &settings);
+}
+
+static void chase(void *context) {
+    const struct inspection *inspection = context;
+    struct arena *arena = &inspection->batch->caller.scratch;
+    if (!inspection->directory || !*inspection->directory)
+        job_throw(arena->job, QUARRY_INPUT, "error: the model needs a directory (--output)");
+    struct team *team = batch_team(inspection->batch);
+    struct model model = build_model(inspection->batch, arena, team);
+    export_model(arena, team, &model, inspection->directory);
+}
+
+quarry_status quarry_chase(quarry_batch *batch, const char *directory) {
+    return inspect(&(struct inspection){.batch = batch, .directory = directory}, NEEDS_ALL_DATA,
+                   chase, NULL, NULL);
+}
+
+static struct why_request proof_request(quarry_batch *batch) {
+    return (struct why_request){&batch->base->knowledge, batch->document->signature,
+                                batch_settings(batch), batch_team(batch),
+                                batch->caller.options.proof_format};
+}
+
+/* Constraints are queries, and need only their part of the chase. A clash can be anywhere. */
+static void find_inconsistency(void *context) {
+    quarry_batch *batch = context;
+    struct arena *arena = &batch->caller.scratch;
+    struct batch request = batch_request(batch, arena_new(arena, query_list));
+    if (request.settings.una)
+        build_model(batch, arena, request.team);
+    else if (batch->base->document->constraints.count)
+        batch_answer(arena, &request);
+}
+
+static void check_consistency(void *context) {
+    struct inspection *inspection = context;
+    quarry_batch *batch = inspection->batch;
+    struct job *job = &batch->caller.job;
+    if (job_try(job, find_inconsistency, batch) != QUARRY_INCONSISTENT || !inspection->wants_proof)
+        return;
+    char verdict[JOB_MESSAGE_SIZE];
+    memcpy(verdict, job->message, sizeof verdict);
+    arena_release(&batch->caller.scratch);
+    job_forget(job);
+    struct why_request request = proof_request(batch);
+    say(inspection, why_inconsistent(&batch->caller.scratch, &request).text.bytes);
+    job_throw(job, QUARRY_INCONSISTENT, "%s", verdict);
+}
+
+quarry_status quarry_check_consistency(quarry_batch *batch, const char **proof) {
+    return inspect(&(struct inspection){.batch = batch, .wants_proof = proof != NULL},
+                   NEEDS_ALL_DATA, check_consistency, NULL, proof);
+}
+
+/* Takes the query's name off the row, if the batch has several. */
+static const struct query *query_of_row(struct inspection *inspection) {
+    const query_list *queries = inspection->batch->queries;
+    if (queries->count == 1)
+        return queries->items;
+    for (size_t i = 0; i < queries->count && inspection->row_length; i++)
+        if (strcmp(queries->items[i].name, inspection->row[0]) == 0) {
+            inspection->row++;
+            inspection->row_length--;
+            return &queries->items[i];
+        }
+    job_throw(&inspection->batch->caller.job, QUARRY_INPUT,
+              "error: there are %zu queries, so --answer must start with the name of one, such as "
+              "%s; or give only one with --query or --ask",
+              queries->count, queries->items[0].name);
+}
+
+static void why(void *context) {
+    struct inspection *inspection = context;
+    struct arena *arena = &inspection->batch->caller.scratch;
+    batch_require_queries(inspection->batch);
+    for (size_t i = 0; i < inspection->row_length; i++)
+        if (!inspection->row || !inspection->row[i])
+            job_throw(arena->job, QUARRY_INPUT, "error: value %zu of the row is NULL", i + 1);
+    const struct query *query = query_of_row(inspection);
+    bool says_true = inspection->row_length == 1 && strcmp(inspection->row[0], "true") == 0;
+    if (inspection->row_length != query->arity && !(query->arity == 0 && says_true))
+        job_throw(arena->job, QUARRY_INPUT, "error: %s has %u columns, but --answer gives %zu",
+                  query->name, query->arity, inspection->row_length);
+    struct slice *row = arena_array(arena, struct slice, query->arity);
+    for (uint32_t column = 0; column < query->arity; column++)
+        row[column] = slice_of(inspection->row[column]);
+    struct why_request request = proof_request(inspection->batch);
+    struct why_result result = why_answer(arena, &request, query, row);
+    inspection->holds = result.proved;
+    say(inspection, result.text.bytes);
+}
+
+quarry_status quarry_why(quarry_batch *batch, const char *const *row, size_t count, int *proved,
+                         const char **proof) {
+    return inspect(&(struct inspection){.batch = batch, .row = row, .row_length = count},
+                   NEEDS_ALL_DATA, why, proved, proof);
+}

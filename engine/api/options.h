@@ -1,0 +1,37 @@
+/* Options by name and text, as the API and the command take them. */
+#ifndef ENGINE_API_OPTIONS_H
+#define ENGINE_API_OPTIONS_H
+
+#include "engine/batch.h"
+#include "engine/output/cells.h"
+#include "engine/proof/why.h"
+#include "storage/io/csv.h"
+
+struct options {
+    struct settings settings;
+    double timeout; /* of each call, in seconds; 0 for none */
+
+    /* Only a base's. */
+    size_t max_memory;
+    int64_t fail_allocation;
+    struct csv_options csv;
+    const char *encoding;
+
+    const char *output, *statistics; /* paths, or NULL */
+    enum output_format format;
+    enum proof_format proof_format;
+    enum pass last_pass;
+    bool sort, resume;
+    uint32_t shard, shard_count;
+};
+
+struct options options_default(void);
+
+/* What a handle can still be told. */
+enum option_scope { SCOPE_RUNNING, SCOPE_LOADING_TOO };
+
+/* Throws if the name or the value is wrong. Text is copied to the arena. */
+void options_set(struct arena *arena, struct options *options, enum option_scope scope,
+                 const char *name, const char *value);
+
+#endif

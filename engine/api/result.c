@@ -1,0 +1,92 @@
+#include "engine/api/result.h"
+
+#include "base/utf8.h"
+
+static const char *const *column_names(struct arena *arena, const struct query *query) {
+    const struct rule *rule = query->rules.items;
+    const char **names = arena_array(arena, const char *, query->arity);
+    for (uint32_t column = 0; column < query->arity; column++) {
+        struct term term = rule->head->terms[column];
+        if (term.kind == TERM_VARIABLE && rule->variable_names)
+            names[column] = rule->variable_names[term.id];
+        if (!names[column])
+            names[column] = arena_format(arena, "column%u", column + 1);
+    }
+    return names;
+}
+
+static const char *name_failure(struct arena *arena, const struct answers *answers) {
+    static const char prefix[] = "error: ";
+    const char *cause = answers->message;
+    cause += strncmp(cause, prefix, strlen(prefix)) == 0 ? strlen(prefix) : 0;
+    char *message =
+        arena_format(arena, "%s%s was not answered: %s", prefix, answers->query->name, cause);
+    utf8_make_printable(message);
+    return message;
+}
+
+quarry_result result_create(struct stream *stream, const struct answers *answers, bool sorts) {
+    const struct query *query = answers->query;
+    quarry_result result = {.stream = stream,
+                            .summary = {.name = query->name,
+                                        .status = answers->status,
+                                        .error = "",
+                                        .arity = query->arity,
+                                        .answers = answers->count,
+                                        .mode = mode_name(answers->mode),
+                                        .rules = answers->rule_count,
+                                        .derived_facts = answers->derived_facts,
+                                        .work = answers->work,
+                                        .seconds = answers->seconds}};
+    if (answers->status != QUARRY_OK) {
+        result.summary.error = name_failure(stream->scratch, answers);
+        return result;
+    }
+    result.rows = (struct rows){.terms = answers->rows,
+                                .count = answers->count,
+                                .arity = query->arity,
+                                .vocabulary = answers->vocabulary,
+                                .column_names = column_names(stream->scratch, query)};
+    if (sorts)
+        result.rows.terms = rows_sort(stream->scratch, stream->team, &result.rows);
+    return result;
+}
+
+const quarry_summary *quarry_result_summary(const quarry_result *result) {
+    return result ? &result->summary : NULL;
+}
+
+quarry_status quarry_result_row(quarry_result *result, uint64_t index, quarry_value *values) {
+    if (!result || index >= result->rows.count || (!values && result->rows.arity))
+        return QUARRY_INPUT;
+    const struct rows *rows = &result->rows;
+    struct job *job = result->stream->scratch->job;
+    for (uint32_t column = 0; column < rows->arity; column++) {
+        struct slice value =
+            vocabulary_value(rows->vocabulary, job, rows->terms[index * rows->arity + column]);
+        struct slice shown = value_display(value);
+        values[column] = (quarry_value){shown.bytes, shown.length, value_is_marked(value)};
+    }
+    return job->status;
+}
+
+static void write_rows(void *context) {
+    const quarry_result *result = context;
+    struct stream *stream = result->stream;
+    struct rows rows = result->rows;
+    rows.label = stream->is_labelled ? result->summary.name : NULL;
+    rows_write(stream->scratch, stream->team, &rows, stream->format, &stream->destination);
+}
+
+quarry_status quarry_result_write(quarry_result *result, int descriptor) {
+    if (!result || descriptor < 0)
+        return QUARRY_INPUT;
+    struct stream *stream = result->stream;
+    if (!result->rows.vocabulary)
+        return QUARRY_OK;
+    if (descriptor != stream->destination.descriptor)
+        stream->destination =
+            (struct destination){.descriptor = descriptor, .name = "the answers", .offset = -1};
+    /* Nothing may be thrown through the application's callback. */
+    return job_try(stream->scratch->job, write_rows, result);
+}
