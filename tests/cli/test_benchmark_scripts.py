@@ -1,0 +1,64 @@
+"""The scripts in bench/: no time counts for a run that fails or disagrees."""
+import argparse
+import contextlib
+import io
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+from harness import QUARRY, SOURCE, CommandTest
+
+sys.path.insert(0, str(SOURCE / "bench"))
+
+from quarrybench import planner, process, quarry, report, rules, shapes
+from quarrybench.peers import peer
+from quarrybench.session import BenchmarkError, Session
+
+
+class BenchmarkScriptTest(CommandTest):
+    def setUp(self):
+        super().setUp()
+        options = argparse.Namespace(binaries=Path(QUARRY).parent, threads=2, repeats=1,
+                                     timeout=100, max_memory=2048)
+        self.session = Session(options, self.directory)
+        silence = contextlib.ExitStack()
+        silence.enter_context(contextlib.redirect_stdout(io.StringIO()))
+        silence.enter_context(contextlib.redirect_stderr(io.StringIO()))
+        self.addCleanup(silence.close)
+
+    def test_each_shape_has_the_answers_that_it_expects(self):
+        for name in shapes.SHAPES:
+            self.assertIsNotNone(planner.time_shape(self.session, name, 50), name)
+
+    def test_different_answers_end_the_experiment(self):
+        scenario = shapes.shape_scenario(self.session, "one fact a round", 3)
+        run = quarry.answer(self.session, scenario)
+        self.assertEqual(run.answers, {"q": peer.digest_rows([["c2"], ["c0"], ["c1"]])})
+        (scenario.data / "edge.csv").write_text("c0,c1\nc1,other\n")
+        with self.assertRaisesRegex(BenchmarkError, "answers to q .* differ"):
+            quarry.answer(self.session, scenario, "mat")
+
+    def test_a_run_that_fails_has_no_time(self):
+        scenario = shapes.shape_scenario(self.session, "one key for all rows", 3)
+        run = quarry.answer(self.session, replace(scenario, una=True))
+        self.assertIsNone(run.time)
+        self.assertIn("exit 3", run.status)
+        outcome = process.measure(self.session, ["sleep", 100], timeout=0.05)
+        self.assertEqual((outcome.time, outcome.status), (None, "over 0.05 s"))
+
+    def test_a_target_without_a_measurement_is_missed(self):
+        results = report.Report(self.directory / "results", self.session)
+        results.target("fast", 12.0, "at least", 10)
+        results.target("slow", 9.5, "at least", 10)
+        results.target("unfinished", None, "at most", 10)
+        results.finish()
+        self.assertEqual(self.read("results/targets.csv").splitlines()[1:], [
+            "fast,at least 10,12.0,yes", "slow,at least 10,9.5,**no**",
+            "unfinished,at most 10,,**no**"])
+
+    def test_peers_get_skolem_terms_and_joins_without_cross_products(self):
+        self.write("rules.txt", 'a(?x), b(?y), e(?x, ?y), f(?y, "c-1") -> r(?x, ?z) .')
+        clauses = peer.skolemize(rules.read_rules([self.directory / "rules.txt"]),
+                                 lambda function, frontier: f"f{function}({','.join(frontier)})")
+        self.assertEqual(list(clauses),
+                         ['p_r(Vx,f1(Vx)) :- p_f(Vy,"c-1"), p_b(Vy), p_e(Vx,Vy), p_a(Vx)'])
