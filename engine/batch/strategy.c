@@ -156,9 +156,8 @@ static bool constants_may_merge(const struct context *context) {
 }
 
 bool strategy_try_everything(struct context *context) {
-    uint64_t for_a_query = constants_may_merge(context) ? COST_OF_MARKING_ALL : 1;
-    uint64_t analysis =
-        context->rules.rules.count * (COST_OF_A_RULE + for_a_query * context->route_count);
+    uint64_t for_a_query = constants_may_merge(context) ? COST_OF_MARKING_ALL : 0;
+    uint64_t analysis = context->rules.rules.count * for_a_query * context->route_count;
     uint64_t allowance = team_grain(context->team, NOTICEABLE_COST / 8 + analysis);
     struct sharing sharing = {.rules = &context->rules.rules, .budget = WORK_FOR_A_ROW * allowance};
     if (cost_of(context, sharing.rules) > allowance || !sharing_build(context, &sharing))
