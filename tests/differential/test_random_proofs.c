@@ -1,0 +1,200 @@
+/* Asks for proofs in random scenarios. There must be one exactly where the reference has an answer
+ * or an inconsistency, the independent checker must accept it, and it must reject it once forged.
+ *
+ * QUARRY_CASES and QUARRY_SEED choose how many scenarios, and the first. */
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "tests/differential/generator.h"
+#include "tests/differential/proof_checker.h"
+#include "tests/differential/trial.h"
+#include "tests/support/fixture.h"
+
+enum { DEFAULT_CASES = 150, ROWS_FOR_A_QUERY = 3 };
+
+enum forgery {
+    DROP_FIRST_PREMISE,
+    DROP_ONLY_EQUALITY,
+    CITE_ITSELF,
+    CALL_IT_A_FACT,
+    CHANGE_A_TERM,
+    CHANGE_A_FRONTIER,
+    FORGERY_COUNT
+};
+
+struct examination {
+    uint64_t seed, random;
+    struct scenario scenario;
+    struct verdict verdict;
+    size_t forgeries[FORGERY_COUNT], congruences, chains;
+};
+
+/* A null that the generator seldom uses. */
+static json_t *stranger(void) {
+    return json_pack("{ss}", "stored_null", value_name(VALUE_COUNT - 1));
+}
+
+static bool is_equality(const json_t *proof, const json_t *id) {
+    const json_t *step =
+        json_array_get(json_object_get(proof, "steps"), json_integer_value(id) - 1);
+    return json_object_get(step, "equal");
+}
+
+/* Spoils the step or the null of that number. Returns false if the forgery does not apply to it. */
+static bool forge(json_t *proof, size_t number, enum forgery forgery) {
+    json_t *step = json_array_get(json_object_get(proof, "steps"), number);
+    json_t *premises = json_object_get(step, "premises");
+    json_t *terms = json_object_get(step, json_object_get(step, "equal") ? "equal" : "terms");
+    json_t *frontier =
+        json_object_get(json_array_get(json_object_get(proof, "nulls"), number), "frontier");
+    size_t count = json_array_size(premises);
+    switch (forgery) {
+    case DROP_FIRST_PREMISE:
+        return json_array_remove(premises, 0) == 0;
+    case DROP_ONLY_EQUALITY:
+        return count > 1 && !is_equality(proof, json_array_get(premises, count - 2)) &&
+               is_equality(proof, json_array_get(premises, count - 1)) &&
+               json_array_remove(premises, count - 1) == 0;
+    case CITE_ITSELF:
+        return json_array_set(premises, 0, json_object_get(step, "id")) == 0;
+    case CALL_IT_A_FACT:
+        return count && json_object_set_new(step, "kind", json_string("fact")) == 0;
+    case CHANGE_A_TERM:
+        return json_array_set_new(terms, 0, stranger()) == 0;
+    default:
+        return json_object_iter_set_new(frontier, json_object_iter(frontier), stranger()) == 0;
+    }
+}
+
+static bool has_stranger(const struct scenario *scenario) {
+    for (int i = 0; i < scenario->fact_count; i++)
+        if (memchr(scenario->facts[i].terms, VALUE_COUNT - 1, scenario->facts[i].arity))
+            return true;
+    return false;
+}
+
+static bool rejects_forgeries(struct examination *examination, const json_t *proof,
+                              const struct literal *answer) {
+    bool rejects = true;
+    for (int forgery = 0; forgery < FORGERY_COUNT; forgery++) {
+        json_t *forged = json_deep_copy(proof);
+        int step_count = (int)json_array_size(json_object_get(proof, "steps"));
+        if (forge(forged, random_below(&examination->random, step_count), forgery)) {
+            rejects &= !proof_is_valid(forged, &examination->scenario, answer);
+            examination->forgeries[forgery]++;
+        }
+        json_decref(forged);
+    }
+    return rejects;
+}
+
+static bool is_sound(struct examination *examination, const char *text,
+                     const struct literal *answer) {
+    json_t *proof = json_loads(text, JSON_REJECT_DUPLICATES, NULL);
+    bool sound =
+        proof && proof_is_valid(proof, &examination->scenario, answer) &&
+        (has_stranger(&examination->scenario) || rejects_forgeries(examination, proof, answer));
+    examination->congruences += sound && strstr(text, "\"congruence\"");
+    examination->chains += sound && strstr(text, "\"chain\"");
+    json_decref(proof);
+    return sound;
+}
+
+static struct trial draw_trial(struct examination *examination, bool una) {
+    struct trial trial = {.una = una};
+    trial.threads = THREADS[random_below(&examination->random, THREAD_CHOICES)];
+    trial.divisor = DIVISORS[random_below(&examination->random, DIVISOR_CHOICES)];
+    return trial;
+}
+
+static void conclude(const struct examination *examination, bool is_right,
+                     const struct trial *trial, const char *const *row, struct outcome outcome) {
+    if (!is_right) {
+        fprintf(stderr, "QUARRY_SEED=%" PRIu64 ": ", examination->seed);
+        for (; *row; row++)
+            fprintf(stderr, "%s, ", *row);
+        trial_print(stderr, trial);
+        scenario_print(stderr, &examination->scenario, PART_RULES | PART_FACTS | PART_QUERIES);
+        fprintf(stderr, "found, with status %d:\n%s\n", outcome.status, outcome.text);
+    }
+    free(outcome.text);
+    assert_true(is_right);
+}
+
+/* The scenario must have just this query. */
+static void examine_row(struct examination *examination, struct literal answer, int row) {
+    const struct verdict *verdict = &examination->verdict;
+    const char *values[MOST_OUTPUTS + 1] = {0};
+    for (int column = 0; column < answer.arity; column++) {
+        answer.terms[column] = (uint8_t)row_constant(row, column);
+        values[column] = value_name(answer.terms[column]);
+    }
+    struct trial trial =
+        draw_trial(examination, !verdict->clash && random_below(&examination->random, 2));
+    struct inputs inputs = inputs_of(&examination->scenario, false);
+    struct outcome outcome = trial_why(&trial, &inputs, values, "json");
+    bool is_right = verdict->violated
+                        ? outcome.status == QUARRY_INCONSISTENT
+                        : outcome.status == QUARRY_OK &&
+                              outcome.proved == verdict->answers[answer.predicate][row] &&
+                              (!outcome.proved || is_sound(examination, outcome.text, &answer));
+    conclude(examination, is_right, &trial, values, outcome);
+    inputs_free(&inputs);
+}
+
+/* One row at random, and then the first answers after others. */
+static void examine_query(struct examination *examination, struct literal head) {
+    struct scenario whole = examination->scenario, *scenario = &examination->scenario;
+    scenario->clause_count = 0;
+    for (int i = 0; i < whole.clause_count; i++)
+        if (whole.clauses[i].kind != CLAUSE_QUERY ||
+            whole.clauses[i].head->predicate == head.predicate)
+            scenario->clauses[scenario->clause_count++] = whole.clauses[i];
+    int row_count = rows_of_arity(head.arity);
+    for (int i = 0; i < ROWS_FOR_A_QUERY && i < row_count; i++) {
+        int row = random_below(&examination->random, row_count);
+        for (int tries = 0;
+             i > 0 && tries < row_count && !examination->verdict.answers[head.predicate][row];
+             tries++)
+            row = (row + 1) % row_count;
+        examine_row(examination, head, row);
+    }
+    *scenario = whole;
+}
+
+static void examine_consistency(struct examination *examination, bool una) {
+    struct trial trial = draw_trial(examination, una);
+    struct inputs inputs = inputs_of(&examination->scenario, false);
+    struct outcome outcome = trial_check(&trial, &inputs, "json");
+    bool is_right = outcome.status == QUARRY_OK;
+    if (examination->verdict.violated || (una && examination->verdict.clash))
+        is_right =
+            outcome.status == QUARRY_INCONSISTENT && is_sound(examination, outcome.text, NULL);
+    conclude(examination, is_right, &trial, (const char *[]){NULL}, outcome);
+    inputs_free(&inputs);
+}
+
+static void proofs_replay_and_forgeries_do_not(void **state) {
+    (void)state;
+    struct seeds seeds = seeds_to_test(DEFAULT_CASES);
+    struct examination examination = {0};
+    for (examination.seed = seeds.begin; examination.seed < seeds.end; examination.seed++) {
+        examination.random = ~examination.seed;
+        generate(examination.seed, &examination.scenario, &examination.verdict);
+        for (int query = 0; scenario_query(&examination.scenario, query); query++)
+            examine_query(&examination, *scenario_query(&examination.scenario, query));
+        examine_consistency(&examination, false);
+        examine_consistency(&examination, true);
+    }
+    if (seeds.end - seeds.begin < DEFAULT_CASES)
+        return;
+    assert_true(examination.chains > 0 && examination.congruences > 0);
+    for (int forgery = 0; forgery < FORGERY_COUNT; forgery++)
+        assert_true(examination.forgeries[forgery] > 0);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {cmocka_unit_test(proofs_replay_and_forgeries_do_not)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

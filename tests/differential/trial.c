@@ -1,0 +1,175 @@
+#include "tests/differential/trial.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "tests/support/fixture.h"
+
+const char *const MODES[MODE_COUNT] = {"auto", "mat", "rel", "magic", "all"};
+const char *const THREADS[THREAD_CHOICES] = {"1", "2", "8"};
+const char *const DIVISORS[DIVISOR_CHOICES] = {"1", "64", "4096", "4294967295"};
+
+FILE *page_open(struct page *page) {
+    page->out = open_memstream(&page->text, &page->length);
+    assert_non_null(page->out);
+    return page->out;
+}
+
+char *page_close(struct page *page) {
+    assert_int_equal(fclose(page->out), 0);
+    return page->text;
+}
+
+static int compare_lines(const void *left, const void *right) {
+    return strcmp(*(char *const *)left, *(char *const *)right);
+}
+
+char *page_close_sorted(struct page *page) {
+    char *text = page_close(page), *rest = NULL;
+    char **lines = calloc(page->length + 1, sizeof *lines);
+    size_t count = 0;
+    assert_non_null(lines);
+    for (char *line = strtok_r(text, "\n", &rest); line; line = strtok_r(NULL, "\n", &rest))
+        lines[count++] = line;
+    qsort(lines, count, sizeof *lines, compare_lines);
+    page_open(page);
+    for (size_t i = 0; i < count; i++)
+        fprintf(page->out, "%s\n", lines[i]);
+    free(lines);
+    free(text);
+    return page_close(page);
+}
+
+struct inputs inputs_of(const struct scenario *scenario, bool as_csv) {
+    struct inputs inputs = {0};
+    struct scenario written = *scenario;
+    struct page page;
+    written.fact_count = 0;
+    for (const struct literal *fact = scenario->facts;
+         fact < scenario->facts + scenario->fact_count; fact++) {
+        if (!as_csv || fact->arity == 0) {
+            written.facts[written.fact_count++] = *fact;
+        } else if (!inputs.tables[fact->predicate]) {
+            scenario_print_csv(page_open(&page), scenario, fact->predicate);
+            inputs.tables[fact->predicate] = page_close(&page);
+        }
+    }
+    scenario_print(page_open(&page), &written, PART_RULES | PART_FACTS);
+    inputs.rules = page_close(&page);
+    scenario_print(page_open(&page), &written, PART_QUERIES);
+    inputs.queries = page_close(&page);
+    return inputs;
+}
+
+void inputs_free(struct inputs *inputs) {
+    free((char *)inputs->rules);
+    free((char *)inputs->queries);
+    for (int i = 0; i < PREDICATE_COUNT; i++)
+        free((char *)inputs->tables[i]);
+}
+
+struct session {
+    quarry *base;
+    quarry_batch *batch;
+};
+
+static void require(const struct session *session, quarry_status status) {
+    if (status != QUARRY_OK)
+        fail_msg("%s %s", quarry_error(session->base),
+                 session->batch ? quarry_batch_error(session->batch) : "");
+}
+
+static void set_option(const struct session *session, const char *name, const char *value) {
+    if (value)
+        require(session, quarry_set(session->base, name, value));
+}
+
+static void add_input(const struct session *session, quarry_part kind, const char *name,
+                      const char *text) {
+    if (text)
+        require(session, quarry_add_text(session->base, kind, name, text, strlen(text)));
+}
+
+static struct session session_open(const struct trial *trial, const struct inputs *inputs) {
+    struct session session = {quarry_create(), NULL};
+    assert_non_null(session.base);
+    set_option(&session, "mode", trial->mode);
+    set_option(&session, "threads", trial->threads);
+    set_option(&session, "test-grain-divisor", trial->divisor);
+    set_option(&session, "una", trial->una ? "yes" : NULL);
+    add_input(&session, QUARRY_RULES, "rules.txt", inputs->rules);
+    for (int i = 0; i < PREDICATE_COUNT; i++)
+        add_input(&session, QUARRY_DATA, (char[]){'p', (char)('0' + i), '.', 'c', 's', 'v', '\0'},
+                  inputs->tables[i]);
+    session.batch = quarry_batch_create(session.base);
+    assert_non_null(session.batch);
+    if (inputs->queries)
+        require(&session, quarry_batch_add_text(session.batch, "queries.txt", inputs->queries,
+                                                strlen(inputs->queries)));
+    require(&session, quarry_load(session.base, trial->loads_lazily ? session.batch : NULL));
+    return session;
+}
+
+/* `text` is NULL if the call gave none. */
+static struct outcome session_close(struct session *session, quarry_status status,
+                                    const char *text) {
+    struct outcome outcome = {.status = status,
+                              .text = strdup(text ? text : quarry_batch_error(session->batch))};
+    quarry_batch_destroy(session->batch);
+    quarry_destroy(session->base);
+    return outcome;
+}
+
+static int print_result(void *out, quarry_result *result) {
+    const quarry_summary *summary = quarry_result_summary(result);
+    quarry_value values[MOST_ARGUMENTS];
+    for (uint64_t row = 0; row < summary->answers; row++) {
+        if (summary->arity > MOST_ARGUMENTS || quarry_result_row(result, row, values) != QUARRY_OK)
+            return 1;
+        fputs(summary->name, out);
+        for (size_t column = 0; column < summary->arity; column++)
+            fprintf(out, ",%.*s", (int)values[column].length, values[column].text);
+        fputs("\n", out);
+    }
+    return 0;
+}
+
+struct outcome trial_answer(const struct trial *trial, const struct inputs *inputs) {
+    struct session session = session_open(trial, inputs);
+    struct page page;
+    quarry_status status = quarry_answer(session.batch, print_result, page_open(&page));
+    char *rows = page_close_sorted(&page);
+    struct outcome outcome = session_close(&session, status, status == QUARRY_OK ? rows : NULL);
+    free(rows);
+    return outcome;
+}
+
+struct outcome trial_why(const struct trial *trial, const struct inputs *inputs,
+                         const char *const *row, const char *format) {
+    struct session session = session_open(trial, inputs);
+    const char *text = NULL;
+    int is_answer = 0;
+    size_t count = 0;
+    while (row[count])
+        count++;
+    require(&session, quarry_batch_set(session.batch, "proof-format", format));
+    quarry_status status = quarry_why(session.batch, row, count, &is_answer, &text);
+    struct outcome outcome = session_close(&session, status, status == QUARRY_OK ? text : NULL);
+    outcome.proved = is_answer;
+    return outcome;
+}
+
+struct outcome trial_check(const struct trial *trial, const struct inputs *inputs,
+                           const char *format) {
+    struct session session = session_open(trial, inputs);
+    const char *proof = NULL;
+    require(&session, quarry_batch_set(session.batch, "proof-format", format));
+    quarry_status status = quarry_check_consistency(session.batch, &proof);
+    return session_close(&session, status, proof);
+}
+
+void trial_print(FILE *out, const struct trial *trial) {
+    fprintf(out, "mode %s, %s threads, grain divisor %s, %s UNA, loading %s\n",
+            trial->mode ? trial->mode : "auto", trial->threads, trial->divisor,
+            trial->una ? "with" : "without", trial->loads_lazily ? "what is needed" : "everything");
+}
