@@ -209,7 +209,7 @@ static void spread(struct flow *flow, const uint32_t *sources, size_t count,
  * the guards that magic sets add raise no suspicion. */
 static void measure_depths(struct flow *flow) {
     node_list *suspects = &flow->suspects;
-    for (size_t before = 0; suspects->count != before && flow->work < JOINT_BUDGET;) {
+    for (size_t before = 0; suspects->count != before && flow->work < JOINT_BUDGET / 2;) {
         before = suspects->count;
         spread(flow, suspects->items, before, SPREAD_DEPTH);
         flow->deepest++;

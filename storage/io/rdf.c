@@ -62,7 +62,7 @@ PRINTF_LIKE(2) static void note_fault(struct reading *reading, const char *forma
 }
 
 static struct slice text_of(const SerdNode *node) {
-    return node ? (struct slice){(const char *)node->buf, node->n_bytes} : (struct slice){0};
+    return node ? (struct slice){(const char *)node->buf, node->n_bytes} : slice_of("");
 }
 
 static bool slice_is(struct slice slice, const char *text) {
@@ -221,6 +221,9 @@ static SerdStatus on_prefix(void *context, const SerdNode *name, const SerdNode 
     return serd_env_set_prefix(((struct reading *)context)->names, name, iri);
 }
 
+/* The format is serd's own, and comes with its arguments. */
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wformat-nonliteral"
 static SerdStatus on_error(void *context, const SerdError *error) {
 #pragma GCC diagnostic push
 #pragma GCC diagnostic ignored "-Wformat-nonliteral" /* the format is one of serd's literals */
@@ -228,6 +231,7 @@ static SerdStatus on_error(void *context, const SerdError *error) {
 #pragma GCC diagnostic pop
     return SERD_SUCCESS;
 }
+#pragma GCC diagnostic pop
 
 /* After a failure the text ends, since serd overlooks some errors of its callbacks. */
 static size_t read_page(void *page, size_t size, size_t count, void *context) {
