@@ -101,6 +101,13 @@ static void *remap(struct job *job, union header *header, size_t bytes) {
     return header + 1;
 }
 
+static void *trim(union header *header, size_t bytes) {
+    munmap((char *)header + bytes, header->bytes - bytes);
+    header->memory->used -= header->bytes - bytes;
+    header->bytes = bytes;
+    return header + 1;
+}
+
 /* ThreadSanitizer does not follow mremap, and would blame the addresses' previous owner. */
 #if defined(__has_feature)
 #if __has_feature(thread_sanitizer)
@@ -118,6 +125,8 @@ void *memory_resize(struct job *job, void *block, size_t count, size_t size) {
     size_t bytes = gross_size(count, size);
     if (bytes == header->bytes)
         return block;
+    if (is_mapped(bytes) && bytes < header->bytes)
+        return trim(header, bytes);
     if (CAN_REMAP && is_mapped(header->bytes) && bytes > header->bytes)
         return remap(job, header, bytes);
     void *moved = allocate(job, bytes, false);

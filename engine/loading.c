@@ -36,7 +36,7 @@ static void load_facts(struct loader *loader, const struct document *document) {
         for (uint32_t column = 0; column < fact->arity; column++)
             vector_push(loader->arena, &values,
                         signature_constant(signature, fact->terms[column].id));
-        loader_require_arity(loader, table, fact->arity, table->declared.origin, "");
+        loader_require_arity(loader, table, fact->arity, table->declared.origin);
         loader_add_row(loader, table, values.items);
     }
 }

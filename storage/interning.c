@@ -7,7 +7,9 @@
 
 enum {
     TERM_BLOCK = 256,
-    UNIT_BLOCK = 2048,
+    LEAST_UNIT_BLOCK = 2048,
+    MOST_UNIT_BLOCK = (2 << 20) / ENTRY_UNIT,
+    WORTHWHILE_RUN = 6,
     FIRST_TERMS = 4096,
     REHASH_GRAIN = 1 << 16,
     NULL_WORD_GRAIN = 1 << 10
@@ -59,25 +61,47 @@ static bool take_block(struct supply *supply, size_t size, struct block *block) 
     return true;
 }
 
-/* Blocks are cleared, so that what stays unused is harmless in a snapshot. */
-static bool has_room(struct interning *interning, struct writer *writer, size_t units) {
+/* What stays unused is cleared, so that it is harmless in a snapshot. */
+static void clear_rest(const struct dictionary_layer *layer, struct block *units) {
+    memset(layer->entries + units->next * ENTRY_UNIT, 0, (units->end - units->next) * ENTRY_UNIT);
+    units->next = units->end;
+}
+
+/* Blocks grow to a huge page: workers that fault on the same one would each clear a copy of it. */
+static size_t unit_block_size(const struct interning *interning, size_t least) {
+    size_t share = interning->units.capacity / 16 / interning->team->size;
+    size_t size = share < LEAST_UNIT_BLOCK  ? LEAST_UNIT_BLOCK
+                  : share > MOST_UNIT_BLOCK ? MOST_UNIT_BLOCK
+                                            : share;
+    return size < least ? least : size;
+}
+
+static bool refill(struct interning *interning, struct writer *writer, size_t units) {
     struct dictionary_layer *layer = &interning->dictionary->own;
     if (writer->terms.next == writer->terms.end) {
         if (!take_block(&interning->terms, TERM_BLOCK, &writer->terms))
             return false;
         memset(layer->units + writer->terms.next, 0, TERM_BLOCK * sizeof *layer->units);
     }
-    if (writer->units.next + units > writer->units.end) {
-        size_t size = units > UNIT_BLOCK ? units : UNIT_BLOCK;
-        if (!take_block(&interning->units, size, &writer->units))
-            return false;
-        memset(layer->entries + writer->units.next * ENTRY_UNIT, 0, size * ENTRY_UNIT);
-    }
-    return true;
+    if (writer->units.next + units <= writer->units.end)
+        return true;
+    clear_rest(layer, &writer->units);
+    return take_block(&interning->units, unit_block_size(interning, units), &writer->units);
 }
 
-static void write_entry(char *entry, term_id term, struct slice value) {
+static inline bool has_room(struct interning *interning, struct writer *writer, size_t units) {
+    return (writer->terms.next < writer->terms.end &&
+            writer->units.next + units <= writer->units.end) ||
+           refill(interning, writer, units);
+}
+
+static inline size_t entry_units(struct slice value) {
+    return (entry_header_size(value.length) + value.length + ENTRY_UNIT - 1) / ENTRY_UNIT;
+}
+
+static inline void write_entry(char *entry, term_id term, struct slice value) {
     uint32_t length = (uint32_t)value.length;
+    memset(entry + (entry_units(value) - 1) * ENTRY_UNIT, 0, ENTRY_UNIT);
     memcpy(entry, &term, sizeof term);
     entry[sizeof term] = (char)(length < LONG_ENTRY ? length : LONG_ENTRY);
     if (length >= LONG_ENTRY)
@@ -89,16 +113,63 @@ static inline const char *entry_in(const struct dictionary_layer *layer, uint64_
     return layer->entries + (size_t)(uint32_t)slot * ENTRY_UNIT;
 }
 
+/* `size` is a constant up to 8, so this is two loads. */
+static inline uint64_t difference(const char *left, const char *right, size_t at, size_t size) {
+    uint64_t left_word = 0, right_word = 0;
+    memcpy(&left_word, left + at, size);
+    memcpy(&right_word, right + at, size);
+    return left_word ^ right_word;
+}
+
+/* A call of memcmp costs more than comparing a usual value. Values tend to differ at the end. */
+static inline bool same_value(struct slice left, struct slice right) {
+    const char *ours = left.bytes, *theirs = right.bytes;
+    size_t length = left.length;
+    if (length != right.length)
+        return false;
+    if (length < 4)
+        return length == 0 || !(difference(ours, theirs, 0, 1) | difference(ours, theirs, length / 2, 1) |
+                                difference(ours, theirs, length - 1, 1));
+    if (length < 8)
+        return !(difference(ours, theirs, 0, 4) | difference(ours, theirs, length - 4, 4));
+    if (difference(ours, theirs, length - 8, 8))
+        return false;
+    for (size_t at = 0; at < length - 8; at += 8)
+        if (difference(ours, theirs, at, 8))
+            return false;
+    return true;
+}
+
+/* While a phase lasts, a worker may read another's. */
+static inline _Atomic uint32_t *shared_unit(const struct dictionary_layer *layer, size_t number) {
+    return (_Atomic uint32_t *)&layer->units[number];
+}
+
+/* Gives the writer's next term the entry at `unit`. It releases the entry for follow_run. */
+static inline term_id use_term(const struct dictionary_layer *layer, struct writer *writer, size_t unit) {
+    atomic_store_explicit(shared_unit(layer, writer->terms.next), (uint32_t)unit, memory_order_release);
+    return layer->first_term + (term_id)writer->terms.next++;
+}
+
+static inline size_t next_slot(const struct dictionary_layer *layer, size_t at) {
+    return at + 1 == layer->slot_count ? 0 : at + 1;
+}
+
+/* A look-up in progress. No slot before `at` has its value. */
+struct probe {
+    size_t at;
+    uint32_t tag, index;
+};
+
 /* Returns TERM_NONE if there is no room. */
 static inline term_id intern(struct interning *interning, const struct dictionary_layer *layer,
-                             struct writer *writer, struct slice value, uint32_t tag) {
-    for (size_t at = hash_slot(tag, layer->slot_count);;
-         at = at + 1 == layer->slot_count ? 0 : at + 1) {
+                             struct writer *writer, struct slice value, struct probe probe) {
+    uint32_t tag = probe.tag;
+    for (size_t at = probe.at;; at = next_slot(layer, at)) {
         /* Acquires the winner's entry, or we could compare bytes not yet written. */
         uint64_t slot = atomic_load_explicit(&layer->slots[at], memory_order_acquire);
         if (slot == 0) {
-            size_t units =
-                (entry_header_size(value.length) + value.length + ENTRY_UNIT - 1) / ENTRY_UNIT;
+            size_t units = entry_units(value);
             if (!has_room(interning, writer, units))
                 return TERM_NONE;
             term_id term = layer->first_term + (term_id)writer->terms.next;
@@ -106,17 +177,14 @@ static inline term_id intern(struct interning *interning, const struct dictionar
             if (atomic_compare_exchange_strong_explicit(
                     &layer->slots[at], &slot, (uint64_t)tag << 32 | writer->units.next,
                     memory_order_acq_rel, memory_order_acquire)) {
-                layer->units[writer->terms.next++] = (uint32_t)writer->units.next;
+                use_term(layer, writer, writer->units.next);
                 writer->units.next += units;
                 writer->has_nulls |= value_sort(value) == SORT_NULL;
                 return term;
             }
             writer->failed_exchanges++;
         }
-        if (hash_tag(slot) != tag)
-            continue;
-        struct slice held = entry_value(entry_in(layer, slot));
-        if (held.length == value.length && memcmp(held.bytes, value.bytes, value.length) == 0)
+        if (hash_tag(slot) == tag && same_value(entry_value(entry_in(layer, slot)), value))
             return entry_term(entry_in(layer, slot));
     }
 }
@@ -126,38 +194,104 @@ static term_id add_unlabelled_null(struct interning *interning, struct writer *w
     if (!has_room(interning, writer, 0))
         return TERM_NONE;
     writer->has_nulls = true;
-    layer->units[writer->terms.next] = UNLABELLED_NULL_UNIT;
-    return layer->first_term + (term_id)writer->terms.next++;
+    return use_term(layer, writer, UNLABELLED_NULL_UNIT);
 }
 
-bool interning_add(struct interning *interning, uint32_t worker, const struct slice *values,
+/* Prefetches the slot of each value that needs one. Returns how many do. */
+static inline uint32_t start_probes(const struct dictionary_layer *layer, const struct slice *values,
+                                    uint32_t count, struct probe *probes) {
+    uint32_t started = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        if (!values[i].bytes || (i && values[i - 1].bytes && same_value(values[i], values[i - 1])))
+            continue;
+        uint32_t tag = hash_tag(hash_bytes(values[i].bytes, values[i].length));
+        size_t at = hash_slot(tag, layer->slot_count);
+        __builtin_prefetch((const void *)&layer->slots[at]);
+        probes[started++] = (struct probe){at, tag, i};
+    }
+    return started;
+}
+
+/* Moves to the first slot that may have the value, and prefetches its entry. */
+static inline void advance_probe(const struct dictionary_layer *layer, struct probe *probe,
+                                 size_t length) {
+    size_t at = probe->at;
+    uint64_t slot = 0;
+    while ((slot = atomic_load_explicit(&layer->slots[at], memory_order_relaxed)) &&
+           hash_tag(slot) != probe->tag)
+        at = next_slot(layer, at);
+    probe->at = at;
+    __builtin_prefetch(entry_in(layer, slot));
+    __builtin_prefetch(entry_in(layer, slot) + entry_header_size(0) + length);
+}
+
+static bool look_up(struct interning *interning, struct writer *writer, const struct slice *values,
                    uint32_t count, term_id *terms) {
     const struct dictionary_layer layer = interning->dictionary->own;
     const struct dictionary_layer *frozen = &interning->dictionary->frozen;
-    struct writer *writer = &interning->writers[worker];
-    uint32_t tags[INTERN_BATCH];
-    for (uint32_t i = 0; i < count; i++) {
-        tags[i] = values[i].bytes ? hash_tag(hash_bytes(values[i].bytes, values[i].length)) : 0;
-        __builtin_prefetch((const void *)&layer.slots[hash_slot(tags[i], layer.slot_count)]);
-    }
-    for (uint32_t i = 0; i < count; i++) {
-        uint64_t slot = atomic_load_explicit(&layer.slots[hash_slot(tags[i], layer.slot_count)],
-                                             memory_order_relaxed);
-        const char *entry = entry_in(&layer, hash_tag(slot) == tags[i] ? slot : 0);
-        __builtin_prefetch(entry);
-        __builtin_prefetch(entry + entry_header_size(0) + values[i].length);
-    }
-    for (uint32_t i = 0; i < count; i++) {
-        terms[i] = values[i].bytes && frozen->slot_count
-                       ? layer_find(frozen, interning->team->job, values[i], tags[i])
-                       : TERM_NONE;
-        if (terms[i] == TERM_NONE)
-            terms[i] = values[i].bytes ? intern(interning, &layer, writer, values[i], tags[i])
-                                       : add_unlabelled_null(interning, writer);
-        if (terms[i] == TERM_NONE)
+    struct probe probes[INTERN_BATCH];
+    uint32_t started = start_probes(&layer, values, count, probes);
+    for (uint32_t i = 0; i < started; i++)
+        advance_probe(&layer, &probes[i], values[probes[i].index].length);
+    memset(terms, 0, count * sizeof *terms);
+    for (uint32_t i = 0; i < started; i++) {
+        struct slice value = values[probes[i].index];
+        term_id term = frozen->slot_count
+                           ? layer_find(frozen, interning->team->job, value, probes[i].tag)
+                           : TERM_NONE;
+        if (term == TERM_NONE)
+            term = intern(interning, &layer, writer, value, probes[i]);
+        if (term == TERM_NONE)
             return false;
+        terms[probes[i].index] = term;
+    }
+    /* What is left is a new null, or the same as the value before it. */
+    term_id term = TERM_PADDING;
+    for (uint32_t i = 0; started < count && i < count; i++) {
+        term = terms[i] != TERM_PADDING ? terms[i] : term;
+        if (!values[i].bytes && (term = add_unlabelled_null(interning, writer)) == TERM_NONE)
+            return false;
+        terms[i] = term;
     }
     return true;
+}
+
+/* Given the first term, takes the values for as long as each is the same as the one before it, or
+ * has the next term. It stays within the block of terms, whose units are known to be cleared.
+ * Returns how many values have terms now. */
+static uint32_t follow_run(const struct dictionary_layer *layer, const struct slice *values,
+                           uint32_t count, term_id *terms) {
+    term_id term = terms[0];
+    uint32_t done = 1;
+    if (term < layer->first_term || !values[0].bytes)
+        return done;
+    for (; done < count && values[done].bytes; terms[done++] = term) {
+        if (same_value(values[done], values[done - 1]))
+            continue;
+        size_t next = term + 1 - layer->first_term;
+        uint32_t unit = next % TERM_BLOCK ? atomic_load_explicit(shared_unit(layer, next), memory_order_acquire) : 0;
+        __builtin_prefetch(entry_in(layer, unit) + 8L * CACHE_LINE);
+        if (unit < RESERVED_UNITS || !same_value(entry_value(entry_in(layer, unit)), values[done]))
+            break;
+        term++;
+    }
+    return done;
+}
+
+/* Files often list their keys in the same order. Following such a run reads the dictionary in
+ * sequence, where the table of slots would miss the cache and the TLB for every value. */
+bool interning_add(struct interning *interning, uint32_t worker, const struct slice *values,
+                   uint32_t count, term_id *terms) {
+    const struct dictionary_layer layer = interning->dictionary->own;
+    struct writer *writer = &interning->writers[worker];
+    size_t unused_term = writer->terms.next;
+    uint32_t done = 0;
+    for (uint32_t runs = 0; done < count && done + WORTHWHILE_RUN >= runs * WORTHWHILE_RUN && writer->terms.next == unused_term; runs++) {
+        if (!look_up(interning, writer, values + done, 1, terms + done))
+            return false;
+        done += follow_run(&layer, values + done, count - done, terms + done);
+    }
+    return done == count || look_up(interning, writer, values + done, count - done, terms + done);
 }
 
 struct rehash {
@@ -205,7 +339,7 @@ static void grow_terms(struct interning *interning, size_t capacity) {
     job_check(team->job);
 }
 
-static void grow_units(struct interning *interning, size_t capacity) {
+static void resize_units(struct interning *interning, size_t capacity) {
     struct dictionary_layer *layer = &interning->dictionary->own;
     struct job *job = interning->team->job;
     layer->entries = checked(job, memory_resize(job, layer->entries, capacity, ENTRY_UNIT));
@@ -234,7 +368,7 @@ void interning_grow(struct interning *interning, double outlook) {
     if (terms)
         grow_terms(interning, terms);
     if (units)
-        grow_units(interning, units);
+        resize_units(interning, units);
 }
 
 struct interning *interning_begin(struct arena *scratch, struct arena *keeper, struct team *team,
@@ -247,7 +381,7 @@ struct interning *interning_begin(struct arena *scratch, struct arena *keeper, s
     layer->first_term = dictionary->frozen.term_limit ? dictionary->frozen.term_limit : 1;
     arena_defer(keeper, free_layer, layer);
     grow_terms(interning, FIRST_TERMS);
-    grow_units(interning, RESERVED_UNITS + 4UL * FIRST_TERMS);
+    resize_units(interning, RESERVED_UNITS + 4UL * FIRST_TERMS);
     memset(layer->entries, 0, (size_t)RESERVED_UNITS * ENTRY_UNIT);
     write_entry(layer->entries + (size_t)UNLABELLED_NULL_UNIT * ENTRY_UNIT, TERM_PADDING,
                 (struct slice){unlabelled_null, sizeof unlabelled_null});
@@ -274,9 +408,11 @@ void interning_finish(struct interning *interning) {
     dictionary->own.unit_count = interning->units.taken;
     bool has_nulls = false;
     for (uint32_t worker = 0; worker < team->size; worker++) {
+        clear_rest(&dictionary->own, &interning->writers[worker].units);
         has_nulls |= interning->writers[worker].has_nulls;
         team->statistics.failed_exchanges += interning->writers[worker].failed_exchanges;
     }
+    resize_units(interning, interning->units.taken);
     if (!has_nulls)
         return;
     size_t words = (size_t)dictionary->own.term_limit / 64 + 1;

@@ -2,6 +2,9 @@
 #ifndef STORAGE_IO_BYTES_H
 #define STORAGE_IO_BYTES_H
 
+#include <string.h>
+
+#include "base/interner.h"
 #include "base/memory.h"
 
 struct bytes {
@@ -20,6 +23,17 @@ static inline bool bytes_reserve(struct bytes *bytes, struct job *job, size_t ex
         bytes->capacity = capacity;
     }
     return data != NULL;
+}
+
+static inline struct slice bytes_slice(const struct bytes *bytes) {
+    return (struct slice){bytes->data, bytes->length};
+}
+
+/* Removes the first `count`. */
+static inline void bytes_drop(struct bytes *bytes, size_t count) {
+    bytes->length -= count;
+    if (count)
+        memmove(bytes->data, bytes->data + count, bytes->length);
 }
 
 static inline void bytes_free(struct bytes *bytes) {

@@ -1,268 +1,332 @@
+/* The files are loaded in waves of bounded size, so that neither unpacked text nor rows on their
+ * way to a table pile up. A wave has three parallel steps: its files are opened or unpacked
+ * further, the chunks of all of them are read, and the rows are appended to the tables. */
 #include "storage/io/csv.h"
 
-#include <sys/stat.h>
-
-#include "storage/io/csv_chunk.h"
-#include "storage/io/directory.h"
+#include "storage/io/csv_fault.h"
 
 enum {
     CHUNK_BYTES = 128 << 10, /* with its marks and terms, it stays in a core's own cache */
     LEAST_CHUNK_BYTES = 8,
-    GROUP_ARCHIVE_BYTES = 32 << 20, /* for each worker; a group is unpacked in memory */
+    WINDOW_CHUNKS = 32,    /* of one stream in one wave */
+    WAVE_CHUNKS = 512,     /* for each worker */
+    MOST_WAVE_WORKERS = 32, /* bounds the memory and the descriptors of a wave */
+    STREAM_WEIGHT = 4,     /* its text is held in memory, unlike that of a plain file */
     FILE_OVERHEAD_BYTES = 2 << 10,
-    MOST_WARNINGS = 5,
-    QUOTED_BYTES = 40
+    FORECAST_GRAIN = 64,
+    MOST_WARNINGS = 5
 };
 
 struct source {
     struct csv_file file;
+    struct input_forecast forecast;
+    uint32_t known_arity; /* before any file was read, so that waves do not change the layout */
     struct csv_layout layout;
-    bool is_open;
+    bool is_open, is_admitted, is_done;
+    size_t next_row;
+    size_t allowance; /* in this wave, rows are read that start within so many bytes */
+    size_t long_row;  /* the next row has at least so many bytes */
 };
 
-/* Files that are loaded together. */
-struct group {
+struct worker {
+    struct csv_reader reader;
+    size_t retry;         /* a chunk plus one */
+    size_t failed_source; /* the earliest that it could not open or unpack */
+    struct job failure;
+};
+
+struct csv_loading {
     struct loader *loader;
     struct arena *arena;
     struct source *sources;
     size_t source_count;
-    struct job *jobs; /* by worker: holds its failure on the earliest file */
-    size_t *failed_at;
-    struct csv_reader *readers;
-    VECTOR(struct csv_chunk) chunks;
-    size_t *retries; /* by worker: a chunk plus one */
-    struct morsels morsels;
-    size_t total_bytes;
+    struct worker *workers;
+    struct term_buffer *buffers;
+    size_t chunk_bytes, forecast_bytes;
     _Atomic size_t done_bytes;
+    unsigned warnings;
+
+    /* Once a source has failed, those before it are still read: they may hold an earlier error. */
+    size_t failed_source;
+    struct csv_chunk faulty;
+
+    VECTOR(struct source *) wave;
+    VECTOR(struct csv_chunk) chunks;
+    struct morsels morsels;
     atomic_bool is_paused;
-    unsigned *warnings;
 };
 
-static void release_group(void *object) {
-    struct group *group = object;
-    for (size_t i = 0; i < group->source_count; i++)
-        input_close(&group->sources[i].file.input);
-    for (uint32_t worker = 0; worker < group->loader->team->size; worker++)
-        csv_reader_free(&group->readers[worker]);
+static size_t smaller(size_t left, size_t right) {
+    return left < right ? left : right;
 }
 
-static void open_sources(void *context, uint32_t worker, size_t begin, size_t end) {
-    struct group *group = context;
-    const struct job *parent = group->loader->team->job;
-    for (size_t i = begin; i < end && i < group->failed_at[worker]; i++) {
-        struct source *source = &group->sources[i];
+static void release_loading(void *object) {
+    struct csv_loading *loading = object;
+    for (size_t i = 0; i < loading->source_count; i++)
+        input_close(&loading->sources[i].file.input);
+    for (uint32_t worker = 0; worker < loading->loader->team->size; worker++)
+        csv_reader_free(&loading->workers[worker].reader);
+}
+
+static void forecast_sources(void *context, uint32_t worker, size_t begin, size_t end) {
+    (void)worker;
+    struct source *sources = context;
+    for (size_t i = begin; i < end; i++)
+        sources[i].forecast = input_forecast(&sources[i].file.input);
+}
+
+/* A pipe waits until all before it is read, since one program may be writing those first. */
+static void choose_wave(struct csv_loading *loading, size_t first) {
+    size_t window = WINDOW_CHUNKS * loading->chunk_bytes;
+    size_t left = WAVE_CHUNKS * loading->chunk_bytes *
+                  smaller(loading->loader->team->size, MOST_WAVE_WORKERS);
+    loading->wave.count = 0;
+    for (size_t i = first; i < loading->failed_source && left; i++) {
+        struct source *source = &loading->sources[i];
+        if (source->is_done)
+            continue;
+        if (source->forecast.is_pipe && i > first)
+            break;
+        const struct input *input = &source->file.input;
+        bool is_plain = source->is_open ? input->is_in_place : source->forecast.is_plain;
+        size_t bytes = !source->is_open ? source->forecast.bytes
+                       : input->stream  ? window
+                                        : input->size - source->next_row;
+        source->allowance = is_plain ? left : window;
+        left -= smaller(left, is_plain ? bytes : STREAM_WEIGHT * smaller(bytes, window));
+        vector_push(loading->arena, &loading->wave, source);
+    }
+}
+
+static bool fetch_source(struct source *source, struct job *job, size_t window) {
+    struct input *input = &source->file.input;
+    if (source->is_open) {
+        input_drop(input, source->next_row);
+    } else {
+        if (!input_open(input, job) ||
+            !csv_find_layout(&source->file, job, source->known_arity, &source->layout))
+            return false;
+        source->is_open = true;
+        source->next_row = source->layout.start;
+    }
+    return input_extend(input, job, source->next_row + window + 2 * source->long_row);
+}
+
+static void fetch_sources(void *context, uint32_t worker, size_t begin, size_t end) {
+    struct csv_loading *loading = context;
+    struct worker *self = &loading->workers[worker];
+    const struct job *parent = loading->loader->team->job;
+    for (size_t i = begin; i < end; i++) {
+        struct source *source = loading->wave.items[i];
+        size_t number = (size_t)(source - loading->sources);
         struct job job;
         job_init(&job, parent->memory, parent->monitor);
-        source->is_open = input_open(&source->file.input, &job) &&
-                          csv_find_layout(&source->file, &job, &source->layout);
-        if (!source->is_open) {
-            group->failed_at[worker] = i;
-            job_init(&group->jobs[worker], parent->memory, parent->monitor);
-            job_fail(&group->jobs[worker], job.status, "%s", job.message);
+        if (number < self->failed_source &&
+            !fetch_source(source, &job, WINDOW_CHUNKS * loading->chunk_bytes)) {
+            self->failed_source = number;
+            job_init(&self->failure, parent->memory, parent->monitor);
+            job_fail(&self->failure, job.status, "%s", job.message);
         }
     }
 }
 
-static const char *width_advice(const struct source *source, size_t offset) {
-    if (offset != source->layout.start)
-        return "; if a value has the delimiter in it, put it in quotes, or see --delimiter";
-    return source->layout.has_other_delimiter
-               ? "; see --delimiter, or if this is a title, --skip-rows"
-               : "; if this is a title or a header, see --skip-rows and --header, or else "
-                 "--delimiter";
+static void warn(struct csv_loading *loading, const char *where, const char *text) {
+    if (loading->warnings++ < MOST_WARNINGS)
+        job_say(loading->arena->job, QUARRY_WARNING, "%s: warning: %s", where, text);
 }
 
-static void warn(struct group *group, const char *where, const char *text) {
-    if ((*group->warnings)++ < MOST_WARNINGS)
-        job_say(group->arena->job, QUARRY_WARNING, "%s: warning: %s", where, text);
+static struct source *source_of(const struct csv_chunk *chunk) {
+    return (struct source *)chunk->file;
 }
 
-static void admit(struct group *group, struct source *source) {
+static void note_fault(struct csv_loading *loading, struct csv_chunk chunk) {
+    loading->failed_source = (size_t)(source_of(&chunk) - loading->sources);
+    loading->faulty = chunk;
+}
+
+/* Settles the table's arity. Rows of another width are left to the chunks. */
+static bool admit(struct csv_loading *loading, struct source *source) {
     struct table *table = source->file.table;
-    const struct input *input = &source->file.input;
     const struct csv_layout *layout = &source->layout;
-    if (layout->width == 0)
-        return;
-    const char *where = input_place(group->arena, input, layout->start);
-    uint32_t arity = table->declared.arity == 0 && layout->width == 1 ? 0 : layout->width;
-    loader_require_arity(group->loader, table, arity, where, width_advice(source, layout->start));
-    if (layout->may_have_header)
-        warn(group, where,
+    uint32_t arity = table->declared.arity == ARITY_UNKNOWN ? layout->width : table->declared.arity;
+    if (table->declared.arity == ARITY_UNKNOWN && arity > MAX_COLUMNS) {
+        note_fault(loading, (struct csv_chunk){&source->file, layout, .fault = FAULT_WIDTH,
+                                               .fault_offset = layout->start, .fault_column = arity});
+        return false;
+    }
+    const char *where = input_place(loading->arena, &source->file.input, layout->start);
+    loader_require_arity(loading->loader, table, arity, where);
+    if (layout->may_have_header && layout->width == arity)
+        warn(loading, where,
              "this row looks like a header, but is read as data; say --header to skip it, or "
              "--no-header");
-    if (layout->may_need_trimming)
-        warn(group, where,
+    if (layout->may_need_trimming && layout->width == arity)
+        warn(loading, where,
              "the spaces after the delimiters are part of the values; --trim drops them");
+    source->is_admitted = true;
+    return true;
+}
 
-    size_t size = team_grain(group->loader->team, CHUNK_BYTES);
-    size = size < LEAST_CHUNK_BYTES ? LEAST_CHUNK_BYTES : size;
-    for (size_t begin = layout->start; begin < input->size; begin += size)
-        vector_push(
-            group->arena, &group->chunks,
-            (struct csv_chunk){.file = &source->file,
-                               .layout = layout,
-                               .begin = begin,
-                               .end = input->size - begin < size ? input->size : begin + size,
-                               .begins_row = begin == layout->start});
-    group->total_bytes += input->size;
+/* Returns the bytes in them. */
+static size_t cut_into_chunks(struct csv_loading *loading) {
+    size_t bytes = 0, size = loading->chunk_bytes;
+    loading->chunks.count = 0;
+    for (size_t i = 0; i < loading->wave.count; i++) {
+        struct source *source = loading->wave.items[i];
+        if (source >= loading->sources + loading->failed_source ||
+            (source->layout.width && !source->is_admitted && !admit(loading, source)))
+            break;
+        size_t end = smaller(source->file.input.size, source->next_row + source->allowance);
+        for (size_t begin = source->next_row; begin < end; begin += size)
+            vector_push(loading->arena, &loading->chunks,
+                        (struct csv_chunk){.file = &source->file,
+                                           .layout = &source->layout,
+                                           .begin = begin,
+                                           .end = smaller(begin + size, end),
+                                           .begins_row = begin == source->next_row});
+        bytes += end - source->next_row;
+    }
+    return bytes;
+}
+
+/* Returns false if the dictionary must grow first. */
+static bool read_chunk(struct csv_loading *loading, uint32_t worker, struct csv_chunk *chunk) {
+    csv_read_chunk(&loading->workers[worker].reader, loading->loader, worker,
+                   &loading->buffers[worker], chunk);
+    return chunk->fault != FAULT_NO_ROOM;
 }
 
 /* Each worker keeps to neighbouring chunks, so that values that are near each other in a file get
  * terms that are near each other. */
 static void read_chunks(void *context, uint32_t worker) {
-    struct group *group = context;
-    size_t number = group->retries[worker] - 1;
-    while (!group->is_paused && job_poll(group->loader->team->job) &&
-           (group->retries[worker] || morsels_take(&group->morsels, worker, &number))) {
-        struct csv_chunk *chunk = &group->chunks.items[number];
-        csv_read_chunk(&group->readers[worker], group->loader, worker, chunk);
-        group->retries[worker] = chunk->fault == FAULT_NO_ROOM ? number + 1 : 0;
-        if (group->retries[worker])
-            group->is_paused = true;
+    struct csv_loading *loading = context;
+    size_t *retry = &loading->workers[worker].retry, number = *retry - 1, bytes = 0;
+    while (!loading->is_paused && job_poll(loading->loader->team->job) &&
+           (*retry || morsels_take(&loading->morsels, worker, &number))) {
+        struct csv_chunk *chunk = &loading->chunks.items[number];
+        *retry = read_chunk(loading, worker, chunk) ? 0 : number + 1;
+        if (*retry)
+            loading->is_paused = true;
         else
-            group->done_bytes += chunk->end - chunk->begin;
+            bytes += chunk->end - chunk->begin;
     }
+    loading->done_bytes += bytes;
 }
 
-static void read_all_chunks(struct group *group) {
-    struct team *team = group->loader->team, solo = team_solo(team->job);
-    size_t effort = group->total_bytes + group->chunks.count * FILE_OVERHEAD_BYTES;
+static void read_all_chunks(struct csv_loading *loading, size_t bytes) {
+    struct team *team = loading->loader->team, solo = team_solo(team->job);
+    size_t effort = bytes + loading->chunks.count * FILE_OVERHEAD_BYTES;
     struct team *readers = effort < team_grain(team, 2UL * CHUNK_BYTES) ? &solo : team;
-    group->morsels = morsels_create(group->arena, readers);
-    morsels_deal(&group->morsels, group->chunks.count);
+    loading->morsels.share_count = readers->size;
+    morsels_deal(&loading->morsels, loading->chunks.count);
+    for (uint32_t worker = 0; worker < team->size; worker++)
+        loading->buffers[worker].count = 0;
     do {
-        group->is_paused = false;
-        if (!team_run(readers, read_chunks, group))
+        loading->is_paused = false;
+        if (!team_run(readers, read_chunks, loading))
             job_unwind(team->job);
-        interning_grow(group->loader->interning,
-                       (double)group->total_bytes / (double)(group->done_bytes + 1));
-    } while (group->is_paused);
+        interning_grow(loading->loader->interning,
+                       (double)loading->forecast_bytes / (double)(loading->done_bytes + 1));
+    } while (loading->is_paused);
 }
 
-static const char *quote_cell(struct arena *arena, const struct csv_chunk *chunk) {
-    const struct input *input = &chunk->file->input;
-    size_t left = input->size - chunk->fault_offset;
-    char *text = arena_allocate(arena, QUOTED_BYTES + 1, 1);
-    if (!input_read(input, arena->job, chunk->fault_offset,
-                    left < QUOTED_BYTES ? left : QUOTED_BYTES, text))
-        job_unwind(arena->job);
-    text[strcspn(text, (char[]){text[0] == '"' ? '\n' : chunk->layout->delimiter, '\r', '\n', 0})] =
-        '\0';
-    return text;
-}
-
-static const char *describe_fault(struct arena *arena, const struct csv_chunk *chunk) {
-    const struct table *table = chunk->file->table;
-    const struct declaration *declared = &table->declared;
-    switch (chunk->fault) {
-    case FAULT_OPEN_QUOTE:
-        return "this quote is never closed; inside quotes, write a quote twice";
-    case FAULT_TEXT_AFTER_QUOTE:
-        return "text follows a closing quote; inside quotes, write a quote twice, or see --trim "
-               "and --delimiter";
-    case FAULT_ENCODING:
-        return INPUT_NOT_UTF8;
-    case FAULT_NOT_A_NUMBER:
-        return arena_format(
-            arena, "column %u of %s is declared %s, but holds %s%s", chunk->fault_column + 1,
-            table->name,
-            declared->column_types[chunk->fault_column] == COLUMN_INTEGER ? "INTEGER" : "DOUBLE",
-            quote_cell(arena, chunk),
-            chunk->fault_offset < chunk->first_row + QUOTED_BYTES * 4UL && chunk->begins_row
-                ? "; if this row is a header, say --header"
-                : "");
-    case FAULT_NOT_A_TRUTH_VALUE:
-        return arena_format(arena, "%s has no arguments at %s, so its file must say true or false",
-                            table->name, declared->origin);
-    default:
-        return arena_format(arena,
-                            "a value is longer than %d MiB, or a row longer than %d MiB; is a "
-                            "closing quote missing?",
-                            MAX_VALUE_BYTES >> 20, MAX_ROW_BYTES >> 20);
-    }
-}
-
-static void throw_fault(struct group *group, const struct csv_chunk *chunk) {
-    const char *where = input_place(group->arena, &chunk->file->input, chunk->fault_offset);
-    if (chunk->fault == FAULT_WIDTH)
-        loader_require_arity(group->loader, chunk->file->table, chunk->fault_column, where,
-                             width_advice((const struct source *)chunk->file, chunk->fault_offset));
-    job_throw(group->arena->job, QUARRY_INPUT, "%s: error: %s", where,
-              describe_fault(group->arena, chunk));
-}
-
-static void read_again_from(struct group *group, struct csv_chunk *chunk, size_t row) {
+static void read_again_from(struct csv_loading *loading, struct csv_chunk *chunk, size_t row) {
     chunk->begin = row;
     chunk->begins_row = true;
-    do {
-        interning_grow(group->loader->interning, 2);
-        csv_read_chunk(group->readers, group->loader, 0, chunk);
-        job_check(group->arena->job);
-    } while (chunk->fault == FAULT_NO_ROOM);
+    while (!read_chunk(loading, 0, chunk))
+        interning_grow(loading->loader->interning, 2);
+    job_check(loading->arena->job);
 }
 
-static void collect_rows(struct group *group) {
-    size_t stop = 0;
-    for (size_t i = 0; i < group->chunks.count; i++) {
-        struct csv_chunk *chunk = &group->chunks.items[i];
-        if (!chunk->begins_row && stop >= chunk->end)
+/* Follows each file's chunks from row to row, mending the wrong guesses. */
+static void collect_rows(struct csv_loading *loading) {
+    for (size_t i = 0; i < loading->chunks.count; i++) {
+        struct csv_chunk *chunk = &loading->chunks.items[i];
+        struct source *source = source_of(chunk);
+        if (source->next_row < chunk->begin || source->next_row >= chunk->end)
             continue;
-        if (!chunk->begins_row && chunk->first_row != stop)
-            read_again_from(group, chunk, stop);
-        if (chunk->fault != FAULT_NONE)
-            throw_fault(group, chunk);
-        loader_add_segment(group->loader, chunk->file->table, chunk->rows);
-        stop = chunk->stop;
+        if (chunk->first_row != source->next_row)
+            read_again_from(loading, chunk, source->next_row);
+        if (chunk->fault != FAULT_NONE) {
+            note_fault(loading, *chunk);
+            break;
+        }
+        loader_queue_rows(loading->loader, source->file.table, &loading->buffers[chunk->worker],
+                          chunk->first_cell, chunk->cell_count);
+        source->next_row = chunk->stop;
+        source->long_row = chunk->stop < chunk->end ? source->file.input.size - chunk->stop : 0;
+    }
+    loader_append_queued(loading->loader);
+}
+
+static void load_wave(struct csv_loading *loading) {
+    struct team *team = loading->loader->team;
+    if (!team_for(team, loading->wave.count, 1, fetch_sources, loading))
+        job_unwind(team->job);
+    for (uint32_t worker = 0; worker < team->size; worker++)
+        loading->failed_source =
+            smaller(loading->failed_source, loading->workers[worker].failed_source);
+    read_all_chunks(loading, cut_into_chunks(loading));
+    collect_rows(loading);
+    for (size_t i = 0; i < loading->wave.count; i++) {
+        struct source *source = loading->wave.items[i];
+        struct input *input = &source->file.input;
+        source->is_done = source < loading->sources + loading->failed_source && !input->stream &&
+                          source->next_row >= input->size;
+        if (source->is_done)
+            input_close(input);
     }
 }
 
-static void load_group(struct loader *loader, const struct csv_file *files, size_t count,
-                       unsigned *warnings) {
+static void throw_failure(struct csv_loading *loading) {
+    struct team *team = loading->loader->team;
+    for (uint32_t worker = 0; worker < team->size; worker++)
+        if (loading->workers[worker].failed_source == loading->failed_source)
+            job_inherit(team->job, &loading->workers[worker].failure);
+    csv_throw_fault(loading->loader, &source_of(&loading->faulty)->file.input, &loading->faulty);
+}
+
+static struct csv_loading *start_loading(struct loader *loader, const struct csv_file *files,
+                                         size_t count) {
     struct team *team = loader->team;
     struct arena *arena = arena_child(loader->arena);
-    struct group *group = arena_new(arena, struct group);
-    *group = (struct group){.loader = loader,
-                            .arena = arena,
-                            .sources = arena_array(arena, struct source, count),
-                            .source_count = count,
-                            .jobs = arena_array(arena, struct job, team->size),
-                            .failed_at = arena_array(arena, size_t, team->size),
-                            .readers = arena_array(arena, struct csv_reader, team->size),
-                            .retries = arena_array(arena, size_t, team->size),
-                            .warnings = warnings};
-    arena_defer(arena, release_group, group);
+    size_t chunk_bytes = team_grain(team, CHUNK_BYTES);
+    struct csv_loading *loading = arena_new(arena, struct csv_loading);
+    *loading = (struct csv_loading){
+        .loader = loader,
+        .arena = arena,
+        .sources = arena_array(arena, struct source, count),
+        .source_count = count,
+        .workers = arena_array(arena, struct worker, team->size),
+        .buffers = term_buffers_create(arena, team),
+        .chunk_bytes = chunk_bytes < LEAST_CHUNK_BYTES ? LEAST_CHUNK_BYTES : chunk_bytes,
+        .failed_source = count,
+        .morsels = morsels_create(arena, team)};
+    arena_defer(arena, release_loading, loading);
     for (size_t i = 0; i < count; i++)
-        group->sources[i].file = files[i];
+        loading->sources[i] =
+            (struct source){.file = files[i], .known_arity = files[i].table->declared.arity};
     for (uint32_t worker = 0; worker < team->size; worker++)
-        group->failed_at[worker] = SIZE_MAX;
-    if (!team_for(team, count, 1, open_sources, group))
+        loading->workers[worker].failed_source = count;
+    if (!team_for(team, count, FORECAST_GRAIN, forecast_sources, loading->sources))
         job_unwind(team->job);
-    for (size_t i = 0; i < count; i++) {
-        for (uint32_t worker = 0; !group->sources[i].is_open && worker < team->size; worker++)
-            if (group->failed_at[worker] == i)
-                job_inherit(team->job, &group->jobs[worker]);
-        admit(group, &group->sources[i]);
-    }
-    read_all_chunks(group);
-    collect_rows(group);
-    arena_release(arena);
-}
-
-static size_t archive_bytes(const struct input *input) {
-    struct stat status;
-    bool is_archive = name_uncompressed_length(input->name) < strlen(input->name);
-    return is_archive && stat(input->name, &status) == 0 ? (size_t)status.st_size : 0;
+    for (size_t i = 0; i < count; i++)
+        loading->forecast_bytes += loading->sources[i].forecast.bytes;
+    return loading;
 }
 
 void csv_load(struct loader *loader, const struct csv_file *files, size_t count) {
-    unsigned warnings = 0;
-    for (size_t begin = 0, end = 0; begin < count; begin = end) {
-        for (size_t bytes = 0;
-             end < count && bytes < (size_t)GROUP_ARCHIVE_BYTES * loader->team->size; end++)
-            bytes += archive_bytes(&files[end].input);
-        load_group(loader, files + begin, end - begin, &warnings);
+    struct csv_loading *loading = start_loading(loader, files, count);
+    for (size_t first = 0; first < loading->failed_source; first++) {
+        while (first < loading->failed_source && !loading->sources[first].is_done) {
+            choose_wave(loading, first);
+            load_wave(loading);
+        }
     }
-    if (warnings > MOST_WARNINGS)
+    if (loading->failed_source < count)
+        throw_failure(loading);
+    if (loading->warnings > MOST_WARNINGS)
         job_say(loader->team->job, QUARRY_WARNING, "warning: and %u more like these",
-                warnings - MOST_WARNINGS);
+                loading->warnings - MOST_WARNINGS);
+    arena_release(loading->arena);
 }

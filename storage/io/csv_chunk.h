@@ -1,4 +1,5 @@
-/* Turns one stretch of a CSV file into rows of terms.
+/* Turns one stretch of a CSV file into rows of terms. It splits a batch of rows, and then interns
+ * the batch column by column, since the cells of a column are alike.
  * Threads: any worker, each with a reader of its own. */
 #ifndef STORAGE_IO_CSV_CHUNK_H
 #define STORAGE_IO_CSV_CHUNK_H
@@ -27,8 +28,10 @@ struct csv_chunk {
     size_t begin, end;
     bool begins_row;
 
-    size_t first_row, stop;
-    struct segment rows;
+    size_t first_row;
+    size_t stop; /* before `end` if the input's window ends inside the row that starts here */
+    uint32_t worker;
+    size_t first_cell, cell_count; /* in that worker's buffer */
     enum csv_fault fault;
     size_t fault_offset;
     uint32_t fault_column; /* or the row's width */
@@ -36,12 +39,13 @@ struct csv_chunk {
 
 struct csv_reader {
     alignas(CACHE_LINE) struct csv_text text;
+    struct bytes cells;   /* of the batch */
     struct bytes numbers; /* respelled cells that wait to be interned */
-    struct bytes columns;
 };
 
+/* Appends the rows to `out`, which is the worker's own. */
 void csv_read_chunk(struct csv_reader *reader, struct loader *loader, uint32_t worker,
-                    struct csv_chunk *chunk);
+                    struct term_buffer *out, struct csv_chunk *chunk);
 
 void csv_reader_free(struct csv_reader *reader);
 

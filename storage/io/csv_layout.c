@@ -8,8 +8,9 @@
 enum { FIRST_LOOK = 4 << 10, COMPARED_COLUMNS = 64, COMPARED_ROWS = 64, SHORT_NAME = 2 };
 
 struct survey {
-    const struct csv_file *file;
+    struct csv_file *file;
     struct job *job;
+    uint32_t arity;
     struct csv_text text;
 };
 
@@ -64,10 +65,10 @@ static void note_cell(const struct declaration *declared, struct csv_cell cell, 
 
 /* Splitting changes the text, so each look reads it anew. A blank line is a row without cells. */
 static struct row read_line(struct survey *survey, size_t offset, char delimiter) {
-    const struct input *input = &survey->file->input;
+    struct input *input = &survey->file->input;
     struct csv_text *text = &survey->text;
     text->delimiter = delimiter;
-    for (size_t look = FIRST_LOOK; offset < input->size; look *= 4) {
+    for (size_t look = FIRST_LOOK; input_extend(input, survey->job, offset + look + 1) && offset < input->size; look *= 4) {
         size_t length = input->size - offset < look ? input->size - offset : look, at = 0;
         if (!csv_text_fill(text, survey->job, input, offset, length))
             break;
@@ -84,7 +85,7 @@ static struct row read_line(struct survey *survey, size_t offset, char delimiter
         row.end =
             offset + at + (at < length && text->bytes[at - 1] == '\r' && text->bytes[at] == '\n');
         row.width =
-            is_blank && (at == 1 || survey->file->table->declared.arity != 1) ? 0 : row.width;
+            is_blank && (at == 1 || survey->arity != 1) ? 0 : row.width;
         return row;
     }
     return (struct row){.start = input->size, .end = input->size};
@@ -116,7 +117,7 @@ static void take_separator_line(const struct input *input, struct csv_layout *la
 
 /* The comma, unless only another delimiter gives the relation its arity. */
 static char find_delimiter(struct survey *survey, struct csv_layout *layout) {
-    uint32_t arity = survey->file->table->declared.arity;
+    uint32_t arity = survey->arity;
     for (const char *delimiter = ",;\t"; *delimiter; delimiter++) {
         struct row row = read_row(survey, layout->start, *delimiter);
         if (row.is_well_formed && (arity == ARITY_UNKNOWN ? row.width > 1 : row.width == arity))
@@ -135,10 +136,9 @@ static bool uses_names_as_values(struct survey *survey, struct row row, char del
     return row.has_short_name;
 }
 
-bool csv_find_layout(const struct csv_file *file, struct job *job, struct csv_layout *layout) {
+bool csv_find_layout(struct csv_file *file, struct job *job, uint32_t arity, struct csv_layout *layout) {
     const struct csv_options *options = &file->options;
-    const struct declaration *declared = &file->table->declared;
-    struct survey survey = {file, job, {.trims = options->trims}};
+    struct survey survey = {file, job, arity, {.trims = options->trims}};
     *layout = (struct csv_layout){.delimiter = options->delimiter};
     take_separator_line(&file->input, layout);
     for (size_t i = 0; i < options->skipped_rows && layout->start < file->input.size; i++)
@@ -149,7 +149,7 @@ bool csv_find_layout(const struct csv_file *file, struct job *job, struct csv_la
     struct row first = read_row(&survey, layout->start, layout->delimiter);
     struct row second = read_row(&survey, first.end, layout->delimiter);
     bool is_open = options->header == HEADER_IF_DECLARED;
-    bool is_declared = is_open && first.matches_schema && first.width == declared->arity;
+    bool is_declared = is_open && first.matches_schema && first.width == arity;
     if (is_declared && uses_names_as_values(&survey, second, layout->delimiter))
         layout->may_have_header = true;
     else if (first.is_well_formed && (options->header == HEADER_ALWAYS || is_declared))
@@ -159,10 +159,8 @@ bool csv_find_layout(const struct csv_file *file, struct job *job, struct csv_la
             (first.has_usual_name && !second.has_usual_name) || second.numeric_columns;
     layout->may_need_trimming = first.width > 1 && first.has_blank_after_delimiter;
     layout->start = first.width ? first.start : file->input.size;
-    /* A malformed row is left to the reader of the rest, which knows where the fault is. */
-    layout->width = first.width && !first.is_well_formed && declared->arity != ARITY_UNKNOWN
-                        ? declared->arity
-                        : first.width;
+    layout->first_row_end = first.end;
+    layout->width = first.width;
     bytes_free(&survey.text.memory);
     return !job_failed(job);
 }

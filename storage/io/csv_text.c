@@ -8,6 +8,7 @@ bool csv_text_fill(struct csv_text *text, struct job *job, const struct input *i
     if (!bytes_reserve(&text->memory, job, SCAN_BLOCK + padded + padded / 8))
         return false;
     text->bytes = text->memory.data + SCAN_BLOCK;
+    text->bytes[-1] = '\n';
     text->length = length;
     if (!input_read(input, job, offset, length, text->bytes))
         return false;
@@ -53,7 +54,7 @@ static size_t unquote(const struct csv_text *text, size_t start, struct csv_cell
     }
 }
 
-enum csv_ending csv_split_carefully(const struct csv_text *text, size_t *at,
+enum csv_ending csv_split(const struct csv_text *text, size_t *at,
                                     struct csv_cell *cell) {
     size_t start = skip_blanks(text, *at), end = 0;
     if (text->bytes[start] == '"') {
@@ -75,4 +76,45 @@ enum csv_ending csv_split_carefully(const struct csv_text *text, size_t *at,
     return text->bytes[end] == text->delimiter ? CSV_NEXT_CELL
            : csv_is_line_end(text->bytes[end]) ? CSV_END_OF_ROW
                                                : CSV_TEXT_AFTER_QUOTE;
+}
+
+/* Returns the position of the row's line end, or SIZE_MAX if the row is not plain. */
+static inline size_t split_plain_row(const struct csv_text *text, size_t at, uint32_t width,
+                                     struct csv_span *cells) {
+    for (;; at++) {
+        size_t start = at, end = at = csv_next_mark(text, start);
+        if (text->bytes[end] == '"') {
+            if (end != start++)
+                return SIZE_MAX;
+            end = csv_next_mark(text, start);
+            if (text->bytes[end] != '"')
+                return SIZE_MAX;
+            at = end + 1;
+        }
+        *cells++ = (struct csv_span){(uint32_t)start, (uint32_t)(end - start)};
+        if (--width == 0)
+            return csv_is_line_end(text->bytes[at]) ? at : SIZE_MAX;
+        if (text->bytes[at] != text->delimiter)
+            return SIZE_MAX;
+    }
+}
+
+size_t csv_split_plain_rows(const struct csv_text *text, size_t at, size_t end,
+                            struct csv_rows *rows) {
+    /* Copies stay in registers, where the stores of cells cannot seem to change them. */
+    const struct csv_text copy = *text;
+    struct csv_rows batch = *rows;
+    for (; at < end && batch.count < batch.capacity; at++) {
+        if (csv_is_line_end(copy.bytes[at]))
+            continue;
+        size_t line_end = copy.trims ? SIZE_MAX
+                                     : split_plain_row(&copy, at, batch.width,
+                                                       batch.cells + (size_t)batch.count * batch.width);
+        if (line_end >= copy.valid_length)
+            break;
+        batch.count++;
+        at = line_end;
+    }
+    rows->count = batch.count;
+    return at;
 }

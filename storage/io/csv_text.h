@@ -51,22 +51,23 @@ static inline size_t csv_next_mark(const struct csv_text *text, size_t at) {
     }
 }
 
-/* Any cell; it undoes the doubling of quotes in place. */
-enum csv_ending csv_split_carefully(const struct csv_text *text, size_t *at, struct csv_cell *cell);
+/* Takes the cell at `*at`, and moves `*at` past the byte that ends it. It undoes the doubling of
+ * quotes in place. */
+enum csv_ending csv_split(const struct csv_text *text, size_t *at, struct csv_cell *cell);
 
-/* Takes the cell at `*at`, and moves `*at` past the byte that ends it. */
-static inline enum csv_ending csv_split(const struct csv_text *text, size_t *at,
-                                        struct csv_cell *cell) {
-    char *bytes = text->bytes;
-    bool is_quoted = bytes[*at] == '"';
-    size_t start = *at + is_quoted, end = csv_next_mark(text, start);
-    char after = bytes[end + is_quoted];
-    if ((bytes[end] == '"') != is_quoted || text->trims ||
-        (after != text->delimiter && !csv_is_line_end(after)))
-        return csv_split_carefully(text, at, cell);
-    *cell = (struct csv_cell){bytes + start, end - start, is_quoted};
-    *at = end + is_quoted + 1;
-    return after == text->delimiter ? CSV_NEXT_CELL : CSV_END_OF_ROW;
-}
+/* A cell of the text. It was quoted if the byte before it is a quote. */
+struct csv_span {
+    uint32_t start, length;
+};
+
+struct csv_rows {
+    struct csv_span *cells; /* row by row */
+    uint32_t width, count, capacity;
+};
+
+/* The fast path: adds the rows that start from `at` up to `end`, while there is room. It stops at
+ * a row that needs csv_split or has the wrong width. Returns where it stopped. */
+size_t csv_split_plain_rows(const struct csv_text *text, size_t at, size_t end,
+                            struct csv_rows *rows);
 
 #endif

@@ -2,218 +2,147 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <iconv.h>
-#include <poll.h>
-#include <string.h>
-#include <strings.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/utf8.h"
-#include "storage/io/decompress.h"
+#include "storage/io/directory.h"
+#include "storage/io/stream.h"
 
-enum { HEAD_BYTES = 16 << 10, STEP = 1 << 20, WAIT_MILLISECONDS = 100 };
+enum { COUNTED_BYTES = 16 << 10, USUAL_COMPRESSION = 8, PIPE_FORECAST = 64 << 20 };
 
 const char INPUT_NOT_UTF8[] = "this is not UTF-8 text; name its encoding, as in "
                               "--encoding windows-1252, or save it as UTF-8";
 
-static bool fail_to_read(const struct input *input, struct job *job) {
-    quarry_status status =
-        errno == EIO || errno == EMFILE || errno == ENFILE ? QUARRY_SYSTEM : QUARRY_INPUT;
-    return job_fail(job, status, "%s:1:1: error: cannot read this file: %s", input->name,
-                    strerror(errno));
-}
-
-/* Without O_NONBLOCK, a pipe that has no writer yet would put us beyond the reach of limits. */
-static int open_file(const struct input *input) {
-    return strcmp(input->name, "-") == 0 ? dup(STDIN_FILENO)
-                                         : open(input->name, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
-}
-
-/* Appends to what is held until that has `wanted` bytes, or the input ends. */
-static bool read_on(struct input *input, struct job *job, int file, bool is_regular,
-                    size_t wanted) {
-    struct bytes *held = &input->held;
-    while (held->length < wanted) {
-        size_t step = wanted - held->length < STEP ? wanted - held->length : STEP;
-        if (!job_poll(job) || !bytes_reserve(held, job, step))
-            return false;
-        if (!is_regular && poll(&(struct pollfd){file, POLLIN, 0}, 1, WAIT_MILLISECONDS) <= 0)
-            continue;
-        ssize_t got = read(file, held->data + held->length, step);
-        if (got == 0)
-            break;
-        if (got < 0 && errno != EINTR && errno != EAGAIN)
-            return fail_to_read(input, job);
-        held->length += got > 0 ? (size_t)got : 0;
-    }
-    return true;
-}
-
-static struct slice held_text(const struct input *input) {
-    return (struct slice){input->held.data, input->held.length};
-}
-
-/* Returns NULL for UTF-8. A mark outranks the option, which applies to many files at once. */
-static const char *find_encoding(const struct input *input, size_t *mark_length) {
-    static const struct {
-        const char *bytes, *encoding;
-        size_t length;
-    } marks[] = {{"\xEF\xBB\xBF", NULL, 3},
-                 {"\xFF\xFE\0\0", "UTF-32LE", 4},
-                 {"\0\0\xFE\xFF", "UTF-32BE", 4},
-                 {"\xFF\xFE", "UTF-16LE", 2},
-                 {"\xFE\xFF", "UTF-16BE", 2}};
-    struct slice text = held_text(input);
-    for (size_t i = 0; i < sizeof marks / sizeof *marks; i++) {
-        *mark_length = marks[i].length;
-        if (text.length >= marks[i].length &&
-            memcmp(text.bytes, marks[i].bytes, marks[i].length) == 0)
-            return marks[i].encoding;
-    }
-    *mark_length = 0;
-    if (input->encoding)
-        return strcasecmp(input->encoding, "utf-8") && strcasecmp(input->encoding, "utf8")
-                   ? input->encoding
-                   : NULL;
-    /* Text has no NULs, but UTF-16 has one in every ASCII character. */
-    const char *nul =
-        text.length ? memchr(text.bytes, 0, text.length < 256 ? text.length : 256) : NULL;
-    size_t at = nul ? (size_t)(nul - text.bytes) : 0;
-    if (!nul || (at > 1 && (at + 2 >= text.length || nul[2] != 0)))
-        return NULL;
-    return at % 2 ? "UTF-16LE" : "UTF-16BE";
-}
-
-static size_t count_lines(struct slice text) {
-    size_t line = 1;
-    for (size_t i = 0; i < text.length; i++)
-        line += text.bytes[i] == '\n';
-    return line;
-}
-
-static bool convert(const struct input *input, struct job *job, const char *encoding, size_t start,
-                    struct bytes *out) {
-    iconv_t converter = iconv_open("UTF-8", encoding);
-    if ((intptr_t)converter == -1)
-        return job_fail(job, QUARRY_INPUT, "error: unknown encoding \"%s\"; `iconv -l` lists them",
-                        encoding);
-    char *from = input->held.data + start;
-    size_t left = input->held.length - start;
-    while (left && job_poll(job) && bytes_reserve(out, job, (left < STEP ? left : STEP) + 16)) {
-        char *to = out->data + out->length;
-        size_t room = (left < STEP ? left : STEP) + 16;
-        bool stopped = iconv(converter, &from, &left, &to, &room) == (size_t)-1 && errno != E2BIG;
-        out->length = (size_t)(to - out->data);
-        if (stopped)
-            job_fail(job, QUARRY_INPUT, "%s:%zu:1: error: this is not %s text; see --encoding",
-                     input->name, count_lines((struct slice){out->data, out->length}), encoding);
-    }
-    iconv_close(converter);
-    return !job_failed(job);
-}
-
-static bool replace_held(struct input *input, struct bytes *replacement, bool succeeded) {
-    bytes_free(&input->held);
-    input->held = *replacement;
-    *replacement = (struct bytes){0};
-    return succeeded;
-}
-
-static bool decode(struct input *input, struct job *job) {
-    struct bytes next = {0};
-    if (is_compressed(held_text(input)) &&
-        !replace_held(input, &next, decompress(job, input->name, held_text(input), &next)))
-        return false;
-    const char *encoding = find_encoding(input, &input->skipped);
-    if (encoding)
-        return replace_held(input, &next, convert(input, job, encoding, input->skipped, &next));
-    if (input->skipped) {
-        input->held.length -= input->skipped;
-        memmove(input->held.data, input->held.data + input->skipped, input->held.length);
-    }
-    return true;
-}
-
-static bool fetch(struct input *input, struct job *job, int file) {
+struct input_forecast input_forecast(const struct input *input) {
+    if (input->given.bytes)
+        return (struct input_forecast){.bytes = input->given.length};
     struct stat status;
-    if (file < 0 || fstat(file, &status) != 0)
-        return fail_to_read(input, job);
-    /* Standard input cannot be opened again, and some special files claim to be empty. */
-    if (!S_ISREG(status.st_mode) || status.st_size == 0 || strcmp(input->name, "-") == 0)
-        return read_on(input, job, file, S_ISREG(status.st_mode), SIZE_MAX);
-    input->size = (size_t)status.st_size;
-    if (!read_on(input, job, file, true, input->size < HEAD_BYTES ? input->size : HEAD_BYTES))
-        return false;
-    size_t mark_length = 0;
-    input->is_in_place = input->size > HEAD_BYTES && !is_compressed(held_text(input)) &&
-                         !find_encoding(input, &mark_length);
-    return input->is_in_place || read_on(input, job, file, true, input->size);
+    if (strcmp(input->name, "-") == 0 || stat(input->name, &status) != 0 ||
+        !S_ISREG(status.st_mode))
+        return (struct input_forecast){.bytes = PIPE_FORECAST, .is_pipe = true};
+    bool is_plain = name_uncompressed_length(input->name) == strlen(input->name);
+    return (struct input_forecast){
+        .bytes = (size_t)status.st_size * (is_plain ? 1 : USUAL_COMPRESSION), .is_plain = is_plain};
+}
+
+static void close_stream(struct input *input) {
+    stream_close(input->stream);
+    input->stream = NULL;
+}
+
+static void note_progress(struct input *input) {
+    input->size = input->dropped.offset + input->held.length;
+    if (stream_has_ended(input->stream))
+        close_stream(input);
 }
 
 bool input_open(struct input *input, struct job *job) {
-    if (input->given.bytes) {
-        if (!bytes_reserve(&input->held, job, input->given.length))
-            return false;
-        memcpy(input->held.data, input->given.bytes, input->given.length);
-        input->held.length = input->given.length;
-    } else {
-        int file = open_file(input);
-        bool fetched = fetch(input, job, file);
-        if (file >= 0)
-            close(file);
-        if (!fetched)
-            return false;
-    }
-    if (!decode(input, job))
+    input->stream = stream_open(job, input->name, input->given, input->encoding, &input->held);
+    if (!input->stream)
         return false;
-    input->size = input->is_in_place ? input->size - input->skipped : input->held.length;
+    note_progress(input);
+    const struct stream *stream = input->stream;
+    input->is_in_place = stream && stream->file_bytes && !stream_is_decoded(stream);
+    if (input->is_in_place) {
+        input->skipped = stream->mark_length;
+        input->size = stream->file_bytes - stream->mark_length;
+        close_stream(input);
+    }
     return true;
 }
 
-bool input_read(const struct input *input, struct job *job, size_t offset, size_t length,
-                char *out) {
-    if (offset + length <= input->held.length) {
-        if (length)
-            memcpy(out, input->held.data + offset, length);
+bool input_extend(struct input *input, struct job *job, size_t end) {
+    if (!input->stream || end <= input->size)
         return true;
-    }
-    /* Opened for each piece, so that thousands of inputs need no more descriptors than workers. */
-    int file = open_file(input);
+    if (!stream_read(input->stream, job, &input->held, end - input->dropped.offset))
+        return false;
+    note_progress(input);
+    return true;
+}
+
+/* The file is opened for each piece, so thousands of inputs need no more descriptors than workers. */
+static bool read_in_place(const struct input *input, struct job *job, size_t offset, size_t length,
+                          char *out) {
+    int file = open(input->name, O_RDONLY | O_CLOEXEC);
     if (file < 0)
-        return fail_to_read(input, job);
+        return stream_fail_to_read(job, input->name);
     for (size_t done = 0; done < length && !job_failed(job);) {
         ssize_t got =
             pread(file, out + done, length - done, (off_t)(input->skipped + offset + done));
         if (got == 0)
-            job_fail(job, QUARRY_SYSTEM, "%s:1:1: error: the file shrank while it was read",
-                     input->name);
+            stream_fail_as_shrunk(job, input->name);
         else if (got < 0 && errno != EINTR)
-            fail_to_read(input, job);
+            stream_fail_to_read(job, input->name);
         done += got > 0 ? (size_t)got : 0;
     }
     close(file);
     return !job_failed(job);
 }
 
+bool input_read(const struct input *input, struct job *job, size_t offset, size_t length,
+                char *out) {
+    if (offset + length > input->dropped.offset + input->held.length)
+        return read_in_place(input, job, offset, length, out);
+    if (length)
+        memcpy(out, input->held.data + (offset - input->dropped.offset), length);
+    return true;
+}
+
+/* CR, LF and CRLF each end a line. Every byte of a stream comes by here, so the first loop is
+ * written for the compiler to vectorise. */
+static void pass_over(struct text_position *position, const char *text, size_t length) {
+    if (length == 0)
+        return;
+    position->line += text[0] == '\r' || (text[0] == '\n' && !position->follows_return);
+    for (size_t at = 1; at < length;) {
+        size_t end = length - at < UINT8_MAX ? length : at + UINT8_MAX / 16UL * 16;
+        uint8_t lines = 0;
+        for (; at < end; at++)
+            lines += (text[at] == '\r') | ((text[at] == '\n') & (text[at - 1] != '\r'));
+        position->line += lines;
+    }
+    size_t start = length, characters = 0;
+    for (; start && text[start - 1] != '\n' && text[start - 1] != '\r'; start--)
+        characters += (text[start - 1] & 0xC0) != 0x80;
+    position->column = (start ? 0 : position->column) + characters;
+    position->follows_return = text[length - 1] == '\r';
+    position->offset += length;
+}
+
+void input_drop(struct input *input, size_t offset) {
+    if (!input->stream)
+        return;
+    size_t count = offset - input->dropped.offset;
+    pass_over(&input->dropped, input->held.data, count);
+    bytes_drop(&input->held, count);
+}
+
+void input_verify_rest(struct input *input, struct job *job) {
+    while (input->stream && input->stream->decompressor) {
+        input_drop(input, input->size);
+        if (!input_extend(input, job, input->size + COUNTED_BYTES))
+            job_unwind(job);
+    }
+}
+
 void input_close(struct input *input) {
+    close_stream(input);
     bytes_free(&input->held);
+    *input = (struct input){.name = input->name, .given = input->given, .encoding = input->encoding};
 }
 
 const char *input_place(struct arena *arena, const struct input *input, size_t offset) {
-    size_t line = 1, column = 1;
-    char block[HEAD_BYTES], previous = 0;
-    for (size_t done = 0; done < offset; done += sizeof block) {
-        size_t length = offset - done < sizeof block ? offset - done : sizeof block;
-        if (!input_read(input, arena->job, done, length, block))
+    struct text_position position = input->dropped;
+    while (position.offset < offset) {
+        char block[COUNTED_BYTES];
+        size_t left = offset - position.offset, length = left < sizeof block ? left : sizeof block;
+        if (!input_read(input, arena->job, position.offset, length, block))
             job_unwind(arena->job);
-        for (size_t i = 0; i < length; previous = block[i++]) {
-            bool ends_line = block[i] == '\r' || block[i] == '\n';
-            line += ends_line && !(block[i] == '\n' && previous == '\r');
-            column = ends_line ? 1 : column + ((block[i] & 0xC0) != 0x80);
-        }
+        pass_over(&position, block, length);
+        job_check(arena->job);
     }
-    return arena_format(arena, "%s:%zu:%zu", input->name, line, column);
+    return arena_format(arena, "%s:%zu:%zu", input->name, position.line + 1, position.column + 1);
 }
 
 static void close_input(void *input) {
@@ -223,15 +152,16 @@ static void close_input(void *input) {
 struct slice input_text(struct arena *arena, struct input input) {
     struct input *open = arena_copy(arena, &input, 1, sizeof input);
     arena_defer(arena, close_input, open);
-    if (!input_open(open, arena->job))
+    if (!input_open(open, arena->job) || !input_extend(open, arena->job, SIZE_MAX))
         job_unwind(arena->job);
-    char *text = arena_allocate(arena, open->size + 1, 1);
-    if (!input_read(open, arena->job, 0, open->size, text))
+    size_t size = open->size;
+    char *text = arena_allocate(arena, size + 1, 1);
+    if (!input_read(open, arena->job, 0, size, text))
         job_unwind(arena->job);
-    size_t valid = utf8_valid_length(text, open->size);
-    if (valid < open->size)
+    size_t valid = utf8_valid_length(text, size);
+    if (valid < size)
         job_throw(arena->job, QUARRY_INPUT, "%s: error: %s", input_place(arena, open, valid),
                   INPUT_NOT_UTF8);
     input_close(open);
-    return (struct slice){text, open->size};
+    return (struct slice){text, size};
 }

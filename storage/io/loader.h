@@ -1,5 +1,5 @@
 /* Collects rows from any number of readers, and turns them into a database's relations.
- * Threads: the leader's, except that workers fill their own buffers and intern. */
+ * Threads: the leader's, except that workers intern and note sorts. */
 #ifndef STORAGE_IO_LOADER_H
 #define STORAGE_IO_LOADER_H
 
@@ -21,19 +21,13 @@ struct declaration {
     bool is_unwanted;
 };
 
-/* Rows in one worker's buffer. */
-struct segment {
-    uint32_t worker;
-    size_t start, cells;
-};
-
 /* A relation while it is being loaded. */
 struct table {
     const char *name;
     struct declaration declared;
     const char *origin; /* the first file with a row for it */
-    VECTOR(struct segment) segments;
-    struct term_buffer *added; /* by loader_add_row, or NULL */
+    term_id *cells;
+    size_t cell_count, capacity; /* the count includes the rows that are queued */
     _Atomic uint32_t *sorts;   /* by column */
 };
 
@@ -42,7 +36,6 @@ struct loader {
     struct team *team;
     struct database *database;
     struct interning *interning;
-    struct term_buffer *buffers;
 
     /* Returns a declaration with ARITY_UNKNOWN for a relation that nothing mentions. */
     struct declaration (*declare)(void *context, struct arena *arena, const char *name);
@@ -50,6 +43,7 @@ struct loader {
 
     struct interner names;
     VECTOR(struct table *) tables;
+    VECTOR(struct queued_rows) queue;
 };
 
 /* A snapshot must be in the database by now. */
@@ -58,11 +52,19 @@ struct loader *loader_create(struct arena *scratch, struct team *team, struct da
 struct table *loader_table(struct loader *loader, struct slice name);
 
 /* Checks the width of a file's rows against the table's, or makes it the table's. `where` starts
- * the message, and `advice` ends it. Throws. */
+ * the message. Throws. */
 void loader_require_arity(struct loader *loader, struct table *table, uint32_t arity,
-                          const char *where, const char *advice);
+                          const char *where);
 
-void loader_add_segment(struct loader *loader, struct table *table, struct segment segment);
+/* The error for a row that does not fit. `advice` ends the message. */
+_Noreturn void loader_throw_width(struct loader *loader, const struct table *table, uint32_t width,
+                                  const char *where, const char *advice);
+
+/* Rows are queued in order, and then appended all at once, in parallel. Until then their buffer
+ * must keep them. Both throw. */
+void loader_queue_rows(struct loader *loader, struct table *table, const struct term_buffer *buffer,
+                       size_t first_cell, size_t cell_count);
+void loader_append_queued(struct loader *loader);
 
 /* Adds one row, spelled as base/value.h says, to a table whose arity is settled. Throws. */
 void loader_add_row(struct loader *loader, struct table *table, const struct slice *values);

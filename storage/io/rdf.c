@@ -128,7 +128,7 @@ static void add_row(struct reading *reading, struct table *table, const enum rol
     struct database *database = reading->loader->database;
     if (table->declared.is_unwanted && !table->origin)
         interner_add(database->arena, &database->passed_over, table->name, strlen(table->name));
-    loader_require_arity(reading->loader, table, arity, reading->origin, "");
+    loader_require_arity(reading->loader, table, arity, reading->origin);
     if (table->declared.is_unwanted)
         return;
     struct slice row[DATATYPE];
@@ -287,7 +287,7 @@ static void close_input(void *input) {
 static void load_file(struct reading *reading) {
     struct input *input = &reading->file.input;
     arena_defer(reading->arena, close_input, input);
-    if (!input_open(input, job_of(reading)))
+    if (!input_open(input, job_of(reading)) || !input_extend(input, job_of(reading), SIZE_MAX))
         job_unwind(job_of(reading));
     parse(reading, PAGE_BYTES);
     if (!reading->fault[0])

@@ -1,0 +1,206 @@
+#include "storage/io/stream.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <string.h>
+#include <strings.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "storage/io/directory.h"
+
+enum {
+    HEAD_BYTES = 16 << 10,
+    STEP = 256 << 10,
+    LONGEST_MAGIC = 4,
+    MOST_EXPANSION = 16, /* of one byte in UTF-8, in any encoding */
+    WAIT_MILLISECONDS = 100
+};
+
+bool stream_fail_to_read(struct job *job, const char *name) {
+    quarry_status status =
+        errno == EIO || errno == EMFILE || errno == ENFILE ? QUARRY_SYSTEM : QUARRY_INPUT;
+    return job_fail(job, status, "%s:1:1: error: cannot read this file: %s", name, strerror(errno));
+}
+
+bool stream_fail_as_shrunk(struct job *job, const char *name) {
+    return job_fail(job, QUARRY_SYSTEM, "%s:1:1: error: the file shrank while it was read", name);
+}
+
+static bool open_file(struct stream *stream, struct job *job) {
+    bool is_standard_input = strcmp(stream->name, "-") == 0;
+    /* Without O_NONBLOCK, a pipe that has no writer yet would put us beyond the reach of limits. */
+    stream->file = is_standard_input ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
+                                     : open(stream->name, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+    struct stat status;
+    if (stream->file < 0 || fstat(stream->file, &status) != 0)
+        return stream_fail_to_read(job, stream->name);
+    stream->file_bytes = S_ISREG(status.st_mode) && !is_standard_input ? (size_t)status.st_size : 0;
+    /* Some special files claim to be empty. */
+    stream->unread = stream->file_bytes ? stream->file_bytes : SIZE_MAX;
+    return true;
+}
+
+/* Each stage appends some bytes, perhaps none, for each call. */
+static bool read_raw(struct stream *stream, struct job *job, struct bytes *out, size_t most) {
+    size_t length = stream->unread < most ? stream->unread : most;
+    if (!bytes_reserve(out, job, length))
+        return false;
+    if (stream->given) {
+        memcpy(out->data + out->length, stream->given, length);
+        stream->given += length;
+    } else {
+        if (!stream->file_bytes &&
+            poll(&(struct pollfd){stream->file, POLLIN, 0}, 1, WAIT_MILLISECONDS) <= 0)
+            return true;
+        ssize_t got = read(stream->file, out->data + out->length, length);
+        if (got < 0)
+            return errno == EINTR || errno == EAGAIN || stream_fail_to_read(job, stream->name);
+        if (got == 0 && stream->file_bytes)
+            return stream_fail_as_shrunk(job, stream->name);
+        length = (size_t)got;
+    }
+    out->length += length;
+    stream->unread = length ? stream->unread - length : 0;
+    return true;
+}
+
+static bool read_unpacked(struct stream *stream, struct job *job, struct bytes *out, size_t most) {
+    if (!stream->decompressor) {
+        bool succeeded = read_raw(stream, job, out, most);
+        stream->is_unpacked = stream->unread == 0;
+        return succeeded;
+    }
+    size_t before = out->length;
+    if (!decompressor_step(stream->decompressor, job, &stream->waiting, out, most))
+        return false;
+    if (out->length > before || stream->waiting.length)
+        return true;
+    stream->is_unpacked = stream->unread == 0;
+    if (stream->is_unpacked)
+        return decompressor_finish(stream->decompressor, job);
+    stream->packed.length = 0;
+    bool succeeded = read_raw(stream, job, &stream->packed, STEP);
+    stream->waiting = bytes_slice(&stream->packed);
+    return succeeded;
+}
+
+static bool read_converted(struct stream *stream, struct job *job, struct bytes *out) {
+    struct bytes *encoded = &stream->encoded;
+    if ((!stream->is_unpacked && !read_unpacked(stream, job, encoded, HEAD_BYTES)) ||
+        !bytes_reserve(out, job, MOST_EXPANSION * (encoded->length + 1)))
+        return false;
+    char *from = encoded->data, *to = out->data + out->length;
+    size_t left = encoded->length, room = out->capacity - out->length;
+    /* A character that is cut in two waits for its other half. */
+    bool is_valid = left == 0 || iconv(stream->converter, &from, &left, &to, &room) != (size_t)-1 ||
+                    (errno == EINVAL && !stream->is_unpacked);
+    /* Some converters hold a letter back in case an accent follows. */
+    if (stream->is_unpacked)
+        iconv(stream->converter, NULL, NULL, &to, &room);
+    for (; out->data + out->length < to; out->length++)
+        stream->converted_lines += out->data[out->length] == '\n';
+    bytes_drop(encoded, encoded->length - left);
+    return is_valid ||
+           job_fail(job, QUARRY_INPUT, "%s:%zu:1: error: this is not %s text; see --encoding",
+                    stream->name, stream->converted_lines + 1, stream->encoding);
+}
+
+bool stream_read(struct stream *stream, struct job *job, struct bytes *text, size_t length) {
+    while (text->length < length && !stream_has_ended(stream)) {
+        /* Growing by doubling keeps the memory of a short stream small. */
+        size_t most = text->length < HEAD_BYTES ? HEAD_BYTES
+                      : text->length < STEP     ? text->length
+                                                : STEP;
+        if (!job_poll(job) || !(stream->encoding ? read_converted(stream, job, text)
+                                                 : read_unpacked(stream, job, text, most)))
+            return false;
+    }
+    return true;
+}
+
+static bool start_unpacking(struct stream *stream, struct job *job, struct bytes *head) {
+    if (!is_compressed(bytes_slice(head)))
+        return head->length >= LONGEST_MAGIC ||
+               name_uncompressed_length(stream->name) == strlen(stream->name) ||
+               job_fail(job, QUARRY_INPUT, "%s:1:1: error: this archive is cut short", stream->name);
+    stream->decompressor = decompressor_create(job, stream->name, bytes_slice(head));
+    stream->packed = *head;
+    stream->waiting = bytes_slice(head);
+    stream->is_unpacked = false;
+    *head = (struct bytes){0};
+    return stream->decompressor && stream_read(stream, job, head, HEAD_BYTES);
+}
+
+/* Returns NULL for UTF-8. A mark outranks the option, which applies to many files at once. */
+static const char *find_encoding(struct slice text, const char *stated, size_t *mark_length) {
+    static const struct {
+        const char *bytes, *encoding;
+        size_t length;
+    } marks[] = {{"\xEF\xBB\xBF", NULL, 3},
+                 {"\xFF\xFE\0\0", "UTF-32LE", 4},
+                 {"\0\0\xFE\xFF", "UTF-32BE", 4},
+                 {"\xFF\xFE", "UTF-16LE", 2},
+                 {"\xFE\xFF", "UTF-16BE", 2}};
+    for (size_t i = 0; i < sizeof marks / sizeof *marks; i++) {
+        *mark_length = marks[i].length;
+        if (text.length >= marks[i].length &&
+            memcmp(text.bytes, marks[i].bytes, marks[i].length) == 0)
+            return marks[i].encoding;
+    }
+    *mark_length = 0;
+    if (stated)
+        return strcasecmp(stated, "utf-8") && strcasecmp(stated, "utf8")
+                   ? stated
+                   : NULL;
+    /* Text has no NULs, but UTF-16 has one in every ASCII character. */
+    const char *nul =
+        text.length ? memchr(text.bytes, 0, text.length < 256 ? text.length : 256) : NULL;
+    size_t at = nul ? (size_t)(nul - text.bytes) : 0;
+    if (!nul || (at > 1 && (at + 2 >= text.length || nul[2] != 0)))
+        return NULL;
+    return at % 2 ? "UTF-16LE" : "UTF-16BE";
+}
+
+static bool start_converting(struct stream *stream, struct job *job, const char *stated,
+                             struct bytes *head) {
+    const char *encoding = find_encoding(bytes_slice(head), stated, &stream->mark_length);
+    bytes_drop(head, stream->mark_length);
+    if (!encoding)
+        return true;
+    stream->converter = iconv_open("UTF-8", encoding);
+    if ((intptr_t)stream->converter == -1)
+        return job_fail(job, QUARRY_INPUT, "error: unknown encoding \"%s\"; `iconv -l` lists them",
+                        encoding);
+    stream->encoding = encoding;
+    stream->encoded = *head;
+    *head = (struct bytes){0};
+    return read_converted(stream, job, head);
+}
+
+struct stream *stream_open(struct job *job, const char *name, struct slice given,
+                           const char *encoding, struct bytes *text) {
+    struct stream *stream = memory_allocate(job, 1, sizeof *stream);
+    if (!stream)
+        return NULL;
+    *stream = (struct stream){.name = name, .file = -1, .given = given.bytes, .unread = given.length};
+    if ((given.bytes || open_file(stream, job)) && stream_read(stream, job, text, HEAD_BYTES) &&
+        start_unpacking(stream, job, text) && start_converting(stream, job, encoding, text))
+        return stream;
+    stream_close(stream);
+    return NULL;
+}
+
+void stream_close(struct stream *stream) {
+    if (!stream)
+        return;
+    if (stream->file >= 0)
+        close(stream->file);
+    if (stream->encoding)
+        iconv_close(stream->converter);
+    decompressor_free(stream->decompressor);
+    bytes_free(&stream->packed);
+    bytes_free(&stream->encoded);
+    memory_free(stream);
+}
