@@ -96,8 +96,7 @@ static struct slice translate(const struct copying *copying, term_id term, uint3
 static void copy_rows(const struct copying *copying) {
     const struct relation *relation = copying->stored.relation;
     struct job *job = copying->arena->job;
-    loader_require_arity(copying->loader, copying->table, relation->arity, copying->stored.origin,
-                         "");
+    loader_require_arity(copying->loader, copying->table, relation->arity, copying->stored.origin);
     for (size_t begin = 0; begin < relation->count; begin += BATCH) {
         size_t count = relation->count - begin < BATCH ? relation->count - begin : BATCH;
         struct slice *values = arena_array(copying->arena, struct slice, relation->width);
@@ -146,7 +145,7 @@ static void copy_snapshot(struct loader *loader, struct arena *scratch, const st
             continue;
         uint32_t arity = stored.relation->arity;
         bool is_new = !table->origin && !database_find(loader->database, stored.name);
-        loader_require_arity(loader, table, arity, stored.origin, "");
+        loader_require_arity(loader, table, arity, stored.origin);
         if (is_new && !table->declared.column_types && stored.column_types)
             table->declared.column_types = arena_copy(loader->database->arena, stored.column_types,
                                                       arity, sizeof *stored.column_types);

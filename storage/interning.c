@@ -128,8 +128,9 @@ static inline bool same_value(struct slice left, struct slice right) {
     if (length != right.length)
         return false;
     if (length < 4)
-        return length == 0 || !(difference(ours, theirs, 0, 1) | difference(ours, theirs, length / 2, 1) |
-                                difference(ours, theirs, length - 1, 1));
+        return length == 0 ||
+               !(difference(ours, theirs, 0, 1) | difference(ours, theirs, length / 2, 1) |
+                 difference(ours, theirs, length - 1, 1));
     if (length < 8)
         return !(difference(ours, theirs, 0, 4) | difference(ours, theirs, length - 4, 4));
     if (difference(ours, theirs, length - 8, 8))
@@ -146,8 +147,10 @@ static inline _Atomic uint32_t *shared_unit(const struct dictionary_layer *layer
 }
 
 /* Gives the writer's next term the entry at `unit`. It releases the entry for follow_run. */
-static inline term_id use_term(const struct dictionary_layer *layer, struct writer *writer, size_t unit) {
-    atomic_store_explicit(shared_unit(layer, writer->terms.next), (uint32_t)unit, memory_order_release);
+static inline term_id use_term(const struct dictionary_layer *layer, struct writer *writer,
+                               size_t unit) {
+    atomic_store_explicit(shared_unit(layer, writer->terms.next), (uint32_t)unit,
+                          memory_order_release);
     return layer->first_term + (term_id)writer->terms.next++;
 }
 
@@ -198,8 +201,9 @@ static term_id add_unlabelled_null(struct interning *interning, struct writer *w
 }
 
 /* Prefetches the slot of each value that needs one. Returns how many do. */
-static inline uint32_t start_probes(const struct dictionary_layer *layer, const struct slice *values,
-                                    uint32_t count, struct probe *probes) {
+static inline uint32_t start_probes(const struct dictionary_layer *layer,
+                                    const struct slice *values, uint32_t count,
+                                    struct probe *probes) {
     uint32_t started = 0;
     for (uint32_t i = 0; i < count; i++) {
         if (!values[i].bytes || (i && values[i - 1].bytes && same_value(values[i], values[i - 1])))
@@ -226,7 +230,7 @@ static inline void advance_probe(const struct dictionary_layer *layer, struct pr
 }
 
 static bool look_up(struct interning *interning, struct writer *writer, const struct slice *values,
-                   uint32_t count, term_id *terms) {
+                    uint32_t count, term_id *terms) {
     const struct dictionary_layer layer = interning->dictionary->own;
     const struct dictionary_layer *frozen = &interning->dictionary->frozen;
     struct probe probes[INTERN_BATCH];
@@ -269,7 +273,9 @@ static uint32_t follow_run(const struct dictionary_layer *layer, const struct sl
         if (same_value(values[done], values[done - 1]))
             continue;
         size_t next = term + 1 - layer->first_term;
-        uint32_t unit = next % TERM_BLOCK ? atomic_load_explicit(shared_unit(layer, next), memory_order_acquire) : 0;
+        uint32_t unit = next % TERM_BLOCK
+                            ? atomic_load_explicit(shared_unit(layer, next), memory_order_acquire)
+                            : 0;
         __builtin_prefetch(entry_in(layer, unit) + 8L * CACHE_LINE);
         if (unit < RESERVED_UNITS || !same_value(entry_value(entry_in(layer, unit)), values[done]))
             break;
@@ -286,7 +292,9 @@ bool interning_add(struct interning *interning, uint32_t worker, const struct sl
     struct writer *writer = &interning->writers[worker];
     size_t unused_term = writer->terms.next;
     uint32_t done = 0;
-    for (uint32_t runs = 0; done < count && done + WORTHWHILE_RUN >= runs * WORTHWHILE_RUN && writer->terms.next == unused_term; runs++) {
+    for (uint32_t runs = 0; done < count && done + WORTHWHILE_RUN >= runs * WORTHWHILE_RUN &&
+                            writer->terms.next == unused_term;
+         runs++) {
         if (!look_up(interning, writer, values + done, 1, terms + done))
             return false;
         done += follow_run(&layer, values + done, count - done, terms + done);

@@ -8,10 +8,10 @@
 enum {
     CHUNK_BYTES = 128 << 10, /* with its marks and terms, it stays in a core's own cache */
     LEAST_CHUNK_BYTES = 8,
-    WINDOW_CHUNKS = 32,    /* of one stream in one wave */
-    WAVE_CHUNKS = 512,     /* for each worker */
+    WINDOW_CHUNKS = 32,     /* of one stream in one wave */
+    WAVE_CHUNKS = 512,      /* for each worker */
     MOST_WAVE_WORKERS = 32, /* bounds the memory and the descriptors of a wave */
-    STREAM_WEIGHT = 4,     /* its text is held in memory, unlike that of a plain file */
+    STREAM_WEIGHT = 4,      /* its text is held in memory, unlike that of a plain file */
     FILE_OVERHEAD_BYTES = 2 << 10,
     FORECAST_GRAIN = 64,
     MOST_WARNINGS = 5
@@ -150,8 +150,9 @@ static bool admit(struct csv_loading *loading, struct source *source) {
     const struct csv_layout *layout = &source->layout;
     uint32_t arity = table->declared.arity == ARITY_UNKNOWN ? layout->width : table->declared.arity;
     if (table->declared.arity == ARITY_UNKNOWN && arity > MAX_COLUMNS) {
-        note_fault(loading, (struct csv_chunk){&source->file, layout, .fault = FAULT_WIDTH,
-                                               .fault_offset = layout->start, .fault_column = arity});
+        note_fault(loading,
+                   (struct csv_chunk){&source->file, layout, .fault = FAULT_WIDTH,
+                                      .fault_offset = layout->start, .fault_column = arity});
         return false;
     }
     const char *where = input_place(loading->arena, &source->file.input, layout->start);

@@ -68,7 +68,8 @@ static struct row read_line(struct survey *survey, size_t offset, char delimiter
     struct input *input = &survey->file->input;
     struct csv_text *text = &survey->text;
     text->delimiter = delimiter;
-    for (size_t look = FIRST_LOOK; input_extend(input, survey->job, offset + look + 1) && offset < input->size; look *= 4) {
+    for (size_t look = FIRST_LOOK;
+         input_extend(input, survey->job, offset + look + 1) && offset < input->size; look *= 4) {
         size_t length = input->size - offset < look ? input->size - offset : look, at = 0;
         if (!csv_text_fill(text, survey->job, input, offset, length))
             break;
@@ -84,8 +85,7 @@ static struct row read_line(struct survey *survey, size_t offset, char delimiter
         row.is_well_formed = ending == CSV_END_OF_ROW;
         row.end =
             offset + at + (at < length && text->bytes[at - 1] == '\r' && text->bytes[at] == '\n');
-        row.width =
-            is_blank && (at == 1 || survey->arity != 1) ? 0 : row.width;
+        row.width = is_blank && (at == 1 || survey->arity != 1) ? 0 : row.width;
         return row;
     }
     return (struct row){.start = input->size, .end = input->size};

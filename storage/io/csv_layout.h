@@ -8,7 +8,7 @@ enum { MAX_ROW_BYTES = 64 << 20 };
 
 struct csv_layout {
     char delimiter;
-    size_t start;         /* of the first row of data */
+    size_t start; /* of the first row of data */
     size_t first_row_end;
     uint32_t width;       /* of that row; 0 if there is none */
     bool may_have_header; /* it looks like one, but nothing says so */

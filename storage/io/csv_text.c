@@ -54,8 +54,7 @@ static size_t unquote(const struct csv_text *text, size_t start, struct csv_cell
     }
 }
 
-enum csv_ending csv_split(const struct csv_text *text, size_t *at,
-                                    struct csv_cell *cell) {
+enum csv_ending csv_split(const struct csv_text *text, size_t *at, struct csv_cell *cell) {
     size_t start = skip_blanks(text, *at), end = 0;
     if (text->bytes[start] == '"') {
         end = unquote(text, start + 1, cell);
@@ -107,9 +106,10 @@ size_t csv_split_plain_rows(const struct csv_text *text, size_t at, size_t end,
     for (; at < end && batch.count < batch.capacity; at++) {
         if (csv_is_line_end(copy.bytes[at]))
             continue;
-        size_t line_end = copy.trims ? SIZE_MAX
-                                     : split_plain_row(&copy, at, batch.width,
-                                                       batch.cells + (size_t)batch.count * batch.width);
+        size_t line_end = copy.trims
+                              ? SIZE_MAX
+                              : split_plain_row(&copy, at, batch.width,
+                                                batch.cells + (size_t)batch.count * batch.width);
         if (line_end >= copy.valid_length)
             break;
         batch.count++;

@@ -61,7 +61,8 @@ bool input_extend(struct input *input, struct job *job, size_t end) {
     return true;
 }
 
-/* The file is opened for each piece, so thousands of inputs need no more descriptors than workers. */
+/* The file is opened for each piece, so thousands of inputs need no more descriptors than workers.
+ */
 static bool read_in_place(const struct input *input, struct job *job, size_t offset, size_t length,
                           char *out) {
     int file = open(input->name, O_RDONLY | O_CLOEXEC);
@@ -129,7 +130,8 @@ void input_verify_rest(struct input *input, struct job *job) {
 void input_close(struct input *input) {
     close_stream(input);
     bytes_free(&input->held);
-    *input = (struct input){.name = input->name, .given = input->given, .encoding = input->encoding};
+    *input =
+        (struct input){.name = input->name, .given = input->given, .encoding = input->encoding};
 }
 
 const char *input_place(struct arena *arena, const struct input *input, size_t offset) {

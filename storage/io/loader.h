@@ -28,7 +28,7 @@ struct table {
     const char *origin; /* the first file with a row for it */
     term_id *cells;
     size_t cell_count, capacity; /* the count includes the rows that are queued */
-    _Atomic uint32_t *sorts;   /* by column */
+    _Atomic uint32_t *sorts;     /* by column */
 };
 
 struct loader {

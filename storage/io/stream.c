@@ -124,7 +124,8 @@ static bool start_unpacking(struct stream *stream, struct job *job, struct bytes
     if (!is_compressed(bytes_slice(head)))
         return head->length >= LONGEST_MAGIC ||
                name_uncompressed_length(stream->name) == strlen(stream->name) ||
-               job_fail(job, QUARRY_INPUT, "%s:1:1: error: this archive is cut short", stream->name);
+               job_fail(job, QUARRY_INPUT, "%s:1:1: error: this archive is cut short",
+                        stream->name);
     stream->decompressor = decompressor_create(job, stream->name, bytes_slice(head));
     stream->packed = *head;
     stream->waiting = bytes_slice(head);
@@ -151,9 +152,7 @@ static const char *find_encoding(struct slice text, const char *stated, size_t *
     }
     *mark_length = 0;
     if (stated)
-        return strcasecmp(stated, "utf-8") && strcasecmp(stated, "utf8")
-                   ? stated
-                   : NULL;
+        return strcasecmp(stated, "utf-8") && strcasecmp(stated, "utf8") ? stated : NULL;
     /* Text has no NULs, but UTF-16 has one in every ASCII character. */
     const char *nul =
         text.length ? memchr(text.bytes, 0, text.length < 256 ? text.length : 256) : NULL;
@@ -184,7 +183,8 @@ struct stream *stream_open(struct job *job, const char *name, struct slice given
     struct stream *stream = memory_allocate(job, 1, sizeof *stream);
     if (!stream)
         return NULL;
-    *stream = (struct stream){.name = name, .file = -1, .given = given.bytes, .unread = given.length};
+    *stream =
+        (struct stream){.name = name, .file = -1, .given = given.bytes, .unread = given.length};
     if ((given.bytes || open_file(stream, job)) && stream_read(stream, job, text, HEAD_BYTES) &&
         start_unpacking(stream, job, text) && start_converting(stream, job, encoding, text))
         return stream;
