@@ -124,10 +124,10 @@ static void respell_mapped(struct loader *loader, struct arena *scratch) {
             copying.table->declared.column_types = stored.column_types;
         if (copying.table->declared.is_unwanted || !compare_types(&copying))
             continue;
-        copy_rows(&copying);
         /* Or the loader would keep the old rows before the new. */
         database->relations.items[i].relation =
             relation_create(database->arena, stored.relation->arity);
+        copy_rows(&copying);
     }
 }
 

@@ -41,6 +41,7 @@ struct csv_loading {
     struct source *sources;
     size_t source_count;
     struct worker *workers;
+    uint32_t worker_count; /* after a throw, the team may be gone before the arena */
     struct term_buffer *buffers;
     size_t chunk_bytes, forecast_bytes;
     _Atomic size_t done_bytes;
@@ -64,7 +65,7 @@ static void release_loading(void *object) {
     struct csv_loading *loading = object;
     for (size_t i = 0; i < loading->source_count; i++)
         input_close(&loading->sources[i].file.input);
-    for (uint32_t worker = 0; worker < loading->loader->team->size; worker++)
+    for (uint32_t worker = 0; worker < loading->worker_count; worker++)
         csv_reader_free(&loading->workers[worker].reader);
 }
 
@@ -299,6 +300,7 @@ static struct csv_loading *start_loading(struct loader *loader, const struct csv
         .sources = arena_array(arena, struct source, count),
         .source_count = count,
         .workers = arena_array(arena, struct worker, team->size),
+        .worker_count = team->size,
         .buffers = term_buffers_create(arena, team),
         .chunk_bytes = chunk_bytes < LEAST_CHUNK_BYTES ? LEAST_CHUNK_BYTES : chunk_bytes,
         .failed_source = count,

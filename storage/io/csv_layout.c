@@ -136,7 +136,8 @@ static bool uses_names_as_values(struct survey *survey, struct row row, char del
     return row.has_short_name;
 }
 
-bool csv_find_layout(struct csv_file *file, struct job *job, uint32_t arity, struct csv_layout *layout) {
+bool csv_find_layout(struct csv_file *file, struct job *job, uint32_t arity,
+                     struct csv_layout *layout) {
     const struct csv_options *options = &file->options;
     struct survey survey = {file, job, arity, {.trims = options->trims}};
     *layout = (struct csv_layout){.delimiter = options->delimiter};
