@@ -30,9 +30,20 @@ static bool classify(struct arena *arena, struct data_source *source, const char
     return true;
 }
 
+static bool has_marker(struct arena *arena, const char *directory, const char *marker) {
+    return access(arena_format(arena, "%s/%s", directory, marker), F_OK) == 0;
+}
+
 static void add_directory(struct arena *arena, data_source_list *sources,
                           struct data_source model) {
     path_list paths = directory_list(arena, model.input.name);
+    if (has_marker(arena, model.input.name, MODEL_MARKER)) {
+        model.input.encoding = NULL;
+        model.options = (struct csv_options){
+            .header = HEADER_NEVER,
+            .is_exact = true,
+            .has_rdf_terms = has_marker(arena, model.input.name, RDF_MODEL_MARKER)};
+    }
     size_t before = sources->count;
     for (size_t i = 0; i < paths.count; i++) {
         struct data_source source = model;

@@ -13,6 +13,8 @@ struct csv_options {
     enum header_policy header;
     size_t skipped_rows;
     bool trims;
+    bool is_exact;      /* numbers are not respelled */
+    bool has_rdf_terms; /* a cell that starts like one is one, or a string between quotes */
 };
 
 struct csv_file {

@@ -54,6 +54,19 @@ static struct slice value_of(const struct csv_text *text, struct csv_span span) 
     return (struct slice){bytes - 1, span.length + 1};
 }
 
+static void mark_rdf_terms(struct slice *values, uint32_t count) {
+    for (struct slice *value = values; value < values + count; value++) {
+        if (!text_starts_like_rdf(*value))
+            continue;
+        if (value->length > 1 && value->bytes[0] == '"' && value->bytes[value->length - 1] == '"') {
+            *value = (struct slice){value->bytes + 1, value->length - 2};
+        } else {
+            *value = (struct slice){value->bytes - 1, value->length + 1};
+            *(char *)value->bytes = (char)VALUE_RDF_MARK;
+        }
+    }
+}
+
 static bool respell_numbers(struct pass *pass, uint32_t column, struct slice *values) {
     struct bytes *numbers = &pass->reader->numbers;
     size_t room = 0;
@@ -79,10 +92,13 @@ static bool respell_numbers(struct pass *pass, uint32_t column, struct slice *va
 static uint32_t intern_column(struct pass *pass, uint32_t column, term_id *terms) {
     const struct csv_rows batch = pass->batch;
     const struct csv_text text = pass->reader->text;
-    const enum column_type *types = pass->table->declared.column_types;
+    const struct csv_options *options = &pass->chunk->file->options;
+    const enum column_type *types = options->is_exact ? NULL : pass->table->declared.column_types;
     struct slice values[INTERN_BATCH];
     for (uint32_t row = 0; row < batch.count; row++)
         values[row] = value_of(&text, span_at(&batch, row, column));
+    if (options->has_rdf_terms)
+        mark_rdf_terms(values, batch.count);
     if (types && types[column] != COLUMN_TEXT && !respell_numbers(pass, column, values))
         return 0;
     uint32_t sorts = 0;

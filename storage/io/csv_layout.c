@@ -98,8 +98,9 @@ static struct row read_row(struct survey *survey, size_t offset, char delimiter)
     return row;
 }
 
-/* Excel's first line "sep=;". */
-static void take_separator_line(const struct input *input, struct csv_layout *layout) {
+/* Excel's first line "sep=;". In quotes, and above a single column, it is a value. */
+static void take_separator_line(struct survey *survey, struct csv_layout *layout) {
+    const struct input *input = &survey->file->input;
     const char *head = input->held.data;
     size_t length = input->held.length;
     size_t quoted = length && head[0] == '"';
@@ -110,9 +111,12 @@ static void take_separator_line(const struct input *input, struct csv_layout *la
     char delimiter = head[quoted + 4];
     if (delimiter == '"' || (delimiter != '\t' && !ispunct((unsigned char)delimiter)))
         return;
-    layout->delimiter = delimiter;
-    layout->start =
+    size_t start =
         end + (length > end) + (length > end + 1 && head[end] == '\r' && head[end + 1] == '\n');
+    if (quoted && (survey->arity == 1 || read_row(survey, start, delimiter).width <= 1))
+        return;
+    layout->delimiter = delimiter;
+    layout->start = start;
 }
 
 /* The comma, unless only another delimiter gives the relation its arity. */
@@ -141,7 +145,7 @@ bool csv_find_layout(struct csv_file *file, struct job *job, uint32_t arity,
     const struct csv_options *options = &file->options;
     struct survey survey = {file, job, arity, {.trims = options->trims}};
     *layout = (struct csv_layout){.delimiter = options->delimiter};
-    take_separator_line(&file->input, layout);
+    take_separator_line(&survey, layout);
     for (size_t i = 0; i < options->skipped_rows && layout->start < file->input.size; i++)
         layout->start = read_line(&survey, layout->start, ',').end;
     if (!layout->delimiter)
