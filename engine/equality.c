@@ -9,6 +9,7 @@ static bool is_constant(const void *space, uint32_t term) {
 static void destroy(void *object) {
     struct equality *equality = object;
     union_find_destroy(&equality->sets);
+    memory_free((void *)equality->marks);
     memory_free((void *)equality->next_members);
 }
 
@@ -104,6 +105,52 @@ bool equality_insert(struct equality *equality, uint32_t worker, struct relation
             return false;
     }
     return true;
+}
+
+struct marking {
+    struct equality *equality;
+    _Atomic term_id lowest;
+};
+
+static void mark_buffers(void *context, uint32_t worker, size_t begin, size_t end) {
+    (void)worker;
+    struct marking *marking = context;
+    _Atomic uint64_t *marks = marking->equality->marks;
+    term_id lowest = TERM_NONE;
+    for (size_t number = begin; number < end; number++) {
+        const struct term_buffer *buffer = &marking->equality->displaced[number];
+        for (size_t i = 0; i < buffer->count; i++) {
+            term_id term = buffer->terms[i];
+            atomic_fetch_or_explicit(&marks[term / 64], (uint64_t)1 << (term % 64),
+                                     memory_order_relaxed);
+            lowest = term < lowest ? term : lowest;
+        }
+    }
+    term_id seen = marking->lowest;
+    while (lowest < seen && !atomic_compare_exchange_weak(&marking->lowest, &seen, lowest)) {
+    }
+}
+
+term_id equality_mark_displaced(struct equality *equality, term_id limit) {
+    struct team *team = equality->team;
+    if (!union_find_reserve(&equality->sets, team, limit))
+        job_unwind(team->job);
+    size_t words = equality->sets.size / 64 + 1, known = equality->mark_words, count = 0;
+    if (words > known) {
+        uint64_t *marks = memory_resize(team->job, (void *)equality->marks, words, sizeof *marks);
+        if (!marks)
+            job_unwind(team->job);
+        memset(marks + known, 0, (words - known) * sizeof *marks);
+        equality->marks = (_Atomic uint64_t *)marks;
+        equality->mark_words = words;
+    }
+    for (uint32_t worker = 0; worker < team->size; worker++)
+        count += equality->displaced[worker].count;
+    struct marking marking = {equality, TERM_NONE};
+    if (!team_for(team, team->size, count < team_grain(team, LISTING_GRAIN) ? team->size : 1,
+                  mark_buffers, &marking))
+        job_unwind(team->job);
+    return marking.lowest;
 }
 
 /* A representative's entry heads its class's list, and a member's entry links to the next. */

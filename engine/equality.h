@@ -16,6 +16,8 @@ struct equality {
 
     /* The terms that stopped being representatives since the last rewriting, by worker. */
     struct term_buffer *displaced;
+    _Atomic uint64_t *marks; /* a bit for each term: unlike `sets`, it stays in the caches */
+    size_t mark_words;
     atomic_bool constants_merged;
     _Atomic term_id *next_members;
 };
@@ -41,6 +43,15 @@ bool equality_merge(struct equality *equality, uint32_t worker, const term_id *p
 bool equality_insert(struct equality *equality, uint32_t worker, struct relation *relation,
                      const term_id *rows, uint32_t count, const struct place *place,
                      struct effect_counts *counts);
+
+/* Brings equality_is_displaced up to date, for the terms below `limit`, and makes `sets` cover
+ * them. Returns the lowest term in `displaced`. Throws. */
+term_id equality_mark_displaced(struct equality *equality, term_id limit);
+
+static inline bool equality_is_displaced(const struct equality *equality, term_id term) {
+    return atomic_load_explicit(&equality->marks[term / 64], memory_order_relaxed) >> (term % 64) &
+           1;
+}
 
 /* Once no more merges come, prepares for equality_next_member. Throws. */
 void equality_list_members(struct equality *equality);

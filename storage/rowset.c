@@ -7,6 +7,7 @@
 
 enum {
     REHASH_GRAIN = 1 << 16,
+    CACHED_ROWS = 1 << 15,
     BITS_WORTH_A_ROW = 256 /* clearing this many bits costs less than hashing one row */
 };
 
@@ -175,33 +176,49 @@ static inline const term_id *search(const struct relation *relation, const term_
     return NULL;
 }
 
+static inline uint32_t tag_of_key(const term_id *key, uint32_t key_width) {
+    uint64_t hash = key_width % 2 ? hash_step(0, key[key_width - 1]) : 0;
+    for (uint32_t column = 0; column + 1 < key_width; column += 2)
+        hash = hash_step(hash, (uint64_t)key[column + 1] << 32 | key[column]);
+    return hash_tag(hash);
+}
+
+/* Three passes, so that the misses on slots overlap, and then those on rows. */
 static void look_up(const struct relation *relation, const term_id *rows, uint32_t count,
                     struct lookup *lookup) {
-    const struct rowset *set = &relation->set;
+    const struct rowset set = relation->set;
     size_t width = relation->width;
     for (uint32_t i = 0; i < count; i++) {
-        uint64_t hash = 0;
-        for (uint32_t column = 0; column < relation->key_width; column++)
-            hash = hash_step(hash, rows[i * width + column]);
-        lookup->tags[i] = hash_tag(hash);
-        lookup->positions[i] = hash_slot(lookup->tags[i], set->slot_count);
-        __builtin_prefetch((const void *)&set->slots[lookup->positions[i]]);
+        lookup->tags[i] = tag_of_key(rows + i * width, relation->key_width);
+        lookup->positions[i] = hash_slot(lookup->tags[i], set.slot_count);
+        __builtin_prefetch((const void *)&set.slots[lookup->positions[i]]);
     }
+    uint16_t candidates[BATCH];
+    uint32_t candidate_count = 0;
     for (uint32_t i = 0; i < count; i++) {
-        uint64_t slot = load_slot(set, lookup->positions[i]);
-        if (slot && hash_tag(slot) == lookup->tags[i])
+        size_t at = lookup->positions[i];
+        uint64_t slot = 0;
+        while ((slot = load_slot(&set, at)) && hash_tag(slot) != lookup->tags[i])
+            at = next_slot(&set, at);
+        lookup->positions[i] = at;
+        lookup->stored[i] = NULL;
+        if (slot) {
             __builtin_prefetch(row_in_slot(relation, slot));
+            candidates[candidate_count++] = (uint16_t)i;
+        }
     }
-    for (uint32_t i = 0; i < count; i++)
+    for (uint32_t k = 0; k < candidate_count; k++) {
+        uint32_t i = candidates[k];
         lookup->stored[i] =
             search(relation, rows + i * width, lookup->tags[i], &lookup->positions[i]);
+    }
 }
 
 /* Lists the absent rows, each key once, so that only a true race wastes a row. A later row with the
  * same key gets the first as its twin. */
 static uint32_t list_absent(const struct relation *relation, const struct insertion *insertion,
                             const struct lookup *lookup, uint16_t *absent, uint16_t *twins) {
-    enum { LOCAL_SLOTS = 4 * BATCH };
+    enum { LOCAL_SLOTS = 8 * BATCH };
     uint16_t local[LOCAL_SLOTS];
     uint32_t mask = insertion->count < 8 ? 15 : LOCAL_SLOTS - 1, count = 0;
     memset(local, 0, (mask + 1) * sizeof *local);
@@ -211,8 +228,9 @@ static uint32_t list_absent(const struct relation *relation, const struct insert
         if (lookup->stored[i])
             continue;
         uint32_t at = lookup->tags[i] & mask;
-        while (local[at] && !same_key(insertion->rows + (local[at] - 1) * width,
-                                      insertion->rows + i * width, relation->key_width))
+        while (local[at] && (lookup->tags[local[at] - 1] != lookup->tags[i] ||
+                             !same_key(insertion->rows + (local[at] - 1) * width,
+                                       insertion->rows + i * width, relation->key_width)))
             at = (at + 1) & mask;
         if (local[at]) {
             twins[i] = local[at] - 1;
@@ -264,8 +282,10 @@ static bool append_absent(struct relation *relation, struct insertion *insertion
         uint32_t i = absent[k];
         const term_id *from = insertion->rows + (size_t)i * relation->width;
         term_id *row = relation_row(relation, row_number);
-        for (uint32_t column = 0; column < relation->width; column++)
-            row[column] = column < given ? from[column] : (term_id)value++;
+        for (uint32_t column = 0; column < given; column++)
+            row[column] = from[column];
+        for (uint32_t column = given; column < relation->width; column++)
+            row[column] = (term_id)value++;
         lookup->stored[i] =
             publish(relation, row_number, lookup->tags[i], lookup->positions[i], insertion);
     }
@@ -351,10 +371,15 @@ static enum rowset_layout choose_layout(const struct relation *relation, term_id
     return dense || relation->set.layout == ROWSET_BITMAP ? ROWSET_BITMAP : ROWSET_INLINE;
 }
 
+/* While a table fits the caches, long runs of filled slots cost more than its size does. */
+static size_t slots_for(size_t rows) {
+    return rows + rows / 2 + (rows < CACHED_ROWS ? rows : CACHED_ROWS) + 1;
+}
+
 bool rowset_fit(struct relation *relation, struct team *team, term_id term_limit) {
     struct move move = {relation->set, {.layout = choose_layout(relation, term_limit)}};
     bool bitmap = move.to.layout == ROWSET_BITMAP;
-    size_t needed = bitmap ? term_limit / 64 + 1 : relation->capacity + relation->capacity / 2 + 1;
+    size_t needed = bitmap ? term_limit / 64 + 1 : slots_for(relation->capacity);
     if (move.to.layout == move.from.layout && needed <= move.from.slot_count)
         return true;
     /* A bitmap gets slack for the nulls to come. */

@@ -39,7 +39,6 @@ struct rewriter {
     struct occurrences *occurrences; /* NULL until it is worth having */
 
     /* Of the round. */
-    term_id lowest_displaced;
     number_list scanned; /* slots */
     size_t *scan_starts; /* their rows, laid end to end */
     VECTOR(const term_id *) deliveries;
@@ -144,31 +143,52 @@ static bool retire(struct rewriter *rewriter, uint32_t worker, size_t *parcel, u
     }
     buffer->terms[*parcel + PARCEL_COUNT]++;
     for (uint32_t column = 0; column < width; column++)
-        buffer->terms[buffer->count++] = equality_representative(rewriter->equality, row[column]);
+        buffer->terms[buffer->count++] =
+            equality_is_displaced(rewriter->equality, row[column])
+                ? equality_representative(rewriter->equality, row[column])
+                : row[column];
     row[0] = TERM_NONE;
     return true;
+}
+
+/* Lists the rows that hold a displaced term, and starts to fetch what will replace it. */
+static uint32_t find_stale(const struct rewriter *rewriter, uint32_t slot, size_t begin, size_t end,
+                           term_id **stale) {
+    const struct relation *relation = relation_in(rewriter, slot);
+    const struct equality *equality = rewriter->equality;
+    uint32_t watched = watched_width(rewriter, slot), count = 0;
+    for (term_id *row = relation_row(relation, begin), *stop = relation_row(relation, end);
+         row < stop; row += relation->width) {
+        if (row_is_retired(row))
+            continue;
+        bool is_stale = false;
+        for (uint32_t column = 0; column < watched; column++)
+            is_stale |= equality_is_displaced(equality, row[column]);
+        stale[count] = row;
+        count += is_stale;
+    }
+    for (uint32_t i = 0; i < count; i++)
+        for (uint32_t column = 0; column < relation->width; column++)
+            if (equality_is_displaced(equality, stale[i][column]))
+                __builtin_prefetch((const void *)&equality->sets.parents[stale[i][column]]);
+    return count;
 }
 
 static void scan_slot(struct rewriter *rewriter, uint32_t worker, uint32_t slot, size_t begin,
                       size_t end) {
     const struct relation *relation = relation_in(rewriter, slot);
-    const struct union_find sets = rewriter->equality->sets;
-    uint32_t watched = watched_width(rewriter, slot);
-    term_id lowest = rewriter->lowest_displaced;
     size_t parcel = SIZE_MAX;
     if (!relation_verify(relation, rewriter->team->job, begin, end))
         return;
-    for (size_t number = begin; number < end; number++) {
-        term_id *row = relation_row(relation, number);
-        bool is_stale = false;
-        for (uint32_t column = 0; column < watched; column++)
-            is_stale |= row[column] >= lowest && !union_find_is_root(&sets, row[column]);
-        if (!is_stale || row_is_retired(row))
-            continue;
-        if (relation->shared)
+    for (; begin < end && !rewriter->must_thaw[slot]; begin += BATCH) {
+        term_id *stale[BATCH];
+        uint32_t count =
+            find_stale(rewriter, slot, begin, end - begin < BATCH ? end : begin + BATCH, stale);
+        if (count && relation->shared)
             rewriter->must_thaw[slot] = true;
-        if (relation->shared || !retire(rewriter, worker, &parcel, slot, row))
-            return;
+        for (uint32_t i = 0; i < count && !relation->shared; i++)
+            if (!retire(rewriter, worker, &parcel, slot, stale[i]))
+                return;
     }
 }
 
@@ -241,8 +261,8 @@ static void retire_occurrences(struct rewriter *rewriter, const struct term_buff
     executor_charge(rewriter->executor, visited);
 }
 
-static void retire_stale_rows(struct rewriter *rewriter, struct arena *scratch, size_t displaced) {
-    bool stored_too = rewriter->lowest_displaced < rewriter->stored_limit;
+static void retire_stale_rows(struct rewriter *rewriter, struct arena *scratch, size_t displaced,
+                              bool stored_too) {
     size_t rows = rewriter->agenda->private_rows + (stored_too ? rewriter->shared_rows : 0);
     size_t scan_cost = rows + rewriter->network->slots.count;
     bool are_few = displaced * team_grain(rewriter->team, ROWS_FOR_A_DISPLACED_TERM) < scan_cost;
@@ -302,7 +322,7 @@ static void reinsert(struct rewriter *rewriter, struct arena *scratch) {
     size_t grain = rows < team_grain(team, SCAN_GRAIN) ? count : team_grain(team, PARCELS_AT_ONCE);
     executor_charge(rewriter->executor, rows);
     if (!relations_reserve_expected(relations.items, relations.count, team, limit) ||
-        !union_find_reserve(&rewriter->equality->sets, team, limit) ||
+
         !team_for(team, count, grain, deliver, rewriter))
         job_unwind(team->job);
     team->statistics.failed_exchanges += atomic_exchange(&rewriter->failed_exchanges, 0);
@@ -312,27 +332,24 @@ static void reinsert(struct rewriter *rewriter, struct arena *scratch) {
     }
 }
 
-static size_t survey_displaced(struct rewriter *rewriter) {
+static size_t count_displaced(const struct rewriter *rewriter) {
     size_t count = 0;
-    term_id lowest = TERM_NONE;
-    for (uint32_t worker = 0; worker < rewriter->team->size; worker++) {
-        const struct term_buffer *displaced = &rewriter->equality->displaced[worker];
-        count += displaced->count;
-        for (size_t i = 0; i < displaced->count; i++)
-            lowest = displaced->terms[i] < lowest ? displaced->terms[i] : lowest;
-    }
-    rewriter->lowest_displaced = lowest;
+    for (uint32_t worker = 0; worker < rewriter->team->size; worker++)
+        count += rewriter->equality->displaced[worker].count;
     return count;
 }
 
 void rewriter_run(struct rewriter *rewriter, struct arena *scratch) {
     for (size_t displaced = 0;
-         !executor_is_spent(rewriter->executor) && (displaced = survey_displaced(rewriter));) {
+         !executor_is_spent(rewriter->executor) && (displaced = count_displaced(rewriter));) {
         arena_reset(scratch);
         job_check(rewriter->team->job);
-        if (rewriter->lowest_displaced < rewriter->stored_limit)
+        term_id limit = (term_id)rewriter->executor->next_term;
+        bool stored_too =
+            equality_mark_displaced(rewriter->equality, limit) < rewriter->stored_limit;
+        if (stored_too)
             rewrite_rules(rewriter);
-        retire_stale_rows(rewriter, scratch, displaced);
+        retire_stale_rows(rewriter, scratch, displaced, stored_too);
         for (uint32_t worker = 0; worker < rewriter->team->size; worker++)
             rewriter->equality->displaced[worker].count = 0;
         reinsert(rewriter, scratch);

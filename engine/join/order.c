@@ -13,7 +13,8 @@ static const double LEAST_SELECTIVITY = 0.1; /* columns are rarely independent *
 enum {
     FEW_ROWS = 4,          /* no index beats scanning these */
     ROWS_WORTH_STUDY = 64, /* with fewer in all, any connected order will do */
-    MOST_DRIVERS = 8
+    MOST_DRIVERS = 8,
+    LONG_BODY = 64 /* ordering takes quadratic time, so only one driver is tried */
 };
 
 /* Where a bound variable came from, which says how many values it can have. */
@@ -251,6 +252,8 @@ static struct order order_from(struct search *search, uint32_t driver, struct de
             !visit.first_match)
             find_rivals(search, &visit);
         take(search, &order, visit);
+        if (order.visit_count % LONG_BODY == 0)
+            job_check(search->team->job);
     }
     order.cost += order.tuples * ACTION_COST * join->action_count;
     return order;
@@ -284,7 +287,8 @@ static uint32_t list_drivers(struct search *search, uint32_t *drivers) {
         drivers[at] = i;
         count += count < MOST_DRIVERS;
     }
-    return rows < ROWS_WORTH_STUDY && count ? 1 : count;
+    bool tries_one = rows < ROWS_WORTH_STUDY || search->join->pattern_count >= LONG_BODY;
+    return tries_one && count ? 1 : count;
 }
 
 static struct order order_freely(struct search *search) {
