@@ -137,6 +137,13 @@ void *memory_resize(struct job *job, void *block, size_t count, size_t size) {
     return moved;
 }
 
+void memory_prepare_ahead(const void *block, size_t begin, size_t end) {
+    const union header *header = (const union header *)block - 1;
+    size_t page = (sizeof *header + end) / HUGE_PAGE;
+    if (page != (sizeof *header + begin) / HUGE_PAGE && (page + 2) * HUGE_PAGE <= header->bytes)
+        madvise((char *)header + (page + 1) * HUGE_PAGE, HUGE_PAGE, MADV_POPULATE_WRITE);
+}
+
 void memory_free(void *block) {
     if (!block)
         return;

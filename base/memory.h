@@ -28,6 +28,11 @@ void *memory_allocate_zeroed(struct job *job, size_t count, size_t size);
 /* Keeps the contents; new bytes are undefined. On failure `block` stays valid. */
 void *memory_resize(struct job *job, void *block, size_t count, size_t size);
 
+/* Many threads append to `block`, and this one has just taken the bytes from `begin` to `end`. If
+ * that enters a huge page, it readies the next. Otherwise all would fault on it at once, and each
+ * clear it. */
+void memory_prepare_ahead(const void *block, size_t begin, size_t end);
+
 void memory_free(void *block);
 
 #endif

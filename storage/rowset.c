@@ -33,7 +33,12 @@ static bool promise_rows(struct relation *relation, uint32_t count) {
 static size_t claim_rows(struct relation *relation, uint32_t promised, uint32_t count) {
     if (count < promised)
         atomic_fetch_sub_explicit(&relation->promised, promised - count, memory_order_relaxed);
-    return count ? atomic_fetch_add_explicit(&relation->claimed, count, memory_order_relaxed) : 0;
+    if (count == 0)
+        return 0;
+    size_t first = atomic_fetch_add_explicit(&relation->claimed, count, memory_order_relaxed);
+    size_t row_bytes = relation->width * sizeof(term_id);
+    memory_prepare_ahead(relation->rows, first * row_bytes, (first + count) * row_bytes);
+    return first;
 }
 
 /* ROWSET_BITMAP */
