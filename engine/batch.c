@@ -22,12 +22,12 @@ static struct strategy *choose_routes(struct context *context) {
         materialize(context, false);
         return NULL;
     }
-    if (mode == MODE_AUTO && strategy_try_everything(context))
+    doubt_rules(context);
+    if (mode == MODE_AUTO && !context->may_not_end && strategy_try_everything(context))
         return NULL;
     context->shared_seconds += context_enter_phase(context, PHASE_ANALYSIS);
     if (mode != MODE_MAGIC)
         pipeline_analyse(context);
-    doubt_rules(context);
     doubt_routes(context);
     return mode == MODE_AUTO ? strategy_choose(context) : NULL;
 }

@@ -1,12 +1,13 @@
 #include "engine/batch/strategy.h"
 
 #include "engine/batch/sharing.h"
+#include "transforms/rules.h"
 
 /* Costs are in stored rows read by rules. */
 enum {
     WORK_FOR_A_ROW = 3,
     COST_OF_A_RULE = 16,        /* transforming and setting up one rule */
-    COST_OF_MARKING_ALL = 128,  /* for each rule and query; see constants_may_merge */
+    COST_OF_MARKING_ALL = 128,  /* for each rule and query */
     NOTICEABLE_COST = 1 << 15,  /* about a millisecond */
     SPECULATION_DIVISOR = 8,    /* magic sets without a constant get this part of a full budget */
     DOUBTFUL_BUDGET_FACTOR = 16 /* for a shared chase that may not end */
@@ -147,16 +148,10 @@ static bool share(struct strategy *strategy, const struct group *group, const ch
     return built;
 }
 
-/* Then any join can depend on any EGD, so the analysis marks much and prunes little. */
-static bool constants_may_merge(const struct context *context) {
-    for (size_t i = 0; !context->settings->una && i < context->rules.rules.count; i++)
-        if (atom_is_equality(context->rules.rules.items[i].head))
-            return true;
-    return false;
-}
-
 bool strategy_try_everything(struct context *context) {
-    uint64_t for_a_query = constants_may_merge(context) ? COST_OF_MARKING_ALL : 0;
+    /* Without UNA any join can depend on any EGD, so the analysis marks much and prunes little. */
+    bool constants_may_merge = !context->settings->una && program_has_egds(&context->rules);
+    uint64_t for_a_query = constants_may_merge ? COST_OF_MARKING_ALL : 0;
     uint64_t analysis = context->rules.rules.count * for_a_query * context->route_count;
     uint64_t allowance = team_grain(context->team, NOTICEABLE_COST / 8 + analysis);
     struct sharing sharing = {.rules = &context->rules.rules, .budget = WORK_FOR_A_ROW * allowance};
@@ -188,13 +183,28 @@ static struct strategy *study(struct context *context) {
     return strategy;
 }
 
+/* An EGD that no answer depends on may still be what ends the chase. */
+static bool share_for_termination(struct strategy *strategy, struct group all) {
+    const struct context *context = strategy->context;
+    bool is_in_doubt = false;
+    for (size_t i = 0; i < context->route_count; i++)
+        is_in_doubt |= context->routes[i].may_not_end;
+    all.rules = context->rules.rules;
+    all.together = cost_of(context, &all.rules);
+    return is_in_doubt && program_has_egds(&context->rules) &&
+           share(strategy, &all,
+                 "since the relevant rules may not end, and a trial with all EGDs did");
+}
+
 struct strategy *strategy_choose(struct context *context) {
     struct strategy *strategy = study(context);
     struct arena *scratch = arena_child(context->arena);
     struct group broad = form_group(strategy, scratch, false);
     struct group all = form_group(strategy, scratch, true);
     strategy->next_review = all.together;
-    if (2 * all.together <= 3 * broad.together && pays(strategy, &all))
+    if (share_for_termination(strategy, all))
+        strategy->can_share = false;
+    else if (2 * all.together <= 3 * broad.together && pays(strategy, &all))
         share(strategy, &all, "since the batch's queries need much the same facts");
     else if (pays(strategy, &broad))
         share(strategy, &broad, "since the queries without constants need much the same facts");
