@@ -7,13 +7,15 @@
 enum { MAX_THREADS = 1024 };
 
 /* The number of threads to use. If `asked` is 0, that is OMP_NUM_THREADS, else as many of the
- * allowed CPUs as the cgroup pays for. Throws if threads that were asked for cannot be started. */
+ * allowed CPUs as the cgroup pays for, or fewer if they cannot be started. Throws if threads that
+ * were asked for cannot be started. */
 uint32_t resources_grant_threads(struct job *job, uint32_t asked, uint32_t allowed_cpus);
 
 /* Throws unless the calling thread can lead that many. */
 void resources_require_threads(struct job *job, uint32_t threads);
 
-/* The bytes that can be allocated before the kernel would end the process, with some headroom. */
+/* The bytes that can still be allocated under the limits of the machine, the cgroup and
+ * `ulimit`, less some headroom. Never 0. */
 size_t resources_memory(void);
 
 /* The largest resident size that the process has had, in bytes. */

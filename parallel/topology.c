@@ -122,10 +122,6 @@ struct topology *topology_create(struct arena *arena, struct placement placement
     return topology;
 }
 
-struct placement topology_placement(const struct topology *topology) {
-    return topology->placement;
-}
-
 uint32_t topology_threads(const struct topology *topology) {
     return topology->placement.threads;
 }

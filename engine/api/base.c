@@ -4,6 +4,7 @@
 #include "base/hash.h"
 #include "engine/api/handles.h"
 #include "engine/api/texts.h"
+#include "parallel/resources.h"
 #include "storage/io/directory.h"
 #include "storage/io/snapshot.h"
 
@@ -18,12 +19,17 @@ static void create_contents(void *context) {
     base->knowledge = (struct knowledge){base->document, base->database};
 }
 
+void base_limit_memory(quarry *base) {
+    size_t asked = base->caller.options.max_memory;
+    base->memory.limit = asked ? asked : base->memory.used + resources_memory();
+}
+
 quarry *quarry_create(void) {
     quarry *base = calloc(1, sizeof *base);
     if (!base)
         return NULL;
     caller_init(&base->caller, &base->memory, options_default());
-    base->memory.limit = base->caller.options.max_memory;
+    base_limit_memory(base);
     if (caller_run(&base->caller, CALL_HARMLESS, create_contents, base) == QUARRY_OK)
         return base;
     quarry_destroy(base);
@@ -47,7 +53,8 @@ quarry_status quarry_set(quarry *base, const char *option, const char *value) {
     quarry_status status = caller_set(&base->caller, scope, option, value);
     if (status == QUARRY_OK && !base->is_loaded) {
         struct options *options = &base->caller.options;
-        base->memory.limit = options->max_memory;
+        if (options->max_memory)
+            base_limit_memory(base);
         if (options->fail_allocation)
             base->memory.fail_countdown = options->fail_allocation;
         options->fail_allocation = 0;

@@ -36,6 +36,9 @@ struct quarry_batch {
     quarry_phase phases[BATCH_PHASE_COUNT];
 };
 
+/* Sets the memory limit anew: stacks and mappings change what is available. */
+void base_limit_memory(quarry *base);
+
 /* Does nothing to a sealed base, so threads that share a loaded one may call it. */
 void base_seal(quarry *base);
 

@@ -47,6 +47,7 @@ static void load(void *context) {
     base->placement = base->caller.options.settings.placement;
     base->topology = topology_create(&base->caller.arena, base->placement);
     struct team *team = caller_team(&base->caller, base->topology);
+    base_limit_memory(base);
     double start = clock_seconds();
     load_data(base->database, team, &loading->request);
     if (!base->has_equality_rule && database_describe(base->database, EQUALITY_RELATION))
@@ -54,6 +55,7 @@ static void load(void *context) {
                   "error: a snapshot with equal constants must be a file, not a pipe");
     struct phase_statistics figures = {clock_seconds() - start, team->statistics};
     base->load_phase = statistics_phase("load", team->size, &figures);
+    base_limit_memory(base);
     base->is_partial = loading->request.queries != NULL;
     base->is_loaded = true;
 }

@@ -15,8 +15,7 @@ struct assignment {
 };
 
 struct options options_default(void) {
-    return (struct options){
-        .last_pass = PASS_DESINGULARIZE, .shard_count = 1, .max_memory = resources_memory()};
+    return (struct options){.last_pass = PASS_DESINGULARIZE, .shard_count = 1};
 }
 
 _Noreturn static void refuse(const struct assignment *given, const char *expected) {
@@ -179,7 +178,7 @@ static bool set_for_writing(struct options *options, const struct assignment *gi
 
 static bool set_for_loading(struct options *options, const struct assignment *given) {
     if (is(given, "max-memory"))
-        options->max_memory = lifts_limit(given) ? 0 : size(given);
+        options->max_memory = lifts_limit(given) ? SIZE_MAX : size(given);
     else if (is(given, "numa"))
         options->settings.placement.numa = choice(given, "interleave|first-touch");
     else if (is(given, "test-fail-allocation"))

@@ -12,7 +12,7 @@ struct options {
     double timeout; /* of each call, in seconds; 0 for none */
 
     /* Only a base's. */
-    size_t max_memory;
+    size_t max_memory; /* 0 for what is available */
     int64_t fail_allocation;
     struct csv_options csv;
     const char *encoding;

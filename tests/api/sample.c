@@ -1,0 +1,61 @@
+#include "tests/api/sample.h"
+
+#include <stdio.h>
+#include <string.h>
+
+enum { WIDEST_ROW = 4 };
+
+quarry_status sample_add(quarry *base, quarry_part part, const char *name, const char *text) {
+    return quarry_add_text(base, part, name, text, strlen(text));
+}
+
+quarry_status sample_fill(quarry *base) {
+    static const struct {
+        quarry_part part;
+        const char *name, *text;
+    } inputs[] = {{QUARRY_SCHEMA, "schema.txt", "age { person : STRING, years : INTEGER }"},
+                  {QUARRY_RULES, "rules.txt",
+                   "age(?p, ?n) -> livesIn(?p, ?c) .\n"
+                   "home(?p, ?c) -> livesIn(?p, ?c) .\n"
+                   "married(?p, ?r), livesIn(?p, ?c), livesIn(?r, ?d) -> ?c = ?d ."},
+                  {QUARRY_DATA, "age.csv", "ann,30\nbob,031\ndi,9\n"},
+                  {QUARRY_DATA, "home.tsv", "ann\toslo\ncy\trome\n"},
+                  {QUARRY_DATA, "married.csv", "ann,bob\n"}};
+    quarry_status status = QUARRY_OK;
+    for (size_t i = 0; i < sizeof inputs / sizeof *inputs && status == QUARRY_OK; i++)
+        status = sample_add(base, inputs[i].part, inputs[i].name, inputs[i].text);
+    return status;
+}
+
+quarry_batch *sample_batch(quarry *base, const char *queries) {
+    quarry_batch *batch = quarry_batch_create(base);
+    quarry_batch_set(batch, "sort", "yes");
+    quarry_batch_add_text(batch, "queries.txt", queries, strlen(queries));
+    return batch;
+}
+
+static void note(struct transcript *transcript, const char *text, size_t length, const char *end) {
+    size_t used = strlen(transcript->text);
+    snprintf(transcript->text + used, sizeof transcript->text - used, "%.*s%s", (int)length, text,
+             end);
+}
+
+static int note_result(void *transcript, quarry_result *result) {
+    const quarry_summary *summary = quarry_result_summary(result);
+    note(transcript, summary->name, strlen(summary->name),
+         summary->status == QUARRY_OK ? ":" : ":!");
+    for (uint64_t row = 0; row < summary->answers; row++) {
+        quarry_value values[WIDEST_ROW];
+        if (summary->arity > WIDEST_ROW || quarry_result_row(result, row, values) != QUARRY_OK)
+            return 1;
+        for (size_t i = 0; i < summary->arity; i++)
+            note(transcript, values[i].text, values[i].length, i + 1 < summary->arity ? "," : "");
+        note(transcript, "", 0, ";");
+    }
+    return 0;
+}
+
+quarry_status sample_answer(quarry_batch *batch, struct transcript *transcript) {
+    transcript->text[0] = '\0';
+    return quarry_answer(batch, note_result, transcript);
+}

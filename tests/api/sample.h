@@ -1,0 +1,24 @@
+/* A small knowledge base in which a merge changes the answers, built through quarry.h alone. */
+#ifndef TESTS_API_SAMPLE_H
+#define TESTS_API_SAMPLE_H
+
+#include "quarry.h"
+
+#define SAMPLE_QUERY "q(?p, ?c) <- livesIn(?p, ?c) ."
+#define SAMPLE_ANSWERS "q:ann,oslo;bob,oslo;cy,rome;"
+
+/* These stop at the first failure. */
+quarry_status sample_add(quarry *base, quarry_part part, const char *name, const char *text);
+quarry_status sample_fill(quarry *base);
+
+/* A batch of these queries with sorted answers, or NULL. A failure shows in its next call. */
+quarry_batch *sample_batch(quarry *base, const char *queries);
+
+/* Each query's name and a colon, then its rows, each ending in ';', or '!' for a limit. */
+struct transcript {
+    char text[512];
+};
+
+quarry_status sample_answer(quarry_batch *batch, struct transcript *transcript);
+
+#endif
