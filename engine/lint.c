@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "engine/lint_spelling.h"
+#include "engine/lint_usage.h"
 #include "engine/loading_snapshots.h"
-#include "transforms/rules.h"
 #include "transforms/syntax/diagnostic.h"
 #include "transforms/syntax/printer.h"
 
@@ -20,11 +20,8 @@ struct linter {
     const query_list *queries;
     VECTOR(struct lint_source) sources;
 
-    /* By predicate. */
-    bool *filled;              /* by data, a fact or a rule */
-    bool *wanted;              /* a query, an EGD or a constraint depends on it */
-    const struct rule **users; /* the first rule that reads it, or NULL */
-
+    bool *has_data; /* by predicate */
+    struct usage usage;
     bool *suggested; /* by source: a warning has named it already */
 
     /* By constant. */
@@ -43,52 +40,19 @@ static void note_constants(struct linter *linter, const struct atom *atoms, uint
                 linter->derived_constants[atoms[i].terms[column].id] = true;
 }
 
-/* Adds edges from heads through `node` to the body. A constraint counts as a goal. */
-static void note_rule(struct linter *linter, const struct rule *rule, uint32_t node,
-                      edge_list *edges) {
-    if (rule->head_count == 0)
-        vector_push(linter->arena, edges, (struct edge){PREDICATE_GOAL, node});
-    for (uint32_t i = 0; i < rule->head_count; i++) {
-        linter->filled[rule->head[i].predicate] = true;
-        vector_push(linter->arena, edges, (struct edge){rule->head[i].predicate, node});
-    }
-    for (uint32_t i = 0; i < rule->body_count; i++) {
-        predicate_id predicate = rule->body[i].predicate;
-        vector_push(linter->arena, edges, (struct edge){node, predicate});
-        if (!linter->users[predicate])
-            linter->users[predicate] = rule;
-    }
-}
-
-static void survey_rules(struct linter *linter) {
-    const struct document *document = linter->knowledge->document;
-    edge_list edges = {0};
-    uint32_t node = linter->signature->predicate_count;
-    for (size_t i = 0; i < linter->queries->count; i++)
-        for (size_t j = 0; j < linter->queries->items[i].rules.count; j++)
-            note_rule(linter, &linter->queries->items[i].rules.items[j], PREDICATE_GOAL, &edges);
-    for (size_t i = 0; i < document->constraints.count; i++)
-        note_rule(linter, &document->constraints.items[i], node++, &edges);
-    for (size_t i = 0; i < document->rules.count; i++) {
-        const struct rule *rule = &document->rules.items[i];
-        note_rule(linter, rule, node++, &edges);
-        note_constants(linter, rule->head, rule->head_count);
-    }
-    struct graph graph = graph_from_edges(linter->arena, node, &edges);
-    linter->wanted = arena_array(linter->arena, bool, node);
-    linter->wanted[PREDICATE_GOAL] = linter->wanted[PREDICATE_EQUALITY] = true;
-    graph_mark_reachable(linter->arena, &graph, linter->wanted);
-}
-
 static void survey_data(struct linter *linter) {
     const struct document *document = linter->knowledge->document;
     for (size_t i = 0; i < document->facts.count; i++)
-        linter->filled[document->facts.items[i].predicate] = true;
+        linter->has_data[document->facts.items[i].predicate] = true;
     for (size_t i = 0; i < linter->sources.count; i++) {
         predicate_id predicate = find_predicate(linter, linter->sources.items[i].relation);
         if (predicate != NO_ID)
-            linter->filled[predicate] = true;
+            linter->has_data[predicate] = true;
     }
+}
+
+static bool is_filled(const struct linter *linter, predicate_id predicate) {
+    return linter->has_data[predicate] || linter->usage.derived[predicate];
 }
 
 /* Says how many warnings were left out. */
@@ -125,7 +89,7 @@ static const char *advise_on_predicate(struct linter *linter, const struct predi
     for (predicate_id id = PREDICATE_GOAL + 1; id < linter->signature->predicate_count; id++) {
         const struct predicate *other = signature_predicate(linter->signature, id);
         /* What a schema declares is no misspelling, though its file's name may be. */
-        if (linter->filled[id] && other->arity == empty->arity && !empty->column_names &&
+        if (is_filled(linter, id) && other->arity == empty->arity && !empty->column_names &&
             improve(&guess, empty->name, other->name))
             source = SIZE_MAX;
     }
@@ -143,15 +107,17 @@ static void warn_of_empty_predicates(struct linter *linter) {
     size_t guesses = 0;
     for (predicate_id id = PREDICATE_GOAL + 1; id < linter->signature->predicate_count; id++) {
         const struct predicate *predicate = signature_predicate(linter->signature, id);
-        if (linter->filled[id] || !linter->users[id] || predicate->helper)
+        if (is_filled(linter, id) || !linter->usage.users[id] || predicate->helper)
             continue;
-        bool may_guess = guesses++ < GUESSES_OF_A_KIND || count < WARNINGS_OF_A_KIND;
-        if (!linter->wanted[id] && guesses > GUESSES_OF_A_KIND)
-            continue;
+        /* Ontologies declare many classes that a given data set has no member of. */
+        bool matters =
+            (predicate->column_names ? linter->usage.blocking : linter->usage.wanted)[id];
+        bool may_guess = guesses++ < GUESSES_OF_A_KIND || (matters && count < WARNINGS_OF_A_KIND);
         const char *advice = may_guess ? advise_on_predicate(linter, predicate) : "";
-        if ((!linter->wanted[id] && !*advice) || count++ >= WARNINGS_OF_A_KIND)
+        if ((!matters && !*advice) || count++ >= WARNINGS_OF_A_KIND)
             continue;
-        struct place place = predicate->column_names ? linter->users[id]->place : predicate->place;
+        struct place place =
+            predicate->column_names ? linter->usage.users[id]->place : predicate->place;
         job_say(linter->arena->job, QUARRY_WARNING, "%s: warning: %s has no data and no rule%s",
                 place_text(linter->arena, place), predicate->name, advice);
     }
@@ -234,6 +200,9 @@ static size_t check_constants(struct linter *linter, const struct rule *rule, si
 }
 
 static void warn_of_unknown_constants(struct linter *linter) {
+    const rule_list *rules = &linter->knowledge->document->rules;
+    for (size_t i = 0; i < rules->count; i++)
+        note_constants(linter, rules->items[i].head, rules->items[i].head_count);
     size_t count = 0;
     for (size_t i = 0; i < linter->queries->count; i++)
         for (size_t j = 0; j < linter->queries->items[i].rules.count; j++)
@@ -249,8 +218,7 @@ void lint(struct arena *arena, const struct knowledge *knowledge, const struct s
         .knowledge = knowledge,
         .signature = signature,
         .queries = queries,
-        .filled = arena_array(scratch, bool, signature->predicate_count),
-        .users = arena_array(scratch, const struct rule *, signature->predicate_count),
+        .has_data = arena_array(scratch, bool, signature->predicate_count),
         .derived_constants = arena_array(scratch, bool, signature->constant_count),
         .checked_constants = arena_array(scratch, bool, signature->constant_count)};
     const struct interner *passed_over = &knowledge->database->passed_over;
@@ -260,8 +228,8 @@ void lint(struct arena *arena, const struct knowledge *knowledge, const struct s
         vector_push(scratch, &linter.sources,
                     (struct lint_source){passed_over->keys.items[i].bytes, NULL});
     linter.suggested = arena_array(scratch, bool, linter.sources.count);
-    survey_rules(&linter);
     survey_data(&linter);
+    linter.usage = usage_of(scratch, knowledge->document, signature, queries, linter.has_data);
     warn_of_empty_predicates(&linter);
     warn_of_unmentioned_files(&linter);
     warn_of_unknown_constants(&linter);

@@ -32,6 +32,14 @@ class Warnings(CommandTest):
         self.assertEqual(self.warnings("q() <- city(?c, ?t)", "-r", "more.txt"), [
             "more.txt:1:1: warning: worksfor has no data and no rule; did you mean worksFor?"])
 
+    def test_a_declared_predicate_only_if_a_query_cannot_do_without_it(self):
+        self.write("more.txt", "town(?c, ?t) -> city(?c, ?t) .\ntown(?c, ?t) -> small(?t) .")
+        self.write("schema.txt", "town { c : STRING, t : STRING }")
+        options = ("-r", "more.txt", "--schema", "schema.txt")
+        self.assertEqual(self.warnings("q(?x) <- livesIn(?x, ?t)", *options), [])
+        self.assertEqual(self.warnings("q(?x) <- livesIn(?x, ?t), small(?t)", *options),
+                         ["more.txt:1:1: warning: town has no data and no rule"])
+
     def test_a_query_that_reads_a_query(self):
         self.assertEqual(self.warnings("a(?c) <- city(?c, ?t) .\nb(?c) <- a(?c) ."), [
             "q.txt:2:10: warning: a has no data and no rule; a query of that name cannot be read, "
