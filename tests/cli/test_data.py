@@ -30,7 +30,8 @@ class Data(CommandTest):
 
     def test_the_options_mend_what_the_messages_name(self):
         self.write("r.csv", "Équipe\nwho|n\nann | 1\nbob | 2\n".encode("cp1252"))
-        self.refuses(["answer", "-d", "r.csv", *ASK], "r.csv:1:1: error:", "--skip-rows")
+        self.refuses(["answer", "-d", "r.csv", *ASK, "--encoding", "windows-1252"],
+                     "r.csv:1:1: error:", "--skip-rows")
         self.assertEqual(self.answers("-d", "r.csv", *ASK, "--encoding", "windows-1252", "--header",
                                       "--skip-rows", 1, "--delimiter", "|", "--trim"), ROWS)
 
