@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import signal
 import sys
 import tempfile
 from pathlib import Path
@@ -57,6 +58,9 @@ def parse_options() -> argparse.Namespace:
 
 def main() -> int:
     options = parse_options()
+    # Unwinding ends the measured program, which is in a session of its own.
+    for ending in signal.SIGTERM, signal.SIGHUP:
+        signal.signal(ending, signal.default_int_handler)
     try:
         options.cache.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=options.cache, prefix="scratch-") as scratch:

@@ -12,7 +12,7 @@ GREY = "#a9b0b8"
 MOST_COLUMNS = 3
 
 Panel = TypeVar("Panel")
-Bars = Mapping[str, float | None]  # None for a run that did not finish
+Bars = Mapping[str, float | None]  # None for a run whose time does not count
 Samples = Mapping[str, Sequence[float]]
 Curves = Mapping[str, Mapping[int, float]]
 
@@ -41,7 +41,7 @@ def bars(path: Path, panels: Mapping[str, Bars], caption: str, unit: str = "s") 
         drawn = axes.barh(list(panel), [value or 0 for value in panel.values()], height=0.65,
                           color=[COLOURS[0]] + [GREY] * (len(panel) - 1))
         axes.bar_label(drawn, padding=4, labels=[
-            "did not finish" if value is None else f"{format_cell(value)} {unit}"
+            "no valid run" if value is None else f"{format_cell(value)} {unit}"
             for value in panel.values()])
         axes.set_xlim(0, 1.25 * max(value or 1e-3 for value in panel.values()))
         axes.set_ylim(most - 0.5, -0.5)

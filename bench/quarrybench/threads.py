@@ -12,6 +12,7 @@ from .report import Report, Row, ratio
 from .session import Session, add_size, add_subset, positive
 
 WHOLE = "whole run"
+LEAST_PLOTTED_SHARE = 0.03  # of the whole run; the speed-up of a shorter phase is mostly noise
 PREDICTORS = ["serial_share", "imbalance", "barriers", "failed_exchanges"]
 
 
@@ -71,7 +72,8 @@ def tabulate(runs: dict[int, Run]) -> list[Row]:
 
 def curves(runs: dict[int, Run]) -> plots.Curves:
     return {phase: {count: gain for count in runs if (gain := speed_up(runs, count, phase))}
-            for phase in phases_of(runs[1])}
+            for phase, figures in phases_of(runs[1]).items()
+            if (ratio(figures["seconds"], runs[1].time) or 0) >= LEAST_PLOTTED_SHARE}
 
 
 def run(session: Session, report: Report) -> None:

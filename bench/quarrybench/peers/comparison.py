@@ -10,7 +10,7 @@ from .. import plots, scenarios
 from ..process import Outcome, measure, median_run
 from ..quarry import answer
 from ..report import GIGABYTE, Report, Row, ratio
-from ..session import Session, add_size, add_subset, say
+from ..session import BenchmarkError, Digest, Session, add_size, add_subset, say
 from .gringo import Gringo
 from .peer import Peer
 from .souffle import Souffle
@@ -51,7 +51,12 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add_size(parser, "--peer-repeats", 1, "runs of each peer")
 
 
-def time_peer(session: Session, peer: Peer) -> Outcome:
+def compare(ours: dict[str, Digest], theirs: dict[str, Digest]) -> str:
+    return ", ".join(f"{query} has {theirs[query].rows} rows to Quarry's {digest.rows}"
+                     for query, digest in sorted(ours.items()) if theirs[query] != digest)
+
+
+def time_peer(session: Session, peer: Peer, ours: dict[str, Digest]) -> Outcome:
     options = session.options
     command = ["prlimit", f"--data={options.max_memory << 20}", "--core=0",
                *map(str, peer.command())]
@@ -59,9 +64,9 @@ def time_peer(session: Session, peer: Peer) -> Outcome:
     def checked() -> Outcome:
         outcome = measure(session, command, options.timeout)
         if not outcome.failure:
-            session.require_agreement(peer.scenario.name, peer.title,
-                                      peer.digests(outcome.directory))
             outcome.seconds -= peer.uncounted_seconds(outcome)
+            if differences := compare(ours, peer.digests(outcome.directory)):
+                outcome.failure = f"other answers after {outcome.seconds:.3g} s: {differences}"
         return outcome
 
     median = median_run(options.peer_repeats, checked)
@@ -75,6 +80,8 @@ def hold_contest(session: Session, report: Report, name: str) -> tuple[str, dict
     title = scenario.name + (", full chase" if contest.mode == "mat" else "")
     stated = name != "lubm" or session.options.universities == STATED_SIZE
     ours = answer(session, scenario, contest.mode)
+    if ours.failure:
+        raise BenchmarkError(f"{scenario.name}: no answers to compare with: {ours.failure}")
     outcomes: dict[str, Outcome] = {"Quarry": ours}
     for rival, factor in contest.rivals.items():
         path = getattr(session.options, rival)
@@ -82,15 +89,14 @@ def hold_contest(session: Session, report: Report, name: str) -> tuple[str, dict
             say(f"{scenario.name}: skipping {PEERS[rival].title}: it needs --{rival}")
             continue
         peer = PEERS[rival](session, path, scenario)
-        theirs = outcomes[peer.title] = time_peer(session, peer)
+        theirs = outcomes[peer.title] = time_peer(session, peer, ours.answers)
         if factor:
             report.target(f"{title}: times faster than {peer.title}", ratio(theirs.time, ours.time),
                           "at least", factor, stated)
         if isinstance(peer, Souffle):
-            finished = not ours.failure and not theirs.failure
             report.target(f"{title}: peak memory / {peer.title}'s",
-                          ours.peak_bytes / theirs.peak_bytes if finished else None, "at most", 1,
-                          stated)
+                          None if theirs.failure else ours.peak_bytes / theirs.peak_bytes,
+                          "at most", 1, stated)
     return title, outcomes
 
 
@@ -104,5 +110,6 @@ def run(session: Session, report: Report) -> None:
     report.table("peers", "Whole process, all queries", rows)
     plots.bars(report.directory / "peers.png",
                {title: {system: outcome.time for system, outcome in outcomes.items()}
-                for title, outcomes in contests.items() if len(outcomes) > 1},
+                for title, outcomes in contests.items()
+                if sum(not outcome.failure for outcome in outcomes.values()) > 1},
                f"Whole process, all queries, {session.options.threads} threads (shorter is better)")
