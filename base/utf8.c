@@ -26,13 +26,21 @@ size_t utf8_decode(const char *text, size_t length, uint32_t *code_point) {
     return size;
 }
 
+/* Whether eight bytes are all ASCII and none is a NUL, which would borrow and so gain a top bit. */
+static bool is_plain_word(const char *text) {
+    uint64_t word = 0;
+    memcpy(&word, text, sizeof word);
+    return ((word | (word - 0x0101010101010101U)) & 0x8080808080808080U) == 0;
+}
+
 size_t utf8_valid_length(const char *text, size_t length) {
     size_t at = 0;
     for (size_t size = 1; at < length && size; at += size) {
         uint32_t code_point = 0;
-        size = (signed char)text[at] > 0 ? 1
-               : text[at]                ? utf8_decode(text + at, length - at, &code_point)
-                                         : 0;
+        size = length - at >= sizeof(uint64_t) && is_plain_word(text + at) ? sizeof(uint64_t)
+               : (signed char)text[at] > 0                                 ? 1
+               : text[at] ? utf8_decode(text + at, length - at, &code_point)
+                          : 0;
     }
     return at;
 }

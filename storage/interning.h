@@ -2,8 +2,9 @@
  *
  * A worker writes an entry into a block of its own, and publishes it with one exchange on the first
  * free slot. A filled slot never changes within a phase, so all who bring one value meet there.
- * Terms and space are handed out in blocks, so no counter is shared for each value. Threads: intern
- * from any worker; the rest from the leader, between phases. */
+ * Terms and space are handed out in blocks, so no counter is shared for each value.
+ *
+ * Threads: interning_add from any worker; the rest from the leader, between phases. */
 #ifndef STORAGE_INTERNING_H
 #define STORAGE_INTERNING_H
 
@@ -19,7 +20,8 @@ struct interning *interning_begin(struct arena *scratch, struct arena *keeper, s
                                   struct dictionary *dictionary);
 
 /* Finds or adds at most INTERN_BATCH values; one whose bytes are NULL is a new null without a
- * label. Returns false if there is no room, which interning_grow then makes. */
+ * label. It is fastest on consecutive cells of one column. Returns false if there is no room,
+ * which interning_grow then makes. */
 bool interning_add(struct interning *interning, uint32_t worker, const struct slice *values,
                    uint32_t count, term_id *terms);
 

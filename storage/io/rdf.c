@@ -233,17 +233,24 @@ static SerdStatus on_error(void *context, const SerdError *error) {
 }
 #pragma GCC diagnostic pop
 
+/* The block before stays in the input, since a fault may lie at its end. */
+static void read_block(struct reading *reading) {
+    struct input *input = &reading->file.input;
+    input_drop(input, reading->block_start);
+    if (!input_extend(input, job_of(reading), reading->offset + BLOCK_BYTES))
+        return;
+    size_t left = input->size - reading->offset;
+    reading->block_start = reading->offset;
+    reading->block_end += left < BLOCK_BYTES ? left : BLOCK_BYTES;
+    input_read(input, job_of(reading), reading->offset, reading->block_end - reading->offset,
+               reading->block);
+}
+
 /* After a failure the text ends, since serd overlooks some errors of its callbacks. */
 static size_t read_page(void *page, size_t size, size_t count, void *context) {
     struct reading *reading = context;
-    const struct input *input = &reading->file.input;
-    if (reading->offset == reading->block_end && job_poll(job_of(reading))) {
-        size_t left = input->size - reading->offset;
-        reading->block_start = reading->offset;
-        reading->block_end += left < BLOCK_BYTES ? left : BLOCK_BYTES;
-        input_read(input, job_of(reading), reading->offset, reading->block_end - reading->offset,
-                   reading->block);
-    }
+    if (reading->offset == reading->block_end && !has_failed(reading) && job_poll(job_of(reading)))
+        read_block(reading);
     if (has_failed(reading))
         return 0;
     size_t left = reading->block_end - reading->offset;
@@ -259,7 +266,10 @@ static int has_read_error(void *context) {
 }
 
 static void parse(struct reading *reading, size_t page_bytes) {
-    reading->block_end = reading->offset = reading->depth = 0;
+    input_close(&reading->file.input);
+    if (!input_open(&reading->file.input, job_of(reading)))
+        job_unwind(job_of(reading));
+    reading->block_start = reading->block_end = reading->offset = reading->depth = 0;
     reading->fault[0] = '\0';
     reading->names = serd_env_new(NULL);
     SerdReader *reader = serd_reader_new(reading->file.is_turtle ? SERD_TURTLE : SERD_NTRIPLES,
@@ -284,19 +294,21 @@ static void close_input(void *input) {
     input_close(input);
 }
 
+/* serd tells its callbacks no position, so the place of a fault takes a reading byte by byte: a
+ * second one, or for a pipe the only one. */
 static void load_file(struct reading *reading) {
     struct input *input = &reading->file.input;
     arena_defer(reading->arena, close_input, input);
-    if (!input_open(input, job_of(reading)) || !input_extend(input, job_of(reading), SIZE_MAX))
-        job_unwind(job_of(reading));
-    parse(reading, PAGE_BYTES);
+    bool is_pipe = input_forecast(input).is_pipe;
+    parse(reading, is_pipe ? 1 : PAGE_BYTES);
     if (!reading->fault[0])
         return;
-    /* serd tells its callbacks no position, so a second reading goes byte by byte. */
     const char *fault = arena_format(reading->arena, "%s", reading->fault);
-    parse(reading, 1);
-    job_throw(job_of(reading), QUARRY_INPUT, "%s: error: %s",
-              input_place(reading->arena, input, reading->fault_offset), fault);
+    if (!is_pipe)
+        parse(reading, 1);
+    const char *where = input_place(reading->arena, input, reading->fault_offset);
+    input_verify_rest(input, job_of(reading));
+    job_throw(job_of(reading), QUARRY_INPUT, "%s: error: %s", where, fault);
 }
 
 void rdf_load(struct loader *loader, const struct rdf_file *files, size_t count) {

@@ -65,7 +65,58 @@ FIXTURE_TEST(racing_workers_agree_on_every_term) {
                      TERM_NONE);
 }
 
+static void add_all(struct interning *interning, const struct slice *values, uint32_t count,
+                    term_id *terms) {
+    while (!interning_add(interning, 0, values, count, terms))
+        interning_grow(interning, 1);
+}
+
+/* Each value is compared with the one before it and with the next in the dictionary. */
+FIXTURE_TEST(values_that_differ_in_one_byte_stay_apart) {
+    enum { MOST_BYTES = 40 };
+    struct arena *arena = &fixture->arena;
+    struct team team = team_solo(&fixture->job);
+    struct interning *interning =
+        interning_begin(arena, arena, &team, arena_new(arena, struct dictionary));
+    for (size_t length = 1; length <= MOST_BYTES; length++) {
+        for (size_t at = 0; at < length; at++) {
+            char bytes[3][MOST_BYTES];
+            memset(bytes, 'a' + (int)at, sizeof bytes);
+            bytes[1][at] = '1';
+            bytes[2][at] = '2';
+            struct slice plain = {bytes[0], length}, one = {bytes[1], length},
+                         two = {bytes[2], length};
+            term_id first[2], again[4];
+            add_all(interning, (struct slice[]){plain, one}, 2, first);
+            add_all(interning, (struct slice[]){plain, plain, two, one}, 4, again);
+            assert_int_equal(again[0], first[0]);
+            assert_int_equal(again[1], first[0]);
+            assert_int_equal(again[3], first[1]);
+            assert_int_not_equal(first[0], first[1]);
+            assert_true(again[2] != first[0] && again[2] != first[1]);
+        }
+    }
+}
+
+/* Unused terms stand for the empty string, and a null has no bytes either. */
+FIXTURE_TEST(a_run_takes_neither_unused_terms_nor_nulls) {
+    struct arena *arena = &fixture->arena;
+    struct team team = team_solo(&fixture->job);
+    struct interning *interning =
+        interning_begin(arena, arena, &team, arena_new(arena, struct dictionary));
+    const struct slice VALUES_IN_TURN[] = {{"a", 1},  {"", 0}, {NULL, 0},
+                                           {NULL, 0}, {"", 0}, {"", 0}};
+    term_id terms[6];
+    add_all(interning, VALUES_IN_TURN, 1, terms);
+    add_all(interning, VALUES_IN_TURN, 6, terms);
+    assert_memory_equal(terms, ((term_id[]){1, 2, 3, 4, 2, 2}), sizeof terms);
+}
+
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(racing_workers_agree_on_every_term)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(racing_workers_agree_on_every_term),
+        cmocka_unit_test(values_that_differ_in_one_byte_stay_apart),
+        cmocka_unit_test(a_run_takes_neither_unused_terms_nor_nulls),
+    };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

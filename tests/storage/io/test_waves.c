@@ -69,6 +69,20 @@ FIXTURE_TEST(a_damaged_archive_outranks_its_text) {
         "r.csv.gz:1:1: error: this archive is cut short");
 }
 
+FIXTURE_TEST(rdf_is_streamed_too) {
+    struct arena *arena = &fixture->arena;
+    struct text text = {0};
+    for (int row = 0; row < ROWS; row++)
+        text_format(arena, &text, "%200s\r\n", row % 2000 ? "# note" : "<e:a> <e:p> \"b\" .");
+    struct load_request request = {.input = {"g.nt", pack(arena, text)}};
+    assert_string_equal(load_and_show(arena, &request),
+                        "triple(&<e:a>|&<e:p>|b)\ntriple(&<e:a>|&<e:p>|b)\n"
+                        "<e:p>(&<e:a>|b)\n<e:p>(&<e:a>|b)\n");
+    text_format(arena, &text, "<e:a> <e:p> ! .\n%300000s", "");
+    request.input.given = pack(arena, text);
+    assert_non_null(strstr(load_and_show(arena, &request), "g.nt:4001:13: error"));
+}
+
 struct several {
     struct arena arena;
     struct team *team;
@@ -168,6 +182,7 @@ int main(void) {
         cmocka_unit_test(rows_cross_windows),
         cmocka_unit_test(characters_cross_the_steps_of_conversion),
         cmocka_unit_test(a_damaged_archive_outranks_its_text),
+        cmocka_unit_test(rdf_is_streamed_too),
         cmocka_unit_test(the_earlier_file_has_the_first_error),
         cmocka_unit_test(pipes_are_read_in_turn_and_never_held_whole),
     };
