@@ -9,6 +9,7 @@ from ..process import Command, Outcome
 from ..rules import EQUALITY, Atom, Rule, constants, is_variable
 from .peer import Peer, join_order, read_csv, write_atoms
 
+SAME_AS = "<http://www.w3.org/2002/07/owl#sameAs>"  # only this spelling makes an EGD
 NULL = re.compile(r"\d+_\d+_\d+")
 STORING = re.compile(r"store the materialization on disk = (\S+) seconds")
 
@@ -25,7 +26,7 @@ def translate(rule: Rule, named: list[str]) -> Iterator[str]:
         yield f"{write_atoms(relational, spell)} :- {body}\n"
     for atom in rule.head:
         if atom.predicate == EQUALITY:
-            yield f"{write_atoms([Atom('owl::sameAs', atom.terms)], spell)} :- {body}\n"
+            yield f"{write_atoms([Atom(SAME_AS, atom.terms)], spell)} :- {body}\n"
 
 
 class Vlog(Peer):
