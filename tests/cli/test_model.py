@@ -52,7 +52,8 @@ class ModelTest(CommandTest):
         self.assertEqual(list(model.violations(rules)), [])
         for path in (scenario / "data").iterdir():
             for row in filter(None, parse_rows(path.read_text())):
-                self.assertIn(tuple(model.value(cell, {}) for cell in row), model.relations[path.stem])
+                self.assertIn(tuple(model.value(cell, {}) for cell in row),
+                              model.relations[path.stem])
         return model, rules
 
     def test_merged_constants_and_nulls(self):
@@ -92,7 +93,8 @@ class ModelTest(CommandTest):
         self.assertEqual(len({label for label in fresh - labels if label.startswith("_:")}), 1000)
 
     def test_rdf_terms_read_back(self):
-        data = self.write("g.ttl", """<x:s> <x:p> <x:a,b>, "<x:a,b>", "a"@en, '"a"@en', '"', [] .""")
+        data = self.write("g.ttl",
+                          """<x:s> <x:p> <x:a,b>, "<x:a,b>", "a"@en, '"a"@en', '"', [] .""")
         self.quarry("chase", "-d", data, "-o", "model")
         for query in ("q(?o) <- triple(?s,?p,?o) .", "q(?o) <- <x:p>(<x:s>,?o) ."):
             direct, back = (self.quarry("answer", "-d", source, "-e", query, "--sort", "--format",
@@ -114,5 +116,6 @@ class ModelTest(CommandTest):
                     preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (4096, 4096)))
         self.refuses(["answer", *query], "did not finish")
         self.write("model/old.csv", "a\n")
-        self.assertIn("old.csv:1:1: warning", self.quarry("chase", "-d", data, "-o", "model").stderr)
+        done = self.quarry("chase", "-d", data, "-o", "model")
+        self.assertIn("old.csv:1:1: warning", done.stderr)
         self.assertEqual(self.answers(*query), [("q", "1000")])

@@ -25,14 +25,15 @@ class OutputTest(CommandTest):
         return sorted((json.loads(line) for line in lines if line), key=repr)
 
     def test_each_value_reads_back_even_as_a_first_row(self):
-        for number, value in enumerate(AWKWARD):
-            self.write(f"data/r{number}.csv", quoted(value))
-        queries = self.write("q.txt", "".join(f"q{i}(?x) <- r{i}(?x) .\n" for i in range(len(AWKWARD))))
-        back = self.write("b.txt", "".join(f"b(n{i},?x) <- q{i}(?x) .\n" for i in range(len(AWKWARD))))
+        numbers = range(len(AWKWARD))
+        for i in numbers:
+            self.write(f"data/r{i}.csv", quoted(AWKWARD[i]))
+        queries = self.write("q.txt", "".join(f"q{i}(?x) <- r{i}(?x) .\n" for i in numbers))
+        back = self.write("b.txt", "".join(f"b(n{i},?x) <- q{i}(?x) .\n" for i in numbers))
         for form in ("csv", "tsv"):
             self.quarry("answer", "-d", "data", "-q", queries, "--format", form, "-o", form)
             self.assertEqual(self.as_json("-d", form, "-q", back),
-                             sorted(([f"n{i}", value] for i, value in enumerate(AWKWARD)), key=repr))
+                             sorted(([f"n{i}", AWKWARD[i]] for i in numbers), key=repr))
 
     def test_another_reader_agrees(self):
         rows = sorted((left, right) for left in AWKWARD for right in AWKWARD)
@@ -54,7 +55,8 @@ class OutputTest(CommandTest):
         self.assertEqual(text.split("\n")[2:], ["\\u001b[2J\\u009b\\u202e\\r\\n", ""])
 
     def test_names_truth_values_and_no_answers(self):
-        queries = ("-e", "yes() <- r(a) .", "-e", "no() <- r(b) .", "-e", "none(?x) <- s(?x) .", *ALL)
+        queries = ("-e", "yes() <- r(a) .", "-e", "no() <- r(b) .", "-e", "none(?x) <- s(?x) .",
+                   *ALL)
         self.assertEqual(self.printed("a\n", "csv", *queries), "yes,true\nno,false\nq,a\n")
         self.printed("a\n", "csv", *queries, "-o", "out")
         self.assertEqual(self.files("out"),
