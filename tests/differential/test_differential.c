@@ -88,9 +88,7 @@ static bool seed_passes(uint64_t seed) {
     uint64_t random = ~seed;
     generate(seed, &scenario, &verdict);
     for (int number = 0; number < 2 * MODE_COUNT; number++) {
-        struct run run = {.trial = {.mode = MODES[number / 2], .una = number % 2}};
-        run.trial.threads = THREADS[random_below(&random, THREAD_CHOICES)];
-        run.trial.divisor = DIVISORS[random_below(&random, DIVISOR_CHOICES)];
+        struct run run = {.trial = trial_draw(&random, MODES[number / 2], number % 2)};
         run.trial.loads_lazily = random_below(&random, 2);
         run.as_csv = random_below(&random, 2);
         if (disagree(&scenario, &verdict, &run, NULL)) {

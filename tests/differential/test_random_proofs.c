@@ -101,13 +101,6 @@ static bool is_sound(struct examination *examination, const char *text,
     return sound;
 }
 
-static struct trial draw_trial(struct examination *examination, bool una) {
-    struct trial trial = {.una = una};
-    trial.threads = THREADS[random_below(&examination->random, THREAD_CHOICES)];
-    trial.divisor = DIVISORS[random_below(&examination->random, DIVISOR_CHOICES)];
-    return trial;
-}
-
 static void conclude(const struct examination *examination, bool is_right,
                      const struct trial *trial, const char *const *row, struct outcome outcome) {
     if (!is_right) {
@@ -130,8 +123,8 @@ static void examine_row(struct examination *examination, struct literal answer, 
         answer.terms[column] = (uint8_t)row_constant(row, column);
         values[column] = value_name(answer.terms[column]);
     }
-    struct trial trial =
-        draw_trial(examination, !verdict->clash && random_below(&examination->random, 2));
+    bool una = !verdict->clash && random_below(&examination->random, 2);
+    struct trial trial = trial_draw(&examination->random, NULL, una);
     struct inputs inputs = inputs_of(&examination->scenario, false);
     struct outcome outcome = trial_why(&trial, &inputs, values, "json");
     bool is_right = verdict->violated
@@ -164,7 +157,7 @@ static void examine_query(struct examination *examination, struct literal head) 
 }
 
 static void examine_consistency(struct examination *examination, bool una) {
-    struct trial trial = draw_trial(examination, una);
+    struct trial trial = trial_draw(&examination->random, NULL, una);
     struct inputs inputs = inputs_of(&examination->scenario, false);
     struct outcome outcome = trial_check(&trial, &inputs, "json");
     bool is_right = outcome.status == QUARRY_OK;

@@ -3,11 +3,19 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "tests/differential/generator.h"
 #include "tests/support/fixture.h"
 
 const char *const MODES[MODE_COUNT] = {"auto", "mat", "rel", "magic", "all"};
 const char *const THREADS[THREAD_CHOICES] = {"1", "2", "8"};
 const char *const DIVISORS[DIVISOR_CHOICES] = {"1", "64", "4096", "4294967295"};
+
+struct trial trial_draw(uint64_t *random, const char *mode, bool una) {
+    const char *drawn = THREADS[random_below(random, THREAD_CHOICES)];
+    const char *fixed = getenv("QUARRY_THREADS");
+    return (struct trial){mode, fixed ? fixed : drawn,
+                          DIVISORS[random_below(random, DIVISOR_CHOICES)], una, false};
+}
 
 FILE *page_open(struct page *page) {
     page->out = open_memstream(&page->text, &page->length);

@@ -20,6 +20,9 @@ struct trial {
     bool loads_lazily; /* only what the batch needs */
 };
 
+/* Draws the threads and the divisor. QUARRY_THREADS, if it is set, fixes the former. */
+struct trial trial_draw(uint64_t *random, const char *mode, bool una);
+
 /* Read as rules.txt, queries.txt and p0.csv, p1.csv... Only the rules are required. */
 struct inputs {
     const char *rules, *queries, *tables[PREDICATE_COUNT];
