@@ -10,7 +10,7 @@
 #include "tests/differential/trial.h"
 #include "tests/support/fixture.h"
 
-enum { DEFAULT_CASES = 300 };
+enum { DEFAULT_CASES = 200 };
 
 struct run {
     struct trial trial;

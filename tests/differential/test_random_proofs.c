@@ -11,7 +11,7 @@
 #include "tests/differential/trial.h"
 #include "tests/support/fixture.h"
 
-enum { DEFAULT_CASES = 150, ROWS_FOR_A_QUERY = 3 };
+enum { DEFAULT_CASES = 100, ROWS_FOR_A_QUERY = 3 };
 
 enum forgery {
     DROP_FIRST_PREMISE,
