@@ -31,7 +31,7 @@ static struct program join_rules(struct arena *arena, const struct signature *pa
 struct pipeline_state pipeline_start(struct arena *arena, const struct context *context,
                                      const rule_list *rules, const rule_list *goals) {
     struct pipeline_state state = {.arena = arena};
-    after(&state, rules == &context->rules.rules ? "skolemize" : "relevance",
+    after(&state, rules->items == context->rules.rules.items ? "skolemize" : "relevance",
           join_rules(arena, context->rules.signature, rules, goals));
     return state;
 }
