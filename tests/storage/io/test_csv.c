@@ -127,6 +127,38 @@ FIXTURE_TEST(names_the_first_fault) {
           arena_format(&fixture->arena, "r.csv:2:1: error: %s", INPUT_NOT_UTF8));
 }
 
+/* Plain rows and others take different paths into one batch, which fills several times here. */
+FIXTURE_TEST(reads_any_mixture_of_cells) {
+    static const char *const CELLS[][2] = {
+        {"a", "a"},     {"\"a\"", "a"},     {"\"\"", ""},           {"\"a,\"", "a,"},
+        {"_x", "_x"},   {"\"_:n\"", "_:n"}, {"\"\"\"\"", "\""},     {"\"\n,\n\"", "\n,\n"},
+        {"5\"", "5\""}, {"é😀", "é😀"},       {"\"\r\"\"\"", "\r\""}, {"7", "7"}};
+    static const char *const ENDS[] = {"\n", "\r\n", "\r", "\n\n"};
+    uint64_t seed = 0;
+    for (uint32_t arity = 1; arity <= 27; arity *= 3) {
+        struct text text = {0}, shown = {0};
+        for (uint32_t cell = 0; cell < 300 * arity; cell++) {
+            seed = hash_step(seed, 1);
+            const char *const *spellings = CELLS[hash_tag(seed) % (cell / arity % 2 ? 3 : 12)];
+            bool is_last = cell % arity == arity - 1;
+            text_format(&fixture->arena, &text, "%s%s", spellings[0],
+                        is_last ? ENDS[seed >> 62] : ",");
+            text_format(&fixture->arena, &shown, "%s%s%s", cell % arity ? "" : "r(", spellings[1],
+                        is_last ? ")\n" : "|");
+        }
+        struct load_request request = with_arity(arity);
+        request.options.header = HEADER_NEVER;
+        check(fixture, request, text.bytes, shown.bytes);
+    }
+}
+
+FIXTURE_TEST(names_the_first_bad_number_of_any_column) {
+    struct load_request request = with_arity(2);
+    request.declared.column_types = (const enum column_type[]){COLUMN_INTEGER, COLUMN_DOUBLE};
+    check(fixture, request, "1,2\n3,\"x\"\ny,4\n5\n",
+          "r.csv:2:3: error: column 2 of r is declared DOUBLE, but holds \"x\"");
+}
+
 FIXTURE_TEST(the_scanners_agree) {
     enum { BLOCKS = 3 };
     char text[BLOCKS * SCAN_BLOCK];
@@ -159,6 +191,8 @@ int main(void) {
         cmocka_unit_test(trims_only_when_told),
         cmocka_unit_test(reads_nullary_relations_and_skips_columns),
         cmocka_unit_test(names_the_first_fault),
+        cmocka_unit_test(reads_any_mixture_of_cells),
+        cmocka_unit_test(names_the_first_bad_number_of_any_column),
         cmocka_unit_test(the_scanners_agree),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
