@@ -150,9 +150,13 @@ static bool admit(struct csv_loading *loading, struct source *source) {
     struct table *table = source->file.table;
     const struct csv_layout *layout = &source->layout;
     uint32_t arity = table->declared.arity == ARITY_UNKNOWN ? layout->width : table->declared.arity;
-    if (table->declared.arity == ARITY_UNKNOWN && arity > MAX_COLUMNS) {
+    bool is_too_wide = table->declared.arity == ARITY_UNKNOWN && arity > MAX_COLUMNS;
+    if (is_too_wide || layout->has_shuffled_header || layout->has_title) {
+        enum csv_fault fault = is_too_wide         ? FAULT_WIDTH
+                               : layout->has_title ? FAULT_TITLE
+                                                   : FAULT_SHUFFLED_HEADER;
         note_fault(loading,
-                   (struct csv_chunk){&source->file, layout, .fault = FAULT_WIDTH,
+                   (struct csv_chunk){&source->file, layout, .fault = fault,
                                       .fault_offset = layout->start, .fault_column = arity});
         return false;
     }

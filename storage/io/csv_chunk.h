@@ -11,6 +11,8 @@ enum csv_fault {
     FAULT_NONE,
     FAULT_NO_ROOM, /* in the dictionary: to be tried again */
     FAULT_WIDTH,
+    FAULT_TITLE,
+    FAULT_SHUFFLED_HEADER,
     FAULT_OPEN_QUOTE,
     FAULT_TEXT_AFTER_QUOTE,
     FAULT_ENCODING,

@@ -5,6 +5,9 @@ enum { QUOTED_BYTES = 40 };
 static const char *width_advice(const struct csv_chunk *chunk) {
     if (chunk->fault_offset != chunk->layout->start)
         return "; if a value has the delimiter in it, put it in quotes, or see --delimiter";
+    if (chunk->layout->ends_with_delimiter &&
+        chunk->fault_column == chunk->file->table->declared.arity + 1)
+        return "; the delimiter at its end starts an empty value, so remove that from each row";
     return chunk->layout->has_other_delimiter
                ? "; see --delimiter, or if this is a title, --skip-rows"
                : "; if this is a title or a header, see --skip-rows and --header, or else "
@@ -27,6 +30,15 @@ static const char *describe_fault(struct arena *arena, const struct csv_chunk *c
     const struct table *table = chunk->file->table;
     const struct declaration *declared = &table->declared;
     switch (chunk->fault) {
+    case FAULT_TITLE:
+        return "this row comes before the header; if it is a title, see --skip-rows, or else say "
+               "--no-header";
+    case FAULT_SHUFFLED_HEADER:
+        return arena_format(
+            arena,
+            "this header has the columns of %s in another order than at %s; reorder "
+            "them, or say --header to read them as they stand",
+            table->name, declared->origin);
     case FAULT_OPEN_QUOTE:
         return "this quote is never closed; inside quotes, write a quote twice";
     case FAULT_TEXT_AFTER_QUOTE:
@@ -41,7 +53,7 @@ static const char *describe_fault(struct arena *arena, const struct csv_chunk *c
             declared->column_types[chunk->fault_column] == COLUMN_INTEGER ? "INTEGER" : "DOUBLE",
             quote_cell(arena, chunk),
             chunk->fault_offset < chunk->layout->first_row_end
-                ? "; if this row is a header, say --header"
+                ? "; if this row is a header or a title, see --header and --skip-rows"
                 : "");
     case FAULT_NOT_A_TRUTH_VALUE:
         return arena_format(arena, "%s has no arguments at %s, so its file must say true or false",

@@ -21,6 +21,7 @@ struct row {
     bool is_well_formed, matches_schema, is_all_words, has_usual_name, has_blank_after_delimiter;
     uint64_t numeric_columns;
     bool has_short_name; /* of any of the schema's columns */
+    bool is_all_names, ends_with_empty_cell;
 };
 
 static bool cell_is(struct csv_cell cell, const char *word) {
@@ -41,6 +42,13 @@ static bool is_usual_name(struct csv_cell cell) {
     return cell.length > 3 && strncasecmp(cell.bytes + cell.length - 3, "_id", 3) == 0;
 }
 
+static bool is_column_name(const struct declaration *declared, struct csv_cell cell) {
+    for (uint32_t i = 0; declared->column_names && i < declared->arity; i++)
+        if (cell_is(cell, declared->column_names[i]))
+            return true;
+    return false;
+}
+
 static void note_cell(const struct declaration *declared, struct csv_cell cell, struct row *row) {
     uint32_t column = row->width++;
     bool is_word = cell.length && isalpha((unsigned char)cell.bytes[0]);
@@ -56,9 +64,11 @@ static void note_cell(const struct declaration *declared, struct csv_cell cell, 
         column == 0 || (!cell.is_quoted && cell.length && cell.bytes[0] == ' ');
     row->matches_schema &= declared->column_names && column < declared->arity &&
                            cell_is(cell, declared->column_names[column]);
-    for (uint32_t i = 0; declared->column_names && cell.length <= SHORT_NAME && i < declared->arity;
-         i++)
-        row->has_short_name |= cell_is(cell, declared->column_names[i]);
+    bool is_short = cell.length <= SHORT_NAME;
+    bool is_name = (is_short || row->is_all_names) && is_column_name(declared, cell);
+    row->has_short_name |= is_name && is_short;
+    row->is_all_names &= is_name;
+    row->ends_with_empty_cell = cell.length == 0 && !cell.is_quoted;
     if (is_number && column < COMPARED_COLUMNS)
         row->numeric_columns |= (uint64_t)1 << column;
 }
@@ -73,7 +83,11 @@ static struct row read_line(struct survey *survey, size_t offset, char delimiter
         size_t length = input->size - offset < look ? input->size - offset : look, at = 0;
         if (!csv_text_fill(text, survey->job, input, offset, length))
             break;
-        struct row row = {offset, 0, 0, true, true, true, false, true, 0, false};
+        struct row row = {.start = offset,
+                          .matches_schema = true,
+                          .is_all_words = true,
+                          .has_blank_after_delimiter = true,
+                          .is_all_names = true};
         bool is_blank = csv_is_line_end(text->bytes[strspn(text->bytes, " ")]);
         enum csv_ending ending = CSV_NEXT_CELL;
         for (struct csv_cell cell; ending == CSV_NEXT_CELL;) {
@@ -140,6 +154,11 @@ static bool uses_names_as_values(struct survey *survey, struct row row, char del
     return row.has_short_name;
 }
 
+/* Whether the schema's names are too many and too long to be there by chance. */
+static bool is_surely_header(const struct survey *survey, struct row row) {
+    return row.width > 1 && row.width == survey->arity && row.is_all_names && !row.has_short_name;
+}
+
 bool csv_find_layout(struct csv_file *file, struct job *job, uint32_t arity,
                      struct csv_layout *layout) {
     const struct csv_options *options = &file->options;
@@ -155,6 +174,10 @@ bool csv_find_layout(struct csv_file *file, struct job *job, uint32_t arity,
     struct row second = read_row(&survey, first.end, layout->delimiter);
     bool is_open = options->header == HEADER_IF_DECLARED;
     bool is_declared = is_open && first.matches_schema && first.width == arity;
+    if (is_open && !is_declared && first.width == arity) {
+        layout->has_shuffled_header = is_surely_header(&survey, first);
+        layout->has_title = is_surely_header(&survey, second) && second.matches_schema;
+    }
     if (is_declared && uses_names_as_values(&survey, second, layout->delimiter))
         layout->may_have_header = true;
     else if (first.is_well_formed && (options->header == HEADER_ALWAYS || is_declared))
@@ -164,6 +187,7 @@ bool csv_find_layout(struct csv_file *file, struct job *job, uint32_t arity,
             (first.has_usual_name && !second.has_usual_name) || second.numeric_columns;
     layout->may_need_trimming = first.width > 1 && first.has_blank_after_delimiter;
     layout->start = first.width ? first.start : file->input.size;
+    layout->ends_with_delimiter = first.ends_with_empty_cell;
     layout->first_row_end = first.end;
     layout->width = first.width;
     bytes_free(&survey.text.memory);

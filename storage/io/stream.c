@@ -152,7 +152,7 @@ static const char *find_encoding(struct slice text, const char *stated, size_t *
     }
     *mark_length = 0;
     if (stated)
-        return strcasecmp(stated, "utf-8") && strcasecmp(stated, "utf8") ? stated : NULL;
+        return strcasecmp(stated, "utf-8") == 0 || strcasecmp(stated, "utf8") == 0 ? NULL : stated;
     /* Text has no NULs, but UTF-16 has one in every ASCII character. */
     const char *nul =
         text.length ? memchr(text.bytes, 0, text.length < 256 ? text.length : 256) : NULL;

@@ -95,6 +95,18 @@ FIXTURE_TEST(handles_headers_and_titles) {
           "header, see --skip-rows and --header, or else --delimiter");
 }
 
+FIXTURE_TEST(names_what_is_wrong_at_the_top) {
+    check(fixture, with_schema(), "Staff,\nwho,age\nann,1\n",
+          "r.csv:1:1: error: this row comes before the header; if it is a title, see --skip-rows, "
+          "or else say --no-header");
+    check(fixture, with_schema(), "age,who\n1,2\n",
+          "r.csv:1:1: error: this header has the columns of r in another order than at rules; "
+          "reorder them, or say --header to read them as they stand");
+    check(fixture, with_arity(2), "ann,1,\nbob,2,\n",
+          "r.csv:1:1: error: this row has 3 values, but r has 2 at rules; the delimiter at its end "
+          "starts an empty value, so remove that from each row");
+}
+
 FIXTURE_TEST(trims_only_when_told) {
     check(fixture, with_options((struct csv_options){.trims = true}), " ann , 1\nbob,\t\"2\" \n",
           TWO_ROWS);
@@ -188,6 +200,7 @@ int main(void) {
         cmocka_unit_test(respells_declared_numbers),
         cmocka_unit_test(finds_the_delimiter),
         cmocka_unit_test(handles_headers_and_titles),
+        cmocka_unit_test(names_what_is_wrong_at_the_top),
         cmocka_unit_test(trims_only_when_told),
         cmocka_unit_test(reads_nullary_relations_and_skips_columns),
         cmocka_unit_test(names_the_first_fault),
