@@ -7,6 +7,7 @@
 enum {
     PARALLEL_COST = 1 << 15, /* less than this is done before a barrier would be */
     MORSEL_COST = 1 << 15,
+    TASK_COST = 256,        /* of the cache misses on a plan and its tables, however few its rows */
     REPORT_WORK = 1 << 13,  /* workers touch shared counters once in this much */
     WORK_FOR_A_RESULT = 16, /* each new fact justifies this much, for each step */
 };
@@ -241,7 +242,7 @@ static void prepare(struct run *run, struct arena *scratch) {
         task->morsel_rows = 1 + (size_t)fmax(fewest, (double)rows * morsel_cost / (plan->cost + 1));
         run->first_morsels[task - run->tasks] = morsel_count;
         morsel_count += (rows + task->morsel_rows - 1) / task->morsel_rows;
-        cost += plan->cost;
+        cost += plan->cost + TASK_COST;
         run->lane_count = plan->lane_count > run->lane_count ? plan->lane_count : run->lane_count;
         run->step_count = plan->step_count > run->step_count ? plan->step_count : run->step_count;
         note_targets(run, scratch, plan);
