@@ -38,19 +38,20 @@ static uint32_t key_at(uint32_t batch, uint32_t position) {
 static void insert_until_full(void *context, uint32_t worker) {
     struct race *race = context;
     struct value_source fresh = {&race->next_fresh, race->width - race->key_width};
+    bool keyed = race->key_width < race->width;
     for (struct progress *mine = &race->workers[worker]; mine->batch < BATCHES; mine->batch++) {
         term_id rows[BATCH * MAX_WIDTH];
         const term_id *stored[BATCH];
         struct insertion insertion = {.rows = rows,
                                       .count = batch_size(mine->batch),
                                       .fresh_values = race->invents ? &fresh : NULL,
-                                      .stored = fresh.count ? stored : NULL};
+                                      .stored = keyed ? stored : NULL};
         for (uint32_t i = 0; i < insertion.count; i++)
             write_row(race, key_at(mine->batch, i), worker, rows + (size_t)i * race->width);
         if (!rowset_insert(race->relation, &insertion))
             return;
         mine->added += insertion.added;
-        for (uint32_t i = 0; insertion.stored && i < insertion.count; i++)
+        for (uint32_t i = 0; keyed && i < insertion.count; i++)
             mine->seen_values[key_at(mine->batch, i)] = stored[i][race->width - 1];
     }
 }
