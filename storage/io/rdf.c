@@ -49,6 +49,7 @@ __attribute__((format(printf, 2, 0))) static void
 record_fault(struct reading *reading, const char *format, va_list arguments) {
     if (has_failed(reading))
         return;
+    /* NOLINTNEXTLINE(clang-analyzer-valist.Uninitialized): it cannot see that serd starts it. */
     vsnprintf(reading->fault, sizeof reading->fault, format, arguments);
     reading->fault[strcspn(reading->fault, "\n")] = '\0';
     reading->fault_offset = reading->offset - (reading->offset > 0);

@@ -6,8 +6,7 @@
 /* "" for what is no number. */
 static const char *canonical(struct fixture *fixture, const char *text, enum column_type type) {
     char *out = arena_allocate(&fixture->arena, strlen(text) + NUMBER_GROWTH, 1);
-    return arena_text(&fixture->arena, out,
-                      number_canonical(slice_of(text), type, out));
+    return arena_text(&fixture->arena, out, number_canonical(slice_of(text), type, out));
 }
 
 FIXTURE_TEST(equal_numbers_share_one_spelling) {

@@ -19,7 +19,8 @@ class Data(CommandTest):
 
     def test_standard_input(self):
         self.assertEqual(self.answers("-d", "r=-", *ASK, stdin="ann,1\nbob,2"), ROWS)
-        self.assertEqual(self.answers("-d", "r=-", *ASK, stdin=gzip.compress(b"ann,1\nbob,2")), ROWS)
+        packed = gzip.compress(b"ann,1\nbob,2")
+        self.assertEqual(self.answers("-d", "r=-", *ASK, stdin=packed), ROWS)
         self.assertEqual(self.answers("-d", "g.ttl=-", *ASK, stdin="<ann> <r> 1 . <bob> <r> 2 ."),
                          ROWS)
 

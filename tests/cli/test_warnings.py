@@ -9,8 +9,9 @@ class Warnings(CommandTest):
         super().setUp()
         self.write("data/worksFor.csv", "ann,Acme\n")
         self.write("data/city.csv", "Acme,Paris\n")
-        self.write("rules.txt", "worksFor(?x, ?c), city(?c, ?t) -> livesIn(?x, ?t), tag(?x, new) .\n"
-                                "unused(?x) -> idle(?x) .\n")
+        self.write("rules.txt",
+                   "worksFor(?x, ?c), city(?c, ?t) -> livesIn(?x, ?t), tag(?x, new) .\n"
+                   "unused(?x) -> idle(?x) .\n")
 
     def warnings(self, query, *options):
         done = self.quarry("answer", "-r", "rules.txt", "-d", "data",
@@ -68,7 +69,8 @@ class Warnings(CommandTest):
 
     def test_many_are_counted(self):
         lines = self.warnings("".join(f"q{n}(?c) <- city(?c, town{n}) .\n" for n in range(100)))
-        self.assertEqual(lines[5:], ["warning: and 95 more constants of queries that occur nowhere"])
+        self.assertEqual(lines[5:],
+                         ["warning: and 95 more constants of queries that occur nowhere"])
 
 
 if __name__ == "__main__":

@@ -18,7 +18,8 @@ static struct termination check(struct fixture *fixture, const char *rules) {
     return termination_check(&fixture->arena, &program, evaluator_for(fixture));
 }
 
-#define assert_acyclicity(rules, expected) assert_int_equal(check(fixture, rules).acyclicity, expected)
+#define assert_acyclicity(rules, expected)                                                         \
+    assert_int_equal(check(fixture, rules).acyclicity, expected)
 
 /* Only a join that nulls cannot pass stops this. */
 #define JOINTLY "r(?x,?y), a(?y) -> r(?y,?n) .\n"
@@ -32,7 +33,8 @@ FIXTURE_TEST(finds_the_first_test_that_holds) {
     assert_acyclicity("r(?x,?y) -> r(?x,?n) .", ACYCLIC_WEAKLY);
     assert_acyclicity("r(?x,?y) -> r(?n,?m) .", ACYCLIC_WEAKLY);
     assert_acyclicity(JOINTLY, ACYCLIC_JOINTLY);
-    assert_acyclicity("c(?x) -> a(?n), b(?m), r(?x,?n,?m) . a(?x), b(?x) -> c(?x) .", ACYCLIC_JOINTLY);
+    assert_acyclicity("c(?x) -> a(?n), b(?m), r(?x,?n,?m) . a(?x), b(?x) -> c(?x) .",
+                      ACYCLIC_JOINTLY);
     assert_acyclicity(FAITHFULLY, ACYCLIC_MODEL_FAITHFULLY);
     assert_acyclicity("r(?x,k) -> s(?x,?n), r(?n,j) .", ACYCLIC_MODEL_FAITHFULLY);
     assert_acyclicity("r(?x,?y) -> r(?y,?n) .", ACYCLIC_NOT_SHOWN);
@@ -61,15 +63,17 @@ FIXTURE_TEST(reports_the_cycle_that_is_to_blame) {
     struct termination termination =
         check(fixture, FAITHFULLY "b(?x) -> c(?x) .\nc(?x) -> s(?x,?n) .\nb(?x) -> e(?x) .\n"
                                   "s(?x,?y) -> d(?y) .\nd(?x) -> b(?x) .\n");
-    assert_string_equal(termination_report(&fixture->arena, &termination),
-                        "The chase may not terminate. This cycle of rules may invent nulls for ever:\n"
-                        "  rules.txt:4:1: c(?x) -> s(?x,?n) .\n"
-                        "  rules.txt:6:1: s(?x,?y) -> d(?y) .\n"
-                        "  rules.txt:7:1: d(?x) -> b(?x) .\n"
-                        "  rules.txt:3:1: b(?x) -> c(?x) .\n");
+    assert_string_equal(
+        termination_report(&fixture->arena, &termination),
+        "The chase may not terminate. This cycle of rules may invent nulls for ever:\n"
+        "  rules.txt:4:1: c(?x) -> s(?x,?n) .\n"
+        "  rules.txt:6:1: s(?x,?y) -> d(?y) .\n"
+        "  rules.txt:7:1: d(?x) -> b(?x) .\n"
+        "  rules.txt:3:1: b(?x) -> c(?x) .\n");
     termination = check(fixture, FAITHFULLY);
-    assert_string_equal(termination_report(&fixture->arena, &termination),
-                        "The rules are model-faithfully acyclic: the chase terminates on all data.\n");
+    assert_string_equal(
+        termination_report(&fixture->arena, &termination),
+        "The rules are model-faithfully acyclic: the chase terminates on all data.\n");
 }
 
 FIXTURE_TEST(the_quick_tests_need_no_evaluator) {
@@ -150,7 +154,8 @@ FIXTURE_TEST(what_is_called_acyclic_terminates) {
         if (verdict != ACYCLIC_NOT_SHOWN && !chase_ends(&fixture->arena, evaluator, program, &seed))
             fail_msg("the chase of these rules does not end:\n%s", rules);
     }
-    assert_true(verdicts[ACYCLIC_WEAKLY] && verdicts[ACYCLIC_JOINTLY] && verdicts[ACYCLIC_NOT_SHOWN]);
+    assert_true(verdicts[ACYCLIC_WEAKLY] && verdicts[ACYCLIC_JOINTLY] &&
+                verdicts[ACYCLIC_NOT_SHOWN]);
 }
 
 int main(void) {

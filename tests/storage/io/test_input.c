@@ -99,8 +99,8 @@ FIXTURE_TEST(reads_a_large_file_in_place) {
     assert_string_equal(load_descriptor(fixture, fileno(file)), expected.bytes);
     fputs("1,2,3", file);
     fflush(file);
-    assert_non_null(strstr(load_descriptor(fixture, fileno(file)),
-                           ":4001:1: error: this row has 3 values"));
+    assert_non_null(
+        strstr(load_descriptor(fixture, fileno(file)), ":4001:1: error: this row has 3 values"));
     fclose(file);
 }
 
