@@ -21,8 +21,9 @@ static const char *quote_cell(struct arena *arena, const struct csv_chunk *chunk
     if (!input_read(input, arena->job, chunk->fault_offset,
                     left < QUOTED_BYTES ? left : QUOTED_BYTES, text))
         job_unwind(arena->job);
-    text[strcspn(text, (char[]){text[0] == '"' ? '\n' : chunk->layout->delimiter, '\r', '\n', 0})] =
-        '\0';
+    char ends[] = {chunk->layout->delimiter, '\r', '\n', '\0'};
+    bool is_quoted = text[0] == '"';
+    text[strcspn(text, ends + is_quoted)] = '\0';
     return text;
 }
 

@@ -137,7 +137,7 @@ void input_close(struct input *input) {
 const char *input_place(struct arena *arena, const struct input *input, size_t offset) {
     struct text_position position = input->dropped;
     while (position.offset < offset) {
-        char block[COUNTED_BYTES];
+        char block[COUNTED_BYTES] = {0};
         size_t left = offset - position.offset, length = left < sizeof block ? left : sizeof block;
         if (!input_read(input, arena->job, position.offset, length, block))
             job_unwind(arena->job);
