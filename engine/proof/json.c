@@ -1,8 +1,5 @@
 /* A proof as two flat lists, of nulls and of steps, with one entry to a line. */
 #include "base/json.h"
-
-#include <string.h>
-
 #include "engine/proof/wording.h"
 
 #define WRITE(writer, ...) text_format((writer)->printer.arena, (writer)->printer.text, __VA_ARGS__)
@@ -13,7 +10,7 @@ static void write_slice(const struct proof_writer *writer, struct slice value) {
 
 static void write_string(const struct proof_writer *writer, const char *before, const char *value) {
     write_words(writer, before);
-    write_slice(writer, (struct slice){value, strlen(value)});
+    write_slice(writer, slice_of(value));
 }
 
 static void write_json_term(const struct proof_writer *writer, uint32_t term) {

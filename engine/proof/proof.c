@@ -203,12 +203,19 @@ static const bool *mentioned_nodes(const struct extraction *extraction, const st
     return mentioned;
 }
 
+/* The nulls of empty cells have no label, so they are numbered to tell them apart. */
+static struct slice labelled(struct arena *arena, struct slice value, uint32_t *empty_count) {
+    if (!value_is_unlabelled_null(value))
+        return value;
+    return slice_of(arena_format(arena, "%c_:(empty cell %u)", VALUE_NULL_MARK, ++*empty_count));
+}
+
 static void list_terms(const struct extraction *extraction, struct proof *proof) {
     struct arena *arena = extraction->arena;
     const struct trace *trace = extraction->replay->trace;
     const bool *mentioned = mentioned_nodes(extraction, proof);
     uint32_t *numbers = arena_array(arena, uint32_t, extraction->closure->nodes.count);
-    uint32_t null_count = 0;
+    uint32_t null_count = 0, empty_count = 0;
     for (node_id id = 0; id < extraction->closure->nodes.count; id++) {
         const struct node *node = closure_at(extraction->closure, id);
         if (!mentioned[id])
@@ -219,6 +226,7 @@ static void list_terms(const struct extraction *extraction, struct proof *proof)
         struct proof_term term = {.variable = node->symbol.variable, .arguments = arguments};
         if (node->symbol.kind == NODE_VALUE) {
             term.value = vocabulary_value(trace->context->vocabulary, arena->job, node->symbol.id);
+            term.value = labelled(arena, term.value, &empty_count);
         } else {
             term.inventor = &trace->rules.items[node->symbol.id];
             term.number = ++null_count;

@@ -97,6 +97,14 @@ static void facts_are_cited_as_they_were_written(void **state) {
                "rules.txt:1  p0(?x, ?y) -> ?x = ?y .\n");
 }
 
+static void empty_cells_are_told_apart(void **state) {
+    (void)state;
+    expect_why((struct inputs){"", "q(?x) <- p0(?x,?y,?z) .", {"a,,\n"}}, "a", "text", true,
+               "q(a)  by the query at queries.txt:1\n"
+               "└─ p0(a, _:(empty cell 1), _:(empty cell 2))  given\n\n"
+               "queries.txt:1  q(?x) <- p0(?x, ?y, ?z) .\n");
+}
+
 static void a_check_proves_clashes_and_violations(void **state) {
     (void)state;
     struct inputs inputs = {.rules = "p0(?k,?x), p0(?k,?y) -> ?x = ?y .\np0(?k,u), p1(v) -> ! .",
@@ -166,6 +174,7 @@ int main(void) {
                                        cmocka_unit_test(each_format_says_that_a_row_is_no_answer),
                                        cmocka_unit_test(each_format_escapes_what_it_must),
                                        cmocka_unit_test(facts_are_cited_as_they_were_written),
+                                       cmocka_unit_test(empty_cells_are_told_apart),
                                        cmocka_unit_test(a_check_proves_clashes_and_violations),
                                        cmocka_unit_test(an_endless_chase_does_not_hide_a_proof),
                                        cmocka_unit_test(shared_steps_are_written_once),
