@@ -86,15 +86,30 @@ static quarry_status refuse_flag(const struct arguments *arguments, const char *
     return arguments_refuse(arguments, "unknown option %s", word);
 }
 
+/* So that one set of arguments serves every command, these are ignored where they cannot matter. */
+static bool is_tolerated(const struct flag *flag, enum command command) {
+    static const char *const names[] = {"rules", "query", "ask", "una", "mode", "max-facts"};
+    for (size_t i = 0; i < sizeof names / sizeof *names; i++)
+        if (strcmp(flag->name, names[i]) == 0)
+            return command != COMMAND_COUNT;
+    return false;
+}
+
+static const struct flag *find_flag(enum command command, const char *word, size_t length) {
+    for (const struct flag *flag = FLAGS; flag->name; flag++)
+        if (is_named(flag, word, length) &&
+            (flag_applies(flag, command) || is_tolerated(flag, command)))
+            return flag;
+    return NULL;
+}
+
 /* Takes the flag at `**words`, and moves on to the next word if that is its value. */
 static quarry_status parse_flag(struct arguments *arguments, char ***words) {
     const char *word = **words;
     bool is_long = word[1] == '-';
     size_t length = is_long ? strcspn(word, "=") : 2;
-    const struct flag *flag = FLAGS;
-    while (flag->name && !(is_named(flag, word, length) && flag_applies(flag, arguments->command)))
-        flag++;
-    if (!flag->name)
+    const struct flag *flag = find_flag(arguments->command, word, length);
+    if (!flag)
         return refuse_flag(arguments, word, length);
 
     const char *value = word[length] ? word + length + is_long : NULL;
@@ -108,7 +123,8 @@ static quarry_status parse_flag(struct arguments *arguments, char ***words) {
             return arguments_refuse(arguments, "--%s needs a value: --%s %s", flag->name,
                                     flag->name, flag->placeholder);
     }
-    arguments->items[arguments->count++] = (struct argument){flag, value};
+    if (flag_applies(flag, arguments->command))
+        arguments->items[arguments->count++] = (struct argument){flag, value};
     return QUARRY_OK;
 }
 

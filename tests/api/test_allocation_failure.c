@@ -1,6 +1,8 @@
 /* Fails each allocation of a run in turn. The run must end with a limit or with the right answers,
  * and give back every byte and every file descriptor. */
 #include <stdio.h>
+#include <stdlib.h>
+#include <sys/prctl.h>
 
 #include "engine/api/handles.h"
 #include "storage/io/directory.h"
@@ -173,6 +175,9 @@ FIXTURE_TEST(the_other_calls) {
 }
 
 int main(void) {
+    /* Thousands of handles need not each look at the real machine and clear huge pages. */
+    prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0);
+    setenv("HWLOC_SYNTHETIC", "pu:1", 1);
     const struct CMUnitTest tests[] = {cmocka_unit_test(readers_snapshots_and_files),
                                        cmocka_unit_test(every_mode),
                                        cmocka_unit_test(the_other_calls)};

@@ -139,6 +139,13 @@ class OtherCommands(ScenarioTest):
         self.quarry("load", "s", "-o", "s.qdb")
         self.assertEqual(self.answers("s", "-d", "s.qdb"), LIVES)
 
+    def test_one_set_of_arguments_serves_every_command(self):
+        common = ("-r", "s/dependencies", "-q", "s/queries", "--una", "--mode", "all")
+        self.quarry("load", *common, "-d", "s/data", "-o", "s.qdb")
+        self.quarry("chase", *common, "-d", "s.qdb", "-o", "model")
+        self.assertIn("consistent", self.quarry("check", *common, "-d", "s.qdb").stdout)
+        self.assertEqual(self.answers(*common, "-d", "model"), LIVES)
+
     def test_check(self):
         alone = self.quarry("check", "-r", "s/dependencies").stdout
         self.assertIn("weakly acyclic", alone)
