@@ -24,6 +24,8 @@ static quarry_status dispatch(const struct arguments *arguments) {
 
 int main(int word_count, char **words) {
     signals_install();
+    /* hwloc's plugins describe devices, and loading them takes longer than a small query. */
+    setenv("HWLOC_PLUGINS_PATH", "", 0);
     struct arguments arguments = {.items = calloc((size_t)word_count, sizeof *arguments.items)};
     if (!arguments.items)
         return (int)terminal_out_of_memory();

@@ -67,7 +67,8 @@ static uint64_t cpus_of(const char *group, bool is_unified) {
 
 static uint64_t spare_memory_of(const char *group, bool is_unified) {
     uint64_t limit = number_in(group, is_unified ? "/memory.max" : "/memory.limit_in_bytes");
-    if (limit == 0)
+    /* Version 1 shows no limit as nearly INT64_MAX. The statistics are dear to read. */
+    if (limit == 0 || limit > INT64_MAX / 2)
         return UINT64_MAX;
     char text[TEXT_ROOM];
     read_text(group, "/memory.stat", text);

@@ -2,7 +2,6 @@
  * and give back every byte and every file descriptor. */
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/prctl.h>
 
 #include "engine/api/handles.h"
 #include "storage/io/directory.h"
@@ -122,6 +121,7 @@ static bool fail_one(struct trial trial, step *const *steps, int allocation) {
     snprintf(number, sizeof number, "%d", allocation);
     trial.base = quarry_create();
     assert_int_equal(quarry_set(trial.base, "threads", "1"), QUARRY_OK);
+    assert_int_equal(quarry_set(trial.base, "max-memory", "1G"), QUARRY_OK);
     assert_int_equal(quarry_set(trial.base, "test-grain-divisor", "4096"), QUARRY_OK);
     assert_int_equal(quarry_set(trial.base, "test-fail-allocation", number), QUARRY_OK);
     quarry_status status = QUARRY_OK;
@@ -175,8 +175,8 @@ FIXTURE_TEST(the_other_calls) {
 }
 
 int main(void) {
-    /* Thousands of handles need not each look at the real machine and clear huge pages. */
-    prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0);
+    /* Thousands of handles need not each load hwloc's plugins and look at the real machine. */
+    setenv("HWLOC_PLUGINS_PATH", "", 1);
     setenv("HWLOC_SYNTHETIC", "pu:1", 1);
     const struct CMUnitTest tests[] = {cmocka_unit_test(readers_snapshots_and_files),
                                        cmocka_unit_test(every_mode),
