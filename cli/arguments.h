@@ -13,6 +13,7 @@ struct command_manual {
     const char *name, *usage, *summary, *example;
 };
 
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): in the order that the help reads. */
 struct flag {
     const char *name;
     char letter;             /* 0 for none */
