@@ -108,9 +108,9 @@ BASE_TEST(threads_ask_at_once) {
         assert_int_equal(askers[i].right, ROUNDS);
 }
 
-static int cancel_once_facts_flow(void *context, const quarry_progress *progress) {
-    (void)context;
-    return progress->facts > 0 && progress->memory_bytes > 0;
+/* The warning comes just before the chase. */
+static int cancel_once_warned(void *warnings, const quarry_progress *progress) {
+    return *(int *)warnings > 0 && progress->facts > 0 && progress->memory_bytes > 0;
 }
 
 static void count_warning(void *count, quarry_message_kind kind, const char *text) {
@@ -124,7 +124,7 @@ BASE_TEST(an_endless_chase_is_stopped_and_the_handles_live_on) {
     int warnings = 0, terminates = 1;
     assert_ok(quarry_check_termination(batch, &terminates, NULL));
     assert_false(terminates);
-    quarry_batch_watch(batch, cancel_once_facts_flow, count_warning, &warnings);
+    quarry_batch_watch(batch, cancel_once_warned, count_warning, &warnings);
     assert_int_equal(quarry_answer(batch, NULL, NULL), QUARRY_LIMIT);
     assert_says(quarry_batch_error(batch), "interrupted");
     assert_int_equal(warnings, 1);
