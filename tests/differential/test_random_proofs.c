@@ -182,12 +182,32 @@ static void proofs_replay_and_forgeries_do_not(void **state) {
     }
     if (seeds.end - seeds.begin < DEFAULT_CASES)
         return;
-    assert_true(examination.chains > 0 && examination.congruences > 0);
+    assert_true(examination.chains > 0);
     for (int forgery = 0; forgery < FORGERY_COUNT; forgery++)
         assert_true(examination.forgeries[forgery] > 0);
 }
 
+/* Random scenarios seldom need it. Here a = b follows only once both have their nulls. */
+static void congruence_replays_too(void **state) {
+    (void)state;
+    enum { A, B, X = FIRST_VARIABLE, Y, REPEATS = 40 };
+    struct examination examination = {
+        .scenario = {2,
+                     5,
+                     {{0, 1, {A}}, {0, 1, {B}}},
+                     {{CLAUSE_RULE, 1, 1, {{0, 1, {X}}}, {{1, 2, {X, Y}}}},
+                      {CLAUSE_RULE, 1, 1, {{1, 2, {A, Y}}}, {{2, 1, {Y}}}},
+                      {CLAUSE_RULE, 1, 1, {{1, 2, {B, Y}}}, {{3, 1, {Y}}}},
+                      {CLAUSE_RULE, 2, 1, {{2, 1, {X}}, {3, 1, {Y}}}, {{EQUALS, 2, {A, B}}}},
+                      {CLAUSE_QUERY, 2, 1, {{2, 1, {X}}, {3, 1, {X}}}, {{0, 0, {0}}}}}}};
+    assert_true(reference_solve(&examination.scenario, &examination.verdict));
+    for (int i = 0; i < REPEATS; i++)
+        examine_query(&examination, *scenario_query(&examination.scenario, 0));
+    assert_int_equal(examination.congruences, REPEATS);
+}
+
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(proofs_replay_and_forgeries_do_not)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(congruence_replays_too),
+                                       cmocka_unit_test(proofs_replay_and_forgeries_do_not)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
