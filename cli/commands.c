@@ -7,8 +7,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "cli/invocation.h"
 #include "cli/row.h"
-#include "cli/session.h"
 
 static bool reader_has_left(void) {
     struct pollfd output = {STDOUT_FILENO, 0, 0};
@@ -22,16 +22,16 @@ quarry_status command_finish_output(void) {
     return QUARRY_SYSTEM;
 }
 
-static quarry_status print(struct session *session, const char *text) {
-    terminal_hold(&session->terminal);
+static quarry_status print(struct invocation *invocation, const char *text) {
+    terminal_hold(&invocation->terminal);
     fputs(text, stdout);
     quarry_status status = command_finish_output();
-    terminal_release(&session->terminal);
+    terminal_release(&invocation->terminal);
     return status;
 }
 
-static quarry_status load(struct session *session, quarry_batch *only_for) {
-    return session_base_outcome(session, quarry_load(session_base(session), only_for));
+static quarry_status load(struct invocation *invocation, quarry_batch *only_for) {
+    return invocation_base_outcome(invocation, quarry_load(invocation_base(invocation), only_for));
 }
 
 struct listing {
@@ -58,96 +58,102 @@ static int on_result(void *context, quarry_result *result) {
     return 0;
 }
 
-static quarry_status run_answer(struct session *session) {
-    const struct arguments *arguments = session->arguments;
+static quarry_status run_answer(struct invocation *invocation) {
+    const struct arguments *arguments = invocation->arguments;
     const char *mode = arguments_find(arguments, "mode");
     /* The paper's variants are measured with all the data in memory. */
     bool loads_all = mode && strcmp(mode, "auto") != 0;
-    quarry_status status = load(session, loads_all ? NULL : session_batch(session));
+    quarry_status status = load(invocation, loads_all ? NULL : invocation_batch(invocation));
     if (status != QUARRY_OK)
         return status;
-    struct listing listing = {.terminal = &session->terminal,
+    struct listing listing = {.terminal = &invocation->terminal,
                               .prints_counts = arguments_find(arguments, "count") != NULL,
                               .prints_answers = !arguments_find(arguments, "output")};
-    status = quarry_answer(session_batch(session), on_result, &listing);
+    status = quarry_answer(invocation_batch(invocation), on_result, &listing);
     if (listing.is_unread)
         return listing.reached_limit ? QUARRY_LIMIT : QUARRY_OK;
-    session_batch_outcome(session, status);
-    quarry_status flushing = print(session, "");
+    invocation_batch_outcome(invocation, status);
+    quarry_status flushing = print(invocation, "");
     return status != QUARRY_OK ? status : flushing;
 }
 
-static quarry_status run_rewrite(struct session *session) {
+static quarry_status run_rewrite(struct invocation *invocation) {
     const char *programs = NULL;
-    quarry_status status = load(session, NULL);
+    quarry_status status = load(invocation, NULL);
     if (status == QUARRY_OK)
-        status = session_batch_outcome(session, quarry_rewrite(session_batch(session), &programs));
-    return status == QUARRY_OK ? print(session, programs) : status;
+        status = invocation_batch_outcome(invocation,
+                                          quarry_rewrite(invocation_batch(invocation), &programs));
+    return status == QUARRY_OK ? print(invocation, programs) : status;
 }
 
-static quarry_status run_chase(struct session *session) {
-    const char *directory = arguments_find(session->arguments, "output");
-    quarry_status status = load(session, NULL);
+static quarry_status run_chase(struct invocation *invocation) {
+    const char *directory = arguments_find(invocation->arguments, "output");
+    quarry_status status = load(invocation, NULL);
     if (status != QUARRY_OK)
         return status;
-    return session_batch_outcome(session, quarry_chase(session_batch(session), directory));
+    return invocation_batch_outcome(invocation,
+                                    quarry_chase(invocation_batch(invocation), directory));
 }
 
-static quarry_status check_data(struct session *session, bool wants_proof, bool wants_prose) {
-    quarry_status status = load(session, NULL);
+static quarry_status check_data(struct invocation *invocation, bool wants_proof, bool wants_prose) {
+    quarry_status status = load(invocation, NULL);
     if (status != QUARRY_OK)
         return status;
     const char *proof = "";
-    status = quarry_check_consistency(session_batch(session), wants_proof ? &proof : NULL);
-    if (session_batch_outcome(session, status) != QUARRY_OK) {
-        print(session, proof);
+    status = quarry_check_consistency(invocation_batch(invocation), wants_proof ? &proof : NULL);
+    if (invocation_batch_outcome(invocation, status) != QUARRY_OK) {
+        print(invocation, proof);
         return status;
     }
     if (!wants_prose)
         return status;
-    return print(session, arguments_find(session->arguments, "una")
-                              ? "The data is consistent, and no two constants are equal.\n"
-                              : "The data is consistent. To test unique names too, add --una.\n");
+    return print(invocation,
+                 arguments_find(invocation->arguments, "una")
+                     ? "The data is consistent, and no two constants are equal.\n"
+                     : "The data is consistent. To test unique names too, add --una.\n");
 }
 
-static quarry_status run_check(struct session *session) {
-    const char *format = arguments_find(session->arguments, "format"), *report = NULL;
+static quarry_status run_check(struct invocation *invocation) {
+    const char *format = arguments_find(invocation->arguments, "format"), *report = NULL;
     /* A proof for another program has standard output to itself. */
     bool wants_prose = !format || strcmp(format, "text") == 0;
-    quarry_status status = session_batch_outcome(
-        session, quarry_check_termination(session_batch(session), NULL, &report));
+    quarry_status status = invocation_batch_outcome(
+        invocation, quarry_check_termination(invocation_batch(invocation), NULL, &report));
     if (status == QUARRY_OK && wants_prose)
-        status = print(session, report);
-    if (status != QUARRY_OK || !quarry_has_data(session->base))
+        status = print(invocation, report);
+    if (status != QUARRY_OK || !quarry_has_data(invocation->base))
         return status;
-    return check_data(session, format || arguments_find(session->arguments, "proof"), wants_prose);
+    return check_data(invocation, format || arguments_find(invocation->arguments, "proof"),
+                      wants_prose);
 }
 
-static quarry_status run_why(struct session *session) {
+static quarry_status run_why(struct invocation *invocation) {
     struct row row;
     const char *proof = NULL;
-    quarry_status status = row_split(&row, arguments_find(session->arguments, "answer"));
+    quarry_status status = row_split(&row, arguments_find(invocation->arguments, "answer"));
     if (status == QUARRY_OK)
-        status = load(session, NULL);
+        status = load(invocation, NULL);
     if (status == QUARRY_OK)
-        status = session_batch_outcome(
-            session, quarry_why(session_batch(session), row.cells, row.count, NULL, &proof));
+        status =
+            invocation_batch_outcome(invocation, quarry_why(invocation_batch(invocation), row.cells,
+                                                            row.count, NULL, &proof));
     row_free(&row);
-    return status == QUARRY_OK ? print(session, proof) : status;
+    return status == QUARRY_OK ? print(invocation, proof) : status;
 }
 
-static quarry_status run_load(struct session *session) {
-    if (!quarry_has_data(session->base))
-        return arguments_refuse(session->arguments, "there is no data to store: give --data PATH");
-    const char *path = arguments_find(session->arguments, "output");
-    quarry_status status = load(session, NULL);
+static quarry_status run_load(struct invocation *invocation) {
+    if (!quarry_has_data(invocation->base))
+        return arguments_refuse(invocation->arguments,
+                                "there is no data to store: give --data PATH");
+    const char *path = arguments_find(invocation->arguments, "output");
+    quarry_status status = load(invocation, NULL);
     if (status != QUARRY_OK)
         return status;
-    return session_base_outcome(session, quarry_save(session_base(session), path));
+    return invocation_base_outcome(invocation, quarry_save(invocation_base(invocation), path));
 }
 
 static const struct {
-    quarry_status (*run)(struct session *session);
+    quarry_status (*run)(struct invocation *invocation);
     const char *required_flag;
 } ACTIONS[COMMAND_COUNT] = {
     [ANSWER] = {run_answer, NULL}, [REWRITE] = {run_rewrite, NULL}, [CHASE] = {run_chase, "output"},
@@ -172,10 +178,10 @@ quarry_status command_run(const struct arguments *arguments) {
     quarry_status status = check_usage(arguments);
     if (status != QUARRY_OK)
         return status;
-    struct session session;
-    status = session_open(&session, arguments);
+    struct invocation invocation;
+    status = invocation_open(&invocation, arguments);
     if (status == QUARRY_OK)
-        status = ACTIONS[arguments->command].run(&session);
-    session_close(&session);
+        status = ACTIONS[arguments->command].run(&invocation);
+    invocation_close(&invocation);
     return status;
 }

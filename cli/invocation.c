@@ -1,4 +1,4 @@
-#include "cli/session.h"
+#include "cli/invocation.h"
 
 #include <limits.h>
 #include <stdio.h>
@@ -18,46 +18,46 @@ static double now(void) {
 }
 
 static int on_progress(void *context, const quarry_progress *progress) {
-    struct session *session = context;
-    terminal_show_progress(&session->terminal, progress, now() - session->started);
+    struct invocation *invocation = context;
+    terminal_show_progress(&invocation->terminal, progress, now() - invocation->started);
     return signals_want_stop();
 }
 
 static void on_message(void *context, quarry_message_kind kind, const char *text) {
-    struct session *session = context;
-    if (kind != QUARRY_WARNING || !session->terminal.is_quiet)
-        terminal_say(&session->terminal, text);
+    struct invocation *invocation = context;
+    if (kind != QUARRY_WARNING || !invocation->terminal.is_quiet)
+        terminal_say(&invocation->terminal, text);
 }
 
-static const char *time_left(const struct session *session, char value[VALUE_SIZE]) {
-    if (session->timeout == 0)
+static const char *time_left(const struct invocation *invocation, char value[VALUE_SIZE]) {
+    if (invocation->timeout == 0)
         return "none";
-    double left = session->started + session->timeout - now();
+    double left = invocation->started + invocation->timeout - now();
     snprintf(value, VALUE_SIZE, "%g", left > 0 ? left : 1e-9);
     return value;
 }
 
-quarry *session_base(struct session *session) {
+quarry *invocation_base(struct invocation *invocation) {
     char value[VALUE_SIZE];
-    quarry_set(session->base, "timeout", time_left(session, value));
-    return session->base;
+    quarry_set(invocation->base, "timeout", time_left(invocation, value));
+    return invocation->base;
 }
 
-quarry_batch *session_batch(struct session *session) {
+quarry_batch *invocation_batch(struct invocation *invocation) {
     char value[VALUE_SIZE];
-    quarry_batch_set(session->batch, "timeout", time_left(session, value));
-    return session->batch;
+    quarry_batch_set(invocation->batch, "timeout", time_left(invocation, value));
+    return invocation->batch;
 }
 
-quarry_status session_base_outcome(struct session *session, quarry_status status) {
+quarry_status invocation_base_outcome(struct invocation *invocation, quarry_status status) {
     if (status != QUARRY_OK)
-        terminal_say(&session->terminal, quarry_error(session->base));
+        terminal_say(&invocation->terminal, quarry_error(invocation->base));
     return status;
 }
 
-quarry_status session_batch_outcome(struct session *session, quarry_status status) {
+quarry_status invocation_batch_outcome(struct invocation *invocation, quarry_status status) {
     if (status != QUARRY_OK)
-        terminal_say(&session->terminal, quarry_batch_error(session->batch));
+        terminal_say(&invocation->terminal, quarry_batch_error(invocation->batch));
     return status;
 }
 
@@ -74,18 +74,20 @@ static bool find_shard(char shard[VALUE_SIZE]) {
     return false;
 }
 
-static quarry_status set_option(struct session *session, const char *option, const char *value) {
+static quarry_status set_option(struct invocation *invocation, const char *option,
+                                const char *value) {
     char shard[VALUE_SIZE];
     if (strcmp(option, "shard") == 0 && strcmp(value, "auto") == 0) {
         if (!find_shard(shard))
-            return arguments_refuse(session->arguments,
+            return arguments_refuse(invocation->arguments,
                                     "--shard auto found no rank: start the command with mpirun or "
                                     "srun, or give --shard K/N");
         value = shard;
     }
-    quarry_status status = session_base_outcome(session, quarry_set(session->base, option, value));
+    quarry_status status =
+        invocation_base_outcome(invocation, quarry_set(invocation->base, option, value));
     if (status == QUARRY_OK && strcmp(option, "timeout") == 0)
-        session->timeout = strtod(value, NULL);
+        invocation->timeout = strtod(value, NULL);
     return status;
 }
 
@@ -124,20 +126,22 @@ static quarry_status check_scenario(const struct arguments *arguments) {
                             arguments->scenario);
 }
 
-static quarry_status add_path(struct session *session, const struct input_kind *kind,
+static quarry_status add_path(struct invocation *invocation, const struct input_kind *kind,
                               const char *path) {
     if (kind->is_query)
-        return session_batch_outcome(session, quarry_batch_add_file(session_batch(session), path));
-    return session_base_outcome(session, quarry_add_file(session_base(session), kind->part, path));
+        return invocation_batch_outcome(invocation,
+                                        quarry_batch_add_file(invocation_batch(invocation), path));
+    return invocation_base_outcome(invocation,
+                                   quarry_add_file(invocation_base(invocation), kind->part, path));
 }
 
-static quarry_status add_question(struct session *session, const char *text) {
-    return session_batch_outcome(
-        session, quarry_batch_add_text(session_batch(session), "--ask", text, strlen(text)));
+static quarry_status add_question(struct invocation *invocation, const char *text) {
+    return invocation_batch_outcome(invocation, quarry_batch_add_text(invocation_batch(invocation),
+                                                                      "--ask", text, strlen(text)));
 }
 
-static quarry_status add_inputs(struct session *session, const struct input_kind *kind) {
-    const struct arguments *arguments = session->arguments;
+static quarry_status add_inputs(struct invocation *invocation, const struct input_kind *kind) {
+    const struct arguments *arguments = invocation->arguments;
     quarry_status status = QUARRY_OK;
     bool is_replaced = false;
     for (size_t i = 0; i < arguments->count && status == QUARRY_OK; i++) {
@@ -145,42 +149,43 @@ static quarry_status add_inputs(struct session *session, const struct input_kind
         bool is_question = kind->is_query && strcmp(argument.flag->name, "ask") == 0;
         if (!is_question && strcmp(argument.flag->name, kind->flag) != 0)
             continue;
-        status = is_question ? add_question(session, argument.value)
-                             : add_path(session, kind, argument.value);
+        status = is_question ? add_question(invocation, argument.value)
+                             : add_path(invocation, kind, argument.value);
         is_replaced = true;
     }
     char path[PATH_MAX];
     if (!is_replaced && command_has_flag(arguments->command, kind->flag) &&
         find_folder(arguments->scenario, kind, path))
-        return add_path(session, kind, path);
+        return add_path(invocation, kind, path);
     return status;
 }
 
-quarry_status session_open(struct session *session, const struct arguments *arguments) {
-    *session = (struct session){.arguments = arguments, .started = now(), .base = quarry_create()};
-    terminal_open(&session->terminal, arguments_find(arguments, "quiet") != NULL);
-    if (!session->base)
+quarry_status invocation_open(struct invocation *invocation, const struct arguments *arguments) {
+    *invocation =
+        (struct invocation){.arguments = arguments, .started = now(), .base = quarry_create()};
+    terminal_open(&invocation->terminal, arguments_find(arguments, "quiet") != NULL);
+    if (!invocation->base)
         return terminal_out_of_memory();
-    quarry_watch(session->base, on_progress, on_message, session);
+    quarry_watch(invocation->base, on_progress, on_message, invocation);
 
     quarry_status status = check_scenario(arguments);
     for (size_t i = 0; i < arguments->count && status == QUARRY_OK; i++)
         if (arguments->items[i].flag->option)
             status =
-                set_option(session, arguments->items[i].flag->option, arguments->items[i].value);
-    if (session->timeout != 0)
-        signals_expect_end(session->timeout);
+                set_option(invocation, arguments->items[i].flag->option, arguments->items[i].value);
+    if (invocation->timeout != 0)
+        signals_expect_end(invocation->timeout);
     for (size_t i = 0; i < QUERIES && status == QUARRY_OK; i++)
-        status = add_inputs(session, &KINDS[i]);
+        status = add_inputs(invocation, &KINDS[i]);
     if (status != QUARRY_OK)
         return status;
-    session->batch = quarry_batch_create(session_base(session));
-    return session->batch ? add_inputs(session, &KINDS[QUERIES]) : terminal_out_of_memory();
+    invocation->batch = quarry_batch_create(invocation_base(invocation));
+    return invocation->batch ? add_inputs(invocation, &KINDS[QUERIES]) : terminal_out_of_memory();
 }
 
-void session_close(struct session *session) {
-    terminal_hold(&session->terminal);
+void invocation_close(struct invocation *invocation) {
+    terminal_hold(&invocation->terminal);
     signals_stand_down();
-    quarry_batch_destroy(session->batch);
-    quarry_destroy(session->base);
+    quarry_batch_destroy(invocation->batch);
+    quarry_destroy(invocation->base);
 }
