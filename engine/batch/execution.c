@@ -18,6 +18,7 @@ void execution_init(struct execution *execution, const struct context *context,
     execution->solo = team_solo(&execution->job);
     execution->solo.grain_divisor = context->team->grain_divisor;
     execution->program = (struct program){0};
+    execution->passes = NULL;
     execution->chase = NULL;
     execution->is_answered = false;
     execution->answers =
@@ -30,7 +31,8 @@ static void find_program(struct execution *execution) {
     const struct route *route = execution_route(execution);
     if (route->mode == MODE_MAT) {
         execution->program = route->on_model;
-        execution->passes = context->model.passes;
+        execution->passes =
+            arena_text(&execution->arena, context->model.passes, strlen(context->model.passes));
     } else if (route->prepared_mode == route->mode) {
         execution->program = route->prepared;
         execution->passes = route->prepared_passes;
@@ -107,11 +109,9 @@ void execution_attempt(struct execution *execution, struct team *team, uint64_t 
 void execution_report(struct execution *execution, struct context *context) {
     const struct route *route = execution_route(execution);
     enum mode mode = execution->answers.mode;
-    if (!execution->chase)
-        return;
-    if (context->settings->profile)
+    if (execution->chase && context->settings->profile)
         chase_profile(execution->chase, &context->profile);
-    if (!context->settings->explain)
+    if (!context->settings->explain || !execution->passes)
         return;
     struct shared_model *model = &context->model;
     bool shows_model = mode == MODE_MAT && model->chase && !model->is_explained;
@@ -120,5 +120,5 @@ void execution_report(struct execution *execution, struct context *context) {
             "%s: mode %s, %s\n  rules after each pass: %s%s%s", execution->answers.query->name,
             mode_name(mode), route->reason ? route->reason : "as asked for", execution->passes,
             shows_model ? chase_explanation(model->chase) : "",
-            chase_explanation(execution->chase));
+            execution->chase ? chase_explanation(execution->chase) : "");
 }

@@ -6,11 +6,11 @@
 /* Costs are in stored rows read by rules. */
 enum {
     WORK_FOR_A_ROW = 3,
-    COST_OF_A_RULE = 16,        /* transforming and setting up one rule */
-    COST_OF_MARKING_ALL = 128,  /* for each rule and query */
-    NOTICEABLE_COST = 1 << 15,  /* about a millisecond */
-    SPECULATION_DIVISOR = 8,    /* magic sets without a constant get this part of a full budget */
-    DOUBTFUL_BUDGET_FACTOR = 16 /* for a shared chase that may not end */
+    COST_OF_A_RULE = 16,       /* transforming and setting up one rule */
+    COST_OF_MARKING_ALL = 128, /* for each rule and query */
+    NOTICEABLE_COST = 1 << 15, /* about a millisecond */
+    SPECULATION_DIVISOR = 8,   /* magic sets without a constant get this part of a full budget */
+    DOUBTFUL_BUDGET_FACTOR = 8 /* a chase that costs more than this many estimates is exploding */
 };
 
 struct strategy {
@@ -22,6 +22,7 @@ struct strategy {
     uint64_t spent;          /* on queries answered one by one, since sharing was last weighed */
     uint64_t next_review;
     bool can_share;
+    bool can_share_selective; /* not once their rules have exploded */
 };
 
 /* Relevance analysis changes the bodies of the rules that it keeps, but not this. */
@@ -65,6 +66,17 @@ static void set_route(struct route *route, enum mode mode, uint64_t budget, cons
     route->reason = reason;
 }
 
+static uint64_t doubtful_budget(uint64_t cost) {
+    return (cost + NOTICEABLE_COST) * WORK_FOR_A_ROW * DOUBTFUL_BUDGET_FACTOR;
+}
+
+/* Without their constants, rules such as a transitive closure can cost any amount more than magic
+ * sets, which never cost much more than they do. So a query with constants keeps a way back. */
+static void route_to_relevant(struct strategy *strategy, size_t number, const char *reason) {
+    uint64_t budget = strategy->is_selective[number] ? doubtful_budget(strategy->costs[number]) : 0;
+    set_route(&strategy->context->routes[number], MODE_REL, budget, reason);
+}
+
 static void route_alone(struct strategy *strategy, size_t number) {
     const struct team *team = strategy->context->team;
     struct route *route = &strategy->context->routes[number];
@@ -72,7 +84,7 @@ static void route_alone(struct strategy *strategy, size_t number) {
     if (route->may_not_end)
         set_route(route, MODE_ALL, 0, "since the relevant rules may not end, and demand may");
     else if (cost < team_grain(team, NOTICEABLE_COST) && route->waiting == 1)
-        set_route(route, MODE_REL, 0, "since the relevant rules read little data");
+        route_to_relevant(strategy, number, "since the relevant rules read little data");
     else if (strategy->is_selective[number])
         set_route(route, MODE_ALL, 1 + WORK_FOR_A_ROW * cost,
                   "since the query has constants to push");
@@ -107,26 +119,29 @@ struct group {
     rule_list rules;
     uint64_t together, apart;
     bool may_not_end;
+    bool is_speculative; /* some rules are there only for queries with constants */
 };
 
+/* The waiting queries without constants or, given those as `broad`, all that are waiting. */
 static struct group form_group(const struct strategy *strategy, struct arena *arena,
-                               bool selective_too) {
+                               const struct group *broad) {
     const struct context *context = strategy->context;
     struct group group = {.members = arena_array(arena, bool, context->route_count)};
     for (size_t i = 0; i < context->route_count; i++) {
         const struct route *route = &context->routes[i];
-        group.members[i] = route->waiting && (selective_too || !strategy->is_selective[i]);
+        group.members[i] = route->waiting && (broad || !strategy->is_selective[i]);
         group.apart += group.members[i] ? strategy->costs[i] * route->waiting : 0;
         group.may_not_end |= group.members[i] && context->may_not_end;
     }
     group.rules = union_of(strategy, arena, group.members);
     group.together = cost_of(context, &group.rules);
+    group.is_speculative = broad && group.rules.count > broad->rules.count;
     return group;
 }
 
 /* Alone, a query can prune more columns, so sharing has to save a fair part. */
 static bool pays(const struct strategy *strategy, const struct group *group) {
-    return strategy->can_share &&
+    return strategy->can_share && (strategy->can_share_selective || !group->is_speculative) &&
            group->apart > group->together + group->together / 4 +
                               team_grain(strategy->context->team, 4UL * NOTICEABLE_COST);
 }
@@ -134,11 +149,11 @@ static bool pays(const struct strategy *strategy, const struct group *group) {
 static bool share(struct strategy *strategy, const struct group *group, const char *reason) {
     struct context *context = strategy->context;
     struct sharing sharing = {.rules = &group->rules, .routes = group->members};
-    if (group->may_not_end)
-        sharing.budget =
-            (group->together + NOTICEABLE_COST) * WORK_FOR_A_ROW * DOUBTFUL_BUDGET_FACTOR;
+    if (group->may_not_end || group->is_speculative)
+        sharing.budget = doubtful_budget(group->together);
     bool built = sharing_build(context, &sharing);
-    strategy->can_share = built;
+    if (!built)
+        *(group->is_speculative ? &strategy->can_share_selective : &strategy->can_share) = false;
     for (size_t i = 0; i < context->route_count; i++) {
         if (built && group->members[i])
             set_route(&context->routes[i], MODE_MAT, 0, reason);
@@ -170,7 +185,8 @@ static struct strategy *study(struct context *context) {
                                   .rule_sources = arena_array(arena, uint32_t, rules->count),
                                   .costs = arena_array(arena, uint64_t, context->route_count),
                                   .is_selective = arena_array(arena, bool, context->route_count),
-                                  .can_share = true};
+                                  .can_share = true,
+                                  .can_share_selective = true};
     for (size_t i = 0; i < rules->count; i++) {
         struct rule_source source = source_of(&rules->items[i]);
         strategy->rule_sources[i] = interner_add(arena, &strategy->sources, &source, sizeof source);
@@ -191,6 +207,7 @@ static bool share_for_termination(struct strategy *strategy, struct group all) {
         is_in_doubt |= context->routes[i].may_not_end;
     all.rules = context->rules.rules;
     all.together = cost_of(context, &all.rules);
+    all.is_speculative = false;
     return is_in_doubt && program_has_egds(&context->rules) &&
            share(strategy, &all,
                  "since the relevant rules may not end, and a trial with all EGDs did");
@@ -199,32 +216,41 @@ static bool share_for_termination(struct strategy *strategy, struct group all) {
 struct strategy *strategy_choose(struct context *context) {
     struct strategy *strategy = study(context);
     struct arena *scratch = arena_child(context->arena);
-    struct group broad = form_group(strategy, scratch, false);
-    struct group all = form_group(strategy, scratch, true);
+    struct group broad = form_group(strategy, scratch, NULL);
+    struct group all = form_group(strategy, scratch, &broad);
     strategy->next_review = all.together;
-    if (share_for_termination(strategy, all))
+    bool shared = share_for_termination(strategy, all) ||
+                  (2 * all.together <= 3 * broad.together && pays(strategy, &all) &&
+                   share(strategy, &all, "since the batch's queries need much the same facts"));
+    if (shared)
         strategy->can_share = false;
-    else if (2 * all.together <= 3 * broad.together && pays(strategy, &all))
-        share(strategy, &all, "since the batch's queries need much the same facts");
     else if (pays(strategy, &broad))
         share(strategy, &broad, "since the queries without constants need much the same facts");
     arena_release(scratch);
     return strategy;
 }
 
-static bool share_the_rest(struct strategy *strategy, const char *reason) {
+static void share_the_rest(struct strategy *strategy, const char *reason) {
     struct arena *scratch = arena_child(strategy->context->arena);
-    struct group rest = form_group(strategy, scratch, true);
+    struct group broad = form_group(strategy, scratch, NULL);
+    struct group rest = form_group(strategy, scratch, &broad);
     bool is_due = 2 * strategy->spent >= rest.together;
-    bool shared = is_due && pays(strategy, &rest) && share(strategy, &rest, reason);
+    if (is_due && pays(strategy, &rest) && share(strategy, &rest, reason))
+        strategy->can_share = false;
     strategy->next_review = is_due ? 2 * strategy->spent : rest.together / 2;
     arena_release(scratch);
-    return shared;
 }
 
 void strategy_retreat(struct strategy *strategy, struct route *route) {
+    if (route->mode == MODE_REL) {
+        set_route(route, MODE_ALL, 0,
+                  "since a trial showed that the relevant rules derive too much");
+        strategy->can_share_selective = false;
+        return;
+    }
     strategy->spent += route->budget / WORK_FOR_A_ROW;
-    set_route(route, MODE_REL, 0, "since a trial showed that magic sets save too little");
+    route_to_relevant(strategy, (size_t)(route - strategy->context->routes),
+                      "since a trial showed that magic sets save too little");
     if (strategy->can_share && strategy->spent >= strategy->next_review / 2)
         share_the_rest(strategy, "since magic sets saved too little on the batch's queries");
 }

@@ -9,7 +9,7 @@ enum {
     MORSEL_COST = 1 << 15,
     TASK_COST = 256,        /* of the cache misses on a plan and its tables, however few its rows */
     REPORT_WORK = 1 << 13,  /* workers touch shared counters once in this much */
-    WORK_FOR_A_RESULT = 16, /* each new fact justifies this much, for each step */
+    WORK_FOR_A_RESULT = 32, /* each new fact justifies this much */
 };
 
 struct worker {
@@ -118,7 +118,7 @@ static void report(struct run *run, struct worker *worker) {
     if (tally.facts)
         count_facts(executor, tally.facts);
     if (task->patience) {
-        uint64_t justified = tally.effects * WORK_FOR_A_RESULT * task->plan->step_count;
+        uint64_t justified = tally.effects * WORK_FOR_A_RESULT;
         int64_t waste = (int64_t)tally.work - (int64_t)team_grain(executor->team, justified);
         enum task_state open = TASK_OPEN;
         if (atomic_fetch_add(&task->waste, waste) + waste > task->patience)

@@ -1,0 +1,72 @@
+"""What `auto` chooses, judged by facts and work, never by the clock."""
+import random
+
+from harness import MODES, CommandTest
+
+CLOSURE = "e(?x,?y) -> r(?x,?y) . r(?x,?y), e(?y,?z) -> r(?x,?z) ."
+HIERARCHY = "e(?x,?y) -> s(?x,?y) . f(?x,?y) -> s(?x,?y) . s(?x,?y) -> t(?y,?x,?n) ."
+
+
+class StrategyTest(CommandTest):
+    def run_on(self, rules, queries, edges, *options):
+        self.write("rules.txt", rules)
+        self.write("queries.txt", queries)
+        self.write("e.csv", "".join(f"n{a},n{b}\n" for a, b in edges))
+        self.quarry("answer", "-r", "rules.txt", "-q", "queries.txt", "-d", "e.csv", "--count",
+                    "--stats", "stats.json", *options)
+        return self.read_json("stats.json")["queries"]
+
+    def path(self, length):
+        return [(i, i + 1) for i in range(length)]
+
+    def test_a_constant_is_pushed_into_a_closure(self):
+        for queries in (1, 3):
+            text = "".join(f"q{i}(?y) <- r(n{i},?y) ." for i in range(queries))
+            results = self.run_on(CLOSURE, text, self.path(20000))
+            self.assertEqual([r["answers"] for r in results], [20000 - i for i in range(queries)])
+            self.assertLess(max(r["derived_facts"] for r in results), 100000)
+
+    def test_a_look_up_derives_few_facts(self):
+        result, = self.run_on(HIERARCHY, "q(?y) <- t(n7,?y,?n) .", self.path(100000))
+        self.assertEqual((result["mode"], result["answers"]), ("all", 1))
+        self.assertLess(result["derived_facts"], 10)
+
+    def test_broad_queries_share_one_chase(self):
+        queries = "".join(f"q{i}(?x) <- t(?x,?y,?n), t(?{a},?{b},?n) ."
+                          for i, (a, b) in enumerate(["xz", "zy", "zw"]))
+        results = self.run_on(HIERARCHY, queries, self.path(100000))
+        self.assertEqual({(r["mode"], r["answers"]) for r in results}, {("mat", 100000)})
+
+    def test_many_look_ups_each_get_their_own_answer(self):
+        fan = [(i, 1000 + j) for i in range(300) for j in range(i % 7)]
+        queries = "".join(f"q{i}(?y) <- s(n{i},?y) ." for i in range(300))
+        for mode in MODES:
+            results = self.run_on(HIERARCHY, queries, fan, "--mode", mode)
+            self.assertEqual([r["answers"] for r in results], [i % 7 for i in range(300)])
+
+    def test_an_irrelevant_egd_still_ends_the_chase(self):
+        rules = "e(?x,?w) -> r(?x,?y) . r(?x,?y) -> r(?y,?z), t(?x,?y) . t(?x,?y) -> ?x = ?y ."
+        result, = self.run_on(rules, "q() <- r(?x,?y) .", self.path(5), "--una", "--max-facts", "100000")
+        self.assertEqual(result["answers"], 1)
+
+    def test_duplicate_matches_do_not_excuse_a_long_pipeline(self):
+        generator = random.Random(3)
+        edges = {(generator.randrange(400), generator.randrange(400)) for _ in range(560)}
+        pairs = set(edges)
+        for _ in range(39):
+            ends = {}
+            for a, b in pairs:
+                ends.setdefault(b, []).append(a)
+            pairs = {(a, c) for b, c in edges for a in ends.get(b, ())}
+        body = ", ".join(f"e(?x{i},?x{i + 1})" for i in range(40))
+        result, = self.run_on("", f"q(?x0,?x40) <- {body} .", edges, "--mode", "mat")
+        self.assertEqual(result["answers"], len(pairs))
+        self.assertLess(result["work"], 200 * len(pairs))
+
+    def test_explain_gives_the_reason_the_passes_and_the_joins(self):
+        self.run_on(HIERARCHY, "q(?y) <- t(n7,?y,?n), e(?y,?z) .", self.path(100000))
+        text = self.quarry("answer", "-r", "rules.txt", "-q", "queries.txt", "-d", "e.csv",
+                           "--explain").stderr
+        for fragment in ("q: mode all, since the query has constants", "relevance 3", "magic ",
+                         "join for goal (queries.txt:1): "):
+            self.assertIn(fragment, text)
