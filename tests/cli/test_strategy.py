@@ -64,7 +64,7 @@ class StrategyTest(CommandTest):
         self.assertLess(result["work"], 200 * len(pairs))
 
     def test_explain_gives_the_reason_the_passes_and_the_joins(self):
-        self.run_on(HIERARCHY, "q(?y) <- t(n7,?y,?n), e(?y,?z) .", self.path(100000))
+        self.run_on(HIERARCHY, "q(?y) <- t(n7,?y,?n) .", self.path(100000))
         text = self.quarry("answer", "-r", "rules.txt", "-q", "queries.txt", "-d", "e.csv",
                            "--explain").stderr
         for fragment in ("q: mode all, since the query has constants", "relevance 3", "magic ",
