@@ -10,7 +10,7 @@ from pathlib import Path
 from . import loading, paper, planner, scale, snapshot, threads
 from .peers import comparison
 from .report import Report
-from .session import BenchmarkError, Session, positive
+from .lab import BenchmarkError, Lab, positive
 
 BUILD = Path(__file__).resolve().parents[2] / "build"
 EXPERIMENTS = {
@@ -58,15 +58,15 @@ def parse_options() -> argparse.Namespace:
 
 def main() -> int:
     options = parse_options()
-    # Unwinding ends the measured program, which is in a session of its own.
+    # Unwinding ends the measured program, which is in a lab of its own.
     for ending in signal.SIGTERM, signal.SIGHUP:
         signal.signal(ending, signal.default_int_handler)
     try:
         options.cache.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=options.cache, prefix="scratch-") as scratch:
-            session = Session(options, Path(scratch).resolve())
-            report = Report(options.results / options.experiment, session)
-            EXPERIMENTS[options.experiment].run(session, report)
+            lab = Lab(options, Path(scratch).resolve())
+            report = Report(options.results / options.experiment, lab)
+            EXPERIMENTS[options.experiment].run(lab, report)
             report.finish()
     except (BenchmarkError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)

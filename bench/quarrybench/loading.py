@@ -10,7 +10,7 @@ from pathlib import Path
 from . import plots, scenarios
 from .quarry import answer
 from .report import Report, Row, ratio
-from .session import Session, add_size, add_subset
+from .lab import Lab, add_size, add_subset
 
 
 def quote_all(text: bytes) -> bytes:
@@ -39,9 +39,9 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add_size(parser, "--universities", 10, "the size of LUBM")
 
 
-def convert(session: Session, data: Path, form: str) -> Path:
+def convert(lab: Lab, data: Path, form: str) -> Path:
     suffix, conversion = FORMS[form]
-    target = session.scratch("form")
+    target = lab.scratch("form")
     for path in data.iterdir():
         (target / (path.stem + suffix)).write_bytes(conversion(path.read_bytes()))
     return target
@@ -53,14 +53,14 @@ def whole_relation_query(path: Path) -> str:
     return f"all_{path.stem}({terms}) <- {path.stem}({terms}) .\n"
 
 
-def run(session: Session, report: Report) -> None:
-    lubm = scenarios.lubm(session, session.options.universities)
+def run(lab: Lab, report: Report) -> None:
+    lubm = scenarios.lubm(lab, lab.options.universities)
     files = sorted(lubm.data.iterdir())
-    clean = replace(lubm.with_queries(session, "".join(map(whole_relation_query, files))),
+    clean = replace(lubm.with_queries(lab, "".join(map(whole_relation_query, files))),
                     rules=None)
-    runs = {"clean": answer(session, clean)}
-    for form in session.options.only:
-        runs[form] = answer(session, replace(clean, data=convert(session, lubm.data, form)))
+    runs = {"clean": answer(lab, clean)}
+    for form in lab.options.only:
+        runs[form] = answer(lab, replace(clean, data=convert(lab, lubm.data, form)))
 
     megabytes = sum(path.stat().st_size for path in files) / 1e6
     rows: list[Row] = [

@@ -9,15 +9,15 @@ from . import plots, scenarios
 from .quarry import PAPER_MODES, Run, answer
 from .report import GIGABYTE, Report, Row
 from .rules import names_with_constants, read_rules
-from .session import Session, add_subset
+from .lab import Lab, add_subset
 
-SCENARIOS: dict[str, Callable[[Session], scenarios.Scenario]] = {
-    "lubm-100": lambda session: scenarios.lubm(session, 100),
-    "lubm-1000": lambda session: scenarios.lubm(session, 1000),
+SCENARIOS: dict[str, Callable[[Lab], scenarios.Scenario]] = {
+    "lubm-100": lambda lab: scenarios.lubm(lab, 100),
+    "lubm-1000": lambda lab: scenarios.lubm(lab, 1000),
     "deep-300": scenarios.deep,
     "doctors-1m": scenarios.doctors,
-    "stb": lambda session: scenarios.ibench(session, "stb", with_constants=True),
-    "ont": lambda session: scenarios.ibench(session, "ont", with_constants=True),
+    "stb": lambda lab: scenarios.ibench(lab, "stb", with_constants=True),
+    "ont": lambda lab: scenarios.ibench(lab, "ont", with_constants=True),
 }
 MEASURES = ["seconds", "derived_facts", "rules"]
 
@@ -74,11 +74,11 @@ def plot(report: Report, runs: Runs, measure: str, caption: str, least: float) -
                 f"{caption} (in brackets: queries answered)", least)
 
 
-def run(session: Session, report: Report) -> None:
+def run(lab: Lab, report: Report) -> None:
     runs: Runs = {}
-    for name in session.options.only:
-        scenario = SCENARIOS[name](session)
-        runs[scenario] = {mode: answer(session, scenario, mode) for mode in session.options.modes}
+    for name in lab.options.only:
+        scenario = SCENARIOS[name](lab)
+        runs[scenario] = {mode: answer(lab, scenario, mode) for mode in lab.options.modes}
     tabulate(report, runs)
     plot(report, runs, "seconds", "Seconds for a query, after loading", 1e-5)
     plot(report, runs, "derived_facts", "Derived facts for a query", 1)

@@ -10,7 +10,7 @@ from . import plots, scenarios
 from .quarry import Run, answer
 from .report import Report, Row, ratio
 from .rules import names_with_constants
-from .session import BenchmarkError, Session, add_size, add_subset, say
+from .lab import BenchmarkError, Lab, add_size, add_subset, say
 from .shapes import SHAPES, shape_scenario
 
 LOOK_UPS = 10_000
@@ -23,12 +23,12 @@ def derived_facts(run: Run, names: set[str] | None = None) -> list[int]:
                                          if names is None or query["name"] in names)
 
 
-def deep(session: Session, report: Report) -> None:
+def deep(lab: Lab, report: Report) -> None:
     rows: list[Row] = []
     for queries_of in 200, 300:
-        scenario = scenarios.deep(session, queries_of)
-        auto = answer(session, scenario)
-        answer(session, scenario, "rel")  # for its answers to be compared
+        scenario = scenarios.deep(lab, queries_of)
+        auto = answer(lab, scenario)
+        answer(lab, scenario, "rel")  # for its answers to be compared
         most = max(derived_facts(auto), default=None)
         rows.append({"batch": scenario.name, "answered": len(auto.answered), "seconds": auto.time,
                      "most derived facts": most, "status": auto.status})
@@ -38,11 +38,11 @@ def deep(session: Session, report: Report) -> None:
     report.table("deep", "Deep 300 in auto", rows)
 
 
-def race(session: Session, scenario: scenarios.Scenario, modes: list[str]) -> Row:
-    auto = answer(session, scenario, to_files=False)
+def race(lab: Lab, scenario: scenarios.Scenario, modes: list[str]) -> Row:
+    auto = answer(lab, scenario, to_files=False)
     # A mode that is far slower than auto cannot be the best, so it is not waited for.
     patience = math.ceil(2 * auto.seconds + 0.5)
-    times = {mode: answer(session, scenario, mode, timeout=patience, to_files=False).time
+    times = {mode: answer(lab, scenario, mode, timeout=patience, to_files=False).time
              for mode in modes}
     best, mode = min(((time, mode) for mode, time in times.items() if time is not None),
                      default=(None, None))
@@ -53,25 +53,25 @@ def race(session: Session, scenario: scenarios.Scenario, modes: list[str]) -> Ro
             "within": "yes" if within else "**no**"}
 
 
-def auto_against_modes(session: Session, report: Report) -> None:
-    if not session.options.cases:
+def auto_against_modes(lab: Lab, report: Report) -> None:
+    if not lab.options.cases:
         say("skipping auto against the modes: it needs --cases")
         return
-    rows = [race(session, replace(scenario, una=una), modes)
-            for scenario, modes in scenarios.read_cases(session.options.cases)
+    rows = [race(lab, replace(scenario, una=una), modes)
+            for scenario, modes in scenarios.read_cases(lab.options.cases)
             for una in ([True, False] if scenario.una else [False])]
     report.table("auto", "Auto against the best mode, in seconds", rows)
     report.target(f"cases where auto is over {SLACK_FACTOR} times the best mode plus 20 ms",
                   sum(row["within"] != "yes" for row in rows), "at most", 0)
 
 
-def facts(session: Session, report: Report) -> None:
+def facts(lab: Lab, report: Report) -> None:
     rows: list[Row] = []
-    lubm = scenarios.lubm(session, 10)
-    for scenario in [lubm, *(scenarios.ibench(session, name, with_constants=True)
+    lubm = scenarios.lubm(lab, 10)
+    for scenario in [lubm, *(scenarios.ibench(lab, name, with_constants=True)
                              for name in scenarios.IBENCH_TITLES)]:
-        run = answer(session, scenario, "all")
-        answer(session, scenario, "mat")  # for its answers to be compared
+        run = answer(lab, scenario, "all")
+        answer(lab, scenario, "mat")  # for its answers to be compared
         counts = derived_facts(run, names_with_constants(scenario.queries))
         most = max(counts, default=None)
         rows.append({"scenario": scenario.name, "queries": len(counts),
@@ -87,14 +87,14 @@ def facts(session: Session, report: Report) -> None:
     report.table("facts", "Derived facts of the queries with constants, in `all`", rows)
 
 
-def look_ups(session: Session, report: Report) -> None:
-    lubm = scenarios.lubm(session, session.options.universities)
+def look_ups(lab: Lab, report: Report) -> None:
+    lubm = scenarios.lubm(lab, lab.options.universities)
     with open(lubm.data / "src_GraduateCourse.csv") as file:
         courses = [line.strip() for line in itertools.islice(file, LOOK_UPS)]
     text = "".join(f"q{number}(?x) <- Student(?x), takesCourse(?x, {course}) .\n"
                    for number, course in enumerate(courses))
-    scenario = replace(lubm.with_queries(session, text), name=f"{lubm.name} look-ups")
-    runs = {mode: answer(session, scenario, mode, to_files=False) for mode in ("auto", "mat")}
+    scenario = replace(lubm.with_queries(lab, text), name=f"{lubm.name} look-ups")
+    runs = {mode: answer(lab, scenario, mode, to_files=False) for mode in ("auto", "mat")}
     each = {mode: ratio(run.time_after_loading, len(courses) / 1000) for mode, run in runs.items()}
     report.table("look-ups", f"{len(courses):,} look-ups on {lubm.name}", [
         {"mode": mode, "seconds": run.time, "ms each, after loading": each[mode],
@@ -103,8 +103,8 @@ def look_ups(session: Session, report: Report) -> None:
                   applies=len(courses) == LOOK_UPS)
 
 
-def time_shape(session: Session, name: str, size: int) -> float | None:
-    run = answer(session, shape_scenario(session, name, size), to_files=False)
+def time_shape(lab: Lab, name: str, size: int) -> float | None:
+    run = answer(lab, shape_scenario(lab, name, size), to_files=False)
     expected = SHAPES[name].answers(size)
     for digest in run.answers.values():
         if digest.rows != expected:
@@ -112,12 +112,12 @@ def time_shape(session: Session, name: str, size: int) -> float | None:
     return run.time
 
 
-def growth(session: Session, report: Report) -> None:
-    sizes = session.options.size, 10 * session.options.size
+def growth(lab: Lab, report: Report) -> None:
+    sizes = lab.options.size, 10 * lab.options.size
     rows: list[Row] = []
     factors = {}
     for name in SHAPES:
-        small, large = (time_shape(session, name, size) for size in sizes)
+        small, large = (time_shape(lab, name, size) for size in sizes)
         factors[name] = ratio(large, small)
         rows.append({"shape": name, f"{sizes[0]:,}": small, f"{sizes[1]:,}": large,
                      "factor": factors[name]})
@@ -138,6 +138,6 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add_size(parser, "--size", 50_000, "the smaller size for growth")
 
 
-def run(session: Session, report: Report) -> None:
-    for name in session.options.only:
-        PARTS[name](session, report)
+def run(lab: Lab, report: Report) -> None:
+    for name in lab.options.only:
+        PARTS[name](lab, report)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
-from .session import BenchmarkError, Session
+from .lab import BenchmarkError, Lab
 
 Command = Sequence[str | int | float | Path]
 
@@ -45,8 +45,8 @@ def kill_group(leader: int) -> None:
         os.killpg(leader, signal.SIGKILL)
 
 
-def measure(session: Session, command: Command, timeout: float) -> Outcome:
-    directory = session.scratch("run")
+def measure(lab: Lab, command: Command, timeout: float) -> Outcome:
+    directory = lab.scratch("run")
     # A child's peak starts at its parent's, so the small GNU time stands between us and it.
     words = ["time", "--quiet", "--format=%M", "--output=peak", *map(str, command)]
     with open(directory / "stdout", "wb") as stdout, open(directory / "stderr", "wb") as stderr:

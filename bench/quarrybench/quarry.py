@@ -7,7 +7,7 @@ from typing import Any
 
 from .process import Command, Outcome, measure, median_run
 from .scenarios import Scenario
-from .session import Digest, Session, say
+from .lab import Digest, Lab, say
 
 PAPER_MODES = ["mat", "rel", "magic", "all"]
 GRACE_SECONDS = 10  # for quarry to stop by itself, keeping the answers that are complete
@@ -37,8 +37,8 @@ def digest_file(path: Path) -> Digest:
         return Digest.of(lines)
 
 
-def run_once(session: Session, command: Command, timeout: float, to_files: bool) -> Run:
-    run = Run(**vars(measure(session, command, timeout + GRACE_SECONDS)))
+def run_once(lab: Lab, command: Command, timeout: float, to_files: bool) -> Run:
+    run = Run(**vars(measure(lab, command, timeout + GRACE_SECONDS)))
     if (run.directory / "stats.json").exists():
         run.stats = json.loads((run.directory / "stats.json").read_text())
     if to_files:
@@ -48,21 +48,21 @@ def run_once(session: Session, command: Command, timeout: float, to_files: bool)
     return run
 
 
-def answer(session: Session, scenario: Scenario, mode: str = "auto", *, threads: int = 0,
+def answer(lab: Lab, scenario: Scenario, mode: str = "auto", *, threads: int = 0,
            extra: Command = (), timeout: float = 0, to_files: bool = True) -> Run:
     """Without `to_files`, the answers go to standard output, and no file is synced."""
-    options = session.options
+    options = lab.options
     timeout = timeout or options.timeout
     settings: Command = ["--mode", mode, "--threads", threads or options.threads, *extra]
     label = " ".join(["quarry", *map(str, settings), *(["--una"] if scenario.una else [])])
     command: Command = [
-        session.binary("quarry"), "answer", *scenario.arguments(), *settings,
+        lab.binary("quarry"), "answer", *scenario.arguments(), *settings,
         "--timeout", timeout, "--max-memory", f"{options.max_memory}M", "--stats", "stats.json",
         *(["--output", "answers"] if to_files else [])]
 
     def checked() -> Run:
-        run = run_once(session, command, timeout, to_files)
-        session.require_agreement(scenario.name, label, run.answers)
+        run = run_once(lab, command, timeout, to_files)
+        lab.require_agreement(scenario.name, label, run.answers)
         return run
 
     median = median_run(options.repeats, checked)

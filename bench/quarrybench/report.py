@@ -9,7 +9,7 @@ import subprocess
 from collections.abc import Sequence
 from pathlib import Path
 
-from .session import Session, say
+from .lab import Lab, say
 
 Cell = str | int | float | None
 Row = dict[str, Cell]
@@ -36,9 +36,9 @@ def markdown(rows: Sequence[Row]) -> str:
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
-def describe_machine(session: Session) -> Row:
+def describe_machine(lab: Lab) -> Row:
     model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
-    version = subprocess.run([session.binary("quarry"), "--version"], capture_output=True,
+    version = subprocess.run([lab.binary("quarry"), "--version"], capture_output=True,
                              text=True, check=False).stdout
     return {
         "processor": model[1] if model else platform.machine(),
@@ -48,20 +48,20 @@ def describe_machine(session: Session) -> Row:
         "system": f"{platform.system()} {platform.release()}",
         "load at start": os.getloadavg()[0],
         "version": version.partition("\n")[0],
-        "threads": session.options.threads,
-        "repeats": session.options.repeats,
+        "threads": lab.options.threads,
+        "repeats": lab.options.repeats,
     }
 
 
 class Report:
-    def __init__(self, directory: Path, session: Session) -> None:
+    def __init__(self, directory: Path, lab: Lab) -> None:
         self.directory = directory
         self._sections: list[str] = []
         self._targets: list[Row] = []
         directory.mkdir(parents=True, exist_ok=True)
         # Only a finished experiment has a report.
         (directory / "report.md").unlink(missing_ok=True)
-        self.table("machine", "Machine", [describe_machine(session)])
+        self.table("machine", "Machine", [describe_machine(lab)])
 
     def data(self, name: str, rows: Sequence[Row]) -> None:
         with open(self.directory / f"{name}.csv", "w", newline="") as file:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from .session import BenchmarkError
+from .lab import BenchmarkError
 
 TERM = r'\?\w+|"[^"\\]*"|[\w-]+'
 ATOM = re.compile(rf"(\w+)\s*\(([^()]*)\)|({TERM})\s*=\s*({TERM})")

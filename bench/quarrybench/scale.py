@@ -5,7 +5,7 @@ import argparse
 from . import plots, scenarios
 from .quarry import Run, answer
 from .report import GIGABYTE, Report, ratio
-from .session import Session, add_size
+from .lab import Lab, add_size
 
 STATED_SIZE = 100
 LUBM_QUERIES = 14
@@ -19,11 +19,11 @@ def serial_share(run: Run) -> float | None:
     return None if run.failure else float(run.stats["phases"]["chase"]["serial_share"])
 
 
-def run(session: Session, report: Report) -> None:
-    size = session.options.universities
-    small, large = scenarios.lubm(session, size), scenarios.lubm(session, 10 * size)
-    doctors = scenarios.doctors(session)
-    runs = {scenario: {mode: answer(session, scenario, mode) for mode in ("auto", "mat")}
+def run(lab: Lab, report: Report) -> None:
+    size = lab.options.universities
+    small, large = scenarios.lubm(lab, size), scenarios.lubm(lab, 10 * size)
+    doctors = scenarios.doctors(lab)
+    runs = {scenario: {mode: answer(lab, scenario, mode) for mode in ("auto", "mat")}
             for scenario in (small, large, doctors)}
     report.table("runs", "From CSV to answer files", [
         {"scenario": scenario.name, "mode": mode, "answered": len(run.answered),

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from .process import Command, execute
 from .rules import constants, read_rules
-from .session import BenchmarkError, Session
+from .lab import BenchmarkError, Lab
 
 IBENCH_ROWS = 10_000
 IBENCH_TITLES = {"stb": "STB-128", "ont": "Ontology-256"}
@@ -30,15 +30,15 @@ class Scenario:
         return [*self.data_arguments(), *([f"--rules={self.rules}"] if self.rules else []),
                 *(f"--query={path}" for path in self.queries), *(["--una"] if self.una else [])]
 
-    def with_queries(self, session: Session, text: str) -> "Scenario":
-        path = session.scratch("queries") / "queries.txt"
+    def with_queries(self, lab: Lab, text: str) -> "Scenario":
+        path = lab.scratch("queries") / "queries.txt"
         path.write_text(text)
         return replace(self, queries=(path,))
 
 
-def generated(session: Session, name: str, *arguments: str | int | Path) -> Path:
-    return session.cached(
-        name, lambda path: execute([session.binary("quarry-gen"), *arguments, "--output", path]))
+def generated(lab: Lab, name: str, *arguments: str | int | Path) -> Path:
+    return lab.cached(
+        name, lambda path: execute([lab.binary("quarry-gen"), *arguments, "--output", path]))
 
 
 def from_chasebench(name: str, folder: Path, data: Path, *queries: Path) -> Scenario:
@@ -53,50 +53,50 @@ def unpack(source: Path, target: Path) -> None:
             shutil.copyfileobj(packed, plain)
 
 
-def lubm(session: Session, universities: int) -> Scenario:
+def lubm(lab: Lab, universities: int) -> Scenario:
     """The Lehigh generator's data where ChaseBench has that size, else ours."""
-    folder = session.chasebench("LUBM")
+    folder = lab.chasebench("LUBM")
     name = f"lubm-{universities:03}"
     shipped = folder / "data" / f"{universities:03}"
     if shipped.is_dir():
-        home = session.cached(name, lambda path: unpack(shipped, path / "data"))
+        home = lab.cached(name, lambda path: unpack(shipped, path / "data"))
     else:
-        home = generated(session, name, "lubm", "--size", universities)
+        home = generated(lab, name, "lubm", "--size", universities)
     return from_chasebench(f"LUBM-{universities}", folder, home / "data", folder / "queries")
 
 
-def doctors(session: Session) -> Scenario:
-    folder = session.chasebench("doctors")
+def doctors(lab: Lab) -> Scenario:
+    folder = lab.chasebench("doctors")
     queries = folder / "queries" / "100k"
     hospitals = [f"--hospital={name}" for query in read_rules([queries])
                  for name in constants(query.body)]
-    home = generated(session, "doctors-1m", "doctors", "--size", 1_000_000, *hospitals)
+    home = generated(lab, "doctors-1m", "doctors", "--size", 1_000_000, *hospitals)
     return from_chasebench("Doctors-1M", folder, home / "data", queries)
 
 
-def ibench(session: Session, name: str, with_constants: bool = False) -> Scenario:
-    folder = session.chasebench(IBENCH_TITLES[name])
-    home = generated(session, name, "ibench", "--size", IBENCH_ROWS,
+def ibench(lab: Lab, name: str, with_constants: bool = False) -> Scenario:
+    folder = lab.chasebench(IBENCH_TITLES[name])
+    home = generated(lab, name, "ibench", "--size", IBENCH_ROWS,
                      "--rules", folder / "dependencies", "--schema", folder / "schema",
                      "--query", folder / "queries")
     extra = [home / "constant-queries"] if with_constants else []
     return from_chasebench(folder.name, folder, home / "data", folder / "queries", *extra)
 
 
-def deep(session: Session, queries_of: int = 200) -> Scenario:
+def deep(lab: Lab, queries_of: int = 200) -> Scenario:
     """Deep 300, which has one query of its own, and takes the twenty of Deep 200."""
-    folder = session.chasebench("deep/300")
-    data = folder / "data" if (folder / "data").is_dir() else session.chasebench("deep/data")
+    folder = lab.chasebench("deep/300")
+    data = folder / "data" if (folder / "data").is_dir() else lab.chasebench("deep/data")
     name = "Deep 300" if queries_of == 200 else "Deep 300, own query"
-    return from_chasebench(name, folder, data, session.chasebench(f"deep/{queries_of}/queries"))
+    return from_chasebench(name, folder, data, lab.chasebench(f"deep/{queries_of}/queries"))
 
 
 def self_contained(name: str, home: Path) -> Scenario:
     return Scenario(name, home / "dependencies", None, home / "data", (home / "queries",), False)
 
 
-def entities(session: Session) -> Scenario:
-    return self_contained("entities", generated(session, "entities", "entities", "--size", 500_000))
+def entities(lab: Lab) -> Scenario:
+    return self_contained("entities", generated(lab, "entities", "entities", "--size", 500_000))
 
 
 def read_cases(path: Path) -> list[tuple[Scenario, list[str]]]:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from .scenarios import Scenario, self_contained
-from .session import Session
+from .lab import Lab
 
 Tables = dict[str, Iterable[tuple[int, ...]]]
 
@@ -61,7 +61,7 @@ def write_shape(shape: Shape, size: int, home: Path) -> None:
             file.writelines(",".join(f"c{value}" for value in row) + "\n" for row in rows)
 
 
-def shape_scenario(session: Session, name: str, size: int) -> Scenario:
-    home = session.scratch("shape")
+def shape_scenario(lab: Lab, name: str, size: int) -> Scenario:
+    home = lab.scratch("shape")
     write_shape(SHAPES[name], size, home)
     return self_contained(f"{name} at {size}", home)

@@ -11,7 +11,7 @@ from .quarry import answer
 from .report import GIGABYTE, Report, Row, ratio
 from .rules import names_with_constants, read_rules
 from .scenarios import Scenario
-from .session import BenchmarkError, Session, add_size
+from .lab import BenchmarkError, Lab, add_size
 
 STATED_SIZE = 1000
 
@@ -22,36 +22,36 @@ def add_options(parser: argparse.ArgumentParser) -> None:
                         help="also compare the answers of these cases with and without a snapshot")
 
 
-def write_snapshot(session: Session, scenario: Scenario) -> tuple[Scenario, Outcome]:
+def write_snapshot(lab: Lab, scenario: Scenario) -> tuple[Scenario, Outcome]:
     """Returns the scenario with the snapshot as its data. The previous snapshot goes."""
-    path = session.scratch("snapshot") / "data.qdb"
-    options = session.options
-    outcome = measure(session, [session.binary("quarry"), "load", *scenario.data_arguments(),
+    path = lab.scratch("snapshot") / "data.qdb"
+    options = lab.options
+    outcome = measure(lab, [lab.binary("quarry"), "load", *scenario.data_arguments(),
                                 "--threads", options.threads, "--output", path], options.timeout)
     if outcome.failure:
         raise BenchmarkError(f"quarry load failed on {scenario.name}: {outcome.failure}")
     return replace(scenario, data=path), outcome
 
 
-def plain_load_time(session: Session, lubm: Scenario) -> float | None:
+def plain_load_time(lab: Lab, lubm: Scenario) -> float | None:
     """Quarry loads only what a batch needs, so this one looks for a constant in every column."""
     sources = {atom.predicate: len(atom.terms)
                for rule in read_rules([lubm.rules] if lubm.rules else []) for atom in rule.body
                if (lubm.data / f"{atom.predicate}.csv").exists()}
     text = "".join(f"has_{name}() <- {name}({', '.join(['University0'] * arity)}) .\n"
                    for name, arity in sources.items())
-    return answer(session, replace(lubm.with_queries(session, text), rules=None)).load_time
+    return answer(lab, replace(lubm.with_queries(lab, text), rules=None)).load_time
 
 
 def only_query(scenario: Scenario, name: str) -> Scenario:
     return replace(scenario, queries=(scenario.queries[0] / f"{name}.txt",))
 
 
-def compare_cases(session: Session, report: Report) -> None:
+def compare_cases(lab: Lab, report: Report) -> None:
     rows: list[Row] = []
-    for scenario, _ in scenarios.read_cases(session.options.cases):
-        runs = [answer(session, source, to_files=False)
-                for source in (scenario, write_snapshot(session, scenario)[0])]
+    for scenario, _ in scenarios.read_cases(lab.options.cases):
+        runs = [answer(lab, source, to_files=False)
+                for source in (scenario, write_snapshot(lab, scenario)[0])]
         rows.append({"case": scenario.name, "from files": runs[0].time,
                      "from a snapshot": runs[1].time})
     report.table("cases", "Seconds for the same answers", rows)
@@ -59,19 +59,19 @@ def compare_cases(session: Session, report: Report) -> None:
                   sum(None in row.values() for row in rows), "at most", 0)
 
 
-def run(session: Session, report: Report) -> None:
-    smallest, _ = write_snapshot(session, scenarios.lubm(session, 1))
-    smallest_time = answer(session, only_query(smallest, "q01")).time
+def run(lab: Lab, report: Report) -> None:
+    smallest, _ = write_snapshot(lab, scenarios.lubm(lab, 1))
+    smallest_time = answer(lab, only_query(smallest, "q01")).time
 
-    lubm = scenarios.lubm(session, session.options.universities)
+    lubm = scenarios.lubm(lab, lab.options.universities)
     names = sorted(names_with_constants(lubm.queries))
-    from_csv = answer(session, replace(lubm, queries=tuple(
+    from_csv = answer(lab, replace(lubm, queries=tuple(
         only_query(lubm, name).queries[0] for name in names)))
     if from_csv.failure:
         raise BenchmarkError(f"no answers from CSV to compare with: {from_csv.failure}")
-    loading = plain_load_time(session, lubm)
-    stored, writing = write_snapshot(session, lubm)
-    runs = {name: answer(session, only_query(stored, name)) for name in names}
+    loading = plain_load_time(lab, lubm)
+    stored, writing = write_snapshot(lab, lubm)
+    runs = {name: answer(lab, only_query(stored, name)) for name in names}
 
     csv_bytes = sum(path.stat().st_size for path in lubm.data.iterdir())
     stored_bytes = stored.data.stat().st_size
@@ -86,7 +86,7 @@ def run(session: Session, report: Report) -> None:
     plots.bars(report.directory / "queries.png", {lubm.name: milliseconds},
                "A new process answers one query from a snapshot", "ms")
 
-    stated = session.options.universities == STATED_SIZE
+    stated = lab.options.universities == STATED_SIZE
     finished = [time for time in milliseconds.values() if time is not None]
     first = runs["q01"]
     report.target("q01, ms", milliseconds["q01"], "under", 50, stated)
@@ -98,5 +98,5 @@ def run(session: Session, report: Report) -> None:
     report.target(f"q01 on {lubm.name} / on LUBM-1", ratio(first.time, smallest_time), "at most", 2)
     report.target("snapshot / CSV, in bytes", stored_bytes / csv_bytes, "under", 0.5)
     report.target("writing / plain load, in time", ratio(writing.time, loading), "at most", 3)
-    if session.options.cases:
-        compare_cases(session, report)
+    if lab.options.cases:
+        compare_cases(lab, report)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from . import plots, scenarios
 from .quarry import Run, answer
 from .report import Report, Row, ratio
-from .session import Session, add_size, add_subset, positive
+from .lab import Lab, add_size, add_subset, positive
 
 WHOLE = "whole run"
 LEAST_PLOTTED_SHARE = 0.03  # of the whole run; the speed-up of a shorter phase is mostly noise
@@ -17,19 +17,19 @@ PREDICTORS = ["serial_share", "imbalance", "barriers", "failed_exchanges"]
 
 
 class Workload(NamedTuple):
-    scenario: Callable[[Session], scenarios.Scenario]
+    scenario: Callable[[Lab], scenarios.Scenario]
     mode: str
     targets: dict[str, float]  # the speed-up of a phase on two threads
 
 
-def chosen_lubm(session: Session) -> scenarios.Scenario:
-    return scenarios.lubm(session, session.options.universities)
+def chosen_lubm(lab: Lab) -> scenarios.Scenario:
+    return scenarios.lubm(lab, lab.options.universities)
 
 
 WORKLOADS = {
     "lubm-mat": Workload(chosen_lubm, "mat", {"load": 1.8, "chase": 1.8}),
     "lubm-auto": Workload(chosen_lubm, "auto", {"load": 1.8, "chase": 1.8}),
-    "lubm-10-mat": Workload(lambda session: scenarios.lubm(session, 10), "mat", {"chase": 1.5}),
+    "lubm-10-mat": Workload(lambda lab: scenarios.lubm(lab, 10), "mat", {"chase": 1.5}),
     "entities": Workload(scenarios.entities, "mat", {"chase": 1.8, WHOLE: 1.8}),
     "deep-300": Workload(scenarios.deep, "all", {}),
 }
@@ -76,14 +76,14 @@ def curves(runs: dict[int, Run]) -> plots.Curves:
             if (ratio(figures["seconds"], runs[1].time) or 0) >= LEAST_PLOTTED_SHARE}
 
 
-def run(session: Session, report: Report) -> None:
-    options = session.options
+def run(lab: Lab, report: Report) -> None:
+    options = lab.options
     rows: list[Row] = []
     panels = {}
     for name, pin, numa in itertools.product(options.only, options.pin, options.numa):
         workload = WORKLOADS[name]
-        scenario = workload.scenario(session)
-        runs = {count: answer(session, scenario, workload.mode, threads=count,
+        scenario = workload.scenario(lab)
+        runs = {count: answer(lab, scenario, workload.mode, threads=count,
                               extra=["--pin", pin, "--numa", numa])
                 for count in thread_counts(options)}
         title = f"{scenario.name}, {workload.mode}"

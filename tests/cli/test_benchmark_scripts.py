@@ -12,7 +12,7 @@ sys.path.insert(0, str(SOURCE / "bench"))
 
 from quarrybench import planner, process, quarry, report, rules, shapes
 from quarrybench.peers import peer
-from quarrybench.session import BenchmarkError, Session
+from quarrybench.lab import BenchmarkError, Lab
 
 
 class BenchmarkScriptTest(CommandTest):
@@ -20,7 +20,7 @@ class BenchmarkScriptTest(CommandTest):
         super().setUp()
         options = argparse.Namespace(binaries=Path(QUARRY).parent, threads=2, repeats=1,
                                      timeout=100, max_memory=2048)
-        self.session = Session(options, self.directory)
+        self.lab = Lab(options, self.directory)
         silence = contextlib.ExitStack()
         silence.enter_context(contextlib.redirect_stdout(io.StringIO()))
         silence.enter_context(contextlib.redirect_stderr(io.StringIO()))
@@ -28,26 +28,26 @@ class BenchmarkScriptTest(CommandTest):
 
     def test_each_shape_has_the_answers_that_it_expects(self):
         for name in shapes.SHAPES:
-            self.assertIsNotNone(planner.time_shape(self.session, name, 50), name)
+            self.assertIsNotNone(planner.time_shape(self.lab, name, 50), name)
 
     def test_different_answers_end_the_experiment(self):
-        scenario = shapes.shape_scenario(self.session, "one fact a round", 3)
-        run = quarry.answer(self.session, scenario)
+        scenario = shapes.shape_scenario(self.lab, "one fact a round", 3)
+        run = quarry.answer(self.lab, scenario)
         self.assertEqual(run.answers, {"q": peer.digest_rows([["c2"], ["c0"], ["c1"]])})
         (scenario.data / "edge.csv").write_text("c0,c1\nc1,other\n")
         with self.assertRaisesRegex(BenchmarkError, "answers to q .* differ"):
-            quarry.answer(self.session, scenario, "mat")
+            quarry.answer(self.lab, scenario, "mat")
 
     def test_a_run_that_fails_has_no_time(self):
-        scenario = shapes.shape_scenario(self.session, "one key for all rows", 3)
-        run = quarry.answer(self.session, replace(scenario, una=True))
+        scenario = shapes.shape_scenario(self.lab, "one key for all rows", 3)
+        run = quarry.answer(self.lab, replace(scenario, una=True))
         self.assertIsNone(run.time)
         self.assertIn("exit 3", run.status)
-        outcome = process.measure(self.session, ["sleep", 100], timeout=0.05)
+        outcome = process.measure(self.lab, ["sleep", 100], timeout=0.05)
         self.assertEqual((outcome.time, outcome.status), (None, "over 0.05 s"))
 
     def test_a_target_without_a_measurement_is_missed(self):
-        results = report.Report(self.directory / "results", self.session)
+        results = report.Report(self.directory / "results", self.lab)
         results.target("fast", 12.0, "at least", 10)
         results.target("slow", 9.5, "at least", 10)
         results.target("unfinished", None, "at most", 10)

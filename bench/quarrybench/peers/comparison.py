@@ -10,7 +10,7 @@ from .. import plots, scenarios
 from ..process import Outcome, measure, median_run
 from ..quarry import answer
 from ..report import GIGABYTE, Report, Row, ratio
-from ..session import BenchmarkError, Digest, Session, add_size, add_subset, say
+from ..lab import BenchmarkError, Digest, Lab, add_size, add_subset, say
 from .gringo import Gringo
 from .peer import Peer
 from .souffle import Souffle
@@ -21,17 +21,17 @@ STATED_SIZE = 100
 
 
 class Contest(NamedTuple):
-    scenario: Callable[[Session], scenarios.Scenario]
+    scenario: Callable[[Lab], scenarios.Scenario]
     mode: str
     rivals: dict[str, int | None]  # with how many times faster Quarry is to be
 
 
 CONTESTS = {
-    "lubm-10": Contest(lambda session: scenarios.lubm(session, 10), "auto", {"gringo": 20}),
-    "lubm": Contest(lambda session: scenarios.lubm(session, session.options.universities), "auto",
+    "lubm-10": Contest(lambda lab: scenarios.lubm(lab, 10), "auto", {"gringo": 20}),
+    "lubm": Contest(lambda lab: scenarios.lubm(lab, lab.options.universities), "auto",
                     {"souffle": 10, "vlog": None}),
-    "stb": Contest(lambda session: scenarios.ibench(session, "stb"), "mat", {"vlog": 8}),
-    "ont": Contest(lambda session: scenarios.ibench(session, "ont"), "mat", {"vlog": 10}),
+    "stb": Contest(lambda lab: scenarios.ibench(lab, "stb"), "mat", {"vlog": 8}),
+    "ont": Contest(lambda lab: scenarios.ibench(lab, "ont"), "mat", {"vlog": 10}),
     "doctors-1m": Contest(scenarios.doctors, "auto", {"vlog": None}),
 }
 
@@ -56,13 +56,13 @@ def compare(ours: dict[str, Digest], theirs: dict[str, Digest]) -> str:
                      for query, digest in sorted(ours.items()) if theirs[query] != digest)
 
 
-def time_peer(session: Session, peer: Peer, ours: dict[str, Digest]) -> Outcome:
-    options = session.options
+def time_peer(lab: Lab, peer: Peer, ours: dict[str, Digest]) -> Outcome:
+    options = lab.options
     command = ["prlimit", f"--data={options.max_memory << 20}", "--core=0",
                *map(str, peer.command())]
 
     def checked() -> Outcome:
-        outcome = measure(session, command, options.timeout)
+        outcome = measure(lab, command, options.timeout)
         if not outcome.failure:
             outcome.seconds -= peer.uncounted_seconds(outcome)
             if differences := compare(ours, peer.digests(outcome.directory)):
@@ -74,22 +74,22 @@ def time_peer(session: Session, peer: Peer, ours: dict[str, Digest]) -> Outcome:
     return median
 
 
-def hold_contest(session: Session, report: Report, name: str) -> tuple[str, dict[str, Outcome]]:
+def hold_contest(lab: Lab, report: Report, name: str) -> tuple[str, dict[str, Outcome]]:
     contest = CONTESTS[name]
-    scenario = contest.scenario(session)
+    scenario = contest.scenario(lab)
     title = scenario.name + (", full chase" if contest.mode == "mat" else "")
-    stated = name != "lubm" or session.options.universities == STATED_SIZE
-    ours = answer(session, scenario, contest.mode)
+    stated = name != "lubm" or lab.options.universities == STATED_SIZE
+    ours = answer(lab, scenario, contest.mode)
     if ours.failure:
         raise BenchmarkError(f"{scenario.name}: no answers to compare with: {ours.failure}")
     outcomes: dict[str, Outcome] = {"Quarry": ours}
     for rival, factor in contest.rivals.items():
-        path = getattr(session.options, rival)
+        path = getattr(lab.options, rival)
         if not path:
             say(f"{scenario.name}: skipping {PEERS[rival].title}: it needs --{rival}")
             continue
-        peer = PEERS[rival](session, path, scenario)
-        theirs = outcomes[peer.title] = time_peer(session, peer, ours.answers)
+        peer = PEERS[rival](lab, path, scenario)
+        theirs = outcomes[peer.title] = time_peer(lab, peer, ours.answers)
         if factor:
             report.target(f"{title}: times faster than {peer.title}", ratio(theirs.time, ours.time),
                           "at least", factor, stated)
@@ -100,8 +100,8 @@ def hold_contest(session: Session, report: Report, name: str) -> tuple[str, dict
     return title, outcomes
 
 
-def run(session: Session, report: Report) -> None:
-    contests = dict(hold_contest(session, report, name) for name in session.options.only)
+def run(lab: Lab, report: Report) -> None:
+    contests = dict(hold_contest(lab, report, name) for name in lab.options.only)
     rows: list[Row] = [
         {"workload": title, "system": system, "seconds": outcome.time,
          "time / Quarry's": ratio(outcome.time, outcomes["Quarry"].time),
@@ -112,4 +112,4 @@ def run(session: Session, report: Report) -> None:
                {title: {system: outcome.time for system, outcome in outcomes.items()}
                 for title, outcomes in contests.items()
                 if sum(not outcome.failure for outcome in outcomes.values()) > 1},
-               f"Whole process, all queries, {session.options.threads} threads (shorter is better)")
+               f"Whole process, all queries, {lab.options.threads} threads (shorter is better)")

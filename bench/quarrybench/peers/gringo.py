@@ -19,10 +19,10 @@ class Gringo(Peer):
                                 for row in read_csv(path))
 
     def command(self) -> Command:
-        facts = self.session.cached(f"gringo-{self.scenario.name}", self.write_facts)
+        facts = self.lab.cached(f"gringo-{self.scenario.name}", self.write_facts)
         clauses = skolemize(self.rules + self.queries,
                             lambda function, frontier: f"f{function}({','.join(frontier)})")
-        program = self.session.scratch("gringo") / "program.lp"
+        program = self.lab.scratch("gringo") / "program.lp"
         program.write_text("".join(f"{clause}.\n" for clause in clauses) + "".join(
             f"#show p_{goal}/{self.arities[goal]}.\n" for goal in self.goals))
         return [self.executable, "--warn=none", program, facts / "facts.lp"]

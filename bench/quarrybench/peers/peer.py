@@ -9,7 +9,7 @@ from pathlib import Path
 from ..process import Command, Outcome
 from ..rules import EQUALITY, Atom, Rule, constants, is_variable, read_rules, variables
 from ..scenarios import Scenario
-from ..session import BenchmarkError, Digest, Session
+from ..lab import BenchmarkError, Digest, Lab
 
 
 class Peer(ABC):
@@ -17,8 +17,8 @@ class Peer(ABC):
 
     title: str
 
-    def __init__(self, session: Session, executable: Path, scenario: Scenario) -> None:
-        self.session = session
+    def __init__(self, lab: Lab, executable: Path, scenario: Scenario) -> None:
+        self.lab = lab
         self.executable = executable
         self.scenario = scenario
         self.rules = read_rules([scenario.rules] if scenario.rules else [])

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..process import Command, execute
 from ..rules import variables
-from ..session import BenchmarkError
+from ..lab import BenchmarkError
 from .peer import Peer, read_csv, skolemize, spell_term
 
 # Symbols are numbers below this. A null is its argument's number plus a multiple of it, which
@@ -46,8 +46,8 @@ class Souffle(Peer):
     def command(self) -> Command:
         identity = f"{self.executable} {os.stat(self.executable).st_mtime} {self.program()}"
         name = f"souffle-{hashlib.sha256(identity.encode()).hexdigest()[:12]}"
-        return [self.session.cached(name, self.compile) / "program",
-                "-j", self.session.options.threads, "-F", self.scenario.data, "-D", "."]
+        return [self.lab.cached(name, self.compile) / "program",
+                "-j", self.lab.options.threads, "-F", self.scenario.data, "-D", "."]
 
     def answers(self, directory: Path, goal: str) -> Iterable[Sequence[str]]:
         return read_csv(directory / f"{goal}.csv")

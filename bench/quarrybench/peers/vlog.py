@@ -34,7 +34,7 @@ class Vlog(Peer):
     model: Path
 
     def command(self) -> Command:
-        home = self.session.scratch("vlog")
+        home = self.lab.scratch("vlog")
         rules = self.rules + self.queries
         named = sorted({term for rule in rules for term in constants(rule.head + rule.body)})
         (home / "rules").write_text("".join(line for rule in rules
@@ -49,7 +49,7 @@ class Vlog(Peer):
             for number, path in enumerate(tables)))
 
         # VLog can only write the whole model, of which we keep the answers.
-        self.model = self.session.scratch("vlog-model")
+        self.model = self.lab.scratch("vlog-model")
         for name in self.arities.keys() - self.goals:
             (self.model / name).symlink_to(os.devnull)
         return [self.executable, "mat", "--edb", home / "edb.conf", "--rules", home / "rules",

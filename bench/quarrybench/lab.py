@@ -47,7 +47,7 @@ def say(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
 
 
-class Session:
+class Lab:
     def __init__(self, options: argparse.Namespace, scratch: Path) -> None:
         self.options = options
         self._scratch = scratch
