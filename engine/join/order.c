@@ -81,6 +81,11 @@ static struct selection select_rows(const struct search *search, const struct pa
     return selection;
 }
 
+/* The chance is a guess, and trusting it over a large fan-out is the costly way to be wrong. */
+static double rows_for_a_tuple(const struct selection *selection, bool first_match) {
+    return selection->chance + (first_match ? 0 : selection->fanout - 1);
+}
+
 static void consider(struct visit *best, enum method method, uint32_t column, double cost,
                      double index_cost) {
     if (cost < best->cost) {
@@ -106,9 +111,9 @@ static void consider_index(const struct search *search, struct visit *best, enum
 static void consider_indexes(const struct search *search, struct visit *visit,
                              const struct selection *selection, double tuples) {
     struct relation *relation = search->join->patterns[visit->pattern].relation;
-    double fetched = visit->first_match ? 1 : selection->fanout;
+    double fetched = rows_for_a_tuple(selection, visit->first_match);
     consider_index(search, visit, METHOD_ALL_COLUMNS, search->columns, selection->bound_count,
-                   tuples * (PROBE_COST + FETCH_COST * selection->chance * fetched));
+                   tuples * (PROBE_COST + FETCH_COST * fetched));
     if (search->caution == GUARD_WORST_CASE || selection->bound_count == 1)
         return;
     for (uint32_t i = 0; i < selection->bound_count; i++) {
@@ -123,7 +128,7 @@ static struct visit weigh(const struct search *search, uint32_t pattern,
     const struct relation *relation = search->join->patterns[pattern].relation;
     struct visit visit = {.pattern = pattern, .cost = INFINITY};
     visit.first_match = !selection->binds_live;
-    visit.tuples = tuples * selection->chance * (visit.first_match ? 1 : selection->fanout);
+    visit.tuples = tuples * rows_for_a_tuple(selection, visit.first_match);
     if (drives || selection->bound_count == 0 || relation->count <= FEW_ROWS)
         consider(&visit, METHOD_SCAN, 0, tuples * (double)relation->count, 0);
     if (selection->bound_count == relation->key_width && relation->set_is_complete &&

@@ -12,7 +12,7 @@
 
 #include "base/hash.h"
 
-enum { WAIT_MILLISECONDS = 100, WORTH_EARLY_WRITEBACK = 256 << 10 };
+enum { WAIT_MILLISECONDS = 100, WRITEBACK_BYTES = 4 << 20 };
 
 static bool fail_to_write(struct job *job, const char *name) {
     return job_fail(job, QUARRY_SYSTEM, "error: cannot write %s: %s", name, strerror(errno));
@@ -135,8 +135,11 @@ bool write_fully(struct job *job, int descriptor, const char *name, const void *
         if (next < end && !job_poll(job))
             return false;
     }
-    if (offset >= 0 && length >= WORTH_EARLY_WRITEBACK)
-        sync_file_range(descriptor, offset, (off_t)length, SYNC_FILE_RANGE_WRITE);
+    /* The disk starts on each stretch as soon as it is full, and works while we do. */
+    int64_t first = offset / WRITEBACK_BYTES, last = (offset + (int64_t)length) / WRITEBACK_BYTES;
+    if (offset >= 0 && first < last)
+        sync_file_range(descriptor, first * WRITEBACK_BYTES, (last - first) * WRITEBACK_BYTES,
+                        SYNC_FILE_RANGE_WRITE);
     return true;
 }
 
