@@ -12,7 +12,8 @@ enum {
     PATIENCE_FOR_A_ROW = 6,
     MOST_DELTAS = 16, /* with more, one full evaluation is cheaper than ordering them all */
     COST_OF_ORDERING = 256,
-    COST_OF_A_WORK_UNIT = 4
+    NOTICEABLE_INDEX_COST = 1 << 20,
+    INDEX_COST_FOR_A_TUPLE = 256
 };
 
 struct chase {
@@ -31,6 +32,7 @@ struct chase {
 struct assignment {
     struct network_rule *rule;
     struct delta delta;
+    uint32_t narrowest; /* see struct order */
 };
 
 struct epoch {
@@ -77,27 +79,29 @@ static int64_t patience_for(const struct chase *chase, const struct join *join) 
     return (int64_t)team_grain(chase->team, LEAST_PATIENCE + PATIENCE_FOR_A_ROW * rows);
 }
 
-/* Gives up at once on what the budget cannot cover, rather than after building its indexes. */
-static bool is_affordable(struct executor *executor, const struct order *order) {
-    double certain = order->index_cost / COST_OF_A_WORK_UNIT;
-    if (order->visit_count && order->visits[0].method == METHOD_SCAN &&
-        !order->visits[0].first_match)
-        certain += order->visits[0].cost;
-    if (executor->budget && (double)executor->work + certain > (double)executor->budget)
-        return executor_charge(executor, executor->budget + 1);
-    return executor_charge(executor, (uint64_t)order->index_cost / COST_OF_A_WORK_UNIT);
+/* A goal runs once. If a few tuples would need indexes on large relations, semi-joins that scan
+ * those are cheaper; should other goals follow, the scans' rent pays for the indexes after all. */
+static bool prefers_scans(const struct chase *chase, const struct network_rule *rule,
+                          const struct order *order) {
+    return rule->is_goal && order->visit_count > 1 &&
+           order->index_cost > (double)team_grain(chase->team, NOTICEABLE_INDEX_COST) &&
+           order->index_cost > order->cost / 2 &&
+           order->tuples * INDEX_COST_FOR_A_TUPLE < order->index_cost;
 }
 
 static void assign(struct chase *chase, struct epoch *epoch, struct network_rule *rule,
                    const struct order *order) {
-    struct assignment assignment = {rule, order->delta};
     if (order->is_futile)
         return;
+    struct assignment assignment = {rule, order->delta, order->narrowest};
     if (chase->explained)
         explain_order(chase->network, rule, order, &chase->explanation);
-    if (rule->is_decomposed) {
+    if (rule->is_decomposed || prefers_scans(chase, rule, order)) {
+        if (chase->explained && !rule->is_decomposed)
+            explain_decomposition(chase->network, rule, "indexes would cost more",
+                                  &chase->explanation);
         vector_push(chase->scratch, &epoch->decomposed, assignment);
-    } else if (is_affordable(chase->executor, order)) {
+    } else if (executor_affords(chase->executor, order)) {
         const struct plan *plan = plan_create(chase->scratch, chase->team, order);
         vector_push(chase->scratch, &epoch->tasks,
                     (struct task){.plan = plan, .patience = patience_for(chase, &rule->join)});
@@ -162,7 +166,8 @@ static void evaluate(struct chase *chase, struct epoch *epoch) {
         assignment.rule->nanoseconds += epoch->tasks.items[i].nanoseconds;
         if (epoch->tasks.items[i].state == TASK_ABANDONED) {
             if (chase->explained && !assignment.rule->is_decomposed)
-                explain_decomposition(chase->network, assignment.rule, &chase->explanation);
+                explain_decomposition(chase->network, assignment.rule, "too much waste",
+                                      &chase->explanation);
             assignment.rule->is_decomposed = true;
             vector_push(chase->scratch, &epoch->decomposed, assignment);
         }
@@ -170,8 +175,8 @@ static void evaluate(struct chase *chase, struct epoch *epoch) {
     for (size_t i = 0; i < epoch->decomposed.count && !executor_is_spent(chase->executor); i++) {
         struct assignment assignment = epoch->decomposed.items[i];
         double start = clock_seconds();
-        decomposition_run(chase->executor, chase->scratch, &assignment.rule->join,
-                          assignment.delta);
+        decomposition_run(chase->executor, chase->scratch, &assignment.rule->join, assignment.delta,
+                          assignment.narrowest);
         assignment.rule->nanoseconds += (uint64_t)(1e9 * (clock_seconds() - start));
     }
 }

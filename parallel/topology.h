@@ -25,7 +25,6 @@ struct topology;
 /* Also makes the job's memory place its large blocks by the policy, until the arena goes. */
 struct topology *topology_create(struct arena *arena, struct placement placement);
 
-
 uint32_t topology_threads(const struct topology *topology);
 uint32_t topology_node_count(const struct topology *topology);
 

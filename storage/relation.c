@@ -10,6 +10,7 @@ enum {
     SMALLEST_CAPACITY = 8,
     COPY_GRAIN = 1 << 18,
     LARGE_RELATION = 1 << 16, /* it takes the whole team to grow one */
+    HUGE_RELATION = 1 << 20,
     RELATIONS_AT_ONCE = 8
 };
 
@@ -85,7 +86,9 @@ bool relation_reserve(struct relation *relation, struct team *team, size_t extra
         if (needed > MAX_ROWS)
             return job_fail(team->job, QUARRY_LIMIT, "error: a relation has more than %zu facts",
                             MAX_ROWS);
-        size_t capacity = relation->capacity ? 2 * relation->capacity : SMALLEST_CAPACITY;
+        /* For a large relation, fresh memory costs more than another rehash would. */
+        size_t step = relation->capacity / (relation->capacity < HUGE_RELATION ? 1 : 2);
+        size_t capacity = step ? relation->capacity + step : SMALLEST_CAPACITY;
         capacity = capacity < needed ? needed : capacity < MAX_ROWS ? capacity : MAX_ROWS;
         term_id *rows =
             memory_resize(team->job, relation->rows, capacity, relation->width * sizeof(term_id));

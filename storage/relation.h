@@ -32,7 +32,7 @@ struct relation {
     bool shared;
     bool set_is_complete; /* `set` holds every row */
 
-    term_id *rows;  /* a retired row starts with TERM_NONE */
+    term_id *rows;  /* a retired row starts with TERM_NONE; proofs rely on it keeping the rest */
     size_t count;   /* published rows, retired ones too */
     size_t retired; /* of them */
     size_t capacity;

@@ -36,9 +36,9 @@ void explain_order(const struct network *network, struct network_rule *rule,
 }
 
 void explain_decomposition(const struct network *network, const struct network_rule *rule,
-                           struct text *text) {
+                           const char *reason, struct text *text) {
     open_line(network, rule, text);
-    text_format(network->arena, text, " too much waste; reduced by semi-joins and decomposed");
+    text_format(network->arena, text, " %s; reduced by semi-joins and decomposed", reason);
 }
 
 static bool same_place(const struct place *left, const struct place *right) {

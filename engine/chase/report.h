@@ -10,7 +10,7 @@
 void explain_order(const struct network *network, struct network_rule *rule,
                    const struct order *order, struct text *text);
 void explain_decomposition(const struct network *network, const struct network_rule *rule,
-                           struct text *text);
+                           const char *reason, struct text *text);
 
 /* Adds the rules with the most facts to a failed job's message. It allocates nothing, since memory
  * may be what ran out. */

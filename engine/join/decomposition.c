@@ -4,6 +4,8 @@
 
 #include "base/graph.h"
 
+enum { ROWS_FOR_A_SPARE_KEY = 32 };
+
 /* An intermediate result: a pattern whose operands are distinct variables. */
 struct table {
     struct arena *arena; /* NULL once the table is gone */
@@ -19,6 +21,7 @@ struct decomposition {
     bool *marks; /* by variable; each use sets them anew */
     struct table *tables;
     uint32_t count;
+    bool is_whole; /* as opposed to the matches of a delta */
     bool is_empty; /* the join has no match, or the budget is gone */
 };
 
@@ -26,7 +29,7 @@ static void run(struct decomposition *state, const struct join *join, struct del
                 enum caution caution) {
     struct executor *executor = state->executor;
     struct order order = order_join(state->scratch, executor->team, join, delta, caution);
-    if (!order.is_futile && executor_charge(executor, (uint64_t)order.index_cost / 4)) {
+    if (!order.is_futile && executor_affords(executor, &order)) {
         struct task task = {.plan = plan_create(state->scratch, executor->team, &order)};
         executor_run(executor, state->scratch, &task, 1);
     }
@@ -115,6 +118,18 @@ static uint32_t choose_parent(struct decomposition *state, const struct pattern 
     return parent;
 }
 
+/* A roomy set is a bitmap, or so sparse that a miss is predictable. That speeds a scan of
+ * `filtered` several times. A delta is left to indexes, since its cost must not depend on all the
+ * rows. */
+static void loosen(const struct decomposition *state, struct relation *keys,
+                   const struct relation *filtered) {
+    struct executor *executor = state->executor;
+    size_t room = filtered->count / ROWS_FOR_A_SPARE_KEY;
+    if (state->is_whole && room > keys->capacity &&
+        !relation_reserve(keys, executor->team, room, (term_id)executor->next_term))
+        job_unwind(executor->team->job);
+}
+
 /* Reads only the rows that agree with the parent, so a small delta keeps every table small. */
 static void add_table(struct decomposition *state, const struct pattern *pattern,
                       const uint32_t *occurrences, struct delta delta) {
@@ -124,6 +139,7 @@ static void add_table(struct decomposition *state, const struct pattern *pattern
     if (parent != NO_PATTERN) {
         keys = materialize(state, &state->tables[parent].pattern, 1, ALL_MATCHES, TRUST_ESTIMATES);
         inputs[1] = keys.pattern;
+        loosen(state, keys.pattern.relation, pattern->relation);
     }
     for (uint32_t variable = 0; variable < state->join->variable_count; variable++)
         state->marks[variable] = state->needed[variable] || occurrences[variable] > 1;
@@ -133,14 +149,14 @@ static void add_table(struct decomposition *state, const struct pattern *pattern
     discard(&keys);
 }
 
-static void collect_tables(struct decomposition *state, struct delta delta) {
+static void collect_tables(struct decomposition *state, struct delta delta, uint32_t driver) {
     const struct join *join = state->join;
     const uint32_t *occurrences = join_count_occurrences(state->arena, join);
     bool *seen = arena_array(state->arena, bool, join->variable_count);
     bool *placed = arena_array(state->arena, bool, join->pattern_count);
     while (state->count < join->pattern_count && !state->is_empty) {
         bool is_delta = state->count == 0 && delta.pattern != NO_PATTERN;
-        uint32_t next = is_delta ? delta.pattern : next_in_tree(join, seen, placed);
+        uint32_t next = state->count == 0 ? driver : next_in_tree(join, seen, placed);
         placed[next] = true;
         set_marks(seen, &join->patterns[next], true);
         add_table(state, &join->patterns[next], occurrences,
@@ -253,16 +269,17 @@ static void finish(struct decomposition *state) {
 }
 
 void decomposition_run(struct executor *executor, struct arena *scratch, const struct join *join,
-                       struct delta delta) {
+                       struct delta delta, uint32_t driver) {
     struct arena *arena = arena_child(scratch);
     struct decomposition state = {.executor = executor,
                                   .arena = arena,
                                   .scratch = arena_child(arena),
                                   .join = join,
+                                  .is_whole = delta.pattern == NO_PATTERN,
                                   .needed = join_needed_variables(arena, join),
                                   .marks = arena_array(arena, bool, join->variable_count),
                                   .tables = arena_array(arena, struct table, join->pattern_count)};
-    collect_tables(&state, delta);
+    collect_tables(&state, delta, driver);
     reduce(&state);
     struct arena *round = arena_child(arena);
     while (!state.is_empty && eliminate_variable(&state, round))

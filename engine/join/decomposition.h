@@ -9,7 +9,8 @@
 
 #include "engine/join/executor.h"
 
+/* The join tree is rooted at `driver`, which is the delta's pattern if there is one. */
 void decomposition_run(struct executor *executor, struct arena *scratch, const struct join *join,
-                       struct delta delta);
+                       struct delta delta, uint32_t driver);
 
 #endif

@@ -7,6 +7,7 @@
 enum {
     PARALLEL_COST = 1 << 15, /* less than this is done before a barrier would be */
     MORSEL_COST = 1 << 15,
+    COST_OF_A_WORK_UNIT = 4,
     TASK_COST = 256,        /* of the cache misses on a plan and its tables, however few its rows */
     REPORT_WORK = 1 << 13,  /* workers touch shared counters once in this much */
     WORK_FOR_A_RESULT = 32, /* each new fact justifies this much */
@@ -280,4 +281,14 @@ void executor_run(struct executor *executor, struct arena *scratch, struct task 
     } while (run.paused && !executor_is_spent(executor));
     for (size_t i = 0; i < run.targets.count; i++)
         relation_publish(run.targets.items[i]);
+}
+
+bool executor_affords(struct executor *executor, const struct order *order) {
+    double certain = order->index_cost / COST_OF_A_WORK_UNIT;
+    if (order->visit_count && order->visits[0].method == METHOD_SCAN &&
+        !order->visits[0].first_match)
+        certain += order->visits[0].cost;
+    if (executor->budget && (double)executor->work + certain > (double)executor->budget)
+        return executor_charge(executor, executor->budget + 1);
+    return executor_charge(executor, (uint64_t)order->index_cost / COST_OF_A_WORK_UNIT);
 }

@@ -55,4 +55,8 @@ static inline bool executor_charge(struct executor *executor, uint64_t work) {
     return !executor_is_spent(executor);
 }
 
+/* Charges for the order's indexes. It gives up at once on what the budget cannot cover, rather than
+ * after building them. */
+bool executor_affords(struct executor *executor, const struct order *order);
+
 #endif

@@ -245,7 +245,7 @@ static void start_afresh(struct search *search) {
 
 static struct order order_from(struct search *search, uint32_t driver, struct delta delta) {
     const struct join *join = search->join;
-    struct order order = {.join = join, .delta = delta, .tuples = 1};
+    struct order order = {.join = join, .delta = delta, .narrowest = driver, .tuples = 1};
     order.visits =
         arena_array(search->arena, struct visit,
                     (search->caution == GUARD_WORST_CASE ? 2UL : 1) * join->pattern_count);
@@ -305,6 +305,7 @@ static struct order order_freely(struct search *search) {
         if (elapsed(search, &order) < elapsed(search, &best))
             best = order;
     }
+    best.narrowest = count ? drivers[0] : 0;
     return best;
 }
 

@@ -35,7 +35,8 @@ struct order {
     uint32_t visit_count;
     double tuples, cost;
     double index_cost;
-    bool is_futile; /* it can find nothing new */
+    uint32_t narrowest; /* the delta's pattern, or else the one that leaves the fewest tuples */
+    bool is_futile;     /* it can find nothing new */
 };
 
 enum caution {

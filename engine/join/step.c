@@ -47,37 +47,66 @@ static inline bool passes(const struct pipeline *pipeline, const struct access *
     return true;
 }
 
+/* Keeps the offsets, from `first`, of the rows that pass one test. */
+static uint32_t apply_test(const struct pipeline *pipeline, struct test test, const term_id *first,
+                           uint32_t *offsets, uint32_t count) {
+    const struct term_space space = pipeline->equality->space;
+    const term_id *column = first + test.column;
+    uint32_t kept = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        uint32_t offset = offsets[kept] = offsets[i];
+        kept += test.expected.kind == REFERENCE_CONSTANT ? column[offset] == test.expected.at
+                : test.expected.kind == REFERENCE_ROW
+                    ? column[offset] == first[offset + test.expected.at]
+                    : !term_is_null(&space, column[offset]);
+    }
+    return kept;
+}
+
 /* Lists the next rows that pass, as offsets from `first`, and returns how many it looked at. */
 static uint32_t filter_rows(const struct pipeline *pipeline, const struct access *access,
                             const term_id *first, uint32_t available, uint32_t *offsets,
                             uint32_t *count) {
     uint32_t width = access->relation->width, kept = 0, seen = 0;
-    if (access->test_count == 0 && access->relation->retired == 0) {
-        for (; seen < available && seen < BATCH; seen++)
-            offsets[seen] = seen * width;
-        *count = seen;
-        return seen;
+    const struct test *test = access->tests, *last = test + access->test_count;
+    const struct test *selector = test;
+    while (selector < last && selector->expected.kind != REFERENCE_CONSTANT)
+        selector++;
+    if (selector < last) {
+        /* Most rows fail here, so this loop looks far ahead. */
+        const term_id *cell = first + selector->column, constant = selector->expected.at;
+        for (; seen < available && kept < BATCH; seen++, cell += width)
+            if (*cell == constant)
+                offsets[kept++] = seen * width;
+    } else {
+        kept = seen = available < BATCH ? available : BATCH;
+        for (uint32_t i = 0; i < kept; i++)
+            offsets[i] = i * width;
     }
-    /* Most filters compare one column with a constant, and most rows fail there. */
-    const struct test *test = access->test_count ? &access->tests[0] : NULL;
-    bool selects = test && test->expected.kind == REFERENCE_CONSTANT;
-    uint32_t column = selects ? test->column : 0;
-    term_id constant = selects ? test->expected.at : 0;
-    for (; seen < available && kept < BATCH; seen++) {
-        const term_id *row = first + (size_t)seen * width;
-        if (selects && row[column] != constant)
-            continue;
-        offsets[kept] = seen * width;
-        kept += passes(pipeline, access, row, row);
+    if (access->relation->retired) {
+        uint32_t listed = kept;
+        for (uint32_t i = kept = 0; i < listed; i++) {
+            offsets[kept] = offsets[i];
+            kept += !row_is_retired(first + offsets[i]);
+        }
     }
+    for (; test < last; test++)
+        if (test != selector)
+            kept = apply_test(pipeline, *test, first, offsets, kept);
     *count = kept;
     return seen;
+}
+
+static inline void copy_column(term_id *restrict to, const term_id *restrict from, size_t width,
+                               uint32_t count) {
+    for (size_t i = 0; i < count; i++)
+        to[i] = from[i * width];
 }
 
 static bool scan(struct pipeline *pipeline) {
     const struct step *step = &pipeline->plan->steps[0];
     const struct access *access = step->accesses;
-    size_t left = pipeline->end - pipeline->row;
+    size_t left = pipeline->end - pipeline->row, width = access->relation->width;
     uint32_t available = left < MOST_ROWS_AT_ONCE ? (uint32_t)left : MOST_ROWS_AT_ONCE;
     if (left == 0 ||
         !relation_verify(access->relation, pipeline->job, pipeline->row, pipeline->row + available))
@@ -94,8 +123,14 @@ static bool scan(struct pipeline *pipeline) {
     term_id *output = pipeline_output(pipeline, 0);
     for (uint32_t fresh = 0; fresh < step->fresh_count; fresh++, output += BATCH) {
         const term_id *column = first + access->fresh_columns[fresh];
-        for (uint32_t i = 0; i < count; i++)
-            output[i] = column[offsets[i]];
+        /* With a constant width, the compiler makes vector code of the copy. */
+        if (count == seen && width == 1)
+            copy_column(output, column, 1, count);
+        else if (count == seen && width == 2)
+            copy_column(output, column, 2, count);
+        else
+            for (uint32_t i = 0; i < count; i++)
+                output[i] = column[offsets[i]];
     }
     pipeline->states[0].produced = count;
     return true;

@@ -76,55 +76,55 @@ void inputs_free(struct inputs *inputs) {
         free((char *)inputs->tables[i]);
 }
 
-struct session {
+struct subject {
     quarry *base;
     quarry_batch *batch;
 };
 
-static void require(const struct session *session, quarry_status status) {
+static void require(const struct subject *subject, quarry_status status) {
     if (status != QUARRY_OK)
-        fail_msg("%s %s", quarry_error(session->base),
-                 session->batch ? quarry_batch_error(session->batch) : "");
+        fail_msg("%s %s", quarry_error(subject->base),
+                 subject->batch ? quarry_batch_error(subject->batch) : "");
 }
 
-static void set_option(const struct session *session, const char *name, const char *value) {
+static void set_option(const struct subject *subject, const char *name, const char *value) {
     if (value)
-        require(session, quarry_set(session->base, name, value));
+        require(subject, quarry_set(subject->base, name, value));
 }
 
-static void add_input(const struct session *session, quarry_part kind, const char *name,
+static void add_input(const struct subject *subject, quarry_part kind, const char *name,
                       const char *text) {
     if (text)
-        require(session, quarry_add_text(session->base, kind, name, text, strlen(text)));
+        require(subject, quarry_add_text(subject->base, kind, name, text, strlen(text)));
 }
 
-static struct session session_open(const struct trial *trial, const struct inputs *inputs) {
-    struct session session = {quarry_create(), NULL};
-    assert_non_null(session.base);
-    set_option(&session, "mode", trial->mode);
-    set_option(&session, "threads", trial->threads);
-    set_option(&session, "test-grain-divisor", trial->divisor);
-    set_option(&session, "una", trial->una ? "yes" : NULL);
-    add_input(&session, QUARRY_RULES, "rules.txt", inputs->rules);
+static struct subject subject_open(const struct trial *trial, const struct inputs *inputs) {
+    struct subject subject = {quarry_create(), NULL};
+    assert_non_null(subject.base);
+    set_option(&subject, "mode", trial->mode);
+    set_option(&subject, "threads", trial->threads);
+    set_option(&subject, "test-grain-divisor", trial->divisor);
+    set_option(&subject, "una", trial->una ? "yes" : NULL);
+    add_input(&subject, QUARRY_RULES, "rules.txt", inputs->rules);
     for (int i = 0; i < PREDICATE_COUNT; i++)
-        add_input(&session, QUARRY_DATA, (char[]){'p', (char)('0' + i), '.', 'c', 's', 'v', '\0'},
+        add_input(&subject, QUARRY_DATA, (char[]){'p', (char)('0' + i), '.', 'c', 's', 'v', '\0'},
                   inputs->tables[i]);
-    session.batch = quarry_batch_create(session.base);
-    assert_non_null(session.batch);
+    subject.batch = quarry_batch_create(subject.base);
+    assert_non_null(subject.batch);
     if (inputs->queries)
-        require(&session, quarry_batch_add_text(session.batch, "queries.txt", inputs->queries,
+        require(&subject, quarry_batch_add_text(subject.batch, "queries.txt", inputs->queries,
                                                 strlen(inputs->queries)));
-    require(&session, quarry_load(session.base, trial->loads_lazily ? session.batch : NULL));
-    return session;
+    require(&subject, quarry_load(subject.base, trial->loads_lazily ? subject.batch : NULL));
+    return subject;
 }
 
 /* `text` is NULL if the call gave none. */
-static struct outcome session_close(struct session *session, quarry_status status,
+static struct outcome subject_close(struct subject *subject, quarry_status status,
                                     const char *text) {
     struct outcome outcome = {.status = status,
-                              .text = strdup(text ? text : quarry_batch_error(session->batch))};
-    quarry_batch_destroy(session->batch);
-    quarry_destroy(session->base);
+                              .text = strdup(text ? text : quarry_batch_error(subject->batch))};
+    quarry_batch_destroy(subject->batch);
+    quarry_destroy(subject->base);
     return outcome;
 }
 
@@ -143,37 +143,37 @@ static int print_result(void *out, quarry_result *result) {
 }
 
 struct outcome trial_answer(const struct trial *trial, const struct inputs *inputs) {
-    struct session session = session_open(trial, inputs);
+    struct subject subject = subject_open(trial, inputs);
     struct page page;
-    quarry_status status = quarry_answer(session.batch, print_result, page_open(&page));
+    quarry_status status = quarry_answer(subject.batch, print_result, page_open(&page));
     char *rows = page_close_sorted(&page);
-    struct outcome outcome = session_close(&session, status, status == QUARRY_OK ? rows : NULL);
+    struct outcome outcome = subject_close(&subject, status, status == QUARRY_OK ? rows : NULL);
     free(rows);
     return outcome;
 }
 
 struct outcome trial_why(const struct trial *trial, const struct inputs *inputs,
                          const char *const *row, const char *format) {
-    struct session session = session_open(trial, inputs);
+    struct subject subject = subject_open(trial, inputs);
     const char *text = NULL;
     int is_answer = 0;
     size_t count = 0;
     while (row[count])
         count++;
-    require(&session, quarry_batch_set(session.batch, "proof-format", format));
-    quarry_status status = quarry_why(session.batch, row, count, &is_answer, &text);
-    struct outcome outcome = session_close(&session, status, status == QUARRY_OK ? text : NULL);
+    require(&subject, quarry_batch_set(subject.batch, "proof-format", format));
+    quarry_status status = quarry_why(subject.batch, row, count, &is_answer, &text);
+    struct outcome outcome = subject_close(&subject, status, status == QUARRY_OK ? text : NULL);
     outcome.proved = is_answer;
     return outcome;
 }
 
 struct outcome trial_check(const struct trial *trial, const struct inputs *inputs,
                            const char *format) {
-    struct session session = session_open(trial, inputs);
+    struct subject subject = subject_open(trial, inputs);
     const char *proof = NULL;
-    require(&session, quarry_batch_set(session.batch, "proof-format", format));
-    quarry_status status = quarry_check_consistency(session.batch, &proof);
-    return session_close(&session, status, proof);
+    require(&subject, quarry_batch_set(subject.batch, "proof-format", format));
+    quarry_status status = quarry_check_consistency(subject.batch, &proof);
+    return subject_close(&subject, status, proof);
 }
 
 void trial_print(FILE *out, const struct trial *trial) {
