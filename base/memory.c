@@ -36,7 +36,7 @@ static size_t gross_size(size_t count, size_t size) {
 
 static bool charge(struct job *job, size_t bytes) {
     struct memory *memory = job->memory;
-    if (bytes == 0 || (memory->fail_countdown > 0 && --memory->fail_countdown == 0))
+    if (memory->fail_countdown > 0 && --memory->fail_countdown == 0)
         return out_of_memory(job);
     size_t used = atomic_fetch_add(&memory->used, bytes) + bytes;
     if (memory->limit && used > memory->limit) {
@@ -61,6 +61,8 @@ static void *advise(const struct memory *memory, void *address, size_t bytes) {
 }
 
 static void *allocate(struct job *job, size_t bytes, bool zeroed) {
+    if (bytes == 0)
+        return out_of_memory(job);
     if (!charge(job, bytes))
         return NULL;
     union header *header = NULL;

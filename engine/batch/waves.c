@@ -56,7 +56,7 @@ static void note_failure(struct waves *waves, struct execution *execution) {
     execution->answers.status = QUARRY_LIMIT;
     execution->answers.message = execution->job.message;
     execution->answers.count = 0;
-    if (!waves->is_out_of_time && job_interrupted(job)) {
+    if (!waves->is_out_of_time && job->monitor && job_interrupted(job)) {
         waves->is_out_of_time = true;
         job->monitor->deadline = clock_seconds() + GRACE_SECONDS;
     }

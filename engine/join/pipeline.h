@@ -42,11 +42,11 @@ term_id *pipeline_gather_rows(const struct pipeline *pipeline, const term_id *tu
                               uint32_t count);
 
 /* Hands a step the output of the one before. */
-void step_begin(struct pipeline *pipeline, uint32_t step);
+void step_begin(struct pipeline *pipeline, uint32_t at);
 
 /* Fills the step's output, after a bounded amount of work; it may be left empty. Returns false once
  * the step's input is used up. */
-bool step_produce(struct pipeline *pipeline, uint32_t step);
+bool step_produce(struct pipeline *pipeline, uint32_t at);
 
 /* Applies the actions to the last step's output. Returns NULL, or the action that found no room or
  * failed the job. Applying them again is harmless. */

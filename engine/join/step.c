@@ -54,6 +54,7 @@ static uint32_t apply_test(const struct pipeline *pipeline, struct test test, co
     const term_id *column = first + test.column;
     uint32_t kept = 0;
     for (uint32_t i = 0; i < count; i++) {
+        /* NOLINTNEXTLINE(clang-analyzer-core.uninitialized.Assign): the first `count` are set. */
         uint32_t offset = offsets[kept] = offsets[i];
         kept += test.expected.kind == REFERENCE_CONSTANT ? column[offset] == test.expected.at
                 : test.expected.kind == REFERENCE_ROW
