@@ -42,7 +42,9 @@ static bool charge(struct job *job, size_t bytes) {
     if (memory->limit && used > memory->limit) {
         memory->used -= bytes;
         return job_fail(job, QUARRY_LIMIT,
-                        "error: the memory limit of %.1f MiB was reached (--max-memory)",
+                        memory->is_limit_default
+                            ? "error: out of memory: the %.1f MiB that were available are used up"
+                            : "error: the memory limit of %.1f MiB was reached (--max-memory)",
                         (double)memory->limit / (1 << 20));
     }
     size_t peak = memory->peak;

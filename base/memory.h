@@ -12,7 +12,8 @@
 enum { CACHE_LINE = 64 };
 
 struct memory {
-    size_t limit; /* 0 for none */
+    size_t limit;          /* 0 for none */
+    bool is_limit_default; /* it is what was available, and nobody asked for it */
     _Atomic size_t used;
     _Atomic size_t peak;
     _Atomic int64_t fail_countdown; /* if positive, the allocation that brings it to 0 fails */

@@ -22,6 +22,7 @@ static void create_contents(void *context) {
 void base_limit_memory(quarry *base) {
     size_t asked = base->caller.options.max_memory;
     base->memory.limit = asked ? asked : base->memory.used + resources_memory();
+    base->memory.is_limit_default = !asked;
 }
 
 quarry *quarry_create(void) {

@@ -82,6 +82,12 @@ class Limits(LimitTest):
         self.refuses(("answer", *HUGE_JOIN), "memory", status=4,
                      **limited(resource.RLIMIT_AS, 128 << 20))
 
+    @unittest.skipIf(SANITIZED, "sanitizers need terabytes of address space")
+    def test_the_default_memory_limit_is_not_blamed_on_an_option(self):
+        done = self.refuses(("answer", *HUGE_JOIN, "-j", 1), "out of memory", status=4,
+                            **limited(resource.RLIMIT_AS, 128 << 20))
+        self.assertNotIn("--max-memory", done.stderr)
+
 
 class Signals(LimitTest):
     def assert_interrupted(self, process, number=signal.SIGINT):
