@@ -5,7 +5,13 @@
 
 #include "storage/io/csv_text.h"
 
-enum { FIRST_LOOK = 4 << 10, COMPARED_COLUMNS = 64, COMPARED_ROWS = 64, SHORT_NAME = 2 };
+enum {
+    FIRST_LOOK = 4 << 10,
+    COMPARED_COLUMNS = 64,
+    COMPARED_ROWS = 64,
+    MOST_TITLE_ROWS = 8,
+    SHORT_NAME = 2
+};
 
 struct survey {
     struct csv_file *file;
@@ -20,7 +26,7 @@ struct row {
     uint32_t width; /* 0 at the end of the file */
     bool is_well_formed, matches_schema, is_all_words, has_usual_name, has_blank_after_delimiter;
     uint64_t numeric_columns;
-    bool has_short_name; /* of any of the schema's columns */
+    bool has_short_name, has_long_name; /* of any of the schema's columns */
     bool is_all_names, ends_with_empty_cell;
 };
 
@@ -67,6 +73,7 @@ static void note_cell(const struct declaration *declared, struct csv_cell cell, 
     bool is_short = cell.length <= SHORT_NAME;
     bool is_name = (is_short || row->is_all_names) && is_column_name(declared, cell);
     row->has_short_name |= is_name && is_short;
+    row->has_long_name |= is_name && !is_short;
     row->is_all_names &= is_name;
     row->ends_with_empty_cell = cell.length == 0 && !cell.is_quoted;
     if (is_number && column < COMPARED_COLUMNS)
@@ -156,7 +163,19 @@ static bool uses_names_as_values(struct survey *survey, struct row row, char del
 
 /* Whether the schema's names are too many and too long to be there by chance. */
 static bool is_surely_header(const struct survey *survey, struct row row) {
-    return row.width > 1 && row.width == survey->arity && row.is_all_names && !row.has_short_name;
+    return row.width > 1 && row.width == survey->arity && row.is_all_names && row.has_long_name;
+}
+
+/* Whether the schema's header is this row or one soon after it. */
+static bool header_follows(struct survey *survey, struct row row, char delimiter) {
+    if (!survey->file->table->declared.column_names)
+        return false;
+    for (int i = 0; i < MOST_TITLE_ROWS && row.width; i++) {
+        if (row.matches_schema && is_surely_header(survey, row))
+            return true;
+        row = read_row(survey, row.end, delimiter);
+    }
+    return false;
 }
 
 bool csv_find_layout(struct csv_file *file, struct job *job, uint32_t arity,
@@ -176,7 +195,7 @@ bool csv_find_layout(struct csv_file *file, struct job *job, uint32_t arity,
     bool is_declared = is_open && first.matches_schema && first.width == arity;
     if (is_open && !is_declared && first.width == arity) {
         layout->has_shuffled_header = is_surely_header(&survey, first);
-        layout->has_title = is_surely_header(&survey, second) && second.matches_schema;
+        layout->has_title = header_follows(&survey, second, layout->delimiter);
     }
     if (is_declared && uses_names_as_values(&survey, second, layout->delimiter))
         layout->may_have_header = true;

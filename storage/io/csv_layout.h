@@ -13,7 +13,7 @@ struct csv_layout {
     uint32_t width;       /* of that row; 0 if there is none */
     bool may_have_header; /* it looks like one, but nothing says so */
     bool may_need_trimming;
-    bool has_title;           /* the schema's header is the second row */
+    bool has_title;           /* the schema's header follows the first row, or the first few */
     bool has_shuffled_header; /* the first row has the schema's names in another order */
     bool ends_with_delimiter; /* the first row does */
     bool has_other_delimiter; /* its first row has a semicolon, tab or bar that is not used */

@@ -107,6 +107,20 @@ FIXTURE_TEST(names_what_is_wrong_at_the_top) {
           "starts an empty value, so remove that from each row");
 }
 
+FIXTURE_TEST(finds_a_misplaced_header_among_text_columns) {
+    static const char TITLE[] = "r.csv:1:1: error: this row comes before the header; if it is a "
+                                "title, see --skip-rows, or else say --no-header";
+    struct load_request request = with_arity(2);
+    request.declared.column_names = (const char *[]){"id", "name"};
+    check(fixture, request, "Staff,\nid,name\n1,ann\n", TITLE);
+    check(fixture, request, "Staff,\nMay,\n,\nid,name\n1,ann\n", TITLE);
+    check(fixture, request, "name,id\nann,1\n",
+          "r.csv:1:1: error: this header has the columns of r in another order than at rules; "
+          "reorder them, or say --header to read them as they stand");
+    request.declared.column_names = (const char *[]){"a", "b"};
+    check(fixture, request, "b,a\na,b\n", "r(b|a)\nr(a|b)\n");
+}
+
 FIXTURE_TEST(trims_only_when_told) {
     check(fixture, with_options((struct csv_options){.trims = true}), " ann , 1\nbob,\t\"2\" \n",
           TWO_ROWS);
@@ -201,6 +215,7 @@ int main(void) {
         cmocka_unit_test(finds_the_delimiter),
         cmocka_unit_test(handles_headers_and_titles),
         cmocka_unit_test(names_what_is_wrong_at_the_top),
+        cmocka_unit_test(finds_a_misplaced_header_among_text_columns),
         cmocka_unit_test(trims_only_when_told),
         cmocka_unit_test(reads_nullary_relations_and_skips_columns),
         cmocka_unit_test(names_the_first_fault),
