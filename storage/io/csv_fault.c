@@ -14,16 +14,24 @@ static const char *width_advice(const struct csv_chunk *chunk) {
                  "--delimiter";
 }
 
-static const char *quote_cell(struct arena *arena, const struct csv_chunk *chunk) {
+static char *text_at_fault(struct arena *arena, const struct csv_chunk *chunk) {
     const struct input *input = &chunk->file->input;
     size_t left = input->size - chunk->fault_offset;
     char *text = arena_allocate(arena, QUOTED_BYTES + 1, 1);
     if (!input_read(input, arena->job, chunk->fault_offset,
                     left < QUOTED_BYTES ? left : QUOTED_BYTES, text))
         job_unwind(arena->job);
-    char ends[] = {chunk->layout->delimiter, '\r', '\n', '\0'};
-    bool is_quoted = text[0] == '"';
-    text[strcspn(text, ends + is_quoted)] = '\0';
+    return text;
+}
+
+static const char *quote_cell(struct arena *arena, const struct csv_chunk *chunk) {
+    char *text = text_at_fault(arena, chunk), *end = text;
+    for (bool is_inside = false; *end && !csv_is_line_end(*end); end++) {
+        if (*end == chunk->layout->delimiter && !is_inside)
+            break;
+        is_inside ^= *end == '"' && text[0] == '"';
+    }
+    *end = '\0';
     return text;
 }
 
@@ -46,7 +54,7 @@ static const char *describe_fault(struct arena *arena, const struct csv_chunk *c
         return "text follows a closing quote; inside quotes, write a quote twice, or see --trim "
                "and --delimiter";
     case FAULT_ENCODING:
-        return INPUT_NOT_UTF8;
+        return input_describe_bad_byte(*text_at_fault(arena, chunk));
     case FAULT_NOT_A_NUMBER:
         return arena_format(
             arena, "column %u of %s is declared %s, but holds %s%s", chunk->fault_column + 1,

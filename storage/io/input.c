@@ -14,6 +14,12 @@ enum { COUNTED_BYTES = 16 << 10, USUAL_COMPRESSION = 8, PIPE_FORECAST = 64 << 20
 const char INPUT_NOT_UTF8[] = "this is not UTF-8 text; name its encoding, as in "
                               "--encoding windows-1252, or save it as UTF-8";
 
+const char *input_describe_bad_byte(char byte) {
+    return byte ? INPUT_NOT_UTF8
+                : "text cannot hold this NUL character; remove it or, if the file is UTF-16 or "
+                  "UTF-32, see --encoding";
+}
+
 struct input_forecast input_forecast(const struct input *input) {
     if (input->given.bytes)
         return (struct input_forecast){.bytes = input->given.length};
@@ -163,7 +169,7 @@ struct slice input_text(struct arena *arena, struct input input) {
     size_t valid = utf8_valid_length(text, size);
     if (valid < size)
         job_throw(arena->job, QUARRY_INPUT, "%s: error: %s", input_place(arena, open, valid),
-                  INPUT_NOT_UTF8);
+                  input_describe_bad_byte(text[valid]));
     input_close(open);
     return (struct slice){text, size};
 }

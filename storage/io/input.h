@@ -60,6 +60,9 @@ const char *input_place(struct arena *arena, const struct input *input, size_t o
 /* The message's end for bytes that are not UTF-8. */
 extern const char INPUT_NOT_UTF8[];
 
+/* The same for the byte at which valid text ends, which may also be a NUL. */
+const char *input_describe_bad_byte(char byte);
+
 /* The whole text of an input that is not yet open, validated, and ending in a NUL. Throws. */
 struct slice input_text(struct arena *arena, struct input input);
 

@@ -177,6 +177,12 @@ class OtherCommands(ScenarioTest):
 
 
 class Usage(ScenarioTest):
+    def test_a_nul_character_is_named(self):
+        self.write("home.csv", "ann,os\0lo\n")
+        self.refuses(("answer", "s", "-d", "home.csv"), "home.csv:1:7", "NUL character")
+        self.write("q.txt", "q(?p) <- \0person(?p) .\n")
+        self.refuses(("answer", "s", "-q", "q.txt"), "q.txt:1:10", "NUL character")
+
     def test_mistakes_are_exit_2_and_name_the_way_out(self):
         for arguments, fragment in [
                 ("", "Commands:"), ("anwser", "did you mean answer?"), ("-j 2", "a command"),

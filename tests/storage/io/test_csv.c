@@ -183,6 +183,9 @@ FIXTURE_TEST(names_the_first_bad_number_of_any_column) {
     request.declared.column_types = (const enum column_type[]){COLUMN_INTEGER, COLUMN_DOUBLE};
     check(fixture, request, "1,2\n3,\"x\"\ny,4\n5\n",
           "r.csv:2:3: error: column 2 of r is declared DOUBLE, but holds \"x\"");
+    check(fixture, request, "\"1,200\",2\n",
+          "r.csv:1:1: error: column 1 of r is declared INTEGER, but holds \"1,200\"; if this row "
+          "is a header or a title, see --header and --skip-rows");
 }
 
 FIXTURE_TEST(the_scanners_agree) {
