@@ -226,10 +226,7 @@ static SerdStatus on_prefix(void *context, const SerdNode *name, const SerdNode 
 #pragma GCC diagnostic push
 #pragma GCC diagnostic ignored "-Wformat-nonliteral"
 static SerdStatus on_error(void *context, const SerdError *error) {
-#pragma GCC diagnostic push
-#pragma GCC diagnostic ignored "-Wformat-nonliteral" /* the format is one of serd's literals */
     record_fault(context, strstr(error->fmt, "UTF-8") ? INPUT_NOT_UTF8 : error->fmt, *error->args);
-#pragma GCC diagnostic pop
     return SERD_SUCCESS;
 }
 #pragma GCC diagnostic pop
