@@ -104,3 +104,9 @@ size_t number_canonical(struct slice text, enum column_type type, char *out) {
         return 0;
     return write_decimal(&number, out);
 }
+
+struct slice number_respell(struct arena *arena, struct slice text, enum column_type type) {
+    char *spelling = arena_allocate(arena, text.length + NUMBER_GROWTH, 1);
+    size_t length = number_canonical(text, type, spelling);
+    return (struct slice){length ? spelling : NULL, length};
+}

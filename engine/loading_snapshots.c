@@ -65,13 +65,6 @@ static bool compare_types(const struct copying *copying) {
     return narrows;
 }
 
-/* Returns a slice without bytes if the value is no number of that type. */
-static struct slice as_number(struct arena *arena, struct slice value, enum column_type type) {
-    char *spelling = arena_allocate(arena, value.length + NUMBER_GROWTH, 1);
-    size_t length = number_canonical(value, type, spelling);
-    return (struct slice){length ? spelling : NULL, length};
-}
-
 /* The value as the loader is to see it. */
 static struct slice translate(const struct copying *copying, term_id term, uint32_t column) {
     struct slice value = dictionary_value(copying->dictionary, copying->arena->job, term);
@@ -83,7 +76,7 @@ static struct slice translate(const struct copying *copying, term_id term, uint3
     if (value_sort(value) == SORT_NULL || !is_narrowed(copying, column))
         return value;
     enum column_type type = copying->table->declared.column_types[column];
-    struct slice number = as_number(copying->arena, value, type), shown = value_display(value);
+    struct slice number = number_respell(copying->arena, value, type), shown = value_display(value);
     if (!number.bytes)
         job_throw(copying->arena->job, QUARRY_INPUT,
                   "%s: error: column %u of %s is declared %s, but holds %.*s",
@@ -183,7 +176,7 @@ void warn_of_missing_schema(struct arena *arena, const struct database *database
     const struct stored_relation *stored = find_undeclared_numbers(database, signature);
     for (constant_id id = 0; stored && id < signature->constant_count; id++) {
         struct slice value = signature_constant(signature, id);
-        struct slice number = as_number(arena, value, COLUMN_DOUBLE);
+        struct slice number = number_respell(arena, value, COLUMN_DOUBLE);
         if (!number.bytes || slices_equal(number, value))
             continue;
         job_say(arena->job, QUARRY_WARNING,

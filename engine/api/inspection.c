@@ -1,7 +1,9 @@
 /* The calls that look inside: rewriting, checks, the model and proofs. */
+#include "base/number.h"
 #include "engine/api/handles.h"
 #include "engine/evaluator.h"
 #include "engine/output/export.h"
+#include "transforms/rules.h"
 #include "transforms/syntax/printer.h"
 #include "transforms/termination.h"
 
@@ -154,6 +156,38 @@ static const struct query *query_of_row(struct inspection *inspection) {
               queries->count, queries->items[0].name);
 }
 
+/* Whether the query reads this output from a column that is declared to hold numbers. */
+static bool is_numeric_output(const struct signature *signature, const struct query *query,
+                              uint32_t column) {
+    for (size_t i = 0; i < query->rules.count; i++) {
+        const struct rule *rule = &query->rules.items[i];
+        struct term output = rule->head->terms[column];
+        for (struct occurrences at = occurrences_in(rule->body, rule->body_count);
+             output.kind == TERM_VARIABLE && occurrences_next(&at);) {
+            const enum column_type *types =
+                signature_predicate(signature, rule->body[at.atom].predicate)->column_types;
+            if (at.variable == output.id && types && types[at.column] != COLUMN_TEXT)
+                return true;
+        }
+    }
+    return false;
+}
+
+/* Returns whether any value changed. */
+static bool respell_row(struct arena *arena, const struct signature *signature,
+                        const struct query *query, struct slice *row) {
+    bool has_changed = false;
+    for (uint32_t column = 0; column < query->arity; column++) {
+        struct slice number = number_respell(arena, row[column], COLUMN_DOUBLE);
+        if (number.bytes && !slices_equal(number, row[column]) &&
+            is_numeric_output(signature, query, column)) {
+            row[column] = number;
+            has_changed = true;
+        }
+    }
+    return has_changed;
+}
+
 static void why(void *context) {
     struct inspection *inspection = context;
     struct arena *arena = &inspection->batch->caller.scratch;
@@ -171,6 +205,9 @@ static void why(void *context) {
         row[column] = slice_of(inspection->row[column]);
     struct why_request request = proof_request(inspection->batch);
     struct why_result result = why_answer(arena, &request, query, row);
+    /* The row as typed comes first: a rule or a union can make the text 007 an answer there too. */
+    if (!result.proved && respell_row(arena, request.signature, query, row))
+        result = why_answer(arena, &request, query, row);
     inspection->holds = result.proved;
     say(inspection, result.text.bytes);
 }

@@ -175,6 +175,17 @@ class OtherCommands(ScenarioTest):
         self.refuses(("why", "s", "--answer", "bob"), "2 columns")
         self.refuses(("why", "s", "--answer", 'bob,"os'), "quote")
 
+    def test_why_takes_any_spelling_at_a_numeric_column(self):
+        self.write("schema.txt", "agent { name : STRING, code : INTEGER }")
+        self.write("agent.csv", "01,007\n")
+        ask = ("why", "--schema", "schema.txt", "-d", "agent.csv",
+               "-e", "q(?n, ?c) <- agent(?n, ?c)")
+        for row in ("01,7", "01,007", "01,7.0"):
+            self.assertIn("agent(01, 7)  given", self.quarry(*ask, "--answer", row).stdout)
+        self.assertIn("not an answer", self.quarry(*ask, "--answer", "1,7").stdout)
+        union = (*ask, "-e", "q(?n, 007) <- agent(?n, ?c)", "--answer", "01,007")
+        self.assertIn("q(01, 007)  by", self.quarry(*union).stdout)
+
 
 class Usage(ScenarioTest):
     def test_a_nul_character_is_named(self):
