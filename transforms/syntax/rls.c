@@ -22,6 +22,9 @@ static struct slice read_string(struct parser *parser, const char *expected) {
 
 static struct slice read_resource(struct parser *parser) {
     struct token token = parser->token;
+    if (token.kind == TOKEN_WORD || token.kind == TOKEN_VARIABLE)
+        parser_refuse(parser, &token,
+                      "is not a file name in quotes, and computed resources are not supported");
     struct slice resource = read_string(parser, "a file name in quotes");
     if (memmem(resource.bytes, resource.length, "://", 3))
         parser_refuse(parser, &token, "is a web resource; download it and name the file");
@@ -115,6 +118,9 @@ static const struct file_format *read_file(struct parser *parser, struct attribu
             break;
     }
     parser_expect(parser, '}', "',' or '}'");
+    if (parser->token.kind == ',')
+        parser_refuse(parser, &parser->token,
+                      "starts bindings, which are not supported; write the values in the braces");
     return format;
 }
 
@@ -134,6 +140,11 @@ static void add_import(struct parser *parser, const struct token *token, struct 
                            format->suffix);
     if (!*file)
         parser_refuse(parser, token, "cannot be imported from standard input; name a file");
+    /* The loader goes by the suffix, and would take any other for CSV. */
+    if (holds_triples(format) && !strcasestr(file, ".nt") && !strcasestr(file, ".ttl"))
+        parser_refuse(parser, token,
+                      "must come from a .nt or .ttl file: quads and other RDF syntaxes are not "
+                      "supported");
     const char *rule_file = token->place.source->name;
     const char *slash = *file == '/' ? NULL : strrchr(rule_file, '/');
     struct import import = {

@@ -49,6 +49,15 @@ FIXTURE_TEST(names_what_is_outside_the_core) {
         RULES("@import p :- csv{limit=3} .",
               "r.rls:1:18: error: limit is not supported as an attribute; Quarry knows resource, "
               "format, delimiter, compression and ignore_headers"),
+        RULES("@import p :- rdf{resource=\"p.nq\"} .",
+              "r.rls:1:9: error: p must come from a .nt or .ttl file: quads and other RDF syntaxes "
+              "are not supported"),
+        RULES("@import p :- csv{resource=CONCAT(\"p\", \".csv\")} .",
+              "r.rls:1:27: error: CONCAT is not a file name in quotes, and computed resources are "
+              "not supported"),
+        RULES("@import p :- csv{}, ?x = 1 .",
+              "r.rls:1:19: error: , starts bindings, which are not supported; write the values in "
+              "the braces"),
         RULES("@source p[1]: sparql(<http://e/>, \"a\", \"b\") .",
               "r.rls:1:15: error: sparql is not supported as a source; use load-csv or load-rdf"),
         RULES("@import p :- csv{resource=\"https://example.org/p.csv\"} .",
