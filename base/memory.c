@@ -25,6 +25,14 @@ static void *out_of_memory(struct job *job) {
     return NULL;
 }
 
+static bool fail_at_limit(struct job *job) {
+    return job_fail(job, QUARRY_LIMIT,
+                    job->memory->is_limit_default
+                        ? "error: out of memory: the %.1f MiB that were available are used up"
+                        : "error: the memory limit of %.1f MiB was reached (--max-memory)",
+                    (double)job->memory->limit / (1 << 20));
+}
+
 /* Returns 0 if the size overflows. */
 static size_t gross_size(size_t count, size_t size) {
     size_t bytes = 0;
@@ -41,11 +49,7 @@ static bool charge(struct job *job, size_t bytes) {
     size_t used = atomic_fetch_add(&memory->used, bytes) + bytes;
     if (memory->limit && used > memory->limit) {
         memory->used -= bytes;
-        return job_fail(job, QUARRY_LIMIT,
-                        memory->is_limit_default
-                            ? "error: out of memory: the %.1f MiB that were available are used up"
-                            : "error: the memory limit of %.1f MiB was reached (--max-memory)",
-                        (double)memory->limit / (1 << 20));
+        return fail_at_limit(job);
     }
     size_t peak = memory->peak;
     while (used > peak && !atomic_compare_exchange_weak(&memory->peak, &peak, used)) {
