@@ -32,10 +32,6 @@ struct predicate {
     struct place place; /* where its arity was fixed */
     bool helper;        /* made by a pass: it has no data and cannot be found by name */
 
-    /* The last value_count columns are a function of the others: two facts that agree on the
-     * others make these equal. */
-    uint32_t value_count;
-
     /* From a schema, or NULL. */
     const char **column_names;
     const enum column_type *column_types;
