@@ -2,20 +2,14 @@
 
 #include <string.h>
 
+#include "base/ascii.h"
+
 static const char XSD[] = "http://www.w3.org/2001/XMLSchema#";
-
-static bool is_letter(char byte) {
-    return (byte | 0x20) >= 'a' && (byte | 0x20) <= 'z';
-}
-
-static bool is_one_of(char byte, const char *bytes) {
-    return byte && strchr(bytes, byte);
-}
 
 bool rdf_has_scheme(struct slice iri) {
     size_t end = 0;
-    while (end < iri.length &&
-           (is_letter(iri.bytes[end]) || (end && is_one_of(iri.bytes[end], "0123456789+-."))))
+    while (end < iri.length && (ascii_is_letter(iri.bytes[end]) ||
+                                (end && ascii_is_one_of(iri.bytes[end], "0123456789+-."))))
         end++;
     return end && end < iri.length && iri.bytes[end] == ':';
 }
@@ -52,7 +46,7 @@ static void append_escaped(struct arena *arena, struct text *out, struct slice t
             continue;
         text_append(arena, out, text.bytes + start, i - start);
         i += is_wide_control;
-        if (!in_iri && is_one_of(text.bytes[i], SPECIAL))
+        if (!in_iri && ascii_is_one_of(text.bytes[i], SPECIAL))
             text_format(arena, out, "\\%c", LETTERS[strchr(SPECIAL, byte) - SPECIAL]);
         else
             text_format(arena, out, "\\u%04X", (unsigned char)text.bytes[i]);
@@ -114,7 +108,7 @@ struct slice rdf_literal(struct arena *arena, struct text *out, struct slice lex
         text_append(arena, out, "@", 1);
         text_append(arena, out, language.bytes, language.length);
         for (char *at = out->bytes + out->length - language.length; *at; at++)
-            *at = (char)(is_letter(*at) ? *at | 0x20 : *at);
+            *at = ascii_lower(*at);
     } else {
         text_append(arena, out, "^^", 2);
         append_bracketed(arena, out, datatype);

@@ -2,27 +2,14 @@
 
 #include <string.h>
 
-enum { LONGEST_NAME = 100, CASE_BIT = 0x20 };
+#include "base/ascii.h"
 
-static bool is_letter(char byte) {
-    return (byte | CASE_BIT) >= 'a' && (byte | CASE_BIT) <= 'z';
-}
-
-static char lower(char byte) {
-    return (char)(is_letter(byte) ? byte | CASE_BIT : byte);
-}
-
-static char upper(char byte) {
-    return (char)(is_letter(byte) ? byte & ~CASE_BIT : byte);
-}
-
-static bool is_digit(char byte) {
-    return byte >= '0' && byte <= '9';
-}
+enum { LONGEST_NAME = 100 };
 
 /* Whether at most `slips` lead from one text to the other. */
 static bool is_within(struct slice first, struct slice second, uint32_t slips) {
-    while (first.length && second.length && lower(*first.bytes) == lower(*second.bytes)) {
+    while (first.length && second.length &&
+           ascii_lower(*first.bytes) == ascii_lower(*second.bytes)) {
         first = (struct slice){first.bytes + 1, first.length - 1};
         second = (struct slice){second.bytes + 1, second.length - 1};
     }
@@ -32,11 +19,11 @@ static bool is_within(struct slice first, struct slice second, uint32_t slips) {
     for (size_t i = 0; i < sizeof SKIPS / sizeof *SKIPS; i++) {
         size_t left = SKIPS[i][0];
         size_t right = SKIPS[i][1];
-        if (left > first.length || right > second.length || (left && is_digit(*first.bytes)) ||
-            (right && is_digit(*second.bytes)))
+        if (left > first.length || right > second.length ||
+            (left && ascii_is_digit(*first.bytes)) || (right && ascii_is_digit(*second.bytes)))
             continue;
-        if (left == 2 && (lower(first.bytes[0]) != lower(second.bytes[1]) ||
-                          lower(first.bytes[1]) != lower(second.bytes[0])))
+        if (left == 2 && (ascii_lower(first.bytes[0]) != ascii_lower(second.bytes[1]) ||
+                          ascii_lower(first.bytes[1]) != ascii_lower(second.bytes[0])))
             continue;
         if (is_within((struct slice){first.bytes + left, first.length - left},
                       (struct slice){second.bytes + right, second.length - right}, slips - 1))
@@ -114,8 +101,8 @@ static bool try_other_kind(struct search *search) {
 
 static bool try_slips_at(struct search *search, size_t at) {
     const char *here = search->value.bytes + at;
-    bool at_letter = at < search->value.length && is_letter(*here);
-    if (at_letter && try_edit(search, at, 1, &(char){(char)(*here ^ CASE_BIT)}, 1))
+    bool at_letter = at < search->value.length && ascii_is_letter(*here);
+    if (at_letter && try_edit(search, at, 1, &(char){(char)(*here ^ ASCII_CASE_BIT)}, 1))
         return true;
     if (search->value.length < 3)
         return false;
@@ -135,8 +122,9 @@ struct slice spelling_correct(struct arena *arena, struct slice value, spelling_
     if (value.length == 0 || value.length > LONGEST_NAME)
         return (struct slice){0};
     struct search search = {.exists = exists, .context = context, .value = value};
-    bool success = try_case(&search, lower, lower) || try_case(&search, upper, lower) ||
-                   try_case(&search, upper, upper) || try_other_kind(&search);
+    bool success = try_case(&search, ascii_lower, ascii_lower) ||
+                   try_case(&search, ascii_upper, ascii_lower) ||
+                   try_case(&search, ascii_upper, ascii_upper) || try_other_kind(&search);
     for (size_t at = 0; !success && at <= value.length; at++)
         success = try_slips_at(&search, at);
     if (!success)

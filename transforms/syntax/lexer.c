@@ -1,5 +1,6 @@
 #include "transforms/syntax/lexer.h"
 
+#include "base/ascii.h"
 #include "base/rdf.h"
 #include "base/utf8.h"
 #include "transforms/syntax/diagnostic.h"
@@ -7,20 +8,8 @@
 
 enum { BYTE_ORDER_MARK = 0xFEFF };
 
-static bool is_digit(int byte) {
-    return byte >= '0' && byte <= '9';
-}
-
-static bool is_letter(int byte) {
-    return (byte | 0x20) >= 'a' && (byte | 0x20) <= 'z';
-}
-
 static bool is_hex_digit(int byte) {
-    return is_digit(byte) || ((byte | 0x20) >= 'a' && (byte | 0x20) <= 'f');
-}
-
-static bool is_one_of(int byte, const char *bytes) {
-    return byte > 0 && strchr(bytes, byte);
+    return ascii_is_digit(byte) || ascii_is_one_of(byte, "abcdefABCDEF");
 }
 
 /* Word processors and web pages put these where a blank was typed. */
@@ -45,7 +34,7 @@ static size_t peek_wide(const struct lexer *lexer, size_t offset, uint32_t *code
 }
 
 static bool is_ascii_name_byte(int byte) {
-    return is_letter(byte) || is_digit(byte) || byte == '_';
+    return ascii_is_letter(byte) || ascii_is_digit(byte) || byte == '_';
 }
 
 static size_t wide_name_character(const struct lexer *lexer, size_t offset) {
@@ -127,20 +116,20 @@ static size_t gap_length(const struct lexer *lexer) {
 static bool starts_number(const struct lexer *lexer) {
     size_t offset = peek(lexer, 0) == '-' || peek(lexer, 0) == '+';
     offset += peek(lexer, offset) == '.' && lexer->last_kind != ')';
-    return is_digit(peek(lexer, offset));
+    return ascii_is_digit(peek(lexer, offset));
 }
 
 static size_t digits_end(const struct lexer *lexer, size_t offset) {
-    while (is_digit(peek(lexer, offset)))
+    while (ascii_is_digit(peek(lexer, offset)))
         offset++;
     return offset;
 }
 
 static size_t turtle_number_end(const struct lexer *lexer) {
-    size_t end = digits_end(lexer, is_one_of(peek(lexer, 0), "+-"));
+    size_t end = digits_end(lexer, ascii_is_one_of(peek(lexer, 0), "+-"));
     size_t mantissa = peek(lexer, end) == '.' ? digits_end(lexer, end + 1) : end;
-    size_t exponent = mantissa + 1 + is_one_of(peek(lexer, mantissa + 1), "+-");
-    if (is_one_of(peek(lexer, mantissa), "eE") && is_digit(peek(lexer, exponent)))
+    size_t exponent = mantissa + 1 + ascii_is_one_of(peek(lexer, mantissa + 1), "+-");
+    if (ascii_is_one_of(peek(lexer, mantissa), "eE") && ascii_is_digit(peek(lexer, exponent)))
         return digits_end(lexer, exponent);
     return mantissa > end + 1 ? mantissa : end;
 }
@@ -156,7 +145,7 @@ static size_t turtle_joiner(const struct lexer *lexer, size_t offset, bool after
     if (!after_colon)
         return 0;
     if (byte == '\\')
-        return is_one_of(next, "_~.-!$&'()*+,;=/?#@%") ? 2 : 0;
+        return ascii_is_one_of(next, "_~.-!$&'()*+,;=/?#@%") ? 2 : 0;
     return byte == '.' && name_character(lexer, offset + 1);
 }
 
@@ -176,7 +165,7 @@ static bool is_native_joiner(const struct lexer *lexer, size_t offset) {
     case '-':
         return next != '>';
     case '.':
-        return name_character(lexer, offset + 1) || is_one_of(next, ",)");
+        return name_character(lexer, offset + 1) || ascii_is_one_of(next, ",)");
     case ':':
         return lexer->language == LANGUAGE_NATIVE && next != '-';
     case '+':
@@ -230,7 +219,7 @@ static size_t string_end(const struct lexer *lexer) {
 /* 0 if the '<' opens no IRI. */
 static size_t iri_end(const struct lexer *lexer) {
     size_t offset = 1;
-    while (peek(lexer, offset) > ' ' && !is_one_of(peek(lexer, offset), "<>\"{}|^`"))
+    while (peek(lexer, offset) > ' ' && !ascii_is_one_of(peek(lexer, offset), "<>\"{}|^`"))
         offset++;
     return peek(lexer, offset) == '>' ? offset + 1 : 0;
 }
@@ -257,7 +246,7 @@ static struct shape scan_punctuation(const struct lexer *lexer) {
         return (struct shape){native == (byte == '<') ? TOKEN_IF : TOKEN_FOREIGN, 2};
     if (byte == '^' && next == '^')
         return (struct shape){TOKEN_DATATYPE, 2};
-    if ((is_one_of(byte, "!<>") && next == '=') || (byte == '<' && next == '>'))
+    if ((ascii_is_one_of(byte, "!<>") && next == '=') || (byte == '<' && next == '>'))
         return (struct shape){TOKEN_FOREIGN, 2};
     if (byte == '<' && iri_end(lexer))
         return (struct shape){TOKEN_IRI, iri_end(lexer)};
@@ -350,7 +339,7 @@ static void append_code_point(struct arena *arena, struct text *text, uint32_t c
 
 /* Reads \uXXXX or \UXXXXXXXX. Returns its length, or 0 if it is not there. */
 static size_t read_hex_escape(const struct lexer *lexer, size_t offset, uint32_t *code_point) {
-    if (peek(lexer, offset) != '\\' || !is_one_of(peek(lexer, offset + 1), "uU"))
+    if (peek(lexer, offset) != '\\' || !ascii_is_one_of(peek(lexer, offset + 1), "uU"))
         return 0;
     size_t length = peek(lexer, offset + 1) == 'u' ? 6 : 10;
     *code_point = 0;
@@ -358,8 +347,8 @@ static size_t read_hex_escape(const struct lexer *lexer, size_t offset, uint32_t
         int digit = peek(lexer, offset + i);
         if (!is_hex_digit(digit))
             return 0;
-        *code_point =
-            *code_point << 4 | (is_digit(digit) ? digit - '0' : (digit | 0x20) - 'a' + 10);
+        *code_point = *code_point << 4 |
+                      (ascii_is_digit(digit) ? digit - '0' : (digit | ASCII_CASE_BIT) - 'a' + 10);
     }
     return length;
 }
@@ -369,7 +358,7 @@ static size_t read_escape(const struct lexer *lexer, int kind, uint32_t *code_po
     static const char LETTERS[] = "tbnrf\"'\\";
     static const char MEANINGS[] = "\t\b\n\r\f\"'\\";
     int letter = peek(lexer, 1);
-    if (kind == TOKEN_WORD || (kind == TOKEN_STRING && is_one_of(letter, LETTERS))) {
+    if (kind == TOKEN_WORD || (kind == TOKEN_STRING && ascii_is_one_of(letter, LETTERS))) {
         *code_point = kind == TOKEN_WORD ? letter : MEANINGS[strchr(LETTERS, letter) - LETTERS];
         return 2;
     }
