@@ -34,21 +34,9 @@ static struct kept_term *find_slot(const struct builder *builder, term_id term) 
     return &builder->slots[at];
 }
 
-static void flag_constants(bool *flags, const struct atom *atoms, uint32_t count) {
-    for (uint32_t i = 0; i < count; i++)
-        for (uint32_t column = 0; column < atoms[i].arity; column++)
-            if (atoms[i].terms[column].kind == TERM_CONSTANT)
-                flags[atoms[i].terms[column].id] = true;
-}
-
 static void keep_constants(struct arena *arena, struct abstraction *abstraction,
                            const struct program *rules) {
-    bool *occurs = arena_array(arena, bool, rules->signature->constant_count);
-    for (size_t i = 0; i < rules->rules.count; i++) {
-        const struct rule *rule = &rules->rules.items[i];
-        flag_constants(occurs, rule->head, rule->head_count);
-        flag_constants(occurs, rule->body, rule->body_count);
-    }
+    const bool *occurs = constants_in_rules(arena, rules->signature, &rules->rules);
     for (constant_id constant = 0; constant < rules->signature->constant_count; constant++)
         if (occurs[constant] &&
             value_sort(signature_constant(rules->signature, constant)) != SORT_NULL)

@@ -5,6 +5,7 @@
 #include "engine/lint_spelling.h"
 #include "engine/lint_usage.h"
 #include "engine/loading_snapshots.h"
+#include "transforms/rules.h"
 #include "transforms/syntax/diagnostic.h"
 #include "transforms/syntax/printer.h"
 
@@ -31,13 +32,6 @@ struct linter {
 
 static predicate_id find_predicate(const struct linter *linter, const char *name) {
     return signature_find_predicate(linter->signature, slice_of(name));
-}
-
-static void note_constants(struct linter *linter, const struct atom *atoms, uint32_t count) {
-    for (uint32_t i = 0; i < count; i++)
-        for (uint32_t column = 0; column < atoms[i].arity; column++)
-            if (atoms[i].terms[column].kind == TERM_CONSTANT)
-                linter->derived_constants[atoms[i].terms[column].id] = true;
 }
 
 static void survey_data(struct linter *linter) {
@@ -202,7 +196,7 @@ static size_t check_constants(struct linter *linter, const struct rule *rule, si
 static void warn_of_unknown_constants(struct linter *linter) {
     const rule_list *rules = &linter->knowledge->document->rules;
     for (size_t i = 0; i < rules->count; i++)
-        note_constants(linter, rules->items[i].head, rules->items[i].head_count);
+        flag_constants(linter->derived_constants, rules->items[i].head, rules->items[i].head_count);
     size_t count = 0;
     for (size_t i = 0; i < linter->queries->count; i++)
         for (size_t j = 0; j < linter->queries->items[i].rules.count; j++)

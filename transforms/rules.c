@@ -10,6 +10,23 @@ uint32_t *count_occurrences(struct arena *arena, const struct rule *rule, const 
     return counts;
 }
 
+void flag_constants(bool *flags, const struct atom *atoms, uint32_t count) {
+    for (uint32_t i = 0; i < count; i++)
+        for (uint32_t column = 0; column < atoms[i].arity; column++)
+            if (atoms[i].terms[column].kind == TERM_CONSTANT)
+                flags[atoms[i].terms[column].id] = true;
+}
+
+bool *constants_in_rules(struct arena *arena, const struct signature *signature,
+                         const rule_list *rules) {
+    bool *flags = arena_array(arena, bool, signature->constant_count);
+    for (size_t i = 0; i < rules->count; i++) {
+        flag_constants(flags, rules->items[i].head, rules->items[i].head_count);
+        flag_constants(flags, rules->items[i].body, rules->items[i].body_count);
+    }
+    return flags;
+}
+
 bool term_equal(const struct term *left, const struct term *right) {
     if (left->kind != right->kind || left->id != right->id)
         return false;

@@ -53,6 +53,13 @@ static inline bool occurrences_next(struct occurrences *at) {
 uint32_t *count_occurrences(struct arena *arena, const struct rule *rule, const struct atom *atoms,
                             uint32_t count);
 
+/* Sets the flag of each constant that is an argument of the atoms. */
+void flag_constants(bool *flags, const struct atom *atoms, uint32_t count);
+
+/* A flag for each constant of the signature: whether the rules have it. */
+bool *constants_in_rules(struct arena *arena, const struct signature *signature,
+                         const rule_list *rules);
+
 bool term_equal(const struct term *left, const struct term *right);
 bool atom_equal(const struct atom *left, const struct atom *right);
 

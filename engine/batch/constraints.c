@@ -2,17 +2,16 @@
 
 #include "transforms/desingularize.h"
 #include "transforms/reachability.h"
+#include "transforms/rules.h"
 #include "transforms/syntax/diagnostic.h"
 
 /* The verdict is known already, so the search for a witness need not go on for ever. */
 enum { LEAST_BUDGET = 1 << 22, BUDGET_FOR_A_ROW = 32 };
 
 struct query constraint_as_query(struct arena *arena, const struct rule *constraint) {
-    static const struct atom goal = {.predicate = PREDICATE_GOAL};
     struct query query = {.name = place_text(arena, constraint->place)};
-    struct rule rule = *constraint;
-    rule.head = &goal;
-    rule.head_count = 1;
+    struct rule rule =
+        rule_with_head(arena, *constraint, (struct atom){.predicate = PREDICATE_GOAL});
     vector_push(arena, &query.rules, rule);
     return query;
 }
@@ -22,22 +21,16 @@ static struct rule witness_rule(struct arena *arena, struct signature *signature
                                 const struct rule *constraint) {
     bool *listed = arena_array(arena, bool, constraint->variable_count);
     term_list variables = {0};
-    for (uint32_t i = 0; i < constraint->body_count; i++) {
-        for (uint32_t at = 0; at < constraint->body[i].arity; at++) {
-            struct term term = constraint->body[i].terms[at];
-            if (term.kind == TERM_VARIABLE && !listed[term.id]) {
-                listed[term.id] = true;
-                vector_push(arena, &variables, term);
-            }
-        }
+    for (struct occurrences at = occurrences_in(constraint->body, constraint->body_count);
+         occurrences_next(&at);) {
+        if (!listed[at.variable])
+            vector_push(arena, &variables, term_variable(at.variable));
+        listed[at.variable] = true;
     }
     uint32_t arity = (uint32_t)variables.count;
     struct atom head = {signature_add_helper(signature, "violation", arity), arity,
                         variables.items};
-    struct rule rule = *constraint;
-    rule.head = arena_copy(arena, &head, 1, sizeof head);
-    rule.head_count = 1;
-    return rule;
+    return rule_with_head(arena, *constraint, head);
 }
 
 static const struct relation *find_witnesses(struct arena *arena, const struct context *context,

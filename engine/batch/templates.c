@@ -1,21 +1,15 @@
 #include "engine/batch/templates.h"
 
-#define RULE_CONSTANT UINT32_MAX
+#include "transforms/rules.h"
 
 struct finder {
     struct arena *arena, *scratch;
     const struct signature *signature;
-    uint32_t *roles; /* by constant: RULE_CONSTANT, or its parameter's number plus one, or 0 */
+    const bool *in_rules;        /* by constant */
+    uint32_t *parameter_numbers; /* by constant, from 1; 0 if the query at hand lacks it */
     VECTOR(uint32_t) shape;
     VECTOR(constant_id) parameters;
 };
-
-static void mark_constants(struct finder *finder, const struct atom *atoms, uint32_t count) {
-    for (const struct atom *atom = atoms; atom < atoms + count; atom++)
-        for (const struct term *term = atom->terms; term < atom->terms + atom->arity; term++)
-            if (term->kind == TERM_CONSTANT)
-                finder->roles[term->id] = RULE_CONSTANT;
-}
 
 static void describe(struct finder *finder, uint32_t kind, uint32_t value) {
     vector_push(finder->scratch, &finder->shape, kind);
@@ -26,16 +20,16 @@ static void describe_atom(struct finder *finder, const struct atom *atom) {
     enum { PARAMETER = TERM_FUNCTION + 1 };
     describe(finder, atom->predicate, atom->arity);
     for (const struct term *term = atom->terms; term < atom->terms + atom->arity; term++) {
-        if (term->kind == TERM_VARIABLE || finder->roles[term->id] == RULE_CONSTANT) {
+        if (term->kind == TERM_VARIABLE || finder->in_rules[term->id]) {
             describe(finder, term->kind, term->id);
             continue;
         }
-        if (finder->roles[term->id] == 0) {
+        if (finder->parameter_numbers[term->id] == 0) {
             vector_push(finder->scratch, &finder->parameters, term->id);
-            finder->roles[term->id] = (uint32_t)finder->parameters.count;
+            finder->parameter_numbers[term->id] = (uint32_t)finder->parameters.count;
         }
         describe(finder, PARAMETER + value_sort(signature_constant(finder->signature, term->id)),
-                 finder->roles[term->id]);
+                 finder->parameter_numbers[term->id]);
     }
 }
 
@@ -48,7 +42,7 @@ static struct instance describe_query(struct finder *finder, const struct query 
             describe_atom(finder, &rule->body[at]);
     }
     for (size_t i = 0; i < finder->parameters.count; i++)
-        finder->roles[finder->parameters.items[i]] = 0;
+        finder->parameter_numbers[finder->parameters.items[i]] = 0;
     return (struct instance){.query = query,
                              .parameters =
                                  arena_copy(finder->arena, finder->parameters.items,
@@ -59,11 +53,8 @@ static struct instance describe_query(struct finder *finder, const struct query 
 struct templates templates_find(struct arena *arena, const struct signature *signature,
                                 const rule_list *rules, const query_list *queries) {
     struct finder finder = {.arena = arena, .scratch = arena_child(arena), .signature = signature};
-    finder.roles = arena_array(finder.scratch, uint32_t, signature->constant_count);
-    for (const struct rule *rule = rules->items; rule < rules->items + rules->count; rule++) {
-        mark_constants(&finder, rule->head, rule->head_count);
-        mark_constants(&finder, rule->body, rule->body_count);
-    }
+    finder.parameter_numbers = arena_array(finder.scratch, uint32_t, signature->constant_count);
+    finder.in_rules = constants_in_rules(finder.scratch, signature, rules);
     struct templates templates = {0};
     struct interner shapes = {0};
     for (uint32_t i = 0; i < queries->count; i++) {
