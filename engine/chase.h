@@ -48,7 +48,8 @@ struct chase;
 struct chase *chase_create(struct arena *arena, struct team *team, const struct program *program,
                            const struct chase_input *input, const struct chase_options *options);
 
-/* Returns false if the budget ran out; then only the statistics mean anything. */
+/* Returns false if the budget ran out; the relations then hold only some of the facts, and
+ * are not shared. */
 bool chase_run(struct chase *chase);
 
 struct chase_statistics chase_statistics(const struct chase *chase);
