@@ -31,7 +31,8 @@ static void count_range(void *context, uint32_t worker, size_t begin, size_t end
     (void)worker;
     const struct expansion *expansion = context;
     size_t count = 0, polled = 0;
-    for (size_t number = begin; number < end; number++) {
+    /* The count paces the polls, so the loop must end once it can grow no more. */
+    for (size_t number = begin; number < end && count < SIZE_MAX; number++) {
         const term_id *row = relation_row(expansion->goal, number);
         if (!row_is_retired(row))
             count = saturating_sum(count, count_combinations(expansion, row));

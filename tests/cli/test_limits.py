@@ -41,6 +41,15 @@ class Limits(LimitTest):
                 self.refuses(("answer", *HUGE_JOIN, *limit, "-o", "out"), limit[0], status=4)
                 self.assertEqual(self.files("out"), {})
 
+    def test_more_answers_than_can_be_counted_are_refused_at_once(self):
+        # Each row stands for 2 ** 64 answers. Walking the class for all would outlast the limit.
+        self.write("same.csv", "".join(f"c0,c{i}\n" for i in range(1, 1 << 16)))
+        self.write("row.csv", "".join(f"r{i}\n" for i in range(400000)))
+        self.write("merge.txt", "same(?x, ?y) -> ?x = ?y .")
+        self.refuses(("answer", "-r", "merge.txt", "-d", "same.csv", "-d", "row.csv", "-e",
+                      "q(?r, c0, c0, c0, c0) <- row(?r)", "--mode", "mat", "--timeout", 30),
+                     "out of memory", status=4)
+
     def test_the_other_commands_have_limits_too(self):
         inputs = ("-r", "endless.txt", "-d", "n.csv", "--max-facts", 5000)
         self.refuses(("chase", *inputs, "-o", "model"), "--max-facts", status=4)
