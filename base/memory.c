@@ -67,8 +67,10 @@ static void *advise(const struct memory *memory, void *address, size_t bytes) {
 }
 
 static void *allocate(struct job *job, size_t bytes, bool zeroed) {
-    if (bytes == 0)
-        return out_of_memory(job);
+    if (bytes == 0) {
+        job_fail(job, QUARRY_LIMIT, "error: out of memory: no machine has enough for this");
+        return NULL;
+    }
     if (!charge(job, bytes))
         return NULL;
     union header *header = NULL;

@@ -48,7 +48,7 @@ class Limits(LimitTest):
         self.write("merge.txt", "same(?x, ?y) -> ?x = ?y .")
         self.refuses(("answer", "-r", "merge.txt", "-d", "same.csv", "-d", "row.csv", "-e",
                       "q(?r, c0, c0, c0, c0) <- row(?r)", "--mode", "mat", "--timeout", 30),
-                     "out of memory", status=4)
+                     "out of memory: no machine has enough", status=4)
 
     def test_the_other_commands_have_limits_too(self):
         inputs = ("-r", "endless.txt", "-d", "n.csv", "--max-facts", 5000)
