@@ -110,7 +110,7 @@ static quarry_status check_data(struct invocation *invocation, bool wants_proof,
     return print(invocation,
                  arguments_find(invocation->arguments, "una")
                      ? "The data is consistent, and no two constants are equal.\n"
-                     : "The data is consistent. To test unique names too, add --una.\n");
+                     : "The data is consistent. Unique names are tested under --una or @una.\n");
 }
 
 static quarry_status run_check(struct invocation *invocation) {

@@ -109,7 +109,7 @@ bool team_for(struct team *team, size_t count, size_t grain, range_body *body, v
             body(context, 0, 0, count);
         return !job_failed(team->job);
     }
-    struct share only;
+    struct share only = {0};
     struct morsels morsels = {team->topology, team->size, team->shares ? team->shares : &only};
     struct loop loop = {team->job, morsels, count, grain, body, context};
     morsels_deal(&loop.morsels, (count + grain - 1) / grain);

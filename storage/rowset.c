@@ -70,6 +70,7 @@ static bool insert_bits(struct relation *relation, struct insertion *insertion) 
         return false;
     uint32_t added = 0;
     for (uint32_t i = 0; i < count; i++)
+        /* NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): the first `count` are set. */
         if (set_bit(&set, absent[i]))
             absent[added++] = absent[i];
     memcpy(relation->rows + claim_rows(relation, count, added), absent, added * sizeof *absent);

@@ -2,6 +2,7 @@
 
 enum {
     MOST_ROWS_AT_ONCE = 16 * BATCH,
+    ROWS_BETWEEN_POLLS = 1 << 16,
     ACCESS_SHIFT = 16, /* a waiting tuple is its position, with its chosen access above it */
     POSITION_MASK = (1 << ACCESS_SHIFT) - 1
 };
@@ -206,7 +207,8 @@ static inline void prefetch_link(const struct access *access, uint32_t link) {
 /* Walks two chains side by side, so that it costs only as much as the shorter. */
 static bool is_shorter(struct pipeline *pipeline, const struct access *access, uint32_t link,
                        const struct access *other, uint32_t other_link) {
-    for (; link && other_link; pipeline->tally.work++) {
+    while (link && other_link &&
+           (++pipeline->tally.work % ROWS_BETWEEN_POLLS || job_poll(pipeline->job))) {
         link = next_link(access, pipeline->job, link);
         other_link = next_link(other, pipeline->job, other_link);
     }

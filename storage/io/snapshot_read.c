@@ -80,7 +80,7 @@ static void read_header(struct reading *reading, size_t size) {
     struct snapshot_header header = {0};
     memcpy(&header, reading->guard->file, size < sizeof header ? size : sizeof header);
     if (memcmp(header.magic, SNAPSHOT_MAGIC,
-               size < sizeof header.magic ? size : sizeof header.magic))
+               size < sizeof header.magic ? size : sizeof header.magic) != 0)
         refuse(reading, "this is not a snapshot: one is made by `quarry load`, and cannot be read "
                         "while it is compressed");
     if (size < sizeof header)
