@@ -113,7 +113,7 @@ struct topology *topology_create(struct arena *arena, struct placement placement
         resources_grant_threads(arena->job, placement.threads, topology->seat_count);
     topology->placement = placement;
     topology->pins = placement.pinning == PIN_AUTO
-                         ? topology->node_count > 1 && placement.threads == topology->seat_count
+                         ? placement.threads > 1 && placement.threads == topology->seat_count
                          : placement.pinning != PIN_NONE;
     if (placement.numa == NUMA_INTERLEAVE && topology->node_count > 1) {
         topology->memory->place = interleave;
@@ -159,6 +159,8 @@ static _Thread_local uint32_t pinned_to;
 
 void topology_pin(const struct topology *topology, uint32_t worker) {
     const struct seat *seat = seat_of(topology, worker);
+    if (!topology->pins)
+        topology_unpin(topology);
     if (!topology->pins || pinned_to == seat->cpu->os_index + 1)
         return;
     (void)hwloc_set_cpubind(topology->machine, seat->cpu->cpuset, HWLOC_CPUBIND_THREAD);

@@ -6,7 +6,7 @@
 #include "base/arena.h"
 
 enum pinning {
-    PIN_AUTO, /* spread if the workers fill several nodes; otherwise leave it to the kernel */
+    PIN_AUTO, /* spread if there is one worker for each allowed CPU; else leave it to the kernel */
     PIN_NONE,
     PIN_COMPACT, /* fill one node, then the next */
     PIN_SPREAD   /* deal the workers out over the nodes */

@@ -10,8 +10,7 @@ enum {
     SMALLEST_CAPACITY = 8,
     COPY_GRAIN = 1 << 18,
     LARGE_RELATION = 1 << 16, /* it takes the whole team to grow one */
-    HUGE_RELATION = 1 << 20,
-    RELATIONS_AT_ONCE = 8
+    HUGE_RELATION = 1 << 20
 };
 
 static void destroy(void *object) {
@@ -128,7 +127,7 @@ bool relations_reserve_expected(struct relation *const *relations, size_t count,
     size_t rows = 0;
     for (size_t i = 0; i < count; i++)
         rows += relations[i]->expected > relations[i]->capacity ? relations[i]->expected : 0;
-    size_t grain = rows < team_grain(team, LARGE_RELATION) ? count : RELATIONS_AT_ONCE;
+    size_t grain = rows < team_grain(team, LARGE_RELATION) ? count : 1;
     bool reserved = team_for(team, count, grain, reserve_small, &growth);
     for (size_t i = 0; reserved && i < count; i++)
         reserved = reserve_expected(relations[i], team, term_limit);

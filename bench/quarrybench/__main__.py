@@ -58,7 +58,7 @@ def parse_options() -> argparse.Namespace:
 
 def main() -> int:
     options = parse_options()
-    # Unwinding ends the measured program, which is in a lab of its own.
+    # Unwinding ends the measured program, which has a process group of its own.
     for ending in signal.SIGTERM, signal.SIGHUP:
         signal.signal(ending, signal.default_int_handler)
     try:
