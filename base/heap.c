@@ -14,7 +14,7 @@ void heap_offer(struct arena *arena, struct heap *heap, uint32_t item, double co
     entries[at] = entry;
 }
 
-static uint32_t pop(struct heap *heap) {
+uint32_t heap_pop(struct heap *heap) {
     struct heap_entry *entries = heap->entries.items;
     uint32_t first = entries[0].item;
     size_t count = --heap->entries.count, at = 0;
@@ -30,7 +30,7 @@ static uint32_t pop(struct heap *heap) {
 
 uint32_t heap_take(struct heap *heap, bool *taken) {
     while (heap->entries.count) {
-        uint32_t item = pop(heap);
+        uint32_t item = heap_pop(heap);
         if (!taken[item]) {
             taken[item] = true;
             return item;

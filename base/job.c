@@ -81,6 +81,10 @@ static void report_progress(const struct job *job, double now) {
     monitor->reporting = false;
 }
 
+bool job_time_out(struct job *job) {
+    return job_fail(job, QUARRY_LIMIT, "error: the time limit was reached (--timeout)");
+}
+
 bool job_poll(struct job *job) {
     struct monitor *monitor = job->monitor;
     if (!monitor || (!monitor->on_progress && monitor->deadline == 0))
@@ -91,7 +95,7 @@ bool job_poll(struct job *job) {
     if (monitor->cancelled)
         return job_fail(job, QUARRY_LIMIT, "error: interrupted");
     if (monitor->deadline != 0 && now >= monitor->deadline)
-        return job_fail(job, QUARRY_LIMIT, "error: the time limit was reached (--timeout)");
+        return job_time_out(job);
     return !job_failed(job);
 }
 

@@ -64,6 +64,9 @@ static inline bool job_failed(const struct job *job) {
     return atomic_load_explicit(&job->status, memory_order_relaxed) != QUARRY_OK;
 }
 
+/* Fails the job for want of time. Returns false. */
+bool job_time_out(struct job *job);
+
 /* Looks at the clock and reports progress. False means stop. Long loops call it every
  * millisecond or so. */
 bool job_poll(struct job *job);

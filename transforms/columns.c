@@ -36,7 +36,7 @@ static struct atom narrow_atom(void *context, const struct atom *atom) {
 }
 
 struct program prune_columns(struct arena *arena, const struct program *program,
-                             const size_t *stored_rows, const predicate_list *kept) {
+                             const size_t *stored_rows) {
     struct signature *signature = program->signature;
     uint32_t count = signature->predicate_count;
     struct arena *scratch = arena_child(arena);
@@ -48,7 +48,7 @@ struct program prune_columns(struct arena *arena, const struct program *program,
         indivisible[head] = stored_rows_of(signature, stored_rows, head) > 0;
     }
 
-    struct needs_options options = {.kept = kept, .indivisible = indivisible};
+    struct needs_options options = {.indivisible = indivisible};
     struct narrowing pass = {arena, needs_of_program(scratch, program, options),
                              arena_array(scratch, predicate_id, count)};
     for (predicate_id id = 0; id < count; id++)

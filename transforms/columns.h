@@ -5,9 +5,9 @@
 #include "transforms/needs.h"
 
 /* Needs a Skolemized program, singularized or not, and drops its unreachable rules too. Predicates
- * with stored rows keep their width, and so do those in `kept`, which may be NULL. Goal rules stay,
- * one for one and in order. `stored_rows` is indexed by predicate and not read for helpers. */
+ * with stored rows keep their width. Goal rules stay, one for one and in order. `stored_rows` is
+ * indexed by predicate and not read for helpers. */
 struct program prune_columns(struct arena *arena, const struct program *program,
-                             const size_t *stored_rows, const predicate_list *kept);
+                             const size_t *stored_rows);
 
 #endif

@@ -74,7 +74,7 @@ static struct atom read_source(void *context, const struct atom *atom) {
 }
 
 struct program alias_copies(struct arena *arena, const struct program *program,
-                            const size_t *stored_rows, const predicate_list *kept) {
+                            const size_t *stored_rows) {
     const struct signature *signature = program->signature;
     uint32_t count = signature->predicate_count;
     struct arena *scratch = arena_child(arena);
@@ -89,8 +89,6 @@ struct program alias_copies(struct arena *arena, const struct program *program,
         if (pass.aliases[id].columns)
             pass.aliases[id].source = rule->body->predicate;
     }
-    for (size_t i = 0; kept && i < kept->count; i++)
-        pass.aliases[kept->items[i]].columns = NULL;
 
     bool *made = arena_array(scratch, bool, count);
     for (predicate_id id = 0; id < count; id++) {

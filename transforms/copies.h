@@ -7,9 +7,9 @@
 #include "transforms/program.h"
 
 /* If a predicate has no stored rows and its only rule renames another relation, perhaps reordering
- * the columns, reads that relation instead. Those in `kept`, which may be NULL, are still made. */
+ * the columns, reads that relation instead. */
 struct program alias_copies(struct arena *arena, const struct program *program,
-                            const size_t *stored_rows, const predicate_list *kept);
+                            const size_t *stored_rows);
 
 /* Moves the rules of each predicate that also has stored rows to a helper, which one more rule
  * fills from those rows. Magic sets then restrict that copy like any other rule. */

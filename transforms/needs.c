@@ -113,10 +113,6 @@ static void add_options(struct dependencies *graph, uint32_t predicate_count) {
     for (predicate_id id = 0; options.indivisible && id < predicate_count; id++)
         if (options.indivisible[id])
             add_all_columns(graph, id);
-    for (size_t i = 0; options.kept && i < options.kept->count; i++) {
-        add_edge(graph, PREDICATE_GOAL, options.kept->items[i]);
-        add_all_columns(graph, options.kept->items[i]);
-    }
     for (size_t i = 0; options.stored_nulls && i < options.stored_nulls->count; i++) {
         struct edge place = options.stored_nulls->items[i];
         uint32_t node = graph->first_column[place.from] + place.to;

@@ -14,9 +14,8 @@ struct needs {
 };
 
 struct needs_options {
-    const predicate_list *kept; /* needed whole; may be NULL */
-    const bool *indivisible;    /* by predicate: needed whole if at all; may be NULL */
-    bool collapsed;             /* nulls do not depend on their arguments */
+    const bool *indivisible; /* by predicate: needed whole if at all; may be NULL */
+    bool collapsed;          /* nulls do not depend on their arguments */
 
     /* Without this, every EGD is needed. With it, the program is singularized and satisfies UNA, so
      * an EGD is needed only if it can equate a null that also reaches a needed column. It leads

@@ -110,6 +110,14 @@ struct rule rule_without_atoms(struct arena *arena, struct rule rule, const bool
     return rule_with_body(rule, &body);
 }
 
+rule_list rules_join(struct arena *arena, const rule_list *first, const rule_list *second) {
+    size_t count = first->count + second->count;
+    rule_list rules = {arena_array(arena, struct rule, count), count, count};
+    for (size_t i = 0; i < count; i++)
+        rules.items[i] = i < first->count ? first->items[i] : second->items[i - first->count];
+    return rules;
+}
+
 void rule_extend_variables(struct arena *arena, struct rule *rule, uint32_t count) {
     if (rule->variable_names && count > rule->variable_count) {
         const char **names = arena_array(arena, const char *, count);

@@ -88,6 +88,9 @@ struct rule rule_with_body(struct rule rule, const atom_list *body);
 /* The rule without the body atoms that are flagged. If none is, it keeps its very body. */
 struct rule rule_without_atoms(struct arena *arena, struct rule rule, const bool *dropped);
 
+/* A new list with the rules of both, in order. */
+rule_list rules_join(struct arena *arena, const rule_list *first, const rule_list *second);
+
 /* Makes room for variables up to `count`. The new ones have no names. */
 void rule_extend_variables(struct arena *arena, struct rule *rule, uint32_t count);
 

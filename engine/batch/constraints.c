@@ -35,14 +35,12 @@ static struct rule witness_rule(struct arena *arena, struct signature *signature
 
 static const struct relation *find_witnesses(struct arena *arena, const struct context *context,
                                              struct signature *signature, struct rule rule) {
-    struct program program = desingularize(arena, &context->rules);
-    struct program all = {signature, {0}};
-    for (size_t i = 0; i < program.rules.count; i++)
-        vector_push(arena, &all.rules, program.rules.items[i]);
-    vector_push(arena, &all.rules, rule);
     predicate_list kept = {0};
     vector_push(arena, &kept, rule.head->predicate);
-    program = prune_unreachable(arena, &all, &kept);
+    struct program program = {signature,
+                              rules_join(arena, &context->rules.rules, &(rule_list){&rule, 1, 1})};
+    program = prune_unreachable(arena, &program, &kept);
+    program = desingularize(arena, &program);
 
     struct origin origin = {.context = context};
     struct chase_input input = origin_input(&origin);

@@ -7,6 +7,7 @@
 #include "transforms/defunctionalize.h"
 #include "transforms/desingularize.h"
 #include "transforms/magic.h"
+#include "transforms/rules.h"
 #include "transforms/simplify.h"
 #include "transforms/singularize.h"
 #include "transforms/skolemize.h"
@@ -19,13 +20,7 @@ static void after(struct pipeline_state *state, const char *pass, struct program
 
 static struct program join_rules(struct arena *arena, const struct signature *parent,
                                  const rule_list *rules, const rule_list *goals) {
-    size_t count = rules->count + goals->count;
-    struct program program = {signature_create(arena, parent),
-                              {arena_array(arena, struct rule, count), count, count}};
-    for (size_t i = 0; i < count; i++)
-        program.rules.items[i] =
-            i < rules->count ? rules->items[i] : goals->items[i - rules->count];
-    return program;
+    return (struct program){signature_create(arena, parent), rules_join(arena, rules, goals)};
 }
 
 struct pipeline_state pipeline_start(struct arena *arena, const struct context *context,
@@ -75,17 +70,17 @@ static void finish_automatically(struct pipeline_state *state, const size_t *sto
     const struct program *program = &state->program;
     if (!has_magic)
         after(state, "desingularize", desingularize(arena, program));
-    after(state, "copies", alias_copies(arena, program, stored_rows, NULL));
+    after(state, "copies", alias_copies(arena, program, stored_rows));
     if (has_magic)
         state->program = separate_stored(arena, program, stored_rows);
-    after(state, "columns", prune_columns(arena, program, stored_rows, NULL));
+    after(state, "columns", prune_columns(arena, program, stored_rows));
     after(state, "simplify", simplify(arena, program));
     if (has_magic) {
         after(state, "magic", magic(arena, program, stored_rows));
         after(state, "desingularize", desingularize(arena, program));
         after(state, "simplify", simplify(arena, program));
     }
-    after(state, "copies", alias_copies(arena, program, stored_rows, NULL));
+    after(state, "copies", alias_copies(arena, program, stored_rows));
 }
 
 void pipeline_finish(struct pipeline_state *state, const struct context *context, enum mode mode,

@@ -65,7 +65,7 @@ static void note_failure(struct waves *waves, struct execution *execution) {
 static void attempt_large(struct waves *waves, struct execution *execution) {
     struct route *route = execution_route(execution);
     if (waves->is_out_of_time) {
-        job_fail(&execution->job, QUARRY_LIMIT, "error: the time limit was reached (--timeout)");
+        job_time_out(&execution->job);
         execution->answers.mode = route->mode;
     }
     while (!waves->is_out_of_time) {

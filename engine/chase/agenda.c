@@ -41,31 +41,14 @@ static void assign_levels(struct agenda *agenda, struct arena *arena) {
     }
 }
 
-static bool precedes(const struct agenda *agenda, uint32_t rule, uint32_t other) {
-    return agenda->levels[rule] < agenda->levels[other];
-}
-
 static void wake(struct agenda *agenda, uint32_t rule) {
-    if (agenda->is_waiting[rule])
-        return;
+    if (!agenda->is_waiting[rule])
+        heap_offer(agenda->network->arena, &agenda->waiting, rule, agenda->levels[rule]);
     agenda->is_waiting[rule] = true;
-    uint32_t at = agenda->waiting++;
-    for (; at > 0 && precedes(agenda, rule, agenda->heap[(at - 1) / 2]); at = (at - 1) / 2)
-        agenda->heap[at] = agenda->heap[(at - 1) / 2];
-    agenda->heap[at] = rule;
 }
 
-static uint32_t take_first(struct agenda *agenda) {
-    uint32_t *heap = agenda->heap, first = heap[0], last = heap[--agenda->waiting], at = 0;
-    for (uint32_t child = 1; child < agenda->waiting; at = child, child = 2 * at + 1) {
-        child += child + 1 < agenda->waiting && precedes(agenda, heap[child + 1], heap[child]);
-        if (!precedes(agenda, heap[child], last))
-            break;
-        heap[at] = heap[child];
-    }
-    heap[at] = last;
-    agenda->is_waiting[first] = false;
-    return first;
+static uint32_t first_level(const struct agenda *agenda) {
+    return agenda->levels[agenda->waiting.entries.items[0].item];
 }
 
 struct agenda *agenda_create(struct arena *arena, struct network *network) {
@@ -73,7 +56,6 @@ struct agenda *agenda_create(struct arena *arena, struct network *network) {
     agenda->network = network;
     agenda->levels = arena_array(arena, uint32_t, network->rules.count);
     agenda->is_waiting = arena_array(arena, bool, network->rules.count);
-    agenda->heap = arena_array(arena, uint32_t, network->rules.count);
     agenda->announced = arena_array(arena, size_t, network->slots.count);
     agenda->has_grown = arena_array(arena, bool, network->slots.count);
     struct arena *scratch = arena_child(arena);
@@ -115,13 +97,14 @@ static bool is_fair_epoch(struct agenda *agenda, uint32_t level) {
 
 number_list agenda_next_epoch(struct agenda *agenda, struct arena *scratch) {
     number_list rules = {0};
-    if (agenda->waiting == 0)
+    if (agenda->waiting.entries.count == 0)
         return rules;
-    uint32_t level = agenda->levels[agenda->heap[0]];
+    uint32_t level = first_level(agenda);
     if (level != GOAL_LEVEL && is_fair_epoch(agenda, level))
         level = GOAL_LEVEL - 1;
-    while (agenda->waiting && agenda->levels[agenda->heap[0]] <= level) {
-        uint32_t rule = take_first(agenda);
+    while (agenda->waiting.entries.count && first_level(agenda) <= level) {
+        uint32_t rule = heap_pop(&agenda->waiting);
+        agenda->is_waiting[rule] = false;
         vector_push(scratch, &rules, rule);
     }
     return rules;

@@ -7,6 +7,7 @@
 #ifndef ENGINE_CHASE_AGENDA_H
 #define ENGINE_CHASE_AGENDA_H
 
+#include "base/heap.h"
 #include "engine/chase/network.h"
 
 typedef VECTOR(uint32_t) number_list;
@@ -15,8 +16,7 @@ struct agenda {
     struct network *network;
     uint32_t *levels; /* by rule */
     bool *is_waiting;
-    uint32_t *heap;
-    uint32_t waiting;
+    struct heap waiting; /* by level */
     uint32_t last_level;
     uint64_t epochs_at_level;
     bool has_merges;

@@ -245,7 +245,12 @@ static void start_afresh(struct search *search) {
 
 static struct order order_from(struct search *search, uint32_t driver, struct delta delta) {
     const struct join *join = search->join;
-    struct order order = {.join = join, .delta = delta, .narrowest = driver, .tuples = 1};
+    struct order order = {.join = join,
+                          .delta = delta,
+                          .needed = search->needed,
+                          .occurrences = search->occurrences,
+                          .narrowest = driver,
+                          .tuples = 1};
     order.visits =
         arena_array(search->arena, struct visit,
                     (search->caution == GUARD_WORST_CASE ? 2UL : 1) * join->pattern_count);

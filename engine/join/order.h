@@ -30,7 +30,9 @@ struct visit {
 
 struct order {
     const struct join *join;
-    struct delta delta; /* if there is one, its pattern is scanned first */
+    struct delta delta;          /* if there is one, its pattern is scanned first */
+    const bool *needed;          /* by variable: the actions have it */
+    const uint32_t *occurrences; /* by variable, in the patterns */
     struct visit *visits;
     uint32_t visit_count;
     double tuples, cost;

@@ -181,14 +181,15 @@ struct plan *plan_create(struct arena *arena, struct team *team, const struct or
     *plan = (struct plan){.join = join, .tuples = order->tuples, .cost = order->cost};
     plan->steps = arena_array(arena, struct step, order->visit_count + 1);
     plan->arguments = arena_array(arena, struct reference *, join->action_count);
-    struct builder builder = {.arena = arena,
-                              .team = team,
-                              .join = join,
-                              .plan = plan,
-                              .needed = join_needed_variables(arena, join),
-                              .pending = join_count_occurrences(arena, join),
-                              .positions = arena_array(arena, uint32_t, join->variable_count),
-                              .layout = arena_array(arena, uint32_t, join->variable_count)};
+    struct builder builder = {
+        .arena = arena,
+        .team = team,
+        .join = join,
+        .plan = plan,
+        .needed = order->needed,
+        .pending = arena_copy(arena, order->occurrences, join->variable_count, sizeof(uint32_t)),
+        .positions = arena_array(arena, uint32_t, join->variable_count),
+        .layout = arena_array(arena, uint32_t, join->variable_count)};
     for (uint32_t variable = 0; variable < join->variable_count; variable++)
         builder.positions[variable] = NOWHERE;
 

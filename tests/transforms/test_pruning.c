@@ -26,31 +26,28 @@ FIXTURE_TEST(prunes_columns_that_nothing_uses) {
     struct program program = parse_skolemized(
         fixture, "s(?a,?b,?c) -> m(?a,?b,?c) . m(?a,?b,?c) -> t(?a,?n,?b), u(?c) .",
         "q(?x) <- t(?x,?y,?z) . r() <- m(?x,?y,k) .");
-    assert_program(
-        fixture,
-        prune_columns(&fixture->arena, &program, rows_from(fixture, &program, "s:1"), NULL),
-        "s(?a, ?b, ?c) -> m_x_x(?a, ?c) .\nm_x_x(?a, ?c) -> t_x__(?a) .\n"
-        "q(?x) <- t_x__(?x) .\nq() <- m_x_x(?x, k) .\n");
+    assert_program(fixture,
+                   prune_columns(&fixture->arena, &program, rows_from(fixture, &program, "s:1")),
+                   "s(?a, ?b, ?c) -> m_x_x(?a, ?c) .\nm_x_x(?a, ?c) -> t_x__(?a) .\n"
+                   "q(?x) <- t_x__(?x) .\nq() <- m_x_x(?x, k) .\n");
 }
 
 FIXTURE_TEST(a_joined_null_needs_its_frontier) {
     struct program program =
         parse_skolemized(fixture, "s(?a,?b,?c) -> m(?a,?b,?c) . m(?a,?b,?c) -> t(?a,?n), u(?b) .",
                          "q() <- t(?x,?n), t(?y,?n) .");
-    assert_program(
-        fixture,
-        prune_columns(&fixture->arena, &program, rows_from(fixture, &program, "s:1"), NULL),
-        "s(?a, ?b, ?c) -> m_xx_(?a, ?b) .\nm_xx_(?a, ?b) -> t__x(f2_n(?a, ?b)) .\n"
-        "q() <- t__x(?n), t__x(?n) .\n");
+    assert_program(fixture,
+                   prune_columns(&fixture->arena, &program, rows_from(fixture, &program, "s:1")),
+                   "s(?a, ?b, ?c) -> m_xx_(?a, ?b) .\nm_xx_(?a, ?b) -> t__x(f2_n(?a, ?b)) .\n"
+                   "q() <- t__x(?n), t__x(?n) .\n");
 }
 
-FIXTURE_TEST(stored_and_kept_predicates_keep_their_width) {
+FIXTURE_TEST(stored_predicates_keep_their_width) {
     struct program program = parse_skolemized(
-        fixture, "s(?a,?b) -> m(?a,?b), k(?a,?b) . m(?a,?b) -> t(?a,?b) .", "q(?x) <- t(?x,?y) .");
-    assert_program(fixture,
-                   prune_columns(&fixture->arena, &program, rows_from(fixture, &program, "s:1 t:1"),
-                                 only(fixture, &program, "k")),
-                   show_program(fixture, &program));
+        fixture, "s(?a,?b) -> m(?a,?b) . m(?a,?b) -> t(?a,?b) .", "q(?x) <- t(?x,?y) .");
+    assert_program(
+        fixture, prune_columns(&fixture->arena, &program, rows_from(fixture, &program, "s:1 t:1")),
+        show_program(fixture, &program));
 }
 
 FIXTURE_TEST(finds_what_queries_egds_and_constraints_need) {
@@ -124,29 +121,28 @@ FIXTURE_TEST(reads_through_a_chain_of_renamings) {
     struct program program =
         parse_skolemized(fixture, "m(?a,?b,?c) -> t(?b,?a,?c) . s(?a,?b,?c) -> m(?b,?c,?a) .",
                          "q(?x) <- t(?x,j,k) .");
-    assert_program(
-        fixture, alias_copies(&fixture->arena, &program, rows_from(fixture, &program, "s:1"), NULL),
-        "q(?x) <- s(k, j, ?x) .\n");
+    assert_program(fixture,
+                   alias_copies(&fixture->arena, &program, rows_from(fixture, &program, "s:1")),
+                   "q(?x) <- s(k, j, ?x) .\n");
 }
 
 FIXTURE_TEST(copies_what_is_more_than_a_renaming) {
-    struct program program = parse_skolemized(
+    struct program program =
+        parse_skolemized(fixture,
+                         "s(?a,?b) -> stored(?a,?b), doubled(?a,?a), twice(?a,?b), twice(?b,?a) ."
+                         "s(?a,?a) -> diagonal(?a,?a) . loop(?a,?b) -> loop(?b,?a) .",
+                         NULL);
+    assert_program(
         fixture,
-        "s(?a,?b) -> stored(?a,?b), kept(?a,?b), doubled(?a,?a), twice(?a,?b), twice(?b,?a) ."
-        "s(?a,?a) -> diagonal(?a,?a) . loop(?a,?b) -> loop(?b,?a) .",
-        NULL);
-    assert_program(fixture,
-                   alias_copies(&fixture->arena, &program,
-                                rows_from(fixture, &program, "s:1 stored:1"),
-                                only(fixture, &program, "kept")),
-                   show_program(fixture, &program));
+        alias_copies(&fixture->arena, &program, rows_from(fixture, &program, "s:1 stored:1")),
+        show_program(fixture, &program));
 }
 
 FIXTURE_TEST(cuts_a_cycle_of_renamings) {
     struct program program =
         parse_skolemized(fixture, "a(?x) -> b(?x) . b(?x) -> a(?x) .", "q(?x) <- b(?x) .");
     assert_program(fixture,
-                   alias_copies(&fixture->arena, &program, rows_from(fixture, &program, ""), NULL),
+                   alias_copies(&fixture->arena, &program, rows_from(fixture, &program, "")),
                    "a(?x) -> a(?x) .\nq(?x) <- a(?x) .\n");
 }
 
@@ -165,7 +161,7 @@ int main(void) {
         cmocka_unit_test(keeps_what_goals_egds_and_kept_predicates_reach),
         cmocka_unit_test(prunes_columns_that_nothing_uses),
         cmocka_unit_test(a_joined_null_needs_its_frontier),
-        cmocka_unit_test(stored_and_kept_predicates_keep_their_width),
+        cmocka_unit_test(stored_predicates_keep_their_width),
         cmocka_unit_test(finds_what_queries_egds_and_constraints_need),
         cmocka_unit_test(drops_duplicate_subsumed_and_tautological_rules),
         cmocka_unit_test(keeps_rules_that_only_look_alike),
