@@ -1,12 +1,13 @@
 """Runs a program, and measures its wall-clock time and peak resident memory."""
 
 import contextlib
+import itertools
 import os
 import signal
 import subprocess
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
@@ -74,14 +75,26 @@ def measure(lab: Lab, command: Command, timeout: float) -> Outcome:
     return Outcome(f"exit {code}: {cause[:120]}", seconds, peak, directory)
 
 
+Key = TypeVar("Key")
 Measured = TypeVar("Measured", bound=Outcome)
+
+
+def take_turns(repeats: int, trials: Mapping[Key, Callable[[], Measured]]
+               ) -> dict[Key, list[Measured]]:
+    """Repeats the trials in rotation, so that a machine whose speed drifts treats all alike. A
+    trial that fails is not repeated, and only that run is kept."""
+    runs: dict[Key, list[Measured]] = {key: [] for key in trials}
+    for _, key in itertools.product(range(repeats), trials):
+        if not any(run.failure for run in runs[key]):
+            run = trials[key]()
+            runs[key] = [run] if run.failure else [*runs[key], run]
+    return runs
+
+
+def median(runs: Sequence[Measured]) -> Measured:
+    return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
 
 
 def median_run(repeats: int, once: Callable[[], Measured]) -> Measured:
     """The run with the median time, or the first that fails."""
-    runs = []
-    for _ in range(repeats):
-        runs.append(once())
-        if runs[-1].failure:
-            return runs[-1]
-    return sorted(runs, key=lambda run: run.seconds)[repeats // 2]
+    return median(take_turns(repeats, {None: once})[None])

@@ -1,6 +1,7 @@
 """Measured runs of `quarry answer`, each checked against the earlier runs of its scenario."""
 
 import json
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -48,9 +49,10 @@ def run_once(lab: Lab, command: Command, timeout: float, to_files: bool) -> Run:
     return run
 
 
-def answer(lab: Lab, scenario: Scenario, mode: str = "auto", *, threads: int = 0,
-           extra: Command = (), timeout: float = 0, to_files: bool = True) -> Run:
-    """Without `to_files`, the answers go to standard output, and no file is synced."""
+def trial(lab: Lab, scenario: Scenario, mode: str = "auto", *, threads: int = 0,
+          extra: Command = (), timeout: float = 0, to_files: bool = True) -> Callable[[], Run]:
+    """Makes one run each time it is called. Without `to_files`, the answers go to standard output,
+    and no file is synced."""
     options = lab.options
     timeout = timeout or options.timeout
     settings: Command = ["--mode", mode, "--threads", threads or options.threads, *extra]
@@ -63,8 +65,12 @@ def answer(lab: Lab, scenario: Scenario, mode: str = "auto", *, threads: int = 0
     def checked() -> Run:
         run = run_once(lab, command, timeout, to_files)
         lab.require_agreement(scenario.name, label, run.answers)
+        say(f"{scenario.name}: {label}: {run.failure or f'{run.seconds:.3f} s'}")
         return run
 
-    median = median_run(options.repeats, checked)
-    say(f"{scenario.name}: {label}: {median.failure or f'{median.seconds:.3f} s'}")
-    return median
+    return checked
+
+
+def answer(lab: Lab, scenario: Scenario, mode: str = "auto", **settings: Any) -> Run:
+    """The median of the repeats of one trial."""
+    return median_run(lab.options.repeats, trial(lab, scenario, mode, **settings))

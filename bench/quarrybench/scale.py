@@ -3,12 +3,14 @@
 import argparse
 
 from . import plots, scenarios
-from .quarry import Run, answer
+from .process import median, take_turns
+from .quarry import Run, trial
 from .report import GIGABYTE, Report, ratio
 from .lab import Lab, add_size
 
 STATED_SIZE = 100
 LUBM_QUERIES = 14
+MODES = ["auto", "mat"]
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -23,7 +25,10 @@ def run(lab: Lab, report: Report) -> None:
     size = lab.options.universities
     small, large = scenarios.lubm(lab, size), scenarios.lubm(lab, 10 * size)
     doctors = scenarios.doctors(lab)
-    runs = {scenario: {mode: answer(lab, scenario, mode) for mode in ("auto", "mat")}
+    repeated = take_turns(lab.options.repeats, {
+        (scenario, mode): trial(lab, scenario, mode)
+        for mode in MODES for scenario in (small, large, doctors)})
+    runs = {scenario: {mode: median(repeated[scenario, mode]) for mode in MODES}
             for scenario in (small, large, doctors)}
     report.table("runs", "From CSV to answer files", [
         {"scenario": scenario.name, "mode": mode, "answered": len(run.answered),

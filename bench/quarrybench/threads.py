@@ -3,17 +3,21 @@
 import argparse
 import itertools
 import os
+import statistics
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from . import plots, scenarios
-from .quarry import Run, answer
+from .process import take_turns
+from .quarry import Run, trial
 from .report import Report, Row, ratio
 from .lab import Lab, add_size, add_subset, positive
 
 WHOLE = "whole run"
 LEAST_PLOTTED_SHARE = 0.03  # of the whole run; the speed-up of a shorter phase is mostly noise
 PREDICTORS = ["serial_share", "imbalance", "barriers", "failed_exchanges"]
+
+Sweep = dict[int, list[Run]]  # by thread count, in the order of the rounds
 
 
 class Workload(NamedTuple):
@@ -56,24 +60,36 @@ def phases_of(run: Run) -> dict[str, dict[str, Any]]:
     return {**phases, WHOLE: {"seconds": run.time}}
 
 
-def speed_up(runs: dict[int, Run], count: int, phase: str) -> float | None:
-    alone, together = (phases_of(runs[n]).get(phase, {}).get("seconds") for n in (1, count))
-    return ratio(alone, together)
+def series(runs: list[Run], phase: str, figure: str = "seconds") -> list[Any]:
+    figures = (phases_of(run).get(phase, {}).get(figure) for run in runs)
+    return [value for value in figures if value is not None]
 
 
-def tabulate(runs: dict[int, Run]) -> list[Row]:
-    return [{"threads": count, "phase": phase, "seconds": figures["seconds"],
-             "speed-up": speed_up(runs, count, phase),
-             "efficiency": ratio(speed_up(runs, count, phase), count),
-             **{name.replace("_", " "): figures.get(name) for name in PREDICTORS},
-             "status": run.status}
-            for count, run in runs.items() for phase, figures in phases_of(run).items()]
+def middle(values: list[Any]) -> Any:
+    return statistics.median_low(values) if values else None
 
 
-def curves(runs: dict[int, Run]) -> plots.Curves:
-    return {phase: {count: gain for count in runs if (gain := speed_up(runs, count, phase))}
-            for phase, figures in phases_of(runs[1]).items()
-            if (ratio(figures["seconds"], runs[1].time) or 0) >= LEAST_PLOTTED_SHARE}
+def speed_ups(sweep: Sweep, count: int, phase: str) -> list[float]:
+    """One for each round, whose runs were close in time."""
+    pairs = zip(series(sweep[1], phase), series(sweep[count], phase))
+    return [alone / together for alone, together in pairs if together]
+
+
+def describe(sweep: Sweep, count: int, phase: str) -> Row:
+    runs, gains = sweep[count], speed_ups(sweep, count, phase)
+    return {"threads": count, "phase": phase, "seconds": middle(series(runs, phase)),
+            "speed-up": middle(gains), "least": min(gains, default=None),
+            "most": max(gains, default=None), "efficiency": ratio(middle(gains), count),
+            **{name.replace("_", " "): middle(series(runs, phase, name)) for name in PREDICTORS},
+            "status": runs[0].status}
+
+
+def curves(sweep: Sweep) -> plots.Curves:
+    whole = middle(series(sweep[1], WHOLE))
+    return {phase: {count: middle(gains) for count in sweep
+                    if (gains := speed_ups(sweep, count, phase))}
+            for phase in phases_of(sweep[1][0])
+            if (ratio(middle(series(sweep[1], phase)), whole) or 0) >= LEAST_PLOTTED_SHARE}
 
 
 def run(lab: Lab, report: Report) -> None:
@@ -83,17 +99,19 @@ def run(lab: Lab, report: Report) -> None:
     for name, pin, numa in itertools.product(options.only, options.pin, options.numa):
         workload = WORKLOADS[name]
         scenario = workload.scenario(lab)
-        runs = {count: answer(lab, scenario, workload.mode, threads=count,
-                              extra=["--pin", pin, "--numa", numa])
-                for count in thread_counts(options)}
+        sweep = take_turns(options.repeats, {
+            count: trial(lab, scenario, workload.mode, threads=count,
+                         extra=["--pin", pin, "--numa", numa])
+            for count in thread_counts(options)})
         title = f"{scenario.name}, {workload.mode}"
         if len(options.pin) * len(options.numa) > 1:
             title += f", pin {pin}, {numa}"
-        rows += [{"workload": title, **row} for row in tabulate(runs)]
-        panels[title] = curves(runs)
-        for phase, least in workload.targets.items() if 2 in runs else []:
+        rows += [{"workload": title, **describe(sweep, count, phase)}
+                 for count, runs in sweep.items() for phase in phases_of(runs[0])]
+        panels[title] = curves(sweep)
+        for phase, least in workload.targets.items() if 2 in sweep else []:
             report.target(f"{title}: speed-up of the {phase} on two threads",
-                          speed_up(runs, 2, phase), "at least", least)
+                          middle(speed_ups(sweep, 2, phase)), "at least", least)
     report.table("phases", "Phases by thread count", rows)
     plots.speed_ups(report.directory / "speed-up.png", panels, "Speed-up over one thread",
                     len(os.sched_getaffinity(0)))

@@ -10,7 +10,7 @@ from harness import QUARRY, SOURCE, CommandTest
 
 sys.path.insert(0, str(SOURCE / "bench"))
 
-from quarrybench import planner, process, quarry, report, rules, shapes
+from quarrybench import planner, process, quarry, report, rules, shapes, threads
 from quarrybench.peers import peer
 from quarrybench.lab import BenchmarkError, Lab
 
@@ -45,6 +45,35 @@ class BenchmarkScriptTest(CommandTest):
         self.assertIn("exit 3", run.status)
         outcome = process.measure(self.lab, ["sleep", 100], timeout=0.05)
         self.assertEqual((outcome.time, outcome.status), (None, "over 0.05 s"))
+
+    def test_trials_take_turns_until_they_fail(self):
+        order = []
+
+        def trial(name, *failures):
+            outcomes = iter(failures)
+
+            def once():
+                order.append(name)
+                return process.Outcome(next(outcomes), len(order), 0, self.directory)
+            return once
+
+        runs = process.take_turns(3, {"a": trial("a", None, None, None),
+                                      "b": trial("b", None, "exit 4")})
+        self.assertEqual("".join(order), "ababa")
+        self.assertEqual({name: [run.time for run in kept] for name, kept in runs.items()},
+                         {"a": [1, 3, 5], "b": [None]})
+
+    def test_a_speed_up_compares_the_runs_of_one_round(self):
+        def runs(*seconds):
+            return [quarry.Run(None, 99, 0, self.directory,
+                               {"phases": {"chase": {"seconds": time}}}) for time in seconds]
+
+        failed = [quarry.Run("exit 4", 1, 0, self.directory)]
+        sweep = {1: runs(2, 9, 4), 2: runs(2, 3, 2), 4: failed}
+        row = threads.describe(sweep, 2, "chase")
+        self.assertEqual([row[name] for name in ("least", "speed-up", "most", "efficiency")],
+                         [1, 2, 3, 1])
+        self.assertIsNone(threads.describe(sweep, 4, threads.WHOLE)["speed-up"])
 
     def test_a_target_without_a_measurement_is_missed(self):
         results = report.Report(self.directory / "results", self.lab)
