@@ -3,14 +3,14 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
-enum { HUGE_PAGE = 2 << 20 };
-
-/* Sits in front of every block. Its size keeps a mapped block aligned to a cache line. */
+/* Sits in front of every block. That of a mapped block has a small page to itself, so that
+ * allocating does not wait for a huge one to be cleared. */
 union header {
     struct {
         struct memory *memory;
-        size_t bytes; /* with the header; a multiple of HUGE_PAGE if mapped */
+        size_t bytes; /* with the header if not mapped, and else a multiple of HUGE_PAGE */
     };
     char padding[CACHE_LINE];
 };
@@ -33,13 +33,17 @@ static bool fail_at_limit(struct job *job) {
                     (double)job->memory->limit / (1 << 20));
 }
 
+static size_t net_size(size_t bytes) {
+    return is_mapped(bytes) ? bytes : bytes - sizeof(union header);
+}
+
 /* Returns 0 if the size overflows. */
 static size_t gross_size(size_t count, size_t size) {
     size_t bytes = 0;
     if (__builtin_mul_overflow(count, size, &bytes) || bytes > SIZE_MAX / 2)
         return 0;
-    bytes += sizeof(union header);
-    return is_mapped(bytes) ? (bytes + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE : bytes;
+    size_t with_header = bytes + sizeof(union header);
+    return is_mapped(with_header) ? (bytes + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE : with_header;
 }
 
 static bool charge(struct job *job, size_t bytes) {
@@ -57,13 +61,35 @@ static bool charge(struct job *job, size_t bytes) {
     return true;
 }
 
-static void *advise(const struct memory *memory, void *address, size_t bytes) {
-    if (address == MAP_FAILED)
+static void unmap_header(union header *header, size_t bytes_after) {
+    size_t page = (size_t)getpagesize();
+    munmap((char *)(header + 1) - page, page + bytes_after);
+}
+
+/* Maps a small page, and after it `bytes` that start at a huge one. */
+static union header *map(size_t bytes) {
+    char *start =
+        mmap(NULL, bytes + HUGE_PAGE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (start == MAP_FAILED)
         return NULL;
-    madvise(address, bytes, MADV_HUGEPAGE);
-    if (memory->place)
-        memory->place(memory->place_context, address, bytes);
-    return address;
+    size_t page = (size_t)getpagesize(), before = HUGE_PAGE - (uintptr_t)start % HUGE_PAGE;
+    if (before > page)
+        munmap(start, before - page);
+    if (before < HUGE_PAGE)
+        munmap(start + before + bytes, HUGE_PAGE - before);
+    return (union header *)(start + before) - 1;
+}
+
+static void *finish(struct job *job, union header *header, size_t bytes) {
+    struct memory *memory = job->memory;
+    header->memory = memory;
+    header->bytes = bytes;
+    if (is_mapped(bytes)) {
+        madvise(header + 1, bytes, MADV_HUGEPAGE);
+        if (memory->place)
+            memory->place(memory->place_context, header + 1, bytes);
+    }
+    return header + 1;
 }
 
 static void *allocate(struct job *job, size_t bytes, bool zeroed) {
@@ -73,20 +99,14 @@ static void *allocate(struct job *job, size_t bytes, bool zeroed) {
     }
     if (!charge(job, bytes))
         return NULL;
-    union header *header = NULL;
-    if (is_mapped(bytes)) {
-        void *pages = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-        header = advise(job->memory, pages, bytes);
-    } else {
-        header = zeroed ? calloc(1, bytes) : malloc(bytes);
-    }
+    union header *header = is_mapped(bytes) ? map(bytes)
+                           : zeroed         ? calloc(1, bytes)
+                                            : malloc(bytes);
     if (!header) {
         job->memory->used -= bytes;
         return out_of_memory(job);
     }
-    header->memory = job->memory;
-    header->bytes = bytes;
-    return header + 1;
+    return finish(job, header, bytes);
 }
 
 void *memory_allocate(struct job *job, size_t count, size_t size) {
@@ -102,17 +122,21 @@ static void *remap(struct job *job, union header *header, size_t bytes) {
     size_t growth = bytes - header->bytes;
     if (!charge(job, growth))
         return NULL;
-    header = advise(job->memory, mremap(header, header->bytes, bytes, MREMAP_MAYMOVE), bytes);
-    if (!header) {
-        job->memory->used -= growth;
-        return out_of_memory(job);
+    union header *moved = map(bytes);
+    if (moved && mremap(header + 1, header->bytes, bytes, MREMAP_MAYMOVE | MREMAP_FIXED,
+                        moved + 1) != MAP_FAILED) {
+        unmap_header(header, 0);
+        return finish(job, moved, bytes);
     }
-    header->bytes = bytes;
-    return header + 1;
+    /* A failed move may have unmapped its target, which another thread may have by now. */
+    if (moved)
+        unmap_header(moved, 0);
+    job->memory->used -= growth;
+    return out_of_memory(job);
 }
 
 static void *trim(union header *header, size_t bytes) {
-    munmap((char *)header + bytes, header->bytes - bytes);
+    munmap((char *)(header + 1) + bytes, header->bytes - bytes);
     header->memory->used -= header->bytes - bytes;
     header->bytes = bytes;
     return header + 1;
@@ -141,7 +165,7 @@ void *memory_resize(struct job *job, void *block, size_t count, size_t size) {
         return remap(job, header, bytes);
     void *moved = allocate(job, bytes, false);
     if (moved) {
-        memcpy(moved, block, (bytes < header->bytes ? bytes : header->bytes) - sizeof *header);
+        memcpy(moved, block, net_size(bytes < header->bytes ? bytes : header->bytes));
         memory_free(block);
     }
     return moved;
@@ -149,9 +173,9 @@ void *memory_resize(struct job *job, void *block, size_t count, size_t size) {
 
 void memory_prepare_ahead(const void *block, size_t begin, size_t end) {
     const union header *header = (const union header *)block - 1;
-    size_t page = (sizeof *header + end) / HUGE_PAGE;
-    if (page != (sizeof *header + begin) / HUGE_PAGE && (page + 2) * HUGE_PAGE <= header->bytes)
-        madvise((char *)header + (page + 1) * HUGE_PAGE, HUGE_PAGE, MADV_POPULATE_WRITE);
+    size_t page = end / HUGE_PAGE;
+    if (page != begin / HUGE_PAGE && (page + 2) * HUGE_PAGE <= header->bytes)
+        madvise((char *)block + (page + 1) * HUGE_PAGE, HUGE_PAGE, MADV_POPULATE_WRITE);
 }
 
 void memory_free(void *block) {
@@ -160,7 +184,7 @@ void memory_free(void *block) {
     union header *header = (union header *)block - 1;
     header->memory->used -= header->bytes;
     if (is_mapped(header->bytes))
-        munmap(header, header->bytes);
+        unmap_header(header, header->bytes);
     else
         free(header);
 }

@@ -1,5 +1,5 @@
 /* The one allocation layer: overflow-checked, counted against a limit, and able to fail on demand.
- * Large blocks are mapped, on huge pages, and go back to the system when freed.
+ * Large blocks are mapped, as whole huge pages, and go back to the system when freed.
  * On failure these functions fail the job and return NULL; they never throw.
  * Threads: any. */
 #ifndef BASE_MEMORY_H
@@ -9,7 +9,7 @@
 
 #include "base/job.h"
 
-enum { CACHE_LINE = 64 };
+enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
 
 struct memory {
     size_t limit;          /* 0 for none */

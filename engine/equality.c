@@ -1,6 +1,9 @@
 #include "engine/equality.h"
 
-enum { LISTING_GRAIN = 1 << 16, LONGEST_QUOTED_VALUE = 400 };
+#include "base/prefetch.h"
+#include "parallel/tables.h"
+
+enum { LISTING_GRAIN = 1 << 16, LOOKAHEAD = 32, LONGEST_QUOTED_VALUE = 400 };
 
 static bool is_constant(const void *space, uint32_t term) {
     return !term_is_null(space, term);
@@ -56,12 +59,8 @@ bool equality_merge(struct equality *equality, uint32_t worker, const term_id *p
                     uint32_t count, const struct place *place, struct effect_counts *counts) {
     struct union_find *sets = &equality->sets;
     struct term_buffer *displaced = &equality->displaced[worker];
-    for (size_t i = 0; i < 2 * (size_t)count; i++) {
-        if (pairs[i] >= sets->size)
-            return false;
-        __builtin_prefetch((const void *)&sets->parents[pairs[i]]);
-    }
-    if (!term_buffer_reserve(displaced, equality->team->job, count))
+    if (!union_find_prepare(sets, pairs, count) ||
+        !term_buffer_reserve(displaced, equality->team->job, count))
         return false;
     for (const term_id *pair = pairs; pair < pairs + 2 * (size_t)count; pair += 2) {
         struct merge merge = {0};
@@ -121,6 +120,8 @@ static void mark_buffers(void *context, uint32_t worker, size_t begin, size_t en
         const struct term_buffer *buffer = &marking->equality->displaced[number];
         for (size_t i = 0; i < buffer->count; i++) {
             term_id term = buffer->terms[i];
+            if (i + LOOKAHEAD < buffer->count)
+                prefetch_to_write(&marks[buffer->terms[i + LOOKAHEAD] / 64]);
             atomic_fetch_or_explicit(&marks[term / 64], (uint64_t)1 << (term % 64),
                                      memory_order_relaxed);
             lowest = term < lowest ? term : lowest;
@@ -137,11 +138,10 @@ term_id equality_mark_displaced(struct equality *equality, term_id limit) {
         job_unwind(team->job);
     size_t words = equality->sets.size / 64 + 1, known = equality->mark_words, count = 0;
     if (words > known) {
-        uint64_t *marks = memory_resize(team->job, (void *)equality->marks, words, sizeof *marks);
+        void *marks = table_extend(team, (void *)equality->marks, known, words, sizeof(uint64_t));
         if (!marks)
             job_unwind(team->job);
-        memset(marks + known, 0, (words - known) * sizeof *marks);
-        equality->marks = (_Atomic uint64_t *)marks;
+        equality->marks = marks;
         equality->mark_words = words;
     }
     for (uint32_t worker = 0; worker < team->size; worker++)
@@ -154,18 +154,28 @@ term_id equality_mark_displaced(struct equality *equality, term_id limit) {
 }
 
 /* A representative's entry heads its class's list, and a member's entry links to the next. */
-static void link_members(void *context, uint32_t worker, size_t begin, size_t end) {
-    (void)worker;
-    struct equality *equality = context;
+static void link_batch(struct equality *equality, term_id begin, term_id end) {
     _Atomic term_id *next = equality->next_members;
-    for (term_id term = (term_id)begin; term < end; term++) {
+    term_id members[BATCH], representatives[BATCH];
+    uint32_t count = 0;
+    for (term_id term = begin; term < end; term++) {
         if (union_find_is_root(&equality->sets, term) || term_is_null(&equality->space, term))
             continue;
-        term_id representative = equality_representative(equality, term);
-        term_id following =
-            atomic_exchange_explicit(&next[representative], term, memory_order_relaxed);
-        atomic_store_explicit(&next[term], following, memory_order_relaxed);
+        members[count] = term;
+        representatives[count] = equality_representative(equality, term);
+        prefetch_to_write(&next[representatives[count++]]);
     }
+    for (uint32_t i = 0; i < count; i++) {
+        term_id following =
+            atomic_exchange_explicit(&next[representatives[i]], members[i], memory_order_relaxed);
+        atomic_store_explicit(&next[members[i]], following, memory_order_relaxed);
+    }
+}
+
+static void link_members(void *equality, uint32_t worker, size_t begin, size_t end) {
+    (void)worker;
+    for (; begin < end; begin += BATCH)
+        link_batch(equality, (term_id)begin, (term_id)(end - begin < BATCH ? end : begin + BATCH));
 }
 
 void equality_list_members(struct equality *equality) {
@@ -173,7 +183,7 @@ void equality_list_members(struct equality *equality) {
     size_t count = equality->space.first_invented;
     if (!equality->constants_merged)
         return;
-    equality->next_members = memory_allocate_zeroed(team->job, count, sizeof(term_id));
+    equality->next_members = table_allocate(team, count, sizeof(term_id));
     if (!equality->next_members ||
         !team_for(team, count, team_grain(team, LISTING_GRAIN), link_members, equality))
         job_unwind(team->job);

@@ -3,13 +3,16 @@
 #include <omp.h>
 #include <stdalign.h>
 
-/* Whoever takes a morsel, owner or thief, bumps `next`. Only thieves touch another's line. */
+/* The owner takes morsels from the front, and a thief makes the back half its own share. So workers
+ * stay far apart, on data and pages of their own, and rarely touch another's line. */
 struct share {
-    alignas(CACHE_LINE) _Atomic size_t next;
-    size_t end;
-    uint32_t victim;     /* the share that its owner last stole from */
+    alignas(CACHE_LINE) _Atomic uint64_t range;
     double busy_seconds; /* of its owner, in the last region */
 };
+
+static inline uint64_t pack_range(uint64_t begin, uint64_t end) {
+    return end << 32 | begin;
+}
 
 struct team *team_create(struct arena *arena, const struct topology *topology) {
     struct team *team = arena_new(arena, struct team);
@@ -26,37 +29,47 @@ struct morsels morsels_create(struct arena *arena, const struct team *team) {
 }
 
 void morsels_deal(struct morsels *morsels, size_t count) {
-    for (uint32_t i = 0; i < morsels->share_count; i++) {
-        struct share *share = &morsels->shares[i];
-        atomic_store_explicit(&share->next, count * i / morsels->share_count, memory_order_relaxed);
-        share->end = count * (i + 1) / morsels->share_count;
-        share->victim = i;
+    size_t shares = morsels->share_count;
+    for (size_t i = 0; i < shares; i++)
+        atomic_store_explicit(&morsels->shares[i].range,
+                              pack_range(count * i / shares, count * (i + 1) / shares),
+                              memory_order_relaxed);
+}
+
+/* Removes the first morsel or the back half. Returns that range, or 0 if the share is empty. */
+static uint64_t take_from(struct share *share, bool is_theft) {
+    uint64_t range = atomic_load_explicit(&share->range, memory_order_relaxed);
+    for (uint64_t begin, end; (begin = (uint32_t)range) < (end = range >> 32);) {
+        uint64_t cut = is_theft ? (begin + end) / 2 : begin + 1;
+        uint64_t front = pack_range(begin, cut), back = pack_range(cut, end);
+        if (atomic_compare_exchange_weak_explicit(&share->range, &range, is_theft ? front : back,
+                                                  memory_order_relaxed, memory_order_relaxed))
+            return is_theft ? back : front;
     }
+    return 0;
 }
 
-static bool take_from(struct share *share, size_t *morsel) {
-    if (atomic_load_explicit(&share->next, memory_order_relaxed) >= share->end)
-        return false;
-    *morsel = atomic_fetch_add_explicit(&share->next, 1, memory_order_relaxed);
-    return *morsel < share->end;
-}
-
-static bool steal(struct morsels *morsels, uint32_t worker, bool local, size_t *morsel) {
+/* The thief's share is empty, so nobody else writes it. */
+static uint64_t steal(struct morsels *morsels, uint32_t worker, bool local) {
     for (uint32_t step = 1; step < morsels->share_count; step++) {
         uint32_t victim = (worker + step) % morsels->share_count;
         bool same_node = topology_node_of(morsels->topology, victim) ==
                          topology_node_of(morsels->topology, worker);
-        if (same_node == local && take_from(&morsels->shares[victim], morsel)) {
-            morsels->shares[worker].victim = victim;
-            return true;
+        uint64_t loot = same_node == local ? take_from(&morsels->shares[victim], true) : 0;
+        if (loot) {
+            atomic_store_explicit(&morsels->shares[worker].range, loot + 1, memory_order_relaxed);
+            return loot;
         }
     }
-    return false;
+    return 0;
 }
 
 bool morsels_take(struct morsels *morsels, uint32_t worker, size_t *morsel) {
-    return take_from(&morsels->shares[morsels->shares[worker].victim], morsel) ||
-           steal(morsels, worker, true, morsel) || steal(morsels, worker, false, morsel);
+    uint64_t range = take_from(&morsels->shares[worker], false);
+    range = range ? range : steal(morsels, worker, true);
+    range = range ? range : steal(morsels, worker, false);
+    *morsel = (uint32_t)range;
+    return range != 0;
 }
 
 bool team_run(struct team *team, void (*body)(void *context, uint32_t worker), void *context) {

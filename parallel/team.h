@@ -56,6 +56,8 @@ struct morsels {
 };
 
 struct morsels morsels_create(struct arena *arena, const struct team *team);
+
+/* `count` is below 2^32. */
 void morsels_deal(struct morsels *morsels, size_t count);
 
 /* Called by workers. Returns false when none is left. */

@@ -48,6 +48,9 @@ static inline uint32_t union_find_root(const struct union_find *sets, uint32_t e
     return element;
 }
 
+/* Starts to fetch what uniting these pairs will need. Returns false unless all are covered. */
+bool union_find_prepare(const struct union_find *sets, const uint32_t *pairs, size_t count);
+
 /* Both must be covered. Returns false if they were in one class already. */
 bool union_find_unite(struct union_find *sets, uint32_t left, uint32_t right, struct merge *merge);
 

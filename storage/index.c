@@ -2,7 +2,9 @@
 
 #include <string.h>
 
-#include "base/hash.h"
+#include "base/prefetch.h"
+#include "parallel/tables.h"
+#include "storage/slots.h"
 
 enum {
     BUILD_GRAIN = 1 << 14,
@@ -120,7 +122,7 @@ static inline uint32_t push_link(struct index *index, uint32_t key, uint32_t lin
     uint64_t slot = atomic_load_explicit(&index->slots[at], memory_order_relaxed);
     for (;;) {
         if (slot && hash_tag(slot) != key) {
-            at = at + 1 == index->slot_count ? 0 : at + 1;
+            at = slot_after(at, index->slot_count);
             slot = atomic_load_explicit(&index->slots[at], memory_order_relaxed);
         } else if (atomic_compare_exchange_weak_explicit(
                        &index->slots[at], &slot, (uint64_t)key << 32 | link, memory_order_relaxed,
@@ -141,11 +143,10 @@ static inline uint32_t key_of_row(const struct index *index, const term_id *row)
     return hash_tag(hash);
 }
 
-static inline void prefetch_key(const struct index *index, uint32_t key) {
+static inline const void *home_of_key(const struct index *index, uint32_t key) {
     if (index->dense)
-        __builtin_prefetch((const void *)&index->heads[key]);
-    else
-        __builtin_prefetch((const void *)&index->slots[hash_slot(key, index->slot_count)]);
+        return (const void *)&index->heads[key];
+    return (const void *)&index->slots[hash_slot(key, index->slot_count)];
 }
 
 /* Neighbours with one key are chained privately and pushed as one, which keeps the workers off
@@ -165,7 +166,7 @@ static void link_batch(const struct relation *relation, struct index *index, siz
         if (count && runs[count - 1].key == key) {
             atomic_store_explicit(&index->next[i], runs[count - 1].last + 1, memory_order_relaxed);
         } else {
-            prefetch_key(index, key);
+            prefetch_to_write(home_of_key(index, key));
             runs[count].key = key;
             runs[count++].first = i;
         }
@@ -204,10 +205,10 @@ static bool lay_out(struct build *build, struct team *team) {
         size_t slack = outgrown ? range / 2 + 1 : 0;
         index->lowest = build->lowest > slack ? build->lowest - (term_id)slack : 0;
         index->slot_count = range + 2 * slack;
-        index->heads = memory_allocate_zeroed(team->job, index->slot_count, sizeof(uint32_t));
+        index->heads = table_allocate(team, index->slot_count, sizeof(uint32_t));
     } else {
         index->slot_count = capacity + capacity / 2 + 1;
-        index->slots = memory_allocate_zeroed(team->job, index->slot_count, sizeof(uint64_t));
+        index->slots = table_allocate(team, index->slot_count, sizeof(uint64_t));
     }
     index->next = memory_allocate(team->job, capacity, sizeof(uint32_t));
     index->row_capacity = capacity;
@@ -327,7 +328,7 @@ static inline uint32_t find_tag(const struct index *index, struct job *job, uint
         uint64_t slot = atomic_load_explicit(&index->slots[at], memory_order_relaxed);
         if (slot == 0 || hash_tag(slot) == tag)
             return (uint32_t)slot;
-        at = at + 1 == index->slot_count ? 0 : at + 1;
+        at = slot_after(at, index->slot_count);
     }
     return 0;
 }
@@ -343,7 +344,7 @@ void index_probe(const struct index *index, struct job *job, const term_id *cons
         for (uint32_t column = 0; column < index->column_count; column++)
             hash = hash_step(hash, keys[column][i]);
         links[i] = index->column_count == 1 ? hash_permute(keys[0][i]) : hash_tag(hash);
-        prefetch_key(index, links[i]);
+        prefetch(home_of_key(index, links[i]));
     }
     for (uint32_t i = 0; i < count; i++)
         links[i] = find_tag(index, job, links[i]);

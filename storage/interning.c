@@ -3,15 +3,19 @@
 #include <math.h>
 #include <stdalign.h>
 
-#include "base/hash.h"
+#include "base/prefetch.h"
+#include "parallel/tables.h"
+#include "storage/slots.h"
 
 enum {
-    TERM_BLOCK = 256,
+    LEAST_TERM_BLOCK = 256,
+    MOST_TERM_BLOCK = 1 << 14,
     LEAST_UNIT_BLOCK = 2048,
-    MOST_UNIT_BLOCK = (2 << 20) / ENTRY_UNIT,
-    WORTHWHILE_RUN = 6,
+    MOST_UNIT_BLOCK = HUGE_PAGE / ENTRY_UNIT,
+    ENTRY_LOOKAHEAD = 16 * CACHE_LINE,
+    WORTHWHILE_RUN = 8,
+    MOST_CREDIT = 4 * WORTHWHILE_RUN,
     FIRST_TERMS = 4096,
-    REHASH_GRAIN = 1 << 16,
     NULL_WORD_GRAIN = 1 << 10
 };
 
@@ -67,26 +71,24 @@ static void clear_rest(const struct dictionary_layer *layer, struct block *units
     units->next = units->end;
 }
 
-/* Blocks grow to a huge page: workers that fault on the same one would each clear a copy of it. */
-static size_t unit_block_size(const struct interning *interning, size_t least) {
-    size_t share = interning->units.capacity / 16 / interning->team->size;
-    size_t size = share < LEAST_UNIT_BLOCK  ? LEAST_UNIT_BLOCK
-                  : share > MOST_UNIT_BLOCK ? MOST_UNIT_BLOCK
-                                            : share;
-    return size < least ? least : size;
+static size_t block_size(const struct interning *interning, const struct supply *supply,
+                         size_t least, size_t most) {
+    size_t share = supply->capacity / 32 / interning->team->size;
+    return share < least ? least : share > most ? most : share;
 }
 
+/* Blocks grow with the dictionary. Workers that fault on the same huge page would each clear a copy
+ * of it, and those whose terms are neighbours would later share the lines of bitmaps. */
 static bool refill(struct interning *interning, struct writer *writer, size_t units) {
-    struct dictionary_layer *layer = &interning->dictionary->own;
-    if (writer->terms.next == writer->terms.end) {
-        if (!take_block(&interning->terms, TERM_BLOCK, &writer->terms))
-            return false;
-        memset(layer->units + writer->terms.next, 0, TERM_BLOCK * sizeof *layer->units);
-    }
+    size_t size = block_size(interning, &interning->terms, LEAST_TERM_BLOCK, MOST_TERM_BLOCK);
+    if (writer->terms.next == writer->terms.end &&
+        !take_block(&interning->terms, size, &writer->terms))
+        return false;
     if (writer->units.next + units <= writer->units.end)
         return true;
-    clear_rest(layer, &writer->units);
-    return take_block(&interning->units, unit_block_size(interning, units), &writer->units);
+    clear_rest(&interning->dictionary->own, &writer->units);
+    size = block_size(interning, &interning->units, LEAST_UNIT_BLOCK, MOST_UNIT_BLOCK);
+    return take_block(&interning->units, size < units ? units : size, &writer->units);
 }
 
 static inline bool has_room(struct interning *interning, struct writer *writer, size_t units) {
@@ -155,7 +157,7 @@ static inline term_id use_term(const struct dictionary_layer *layer, struct writ
 }
 
 static inline size_t next_slot(const struct dictionary_layer *layer, size_t at) {
-    return at + 1 == layer->slot_count ? 0 : at + 1;
+    return slot_after(at, layer->slot_count);
 }
 
 /* A look-up in progress. No slot before `at` has its value. */
@@ -176,7 +178,9 @@ static inline term_id intern(struct interning *interning, const struct dictionar
             if (!has_room(interning, writer, units))
                 return TERM_NONE;
             term_id term = layer->first_term + (term_id)writer->terms.next;
-            write_entry(layer->entries + writer->units.next * ENTRY_UNIT, term, value);
+            char *entry = layer->entries + writer->units.next * ENTRY_UNIT;
+            prefetch_to_write(entry + ENTRY_LOOKAHEAD);
+            write_entry(entry, term, value);
             if (atomic_compare_exchange_strong_explicit(
                     &layer->slots[at], &slot, (uint64_t)tag << 32 | writer->units.next,
                     memory_order_acq_rel, memory_order_acquire)) {
@@ -209,10 +213,10 @@ static inline uint32_t start_probes(const struct dictionary_layer *layer,
         if (!values[i].bytes || (i && values[i - 1].bytes && same_value(values[i], values[i - 1])))
             continue;
         uint32_t tag = hash_tag(hash_bytes(values[i].bytes, values[i].length));
-        size_t at = hash_slot(tag, layer->slot_count);
-        __builtin_prefetch((const void *)&layer->slots[at]);
-        probes[started++] = (struct probe){at, tag, i};
+        probes[started++] = (struct probe){hash_slot(tag, layer->slot_count), tag, i};
     }
+    for (uint32_t i = 0; i < started; i++)
+        prefetch(&layer->slots[probes[i].at]);
     return started;
 }
 
@@ -225,8 +229,12 @@ static inline void advance_probe(const struct dictionary_layer *layer, struct pr
            hash_tag(slot) != probe->tag)
         at = next_slot(layer, at);
     probe->at = at;
-    __builtin_prefetch(entry_in(layer, slot));
-    __builtin_prefetch(entry_in(layer, slot) + entry_header_size(0) + length);
+    if (slot == 0) {
+        prefetch_to_write(&layer->slots[at]);
+        return;
+    }
+    prefetch(entry_in(layer, slot));
+    prefetch(entry_in(layer, slot) + entry_header_size(0) + length);
 }
 
 static bool look_up(struct interning *interning, struct writer *writer, const struct slice *values,
@@ -234,10 +242,10 @@ static bool look_up(struct interning *interning, struct writer *writer, const st
     const struct dictionary_layer layer = interning->dictionary->own;
     const struct dictionary_layer *frozen = &interning->dictionary->frozen;
     struct probe probes[INTERN_BATCH];
+    memset(terms, 0, count * sizeof *terms);
     uint32_t started = start_probes(&layer, values, count, probes);
     for (uint32_t i = 0; i < started; i++)
         advance_probe(&layer, &probes[i], values[probes[i].index].length);
-    memset(terms, 0, count * sizeof *terms);
     for (uint32_t i = 0; i < started; i++) {
         struct slice value = values[probes[i].index];
         term_id term = frozen->slot_count
@@ -260,24 +268,25 @@ static bool look_up(struct interning *interning, struct writer *writer, const st
     return true;
 }
 
-/* Given the first term, takes the values for as long as each is the same as the one before it, or
- * has the next term. It stays within the block of terms, whose units are known to be cleared.
- * Returns how many values have terms now. */
-static uint32_t follow_run(const struct dictionary_layer *layer, const struct slice *values,
-                           uint32_t count, term_id *terms) {
-    term_id term = terms[0];
-    uint32_t done = 1;
-    if (term < layer->first_term || !values[0].bytes)
-        return done;
-    for (; done < count && values[done].bytes; terms[done++] = term) {
-        if (same_value(values[done], values[done - 1]))
+/* Gives terms to the values for as long as each has the term before it, or the next. Returns how
+ * many do. */
+static uint32_t follow_run(const struct dictionary_layer *layer, term_id term,
+                           const struct slice *values, uint32_t count, term_id *terms) {
+    if (term < layer->first_term)
+        return 0;
+    size_t number = term - layer->first_term;
+    uint32_t unit = atomic_load_explicit(shared_unit(layer, number), memory_order_acquire),
+             done = 0;
+    if (unit < RESERVED_UNITS)
+        return 0;
+    for (struct slice held = entry_value(entry_in(layer, unit)); done < count && values[done].bytes;
+         terms[done++] = term) {
+        if (same_value(values[done], held))
             continue;
-        size_t next = term + 1 - layer->first_term;
-        uint32_t unit = next % TERM_BLOCK
-                            ? atomic_load_explicit(shared_unit(layer, next), memory_order_acquire)
-                            : 0;
-        __builtin_prefetch(entry_in(layer, unit) + 8L * CACHE_LINE);
-        if (unit < RESERVED_UNITS || !same_value(entry_value(entry_in(layer, unit)), values[done]))
+        unit = atomic_load_explicit(shared_unit(layer, ++number), memory_order_acquire);
+        prefetch(entry_in(layer, unit) + ENTRY_LOOKAHEAD);
+        held = entry_value(entry_in(layer, unit));
+        if (unit < RESERVED_UNITS || !same_value(values[done], held))
             break;
         term++;
     }
@@ -285,44 +294,26 @@ static uint32_t follow_run(const struct dictionary_layer *layer, const struct sl
 }
 
 /* Files often list their keys in the same order. Following such a run reads the dictionary in
- * sequence, where the table of slots would miss the cache and the TLB for every value. */
-bool interning_add(struct interning *interning, uint32_t worker, const struct slice *values,
-                   uint32_t count, term_id *terms) {
+ * sequence, where the table of slots would miss the cache and the TLB for every value. But a lone
+ * look-up waits for all its misses, so a column must earn each search for a new run. */
+bool interning_add(struct interning *interning, uint32_t worker, struct interning_cursor *cursor,
+                   const struct slice *values, uint32_t count, term_id *terms) {
     const struct dictionary_layer layer = interning->dictionary->own;
     struct writer *writer = &interning->writers[worker];
-    size_t unused_term = writer->terms.next;
-    uint32_t done = 0;
-    for (uint32_t runs = 0; done < count && done + WORTHWHILE_RUN >= runs * WORTHWHILE_RUN &&
-                            writer->terms.next == unused_term;
-         runs++) {
-        if (!look_up(interning, writer, values + done, 1, terms + done))
+    for (uint32_t done = 0; done < count; cursor->last = terms[done - 1]) {
+        uint32_t run = follow_run(&layer, cursor->last, values + done, count - done, terms + done);
+        done += run;
+        cursor->credit = cursor->credit + run < MOST_CREDIT ? cursor->credit + run : MOST_CREDIT;
+        if (done == count)
+            continue;
+        bool searches = cursor->credit >= WORTHWHILE_RUN;
+        uint32_t batch = searches ? 1 : count - done;
+        cursor->credit = searches ? cursor->credit - WORTHWHILE_RUN : 0;
+        if (!look_up(interning, writer, values + done, batch, terms + done))
             return false;
-        done += follow_run(&layer, values + done, count - done, terms + done);
+        done += batch;
     }
-    return done == count || look_up(interning, writer, values + done, count - done, terms + done);
-}
-
-struct rehash {
-    const _Atomic uint64_t *from;
-    const struct dictionary_layer *to;
-};
-
-static void move_slots(void *context, uint32_t worker, size_t begin, size_t end) {
-    (void)worker;
-    const struct rehash *rehash = context;
-    _Atomic uint64_t *slots = rehash->to->slots;
-    size_t slot_count = rehash->to->slot_count;
-    for (size_t i = begin; i < end; i++) {
-        uint64_t slot = atomic_load_explicit(&rehash->from[i], memory_order_relaxed), empty = 0;
-        size_t at = hash_slot(hash_tag(slot), slot_count);
-        while (slot &&
-               (atomic_load_explicit(&slots[at], memory_order_relaxed) ||
-                !atomic_compare_exchange_strong_explicit(
-                    &slots[at], &empty, slot, memory_order_relaxed, memory_order_relaxed))) {
-            empty = 0;
-            at = at + 1 == slot_count ? 0 : at + 1;
-        }
-    }
+    return true;
 }
 
 static void *checked(struct job *job, void *block) {
@@ -334,16 +325,16 @@ static void *checked(struct job *job, void *block) {
 static void grow_terms(struct interning *interning, size_t capacity) {
     struct dictionary_layer *layer = &interning->dictionary->own;
     struct team *team = interning->team;
-    layer->units =
-        checked(team->job, memory_resize(team->job, layer->units, capacity, sizeof(uint32_t)));
-    size_t old_count = layer->slot_count, slot_count = capacity + capacity / 2;
-    struct rehash rehash = {layer->slots, layer};
-    layer->slots =
-        checked(team->job, memory_allocate_zeroed(team->job, slot_count, sizeof(uint64_t)));
-    layer->slot_count = slot_count;
+    /* An unused term has unit 0, and a spare one ends the last run. */
+    layer->units = checked(team->job, table_extend(team, layer->units, interning->terms.taken,
+                                                   capacity + 1, sizeof(uint32_t)));
+    struct slots old = {layer->slots, layer->slot_count}, new = {.count = capacity + capacity / 2};
+    new.items = checked(team->job, table_allocate(team, new.count, sizeof(uint64_t)));
+    layer->slots = new.items;
+    layer->slot_count = new.count;
     interning->terms.capacity = capacity;
-    team_for(team, old_count, team_grain(team, REHASH_GRAIN), move_slots, &rehash);
-    memory_free((void *)rehash.from);
+    slots_rehash(team, old, new, SLOT_TAGGED);
+    memory_free((void *)old.items);
     job_check(team->job);
 }
 

@@ -19,11 +19,17 @@ struct interning;
 struct interning *interning_begin(struct arena *scratch, struct arena *keeper, struct team *team,
                                   struct dictionary *dictionary);
 
+/* What the values of one column have been like so far. It starts zeroed, and is only a hint. */
+struct interning_cursor {
+    term_id last;
+    uint32_t credit;
+};
+
 /* Finds or adds at most INTERN_BATCH values; one whose bytes are NULL is a new null without a
  * label. It is fastest on consecutive cells of one column. Returns false if there is no room,
  * which interning_grow then makes. */
-bool interning_add(struct interning *interning, uint32_t worker, const struct slice *values,
-                   uint32_t count, term_id *terms);
+bool interning_add(struct interning *interning, uint32_t worker, struct interning_cursor *cursor,
+                   const struct slice *values, uint32_t count, term_id *terms);
 
 /* Enlarges whatever a worker found full. `outlook` is how many times its present size the
  * dictionary is expected to reach. Throws. */

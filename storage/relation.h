@@ -10,6 +10,7 @@
 #define STORAGE_RELATION_H
 
 #include <pthread.h>
+#include <stdalign.h>
 
 #include "parallel/team.h"
 #include "storage/guard.h"
@@ -45,8 +46,9 @@ struct relation {
     pthread_mutex_t index_lock;
     _Atomic uint64_t rent; /* work spent on scans that an index would have saved */
 
-    /* Written once for each batch of rows. */
-    _Atomic size_t promised, claimed, lost;
+    /* Written once for each batch of rows, so kept off the lines that each batch reads. */
+    alignas(CACHE_LINE) _Atomic size_t promised;
+    _Atomic size_t claimed, lost;
 };
 
 /* An empty relation that lives as long as the arena. */

@@ -2,17 +2,19 @@
 
 #include <string.h>
 
-#include "base/hash.h"
+#include "base/prefetch.h"
+#include "parallel/tables.h"
 #include "storage/relation.h"
+#include "storage/slots.h"
 
 enum {
-    REHASH_GRAIN = 1 << 16,
+    CONVERSION_GRAIN = 1 << 16,
     CACHED_ROWS = 1 << 15,
     BITS_WORTH_A_ROW = 256 /* clearing this many bits costs less than hashing one row */
 };
 
 static inline size_t next_slot(const struct rowset *set, size_t at) {
-    return at + 1 == set->slot_count ? 0 : at + 1;
+    return slot_after(at, set->slot_count);
 }
 
 static inline uint64_t load_slot(const struct rowset *set, size_t at) {
@@ -48,9 +50,23 @@ static inline bool has_bit(const struct rowset *set, term_id term) {
            (atomic_load_explicit(&set->slots[term / 64], memory_order_relaxed) >> (term % 64) & 1);
 }
 
-static inline bool set_bit(struct rowset *set, term_id term) {
-    uint64_t bit = (uint64_t)1 << (term % 64);
-    return !(atomic_fetch_or_explicit(&set->slots[term / 64], bit, memory_order_relaxed) & bit);
+/* Returns those of `bits` that were not yet set. */
+static inline uint64_t set_bits(struct rowset *set, size_t word, uint64_t bits) {
+    return bits & ~atomic_fetch_or_explicit(&set->slots[word], bits, memory_order_relaxed);
+}
+
+/* Terms often come in order, so neighbours that share a word share an exchange. */
+static uint32_t set_each_bit(struct rowset set, term_id *terms, uint32_t count) {
+    uint32_t added = 0;
+    for (uint32_t i = 0; i < count;) {
+        term_id word = terms[i] / 64;
+        uint64_t bits = 0;
+        for (; i < count && terms[i] / 64 == word; i++)
+            bits |= (uint64_t)1 << (terms[i] % 64);
+        for (bits = set_bits(&set, word, bits); bits; bits &= bits - 1)
+            terms[added++] = word * 64 + (term_id)__builtin_ctzll(bits);
+    }
+    return added;
 }
 
 static bool insert_bits(struct relation *relation, struct insertion *insertion) {
@@ -66,15 +82,12 @@ static bool insert_bits(struct relation *relation, struct insertion *insertion) 
     }
     if (count == 0)
         return true;
+    for (uint32_t i = 0; i < count; i++)
+        prefetch_to_write(&set.slots[absent[i] / 64]);
     if (!promise_rows(relation, count))
         return false;
-    uint32_t added = 0;
-    for (uint32_t i = 0; i < count; i++)
-        /* NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): the first `count` are set. */
-        if (set_bit(&set, absent[i]))
-            absent[added++] = absent[i];
+    uint32_t added = insertion->added = set_each_bit(set, absent, count);
     memcpy(relation->rows + claim_rows(relation, count, added), absent, added * sizeof *absent);
-    insertion->added = added;
     return true;
 }
 
@@ -84,17 +97,24 @@ static inline uint64_t pack(const term_id *row, uint32_t width) {
     return ~(width == 1 ? row[0] : (uint64_t)row[1] << 32 | row[0]);
 }
 
-static inline size_t home_of_packed(const struct rowset *set, uint64_t packed) {
-    return hash_slot(hash_tag(hash_step(0, packed)), set->slot_count);
-}
-
 static void locate_packed(const struct relation *relation, const term_id *rows, uint32_t count,
                           uint64_t *packed, size_t *homes) {
+    const struct rowset set = relation->set;
+    uint32_t width = relation->width;
     for (uint32_t i = 0; i < count; i++) {
-        packed[i] = pack(rows + (size_t)i * relation->width, relation->width);
-        homes[i] = home_of_packed(&relation->set, packed[i]);
-        __builtin_prefetch((const void *)&relation->set.slots[homes[i]]);
+        packed[i] = pack(rows + (size_t)i * width, width);
+        homes[i] = slot_home(packed[i], SLOT_PLAIN, set.slot_count);
     }
+    for (uint32_t i = 0; i < count; i++)
+        prefetch(&set.slots[homes[i]]);
+}
+
+/* Moves `*at` to the value or to a free slot. Returns whether it found the value. */
+static inline bool find_packed(const struct rowset *set, uint64_t value, size_t *at) {
+    uint64_t held = 0;
+    while ((held = load_slot(set, *at)) && held != value)
+        *at = next_slot(set, *at);
+    return held != 0;
 }
 
 /* Puts `value` in the first free slot from `at`, unless it meets it on the way. */
@@ -113,16 +133,28 @@ static inline bool place(struct rowset *set, size_t at, uint64_t value, uint32_t
 }
 
 static bool insert_packed(struct relation *relation, struct insertion *insertion) {
-    uint32_t count = insertion->count, width = relation->width, added = 0;
-    if (!promise_rows(relation, count))
-        return false;
+    uint32_t width = relation->width, count = 0, added = 0;
     struct rowset set = relation->set;
     uint64_t packed[BATCH];
-    size_t homes[BATCH];
-    locate_packed(relation, insertion->rows, count, packed, homes);
+    size_t positions[BATCH];
+    locate_packed(relation, insertion->rows, insertion->count, packed, positions);
+    for (uint32_t i = 0; i < insertion->count; i++) {
+        size_t at = positions[i];
+        if (find_packed(&set, packed[i], &at))
+            continue;
+        prefetch_to_write(&set.slots[at]);
+        packed[count] = packed[i];
+        positions[count++] = at;
+    }
+    if (count == 0)
+        return true;
+    if (!promise_rows(relation, count))
+        return false;
+    uint32_t failures = 0;
     for (uint32_t i = 0; i < count; i++)
-        if (place(&set, homes[i], packed[i], &insertion->failed_exchanges))
+        if (place(&set, positions[i], packed[i], &failures))
             packed[added++] = packed[i];
+    insertion->failed_exchanges += failures;
     term_id *row = relation_row(relation, claim_rows(relation, count, added));
     for (uint32_t i = 0; i < added; i++, row += width) {
         row[width - 1] = (term_id)(~packed[i] >> 32);
@@ -140,11 +172,8 @@ static uint32_t select_packed(const struct relation *relation, const term_id *ro
     locate_packed(relation, rows, count, packed, homes);
     uint32_t found = 0;
     for (uint32_t i = 0; i < count; i++) {
-        uint64_t held = 0;
-        for (size_t at = homes[i]; (held = load_slot(&set, at)) && held != packed[i];)
-            at = next_slot(&set, at);
         present[found] = i;
-        found += held != 0;
+        found += find_packed(&set, packed[i], &homes[i]);
     }
     return found;
 }
@@ -197,8 +226,9 @@ static void look_up(const struct relation *relation, const term_id *rows, uint32
     for (uint32_t i = 0; i < count; i++) {
         lookup->tags[i] = tag_of_key(rows + i * width, relation->key_width);
         lookup->positions[i] = hash_slot(lookup->tags[i], set.slot_count);
-        __builtin_prefetch((const void *)&set.slots[lookup->positions[i]]);
     }
+    for (uint32_t i = 0; i < count; i++)
+        prefetch(&set.slots[lookup->positions[i]]);
     uint16_t candidates[BATCH];
     uint32_t candidate_count = 0;
     for (uint32_t i = 0; i < count; i++) {
@@ -209,7 +239,7 @@ static void look_up(const struct relation *relation, const term_id *rows, uint32
         lookup->positions[i] = at;
         lookup->stored[i] = NULL;
         if (slot) {
-            __builtin_prefetch(row_in_slot(relation, slot));
+            prefetch(row_in_slot(relation, slot));
             candidates[candidate_count++] = (uint16_t)i;
         }
     }
@@ -226,7 +256,9 @@ static uint32_t list_absent(const struct relation *relation, const struct insert
                             const struct lookup *lookup, uint16_t *absent, uint16_t *twins) {
     enum { LOCAL_SLOTS = 8 * BATCH };
     uint16_t local[LOCAL_SLOTS];
-    uint32_t mask = insertion->count < 8 ? 15 : LOCAL_SLOTS - 1, count = 0;
+    uint32_t mask = 15, count = 0;
+    while (mask < 8 * insertion->count - 1 && mask < LOCAL_SLOTS - 1)
+        mask = 2 * mask + 1;
     memset(local, 0, (mask + 1) * sizeof *local);
     size_t width = relation->width;
     for (uint32_t i = 0; i < insertion->count; i++) {
@@ -243,6 +275,7 @@ static uint32_t list_absent(const struct relation *relation, const struct insert
         } else {
             local[at] = (uint16_t)(i + 1);
             absent[count++] = (uint16_t)i;
+            prefetch_to_write(&relation->set.slots[lookup->positions[i]]);
         }
     }
     return count;
@@ -351,23 +384,24 @@ struct move {
     struct rowset from, to;
 };
 
-static void move_slots(void *context, uint32_t worker, size_t begin, size_t end) {
+static void convert_to_bits(void *context, uint32_t worker, size_t begin, size_t end) {
     (void)worker;
     struct move move = *(struct move *)context;
-    uint32_t failures = 0;
     for (size_t at = begin; at < end; at++) {
         uint64_t slot = load_slot(&move.from, at);
-        if (slot == 0)
-            continue;
-        if (move.from.layout == ROWSET_BITMAP)
-            atomic_store_explicit(&move.to.slots[at], slot, memory_order_relaxed);
-        else if (move.to.layout == ROWSET_BITMAP)
-            set_bit(&move.to, (term_id)~slot);
-        else if (move.to.layout == ROWSET_INLINE)
-            place(&move.to, home_of_packed(&move.to, slot), slot, &failures);
-        else
-            place(&move.to, hash_slot(hash_tag(slot), move.to.slot_count), slot, &failures);
+        term_id term = (term_id)~slot;
+        if (slot)
+            set_bits(&move.to, term / 64, (uint64_t)1 << (term % 64));
     }
+}
+
+static bool move_slots(struct team *team, struct move move) {
+    if (move.to.layout == ROWSET_BITMAP)
+        return team_for(team, move.from.slot_count, team_grain(team, CONVERSION_GRAIN),
+                        convert_to_bits, &move);
+    return slots_rehash(team, (struct slots){move.from.slots, move.from.slot_count},
+                        (struct slots){move.to.slots, move.to.slot_count},
+                        move.to.layout == ROWSET_ROWS ? SLOT_TAGGED : SLOT_PLAIN);
 }
 
 static enum rowset_layout choose_layout(const struct relation *relation, term_id term_limit) {
@@ -390,12 +424,18 @@ bool rowset_fit(struct relation *relation, struct team *team, term_id term_limit
         return true;
     /* A bitmap gets slack for the nulls to come. */
     move.to.slot_count = bitmap ? needed + needed / 2 : needed;
-    move.to.slots = memory_allocate_zeroed(team->job, move.to.slot_count, sizeof(uint64_t));
+    bool extends = move.from.layout == ROWSET_BITMAP;
+    move.to.slots = extends ? table_extend(team, (void *)move.from.slots, move.from.slot_count,
+                                           move.to.slot_count, sizeof(uint64_t))
+                    : bitmap
+                        ? memory_allocate_zeroed(team->job, move.to.slot_count, sizeof(uint64_t))
+                        : table_allocate(team, move.to.slot_count, sizeof(uint64_t));
     if (!move.to.slots)
         return false;
     relation->set = move.to;
-    bool moved =
-        team_for(team, move.from.slot_count, team_grain(team, REHASH_GRAIN), move_slots, &move);
+    if (extends)
+        return true;
+    bool moved = move_slots(team, move);
     memory_free((void *)move.from.slots);
     return moved;
 }

@@ -58,12 +58,13 @@ struct filling {
 
 static void intern_batches(void *context, uint32_t worker, size_t begin, size_t end) {
     struct filling *filling = context;
+    struct interning_cursor cursor = {0};
     for (size_t batch = begin; batch < end && !atomic_load(&filling->is_full); batch++) {
         size_t first = batch * INTERN_BATCH;
         if (filling->finished[batch])
             continue;
-        if (interning_add(filling->interning, worker, filling->values + first, INTERN_BATCH,
-                          filling->terms + first))
+        if (interning_add(filling->interning, worker, &cursor, filling->values + first,
+                          INTERN_BATCH, filling->terms + first))
             filling->finished[batch] = true;
         else
             atomic_store(&filling->is_full, true);

@@ -13,8 +13,9 @@ struct pass {
     struct table *table;
     struct term_buffer *out;
     struct csv_rows batch;
-    size_t origin;     /* the text's offset in the file */
-    bool is_last_text; /* the file ends with it */
+    struct interning_cursor *cursors; /* by column */
+    size_t origin;                    /* the text's offset in the file */
+    bool is_last_text;                /* the file ends with it */
 };
 
 /* Columns are interned in turn, so a fault may be found after a later one. Returns false. */
@@ -107,7 +108,8 @@ static uint32_t intern_column(struct pass *pass, uint32_t column, term_id *terms
             return fail_at_cell(pass, FAULT_TOO_LONG, row, column);
         sorts |= 1U << (values[row].bytes ? value_sort(values[row]) : SORT_NULL);
     }
-    if (!interning_add(pass->loader->interning, pass->chunk->worker, values, batch.count, terms)) {
+    if (!interning_add(pass->loader->interning, pass->chunk->worker, &pass->cursors[column], values,
+                       batch.count, terms)) {
         /* It outranks any other fault, since the next attempt will find that again. */
         pass->chunk->fault = FAULT_NO_ROOM;
         pass->chunk->fault_offset = 0;
@@ -209,8 +211,11 @@ static bool prepare_batch(struct pass *pass) {
     uint32_t rows = BATCH_CELLS / width;
     rows = rows < LEAST_BATCH_ROWS ? LEAST_BATCH_ROWS : rows > INTERN_BATCH ? INTERN_BATCH : rows;
     struct bytes *cells = &pass->reader->cells;
-    if (!bytes_reserve(cells, pass->loader->team->job, sizeof(struct csv_span) * rows * width))
+    size_t cell_bytes = sizeof(struct csv_span) * rows * width,
+           cursor_bytes = sizeof *pass->cursors * width;
+    if (!bytes_reserve(cells, pass->loader->team->job, cell_bytes + cursor_bytes))
         return false;
+    pass->cursors = memset(cells->data + cell_bytes, 0, cursor_bytes);
     pass->batch = (struct csv_rows){(struct csv_span *)cells->data, width, 0, rows};
     return true;
 }

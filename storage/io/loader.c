@@ -154,7 +154,8 @@ void loader_add_row(struct loader *loader, struct table *table, const struct sli
         if (values[column].length > MAX_VALUE_BYTES)
             job_throw(loader->team->job, QUARRY_INPUT, "%s: error: a value is longer than %d MiB",
                       table->origin, MAX_VALUE_BYTES >> 20);
-        while (!interning_add(loader->interning, 0, &values[column], 1, &row[column]))
+        while (!interning_add(loader->interning, 0, &(struct interning_cursor){0}, &values[column],
+                              1, &row[column]))
             interning_grow(loader->interning, 2);
         table->sorts[column] |= 1U
                                 << (values[column].bytes ? value_sort(values[column]) : SORT_NULL);

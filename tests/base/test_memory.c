@@ -1,4 +1,5 @@
 #include <string.h>
+#include <sys/mman.h>
 
 #include "tests/support/fixture.h"
 
@@ -18,6 +19,25 @@ FIXTURE_TEST(use_and_peak_follow_the_blocks) {
     assert_int_equal(fixture->memory.peak, with_both);
 }
 
+static bool is_resident(void *page) {
+    unsigned char flags = 0;
+    assert_int_equal(mincore(page, 1, &flags), 0);
+    return flags & 1;
+}
+
+FIXTURE_TEST(a_large_block_is_whole_huge_pages_that_nothing_has_touched) {
+    char *block = NULL;
+    for (size_t pages = 1; pages <= 3; pages++) {
+        block = memory_resize(&fixture->job, block, pages, HUGE_PAGE);
+        assert_int_equal((uintptr_t)block % HUGE_PAGE, 0);
+        assert_int_equal(fixture->memory.used, pages * HUGE_PAGE);
+        assert_false(is_resident(block + (pages - 1) * HUGE_PAGE));
+    }
+    block[0] = 1;
+    assert_true(is_resident(block));
+    memory_free(block);
+}
+
 FIXTURE_TEST(zeroed_blocks_are_zero_after_reuse) {
     for (size_t size = 1; size <= 4 * MEBIBYTE; size *= 4) {
         memory_free(memset(memory_allocate(&fixture->job, size, 1), 0xFF, size));
@@ -29,7 +49,9 @@ FIXTURE_TEST(zeroed_blocks_are_zero_after_reuse) {
 }
 
 FIXTURE_TEST(resizing_keeps_the_contents_between_heap_and_mapping) {
-    const size_t counts[] = {10, 1000, MEBIBYTE, MEBIBYTE + 1, 3 * MEBIBYTE, MEBIBYTE, 7};
+    const size_t counts[] = {10,       1000,         MEBIBYTE / 2 - 17, MEBIBYTE / 2 - 16,
+                             MEBIBYTE, MEBIBYTE + 1, 3 * MEBIBYTE,      MEBIBYTE,
+                             7};
     uint32_t *block = NULL;
     size_t filled = 0;
     for (size_t step = 0; step < sizeof counts / sizeof *counts; step++) {
@@ -92,6 +114,7 @@ FIXTURE_TEST(the_countdown_fails_exactly_one_allocation) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(use_and_peak_follow_the_blocks),
+        cmocka_unit_test(a_large_block_is_whole_huge_pages_that_nothing_has_touched),
         cmocka_unit_test(zeroed_blocks_are_zero_after_reuse),
         cmocka_unit_test(resizing_keeps_the_contents_between_heap_and_mapping),
         cmocka_unit_test(the_limit_refuses_and_leaves_the_old_block_whole),

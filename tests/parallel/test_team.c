@@ -109,6 +109,19 @@ FIXTURE_TEST(morsels_outlast_a_region_and_are_taken_once) {
     }
 }
 
+FIXTURE_TEST(a_thief_works_through_the_back_half) {
+    struct morsels morsels = morsels_create(&fixture->arena, fixture_team(fixture, 2));
+    const size_t order[] = {0, 1, 2, 3, 4, 5, 6, 7, 12, 13, 14, 15, 10, 11, 9, 8};
+    size_t morsel = 0;
+    morsels_deal(&morsels, 16);
+    for (size_t i = 0; i < 16; i++) {
+        assert_true(morsels_take(&morsels, 0, &morsel));
+        assert_int_equal(morsel, order[i]);
+    }
+    assert_false(morsels_take(&morsels, 0, &morsel));
+    assert_false(morsels_take(&morsels, 1, &morsel));
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(ranges_cover_each_item_once),
@@ -116,6 +129,7 @@ int main(void) {
         cmocka_unit_test(each_worker_runs_once_however_many_threads_are_granted),
         cmocka_unit_test(a_failure_stops_the_loop),
         cmocka_unit_test(morsels_outlast_a_region_and_are_taken_once),
+        cmocka_unit_test(a_thief_works_through_the_back_half),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

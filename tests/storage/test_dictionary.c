@@ -22,13 +22,15 @@ static struct slice value_of(size_t number, char *room) {
 
 static void intern_until_full(void *context, uint32_t worker) {
     struct race *race = context;
+    struct interning_cursor cursor = {0};
     for (size_t *done = &race->done[worker]; *done < VALUES; *done += BATCH) {
         size_t first = worker % 2 ? VALUES - BATCH - *done : *done;
         char rooms[BATCH][LONGEST];
         struct slice values[BATCH];
         for (size_t i = 0; i < BATCH; i++)
             values[i] = value_of(first + i, rooms[i]);
-        if (!interning_add(race->interning, worker, values, BATCH, &race->terms[worker][first]))
+        if (!interning_add(race->interning, worker, &cursor, values, BATCH,
+                           &race->terms[worker][first]))
             return;
     }
 }
@@ -65,9 +67,10 @@ FIXTURE_TEST(racing_workers_agree_on_every_term) {
                      TERM_NONE);
 }
 
-static void add_all(struct interning *interning, const struct slice *values, uint32_t count,
-                    term_id *terms) {
-    while (!interning_add(interning, 0, values, count, terms))
+/* It first tries the run that starts at the term `from`. */
+static void add_all(struct interning *interning, term_id from, const struct slice *values,
+                    uint32_t count, term_id *terms) {
+    while (!interning_add(interning, 0, &(struct interning_cursor){from, 0}, values, count, terms))
         interning_grow(interning, 1);
 }
 
@@ -87,8 +90,8 @@ FIXTURE_TEST(values_that_differ_in_one_byte_stay_apart) {
             struct slice plain = {bytes[0], length}, one = {bytes[1], length},
                          two = {bytes[2], length};
             term_id first[2], again[4];
-            add_all(interning, (struct slice[]){plain, one}, 2, first);
-            add_all(interning, (struct slice[]){plain, plain, two, one}, 4, again);
+            add_all(interning, TERM_PADDING, (struct slice[]){plain, one}, 2, first);
+            add_all(interning, first[0], (struct slice[]){plain, plain, two, one}, 4, again);
             assert_int_equal(again[0], first[0]);
             assert_int_equal(again[1], first[0]);
             assert_int_equal(again[3], first[1]);
@@ -107,9 +110,14 @@ FIXTURE_TEST(a_run_takes_neither_unused_terms_nor_nulls) {
     const struct slice VALUES_IN_TURN[] = {{"a", 1},  {"", 0}, {NULL, 0},
                                            {NULL, 0}, {"", 0}, {"", 0}};
     term_id terms[6];
-    add_all(interning, VALUES_IN_TURN, 1, terms);
-    add_all(interning, VALUES_IN_TURN, 6, terms);
+    add_all(interning, TERM_PADDING, VALUES_IN_TURN, 1, terms);
+    add_all(interning, 1, VALUES_IN_TURN, 6, terms);
     assert_memory_equal(terms, ((term_id[]){1, 2, 3, 4, 2, 2}), sizeof terms);
+    /* A run neither goes on into a null, nor starts from one, even for a value spelled like it. */
+    const struct slice LIKE_A_NULL[] = {{"", 0}, {"\xFE_:", 3}};
+    add_all(interning, 2, LIKE_A_NULL, 2, terms);
+    add_all(interning, 3, LIKE_A_NULL + 1, 1, terms + 2);
+    assert_memory_equal(terms, ((term_id[]){2, 5, 5}), 3 * sizeof *terms);
 }
 
 int main(void) {

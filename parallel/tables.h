@@ -1,0 +1,16 @@
+/* Zeroed arrays that a whole team will use. Free them with memory_free.
+ * These functions return NULL if the job fails. Threads: the team's leader. */
+#ifndef PARALLEL_TABLES_H
+#define PARALLEL_TABLES_H
+
+#include "parallel/team.h"
+
+/* For a table that will be used all over. The workers share out its pages and fault them in. Left
+ * to chance, several would clear the same page, and each that was read first would fault twice. */
+void *table_allocate(struct team *team, size_t count, size_t size);
+
+/* Replaces `table` by a longer one that starts with its `count` items. Pages beyond those cost
+ * nothing until they are used. On failure `table` stays valid. */
+void *table_extend(struct team *team, void *table, size_t count, size_t new_count, size_t size);
+
+#endif
