@@ -11,7 +11,7 @@
 #include "storage/term.h"
 
 /* Rows are handled in batches of at most this many, so that their cache misses overlap. */
-enum { BATCH = 256 };
+enum { BATCH = 512 };
 
 enum rowset_layout {
     ROWSET_INLINE, /* a slot is the tuple itself, of one or two terms */

@@ -1,9 +1,7 @@
 #include "engine/join/pipeline.h"
 
-static void record(struct pipeline *pipeline, struct action *action, uint64_t effects) {
-    if (effects == 0)
-        return;
-    atomic_fetch_add_explicit(&action->effects, effects, memory_order_relaxed);
+static void record(struct pipeline *pipeline, const struct action *action, uint64_t effects) {
+    pipeline->effects[action - pipeline->plan->join->actions] += effects;
     pipeline->tally.effects += effects;
     pipeline->tally.facts += action->derives_facts ? effects : 0;
 }
@@ -27,7 +25,7 @@ static bool invent(struct pipeline *pipeline, struct relation *table,
     return true;
 }
 
-static bool insert(struct pipeline *pipeline, struct action *action,
+static bool insert(struct pipeline *pipeline, const struct action *action,
                    const struct reference *arguments, const term_id *tuples, uint32_t count) {
     struct relation *relation = action->relation;
     const term_id *rows = relation->width == 1 && arguments[0].kind == REFERENCE_TUPLE
@@ -44,7 +42,7 @@ static bool insert(struct pipeline *pipeline, struct action *action,
     return done;
 }
 
-static bool equate(struct pipeline *pipeline, struct action *action,
+static bool equate(struct pipeline *pipeline, const struct action *action,
                    const struct reference *arguments, const term_id *tuples, uint32_t count) {
     const term_id *pairs = pipeline_gather_rows(pipeline, tuples, arguments, 2, 2, count);
     struct effect_counts counts = {0};
@@ -60,7 +58,7 @@ const struct action *actions_apply(struct pipeline *pipeline) {
     term_id *tuples = pipeline_output(pipeline, plan->step_count - 1);
     uint32_t count = pipeline->states[plan->step_count - 1].produced;
     for (uint32_t i = 0; i < plan->join->action_count; i++) {
-        struct action *action = &plan->join->actions[i];
+        const struct action *action = &plan->join->actions[i];
         const struct reference *arguments = plan->arguments[i];
         bool done = action->kind == ACTION_INVENT
                         ? invent(pipeline, action->relation, arguments, tuples, count)

@@ -1,6 +1,7 @@
 #include "engine/join/executor.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "base/search.h"
 
@@ -13,11 +14,16 @@ enum {
     WORK_FOR_A_RESULT = 32, /* each new fact justifies this much */
 };
 
+/* The sizes of a pipeline's arrays. */
+struct equipment {
+    size_t lanes, steps, actions;
+};
+
 struct worker {
     alignas(CACHE_LINE) struct pipeline pipeline;
     struct task *task;            /* NULL between morsels */
     const struct action *blocked; /* what it waits for room for */
-    size_t lane_capacity, step_capacity;
+    struct equipment equipment;
     uint64_t failed_exchanges;
     uint64_t work_since_poll;
     double started;
@@ -30,7 +36,7 @@ struct run {
     size_t *first_morsels; /* by task */
     uint32_t worker_count;
     struct morsels *morsels;
-    size_t lane_count, step_count; /* enough for any of the plans */
+    struct equipment needed; /* enough for any of the plans */
     VECTOR(struct relation *) targets;
     atomic_bool paused;
 };
@@ -40,6 +46,7 @@ static void destroy(void *object) {
     for (uint32_t i = 0; i < executor->team->size; i++) {
         memory_free(executor->workers[i].pipeline.memory);
         memory_free(executor->workers[i].pipeline.states);
+        memory_free(executor->workers[i].pipeline.effects);
     }
 }
 
@@ -60,22 +67,29 @@ struct executor *executor_create(struct arena *arena, struct team *team, struct 
     return executor;
 }
 
+/* Returns `array` if it has room, and else a longer one without its contents, or NULL. */
+static void *with_room(struct job *job, void *array, size_t *capacity, size_t needed, size_t size) {
+    if (array && *capacity >= needed)
+        return array;
+    memory_free(array);
+    *capacity = needed + needed / 2;
+    return memory_allocate(job, *capacity, size);
+}
+
 /* Each worker allocates its own, so that it lies on the worker's node. */
 static bool equip(const struct run *run, struct worker *worker) {
     struct pipeline *pipeline = &worker->pipeline;
-    if (worker->lane_capacity >= run->lane_count && worker->step_capacity >= run->step_count)
-        return true;
-    memory_free(pipeline->memory);
-    memory_free(pipeline->states);
-    if (worker->lane_capacity < run->lane_count)
-        worker->lane_capacity = 2 * run->lane_count;
-    if (worker->step_capacity < run->step_count)
-        worker->step_capacity = 2 * run->step_count;
+    struct job *job = pipeline->job;
+    struct equipment *has = &worker->equipment, needs = run->needed;
     pipeline->memory =
-        memory_allocate(pipeline->job, worker->lane_capacity, BATCH * sizeof(term_id));
+        with_room(job, pipeline->memory, &has->lanes, needs.lanes, BATCH * sizeof(term_id));
     pipeline->states =
-        memory_allocate(pipeline->job, worker->step_capacity, sizeof(struct step_state));
-    return pipeline->memory && pipeline->states;
+        with_room(job, pipeline->states, &has->steps, needs.steps, sizeof(struct step_state));
+    pipeline->effects =
+        with_room(job, pipeline->effects, &has->actions, needs.actions, sizeof(uint64_t));
+    if (pipeline->effects)
+        memset(pipeline->effects, 0, needs.actions * sizeof(uint64_t));
+    return pipeline->memory && pipeline->states && pipeline->effects;
 }
 
 static bool take_morsel(struct run *run, struct worker *worker) {
@@ -109,6 +123,16 @@ static void count_facts(struct executor *executor, uint64_t facts) {
                  (unsigned long long)executor->max_facts);
 }
 
+static void credit_actions(const struct pipeline *pipeline) {
+    const struct join *join = pipeline->plan->join;
+    for (uint32_t i = 0; i < join->action_count; i++) {
+        if (pipeline->effects[i])
+            atomic_fetch_add_explicit(&join->actions[i].effects, pipeline->effects[i],
+                                      memory_order_relaxed);
+        pipeline->effects[i] = 0;
+    }
+}
+
 /* Moves the worker's tally to the shared counters, and applies every limit. */
 static void report(struct run *run, struct worker *worker) {
     struct executor *executor = run->executor;
@@ -116,6 +140,8 @@ static void report(struct run *run, struct worker *worker) {
     struct tally tally = worker->pipeline.tally;
     worker->pipeline.tally = (struct tally){0};
     worker->failed_exchanges += tally.failed_exchanges;
+    if (tally.effects)
+        credit_actions(&worker->pipeline);
     if (tally.facts)
         count_facts(executor, tally.facts);
     if (task->patience) {
@@ -230,6 +256,10 @@ static void reserve_targets(struct run *run) {
         job_unwind(team->job);
 }
 
+static size_t larger(size_t left, size_t right) {
+    return left > right ? left : right;
+}
+
 static void prepare(struct run *run, struct arena *scratch) {
     struct executor *executor = run->executor;
     const struct team *team = executor->team;
@@ -244,8 +274,9 @@ static void prepare(struct run *run, struct arena *scratch) {
         run->first_morsels[task - run->tasks] = morsel_count;
         morsel_count += (rows + task->morsel_rows - 1) / task->morsel_rows;
         cost += plan->cost + TASK_COST;
-        run->lane_count = plan->lane_count > run->lane_count ? plan->lane_count : run->lane_count;
-        run->step_count = plan->step_count > run->step_count ? plan->step_count : run->step_count;
+        run->needed = (struct equipment){larger(run->needed.lanes, plan->lane_count),
+                                         larger(run->needed.steps, plan->step_count),
+                                         larger(run->needed.actions, plan->join->action_count)};
         note_targets(run, scratch, plan);
     }
     bool parallel = morsel_count > 1 && cost >= (double)team_grain(team, PARALLEL_COST);

@@ -30,6 +30,7 @@ struct pipeline {
     term_id *memory;
     struct step_state *states;
     struct tally tally;
+    uint64_t *effects; /* by action, since it last reported */
 };
 
 static inline term_id *pipeline_output(const struct pipeline *pipeline, uint32_t step) {
