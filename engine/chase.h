@@ -33,6 +33,10 @@ struct chase_options {
     bool explained;         /* record the order of each join */
     bool timed;             /* measure each rule's time */
 
+    /* A relation that is filled from so many stored rows may inherit their repeats, which then
+     * count as facts. 0 for none. */
+    size_t least_unchecked_rows;
+
     /* Predicates that will be asked for afterwards, though no rule need mention them. */
     const predicate_id *kept;
     size_t kept_count;
@@ -55,7 +59,7 @@ bool chase_run(struct chase *chase);
 struct chase_statistics chase_statistics(const struct chase *chase);
 
 /* A predicate's facts over representatives, or NULL if the program does not have it. Some rows may
- * be retired, and those of a stored relation may repeat. */
+ * be retired, and those that are stored or unchecked may repeat. */
 struct relation *chase_relation(const struct chase *chase, predicate_id predicate);
 
 /* Every term is below this. */

@@ -4,12 +4,13 @@
 #include <string.h>
 
 #include "base/hash.h"
+#include "base/prefetch.h"
 #include "storage/index.h"
 
 enum {
     SMALLEST_CAPACITY = 8,
     COPY_GRAIN = 1 << 18,
-    LARGE_RELATION = 1 << 16, /* it takes the whole team to grow one */
+    LARGE_RELATION = 1 << 16, /* it takes the whole team to rehash one */
     HUGE_RELATION = 1 << 20
 };
 
@@ -43,6 +44,11 @@ static void take_rows(struct relation *relation, term_id *rows, size_t count) {
 void relation_adopt(struct relation *relation, term_id *rows, size_t count) {
     take_rows(relation, rows, count);
     relation->shared = true;
+}
+
+void relation_allow_repeats(struct relation *relation) {
+    relation->set.layout = ROWSET_NONE;
+    relation->set_is_complete = false;
 }
 
 void relation_share(struct relation *relation) {
@@ -112,12 +118,17 @@ static bool reserve_expected(struct relation *relation, struct team *team, term_
            relation_reserve(relation, team, rows > claimed ? rows - claimed : 0, term_limit);
 }
 
+static bool takes_a_team(const struct relation *relation, term_id term_limit) {
+    return (relation->count >= LARGE_RELATION || relation->expected >= 4UL * LARGE_RELATION) &&
+           rowset_is_hashed(relation, relation->expected, term_limit);
+}
+
 static void reserve_small(void *context, uint32_t worker, size_t begin, size_t end) {
     (void)worker;
     const struct growth *growth = context;
     struct team solo = team_solo(growth->job);
     for (size_t i = begin; i < end; i++)
-        if (growth->relations[i]->count < LARGE_RELATION)
+        if (!takes_a_team(growth->relations[i], growth->term_limit))
             reserve_expected(growth->relations[i], &solo, growth->term_limit);
 }
 
@@ -168,7 +179,11 @@ static double sample_fanout(const struct relation *relation, struct job *job, ui
     uint32_t *rows = (uint32_t *)(table + 2 * wanted), *values = rows + wanted;
     size_t taken = 0;
     for (size_t i = 0; i < wanted; i++) {
-        size_t row = whole ? i : hash_slot(hash_tag(hash_step(0, i + 1)), relation->count);
+        rows[i] = (uint32_t)(whole ? i : hash_slot(hash_tag(hash_step(0, i + 1)), relation->count));
+        prefetch(relation_row(relation, rows[i]) + column);
+    }
+    for (size_t i = 0; i < wanted; i++) {
+        size_t row = rows[i];
         if (!relation_verify(relation, job, row, row + 1))
             break;
         rows[taken] = (uint32_t)row;

@@ -58,6 +58,9 @@ struct relation *relation_create(struct arena *arena, uint32_t arity);
  * it has a guard. */
 void relation_adopt(struct relation *relation, term_id *rows, size_t count);
 
+/* Has an empty relation append all that is inserted, without a set. */
+void relation_allow_repeats(struct relation *relation);
+
 /* Declares that a published relation will not change again. */
 void relation_share(struct relation *relation);
 

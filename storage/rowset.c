@@ -106,7 +106,7 @@ static void locate_packed(const struct relation *relation, const term_id *rows, 
         homes[i] = slot_home(packed[i], SLOT_PLAIN, set.slot_count);
     }
     for (uint32_t i = 0; i < count; i++)
-        prefetch(&set.slots[homes[i]]);
+        slots_prefetch(&set.slots[homes[i]]);
 }
 
 /* Moves `*at` to the value or to a free slot. Returns whether it found the value. */
@@ -228,7 +228,7 @@ static void look_up(const struct relation *relation, const term_id *rows, uint32
         lookup->positions[i] = hash_slot(lookup->tags[i], set.slot_count);
     }
     for (uint32_t i = 0; i < count; i++)
-        prefetch(&set.slots[lookup->positions[i]]);
+        slots_prefetch(&set.slots[lookup->positions[i]]);
     uint16_t candidates[BATCH];
     uint32_t candidate_count = 0;
     for (uint32_t i = 0; i < count; i++) {
@@ -344,8 +344,22 @@ static bool insert_rows(struct relation *relation, struct insertion *insertion) 
     return true;
 }
 
+static bool append_all(struct relation *relation, struct insertion *insertion) {
+    uint32_t count = insertion->count;
+    if (count == 0)
+        return true;
+    if (!promise_rows(relation, count))
+        return false;
+    memcpy(relation_row(relation, claim_rows(relation, count, count)), insertion->rows,
+           (size_t)count * relation->width * sizeof(term_id));
+    insertion->added = count;
+    return true;
+}
+
 bool rowset_insert(struct relation *relation, struct insertion *insertion) {
     insertion->added = 0;
+    if (relation->set.layout == ROWSET_NONE)
+        return append_all(relation, insertion);
     if (relation->set.slot_count == 0)
         return insertion->count == 0;
     if (relation->set.layout == ROWSET_BITMAP)
@@ -404,11 +418,19 @@ static bool move_slots(struct team *team, struct move move) {
                         move.to.layout == ROWSET_ROWS ? SLOT_TAGGED : SLOT_PLAIN);
 }
 
-static enum rowset_layout choose_layout(const struct relation *relation, term_id term_limit) {
+static enum rowset_layout choose_layout(const struct relation *relation, size_t rows,
+                                        term_id term_limit) {
+    if (relation->set.layout == ROWSET_NONE)
+        return ROWSET_NONE;
     if (relation->width > 2 || relation->key_width < relation->width)
         return ROWSET_ROWS;
-    bool dense = relation->width == 1 && term_limit <= relation->capacity * BITS_WORTH_A_ROW;
+    bool dense = relation->width == 1 && term_limit <= rows * BITS_WORTH_A_ROW;
     return dense || relation->set.layout == ROWSET_BITMAP ? ROWSET_BITMAP : ROWSET_INLINE;
+}
+
+bool rowset_is_hashed(const struct relation *relation, size_t rows, term_id term_limit) {
+    enum rowset_layout layout = choose_layout(relation, rows, term_limit);
+    return layout == ROWSET_INLINE || layout == ROWSET_ROWS;
 }
 
 /* While a table fits the caches, long runs of filled slots cost more than its size does. */
@@ -417,7 +439,10 @@ static size_t slots_for(size_t rows) {
 }
 
 bool rowset_fit(struct relation *relation, struct team *team, term_id term_limit) {
-    struct move move = {relation->set, {.layout = choose_layout(relation, term_limit)}};
+    if (relation->set.layout == ROWSET_NONE)
+        return true;
+    struct move move = {relation->set,
+                        {.layout = choose_layout(relation, relation->capacity, term_limit)}};
     bool bitmap = move.to.layout == ROWSET_BITMAP;
     size_t needed = bitmap ? term_limit / 64 + 1 : slots_for(relation->capacity);
     if (move.to.layout == move.from.layout && needed <= move.from.slot_count)

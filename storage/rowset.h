@@ -16,7 +16,8 @@ enum { BATCH = 512 };
 enum rowset_layout {
     ROWSET_INLINE, /* a slot is the tuple itself, of one or two terms */
     ROWSET_BITMAP, /* a bit for each term: dense unary relations */
-    ROWSET_ROWS    /* a slot is a tag of the key and a row number */
+    ROWSET_ROWS,   /* a slot is a tag of the key and a row number */
+    ROWSET_NONE    /* every row counts as new */
 };
 
 struct rowset {
@@ -50,6 +51,10 @@ bool rowset_insert(struct relation *relation, struct insertion *insertion);
 /* Lists the positions of the rows that are present, and returns how many there are. */
 uint32_t rowset_select(const struct relation *relation, const term_id *rows, uint32_t count,
                        uint32_t *present);
+
+/* Whether the set would be a hash table, given room for `rows`. If not, more room costs only
+ * addresses. */
+bool rowset_is_hashed(const struct relation *relation, size_t rows, term_id term_limit);
 
 /* Sizes the set for the relation's capacity and for terms below `term_limit`. */
 bool rowset_fit(struct relation *relation, struct team *team, term_id term_limit);

@@ -4,6 +4,7 @@
 #define STORAGE_SLOTS_H
 
 #include "base/hash.h"
+#include "base/prefetch.h"
 #include "parallel/team.h"
 
 struct slots {
@@ -22,6 +23,14 @@ static inline size_t slot_home(uint64_t slot, enum slot_kind kind, size_t count)
 
 static inline size_t slot_after(size_t at, size_t count) {
     return at + 1 == count ? 0 : at + 1;
+}
+
+/* Starts to fetch the slots that a search from `home` is likely to read, which may be on two
+ * lines. Call it in a loop that does nothing else, or few of the page walks will overlap. */
+static inline void slots_prefetch(const _Atomic uint64_t *home) {
+    enum { USUAL_PROBES = 4 };
+    prefetch(home);
+    prefetch(home + USUAL_PROBES - 1);
 }
 
 /* Fills an empty table from one that is no larger. Returns false if the job fails.

@@ -6,6 +6,8 @@
 #include "transforms/singularize.h"
 #include "transforms/skolemize.h"
 
+enum { LEAST_UNCHECKED_ROWS = 1 << 16 }; /* a smaller set stays in the caches, and costs little */
+
 static void find_stored(struct context *context) {
     const struct signature *signature = context->batch->signature;
     context->stored = arena_array(context->arena, struct relation *, signature->predicate_count);
@@ -127,8 +129,11 @@ struct chase_input origin_input(const struct origin *origin) {
 
 struct chase_options context_chase_options(const struct context *context) {
     const struct settings *settings = context->settings;
-    return (struct chase_options){.unique_names = settings->una ? context->vocabulary : NULL,
-                                  .max_facts = settings->max_facts,
-                                  .explained = settings->explain,
-                                  .timed = settings->profile};
+    return (struct chase_options){
+        .unique_names = settings->una ? context->vocabulary : NULL,
+        .max_facts = settings->max_facts,
+        .explained = settings->explain,
+        .timed = settings->profile,
+        .least_unchecked_rows =
+            settings->mode == MODE_AUTO ? team_grain(context->team, LEAST_UNCHECKED_ROWS) : 0};
 }

@@ -55,4 +55,9 @@ uint32_t network_add_slot(struct network *network, const char *name, uint32_t ar
  */
 void network_group_by_keys(struct network *network);
 
+/* Spares the tables and sets that could only ever confirm that a row is new. For
+ * `least_unchecked_rows`, see struct chase_options. */
+void network_skip_lookups(struct network *network, struct arena *scratch,
+                          size_t least_unchecked_rows);
+
 #endif

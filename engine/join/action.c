@@ -1,7 +1,7 @@
 #include "engine/join/pipeline.h"
 
 static void record(struct pipeline *pipeline, const struct action *action, uint64_t effects) {
-    pipeline->effects[action - pipeline->plan->join->actions] += effects;
+    pipeline->effects[pipeline->action] += effects;
     pipeline->tally.effects += effects;
     pipeline->tally.facts += action->derives_facts ? effects : 0;
 }
@@ -21,6 +21,20 @@ static bool invent(struct pipeline *pipeline, struct relation *table,
         term_id *values = tuples + (size_t)arguments[column].at * BATCH;
         for (uint32_t i = 0; i < count; i++)
             values[i] = equality_representative(pipeline->equality, stored[i][column]);
+    }
+    return true;
+}
+
+static bool number_nulls(struct pipeline *pipeline, const struct relation *table,
+                         const struct reference *arguments, term_id *tuples, uint32_t count) {
+    uint64_t wanted = (uint64_t)count * (table->width - table->key_width);
+    uint64_t next = atomic_fetch_add(pipeline->next_term, wanted);
+    if (next + wanted >= TERM_NONE)
+        return false;
+    for (uint32_t column = table->key_width; column < table->width; column++) {
+        term_id *values = tuples + (size_t)arguments[column].at * BATCH;
+        for (uint32_t i = 0; i < count; i++)
+            values[i] = (term_id)next++;
     }
     return true;
 }
@@ -53,21 +67,30 @@ static bool equate(struct pipeline *pipeline, const struct action *action,
     return done;
 }
 
+static bool apply(struct pipeline *pipeline, const struct action *action,
+                  const struct reference *arguments, term_id *tuples, uint32_t count) {
+    switch (action->kind) {
+    case ACTION_INVENT:
+        return invent(pipeline, action->relation, arguments, tuples, count);
+    case ACTION_NUMBER:
+        return number_nulls(pipeline, action->relation, arguments, tuples, count);
+    case ACTION_INSERT:
+        return insert(pipeline, action, arguments, tuples, count);
+    default:
+        return equate(pipeline, action, arguments, tuples, count);
+    }
+}
+
 const struct action *actions_apply(struct pipeline *pipeline) {
     const struct plan *plan = pipeline->plan;
     term_id *tuples = pipeline_output(pipeline, plan->step_count - 1);
     uint32_t count = pipeline->states[plan->step_count - 1].produced;
-    for (uint32_t i = 0; i < plan->join->action_count; i++) {
-        const struct action *action = &plan->join->actions[i];
-        const struct reference *arguments = plan->arguments[i];
-        bool done = action->kind == ACTION_INVENT
-                        ? invent(pipeline, action->relation, arguments, tuples, count)
-                    : action->kind == ACTION_INSERT
-                        ? insert(pipeline, action, arguments, tuples, count)
-                        : equate(pipeline, action, arguments, tuples, count);
-        if (!done)
+    for (; pipeline->action < plan->join->action_count; pipeline->action++) {
+        const struct action *action = &plan->join->actions[pipeline->action];
+        if (!apply(pipeline, action, plan->arguments[pipeline->action], tuples, count))
             return action;
         pipeline->tally.work += count;
     }
+    pipeline->action = 0;
     return NULL;
 }

@@ -103,7 +103,7 @@ static bool take_morsel(struct run *run, struct worker *worker) {
         const struct plan *plan = task->plan;
         worker->task = task;
         pipeline->plan = plan;
-        pipeline->depth = 0;
+        pipeline->depth = pipeline->action = 0;
         pipeline->row = plan->begin + (morsel - run->first_morsels[number]) * task->morsel_rows;
         pipeline->end = pipeline->row + task->morsel_rows;
         pipeline->end = pipeline->end < plan->end ? pipeline->end : plan->end;
@@ -227,13 +227,12 @@ static void unblock(const struct run *run, struct worker *worker) {
     worker->blocked = NULL;
 }
 
-/* Estimates can be far too high, so they are trusted only up to the size of the input. Many facts
- * turn out to be known already, so only a relation that is smaller than the estimate grows now. */
+/* Estimates can be far too high, so they are trusted only up to the size of the input. */
 static void note_targets(struct run *run, struct arena *scratch, const struct plan *plan) {
     size_t expected = 1 + (size_t)fmin(plan->tuples, (double)(plan->end - plan->begin));
     for (uint32_t i = 0; i < plan->join->action_count; i++) {
         struct relation *relation = plan->join->actions[i].relation;
-        if (!relation)
+        if (!relation || plan->join->actions[i].kind == ACTION_NUMBER)
             continue;
         if (relation->expected == 0)
             vector_push(scratch, &run->targets, relation);
@@ -246,6 +245,10 @@ static void reserve_targets(struct run *run) {
     term_id limit = term_limit(run->executor);
     for (size_t i = 0; i < run->targets.count; i++) {
         struct relation *relation = run->targets.items[i];
+        /* Many facts turn out to be known already, so a hash table grows now only if it is smaller
+         * than the estimate. */
+        if (!rowset_is_hashed(relation, relation->expected, limit))
+            relation->expected += relation->count;
         if (relation->width == 1 && relation->expected > limit)
             relation->expected = limit;
         /* Workers hold room for whole batches. */

@@ -19,6 +19,7 @@ struct pattern {
 
 enum action_kind {
     ACTION_INVENT, /* look up the key, making nulls if it is new, and bind the other operands */
+    ACTION_NUMBER, /* the same for a key that is known to be new, so the table is left empty */
     ACTION_INSERT, /* add a row; if its key has a row already, equate the values */
     ACTION_EQUATE  /* two operands, and no relation */
 };

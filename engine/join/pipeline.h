@@ -27,6 +27,7 @@ struct pipeline {
     const struct plan *plan;
     size_t row, end; /* what is left of the morsel */
     uint32_t depth;  /* the step to run next; step_count for the actions */
+    uint32_t action; /* the one to apply next */
     term_id *memory;
     struct step_state *states;
     struct tally tally;
@@ -50,7 +51,7 @@ void step_begin(struct pipeline *pipeline, uint32_t at);
 bool step_produce(struct pipeline *pipeline, uint32_t at);
 
 /* Applies the actions to the last step's output. Returns NULL, or the action that found no room or
- * failed the job. Applying them again is harmless. */
+ * failed the job. The next call goes on from there. */
 const struct action *actions_apply(struct pipeline *pipeline);
 
 #endif

@@ -1,5 +1,7 @@
 #include "engine/join/pipeline.h"
 
+#include "base/prefetch.h"
+
 enum {
     MOST_ROWS_AT_ONCE = 16 * BATCH,
     ROWS_BETWEEN_POLLS = 1 << 16,
@@ -199,9 +201,9 @@ static inline uint32_t next_link(const struct access *access, struct job *job, u
 }
 
 static inline void prefetch_link(const struct access *access, uint32_t link) {
-    __builtin_prefetch(relation_row(access->relation, link - 1));
+    prefetch(relation_row(access->relation, link - 1));
     if (access->index && access->index->next)
-        __builtin_prefetch((const void *)&access->index->next[link - 1]);
+        prefetch(&access->index->next[link - 1]);
 }
 
 /* Walks two chains side by side, so that it costs only as much as the shorter. */

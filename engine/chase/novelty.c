@@ -1,0 +1,119 @@
+/* Finds rows that are new by construction, and so need no look-up in a table.
+ *
+ * Without merges, a rule with one pattern meets each row of its relation exactly once. If it has an
+ * invention of its own, keyed by all its variables, each row gets nulls that no other has. So:
+ * - if the relation has no repeats, the invention need not remember its keys;
+ * - a relation whose every row has such a null, or is copied from one stored relation, has only the
+ *   repeats that the stored data has, and needs no set. */
+#include "engine/chase/network.h"
+
+struct survey {
+    struct network *network;
+    struct arena *scratch;
+    struct inflow {
+        uint32_t writers, copies;
+        size_t stored_rows; /* that its rules read */
+        bool needs_set;
+    } * inflows; /* by slot */
+};
+
+/* Whether different rows of the rule's only pattern give the operands different values. */
+static bool is_injective(const struct survey *survey, const struct join *join,
+                         const struct operand *operands, uint32_t count) {
+    if (join->pattern_count != 1)
+        return false;
+    const struct pattern *pattern = join->patterns;
+    uint32_t arity = pattern->relation->arity; /* the pattern's variables are numbered below it */
+    bool *is_used = arena_array(survey->scratch, bool, arity), any = false;
+    for (uint32_t i = 0; i < count; i++)
+        if (!operands[i].is_constant && operands[i].value < arity)
+            is_used[operands[i].value] = true;
+    for (uint32_t column = 0; column < arity; column++) {
+        struct operand operand = pattern->operands[column];
+        if (!operand.is_constant && !is_used[operand.value])
+            return false;
+        any |= !operand.is_constant;
+    }
+    return any;
+}
+
+static bool is_own_invention(const struct survey *survey, const struct network_rule *rule,
+                             uint32_t at) {
+    const struct action *action = &rule->join.actions[at];
+    return action->kind == ACTION_INVENT && survey->inflows[rule->writes[at]].writers == 1 &&
+           is_injective(survey, &rule->join, action->operands, action->relation->key_width);
+}
+
+static void count_writers(struct survey *survey, const struct network_rule *rule) {
+    for (uint32_t at = 0; at < rule->join.action_count; at++)
+        survey->inflows[rule->writes[at]].writers++;
+}
+
+/* `last_rules` has, by slot, the last rule that was seen to write it. */
+static void survey_rule(struct survey *survey, const struct network_rule *rule,
+                        const struct network_rule **last_rules) {
+    const struct join *join = &rule->join;
+    const struct relation *source = join->pattern_count == 1 ? join->patterns->relation : NULL;
+    bool *is_own_null = arena_array(survey->scratch, bool, join->variable_count);
+    for (uint32_t at = 0; at < join->action_count; at++) {
+        const struct action *action = &join->actions[at];
+        const struct relation *target = action->relation;
+        bool is_own = is_own_invention(survey, rule, at), has_own_null = false;
+        for (uint32_t column = 0; column < target->width; column++) {
+            struct operand operand = action->operands[column];
+            if (is_own && column >= target->key_width)
+                is_own_null[operand.value] = true;
+            has_own_null |= !operand.is_constant && is_own_null[operand.value];
+        }
+        bool is_stored = source && source->shared;
+        bool is_copy = !has_own_null && is_stored &&
+                       is_injective(survey, join, action->operands, target->width);
+        struct inflow *inflow = &survey->inflows[rule->writes[at]];
+        inflow->copies += is_copy;
+        inflow->stored_rows += is_stored ? source->count : 0;
+        /* Two heads of one rule may have the same null. */
+        inflow->needs_set |= !(is_copy || has_own_null) || inflow->copies > 1 || rule->is_goal ||
+                             last_rules[rule->writes[at]] == rule;
+        last_rules[rule->writes[at]] = rule;
+    }
+}
+
+static void drop_sets(struct survey *survey, size_t least_rows) {
+    const struct network *network = survey->network;
+    const struct network_rule **last_rules =
+        arena_array(survey->scratch, const struct network_rule *, network->slots.count);
+    for (size_t i = 0; i < network->rules.count; i++)
+        survey_rule(survey, &network->rules.items[i], last_rules);
+    for (size_t slot = 0; slot < network->slots.count; slot++) {
+        struct relation *relation = network->slots.items[slot].relation;
+        /* The set of a unary relation is a bitmap, which is worth having. */
+        if (!survey->inflows[slot].needs_set && survey->inflows[slot].stored_rows >= least_rows &&
+            relation->width > 1 && relation->key_width == relation->width)
+            relation_allow_repeats(relation);
+    }
+}
+
+static void drop_tables(const struct survey *survey, struct network_rule *rule) {
+    const uint32_t *readers = survey->network->readers.starts;
+    for (uint32_t at = 0; at < rule->join.action_count; at++) {
+        uint32_t table = rule->writes[at];
+        if (is_own_invention(survey, rule, at) && readers[table] == readers[table + 1] &&
+            rule->join.patterns->relation->set_is_complete)
+            rule->join.actions[at].kind = ACTION_NUMBER;
+    }
+}
+
+void network_skip_lookups(struct network *network, struct arena *scratch,
+                          size_t least_unchecked_rows) {
+    for (size_t i = 0; i < network->rules.count; i++)
+        if (network->rules.items[i].merges)
+            return;
+    struct survey survey = {network, scratch,
+                            arena_array(scratch, struct inflow, network->slots.count)};
+    for (size_t i = 0; i < network->rules.count; i++)
+        count_writers(&survey, &network->rules.items[i]);
+    if (least_unchecked_rows)
+        drop_sets(&survey, least_unchecked_rows);
+    for (size_t i = 0; i < network->rules.count; i++)
+        drop_tables(&survey, &network->rules.items[i]);
+}

@@ -1,0 +1,83 @@
+/* Which look-ups the chase may skip. Predicates whose names start with `s` have stored rows. */
+#include "engine/chase/network.h"
+#include "tests/support/parse.h"
+#include "transforms/skolemize.h"
+
+enum { STORED_ROWS = 3 };
+
+static struct relation *relation_of(const void *context, const struct signature *signature,
+                                    predicate_id id) {
+    struct fixture *fixture = (struct fixture *)context;
+    const struct predicate *predicate = signature_predicate(signature, id);
+    if (predicate->name[0] != 's')
+        return NULL;
+    struct relation *relation = relation_create(&fixture->arena, predicate->arity);
+    relation_adopt(
+        relation,
+        memory_allocate_zeroed(&fixture->job, STORED_ROWS, relation->width * sizeof(term_id)),
+        STORED_ROWS);
+    return relation;
+}
+
+/* Lists the relations without a set, and then a # for each invention without a table. */
+static const char *shortcuts(struct fixture *fixture, const char *rules, const char *query,
+                             size_t least_unchecked_rows) {
+    struct arena *arena = &fixture->arena;
+    struct program program = parse_program(fixture, rules, query);
+    program = skolemize(arena, &program);
+    const struct network *network = network_create(
+        arena, &program, &(struct chase_input){.relation_of = relation_of, .context = fixture},
+        &(struct chase_options){.least_unchecked_rows = least_unchecked_rows});
+    const char *text = "";
+    for (size_t i = 0; i < network->slots.count; i++)
+        if (network->slots.items[i].relation->set.layout == ROWSET_NONE)
+            text = arena_format(arena, "%s%s", text, network->slots.items[i].name);
+    for (size_t i = 0; i < network->rules.count; i++) {
+        const struct join *join = &network->rules.items[i].join;
+        for (uint32_t at = 0; at < join->action_count; at++)
+            if (join->actions[at].kind == ACTION_NUMBER)
+                text = arena_format(arena, "%s#", text);
+    }
+    return text;
+}
+
+#define COPY_AND_NULLS "s(?x,?y) -> r(?y,?x) . sa(?x) -> a(?x) . a(?x) -> r(?x,?n) ."
+
+FIXTURE_TEST(one_copy_and_new_nulls_need_no_look_ups) {
+    assert_string_equal(shortcuts(fixture, COPY_AND_NULLS, NULL, STORED_ROWS), "r#");
+}
+
+FIXTURE_TEST(sets_stay_where_repeats_are_not_allowed_or_rows_are_few) {
+    assert_string_equal(shortcuts(fixture, COPY_AND_NULLS, NULL, 0), "#");
+    assert_string_equal(shortcuts(fixture, COPY_AND_NULLS, NULL, STORED_ROWS + 1), "#");
+}
+
+FIXTURE_TEST(a_source_with_repeats_keeps_its_table) {
+    assert_string_equal(
+        shortcuts(fixture, "s(?x,?y) -> r(?x,?y,?n) . r(?x,?y,?z) -> t(?x,?y,?z,?n) .", NULL, 1),
+        "r");
+}
+
+FIXTURE_TEST(whatever_could_repeat_a_row_keeps_its_look_ups) {
+    const char *const cases[] = {"s(?x,?y) -> r(?x,?y) . sb(?x,?y) -> r(?x,?y) .",
+                                 "s(?x,?y) -> r(?x,?y) . r(?x,?y) -> r(?y,?x) .",
+                                 "s(?x,?y,?z) -> r(?x,?y) .",
+                                 "s(?x,?y), sb(?x,?y) -> r(?x,?y) .",
+                                 "s(?x,?y) -> r(?x,?n,?y), r(?y,?n,?x) .",
+                                 "s(?x,?y,?z) -> a(?x,?y) . a(?x,?y) -> r(?x,?n) .",
+                                 "sa(?x) -> a(?x) . a(?x), sb(?x) -> r(?x,?n) .",
+                                 COPY_AND_NULLS "sb(?x,?y) -> ?x = ?y ."};
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++)
+        assert_string_equal(shortcuts(fixture, cases[i], NULL, 1), "");
+    assert_string_equal(shortcuts(fixture, "", "q(?x,?y) <- s(?x,?y) .", 1), "");
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(one_copy_and_new_nulls_need_no_look_ups),
+        cmocka_unit_test(sets_stay_where_repeats_are_not_allowed_or_rows_are_few),
+        cmocka_unit_test(a_source_with_repeats_keeps_its_table),
+        cmocka_unit_test(whatever_could_repeat_a_row_keeps_its_look_ups),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
