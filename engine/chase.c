@@ -79,6 +79,15 @@ static int64_t patience_for(const struct chase *chase, const struct join *join) 
     return (int64_t)team_grain(chase->team, LEAST_PATIENCE + PATIENCE_FOR_A_ROW * rows);
 }
 
+/* The most tuples that the join leaves, or sends to an index that has yet to be built. */
+static double most_tuples(const struct order *order) {
+    double tuples = order->tuples;
+    for (uint32_t i = 1; i < order->visit_count; i++)
+        if (order->visits[i].index_cost > 0)
+            tuples = fmax(tuples, order->visits[i - 1].tuples);
+    return tuples;
+}
+
 /* A goal runs once. If a few tuples would need indexes on large relations, semi-joins that scan
  * those are cheaper; should other goals follow, the scans' rent pays for the indexes after all. */
 static bool prefers_scans(const struct chase *chase, const struct network_rule *rule,
@@ -86,7 +95,7 @@ static bool prefers_scans(const struct chase *chase, const struct network_rule *
     return rule->is_goal && order->visit_count > 1 &&
            order->index_cost > (double)team_grain(chase->team, NOTICEABLE_INDEX_COST) &&
            order->index_cost > order->cost / 2 &&
-           order->tuples * INDEX_COST_FOR_A_TUPLE < order->index_cost;
+           most_tuples(order) * INDEX_COST_FOR_A_TUPLE < order->index_cost;
 }
 
 static void assign(struct chase *chase, struct epoch *epoch, struct network_rule *rule,

@@ -1,4 +1,5 @@
 """What `auto` chooses, judged by facts and work, never by the clock."""
+import itertools
 import random
 
 from harness import MODES, CommandTest
@@ -62,6 +63,31 @@ class StrategyTest(CommandTest):
         result, = self.run_on("", f"q(?x0,?x40) <- {body} .", edges, "--mode", "mat")
         self.assertEqual(result["answers"], len(pairs))
         self.assertLess(result["work"], 200 * len(pairs))
+
+    def test_scans_replace_indexes_only_for_few_tuples(self):
+        for name in "efgh":
+            self.write(f"data/{name}.csv", "".join(f"n{i},n{i + 1}\n" for i in range(150000)))
+        for body, answers, scans in ("e(?x,?y), f(?x,?y), g(?x,?y), h(?x,?y)", 150000, False), \
+                                    ("e(n7,?x), f(?x,?y), g(?y,?z)", 1, True):
+            done = self.quarry("answer", "-d", "data", "-e", f"q(?y) <- {body} .", "--count",
+                               "--explain")
+            self.assertEqual(done.stdout, f"q,{answers}\n")
+            self.assertEqual("indexes would cost more" in done.stderr, scans, done.stderr)
+
+    def test_rows_without_look_ups_are_made_once_though_tables_fill_up(self):
+        rules = """e(?x,?y) -> r(?x,?y), a(?x) . a(?x) -> r(?x,?n), r2(?n,?x) .
+                   e(?x,?y), e(?y,?z) -> r2(?x,?z) ."""
+        query = "q(?x) <- r(?x,?n), r2(?n,?x) ."
+        for mode, threads in itertools.product(("auto", "mat"), (1, 2, 8)):
+            result, = self.run_on(rules, query, self.path(70000), "--mode", mode, "-j", threads)
+            # r has two facts for each edge, a one, r2 one short of two, and q one.
+            self.assertEqual((result["answers"], result["derived_facts"]), (70000, 6 * 70000 - 1))
+
+    def test_repeated_lines_give_no_repeated_answers(self):
+        rules = "e(?x,?y) -> r(?x,?y), r3(?x,?y,?n) . e(?x,?y) -> a(?x) . a(?x) -> r(?x,?n) ."
+        results = self.run_on(rules, "p(?x,?y) <- r(?x,?y) . q(?x,?y) <- r3(?x,?y,?n), r(?x,?y) .",
+                              self.path(30000) * 3)
+        self.assertEqual([result["answers"] for result in results], [30000, 30000])
 
     def test_explain_gives_the_reason_the_passes_and_the_joins(self):
         self.run_on(HIERARCHY, "q(?y) <- t(n7,?y,?n) .", self.path(100000))
