@@ -3,10 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <unistd.h>
 
-/* Sits in front of every block. That of a mapped block has a small page to itself, so that
- * allocating does not wait for a huge one to be cleared. */
+/* Sits in front of every block. */
 union header {
     struct {
         struct memory *memory;
@@ -61,109 +59,76 @@ static bool charge(struct job *job, size_t bytes) {
     return true;
 }
 
-static void unmap_header(union header *header, size_t bytes_after) {
-    size_t page = (size_t)getpagesize();
-    munmap((char *)(header + 1) - page, page + bytes_after);
+static union header *header_of(void *block) {
+    return block ? (union header *)block - 1 : NULL;
 }
 
-/* Maps a small page, and after it `bytes` that start at a huge one. */
-static union header *map(size_t bytes) {
-    char *start =
-        mmap(NULL, bytes + HUGE_PAGE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (start == MAP_FAILED)
-        return NULL;
-    size_t page = (size_t)getpagesize(), before = HUGE_PAGE - (uintptr_t)start % HUGE_PAGE;
-    if (before > page)
-        munmap(start, before - page);
-    if (before < HUGE_PAGE)
-        munmap(start + before + bytes, HUGE_PAGE - before);
-    return (union header *)(start + before) - 1;
-}
-
-static void *finish(struct job *job, union header *header, size_t bytes) {
+/* Completes a block for which `charged` bytes were charged, or takes those back if it is NULL. */
+static void *finish(struct job *job, union header *header, size_t bytes, size_t charged) {
     struct memory *memory = job->memory;
+    if (!header) {
+        memory->used -= charged;
+        return out_of_memory(job);
+    }
     header->memory = memory;
     header->bytes = bytes;
-    if (is_mapped(bytes)) {
-        madvise(header + 1, bytes, MADV_HUGEPAGE);
-        if (memory->place)
-            memory->place(memory->place_context, header + 1, bytes);
-    }
+    if (is_mapped(bytes) && memory->place)
+        memory->place(memory->place_context, header + 1, bytes);
     return header + 1;
 }
 
-static void *allocate(struct job *job, size_t bytes, bool zeroed) {
+enum purpose { FOR_ANYTHING, FOR_ZEROS, FOR_GROWING };
+
+static void *allocate(struct job *job, size_t bytes, enum purpose purpose) {
     if (bytes == 0) {
         job_fail(job, QUARRY_LIMIT, "error: out of memory: no machine has enough for this");
         return NULL;
     }
     if (!charge(job, bytes))
         return NULL;
-    union header *header = is_mapped(bytes) ? map(bytes)
-                           : zeroed         ? calloc(1, bytes)
-                                            : malloc(bytes);
-    if (!header) {
-        job->memory->used -= bytes;
-        return out_of_memory(job);
-    }
-    return finish(job, header, bytes);
+    union header *header = is_mapped(bytes) ? header_of(pages_map(bytes, purpose == FOR_GROWING))
+                           : purpose == FOR_ZEROS ? calloc(1, bytes)
+                                                  : malloc(bytes);
+    return finish(job, header, bytes, bytes);
 }
 
 void *memory_allocate(struct job *job, size_t count, size_t size) {
-    return allocate(job, gross_size(count, size), false);
+    return allocate(job, gross_size(count, size), FOR_ANYTHING);
 }
 
 void *memory_allocate_zeroed(struct job *job, size_t count, size_t size) {
-    return allocate(job, gross_size(count, size), true);
+    return allocate(job, gross_size(count, size), FOR_ZEROS);
 }
 
-/* Moves pages instead of copying them. */
-static void *remap(struct job *job, union header *header, size_t bytes) {
+/* The block stays mapped, or stays on the heap. */
+static void *grow(struct job *job, union header *header, size_t bytes) {
     size_t growth = bytes - header->bytes;
     if (!charge(job, growth))
         return NULL;
-    union header *moved = map(bytes);
-    if (moved && mremap(header + 1, header->bytes, bytes, MREMAP_MAYMOVE | MREMAP_FIXED,
-                        moved + 1) != MAP_FAILED) {
-        unmap_header(header, 0);
-        return finish(job, moved, bytes);
-    }
-    /* A failed move may have unmapped its target, which another thread may have by now. */
-    if (moved)
-        unmap_header(moved, 0);
-    job->memory->used -= growth;
-    return out_of_memory(job);
+    header = is_mapped(bytes) ? header_of(pages_grow(header + 1, header->bytes, bytes))
+                              : realloc(header, bytes);
+    return finish(job, header, bytes, growth);
 }
 
 static void *trim(union header *header, size_t bytes) {
-    munmap((char *)(header + 1) + bytes, header->bytes - bytes);
+    pages_trim(header + 1, header->bytes, bytes);
     header->memory->used -= header->bytes - bytes;
     header->bytes = bytes;
     return header + 1;
 }
 
-/* ThreadSanitizer does not follow mremap, and would blame the addresses' previous owner. */
-#if defined(__has_feature)
-#if __has_feature(thread_sanitizer)
-#define CAN_REMAP false
-#endif
-#endif
-#ifndef CAN_REMAP
-#define CAN_REMAP true
-#endif
-
 void *memory_resize(struct job *job, void *block, size_t count, size_t size) {
-    if (!block)
-        return memory_allocate(job, count, size);
-    union header *header = (union header *)block - 1;
     size_t bytes = gross_size(count, size);
+    if (!block)
+        return allocate(job, bytes, FOR_GROWING);
+    union header *header = header_of(block);
     if (bytes == header->bytes)
         return block;
     if (is_mapped(bytes) && bytes < header->bytes)
         return trim(header, bytes);
-    if (CAN_REMAP && is_mapped(header->bytes) && bytes > header->bytes)
-        return remap(job, header, bytes);
-    void *moved = allocate(job, bytes, false);
+    if (is_mapped(bytes) == is_mapped(header->bytes) && bytes > header->bytes)
+        return grow(job, header, bytes);
+    void *moved = allocate(job, bytes, FOR_GROWING);
     if (moved) {
         memcpy(moved, block, net_size(bytes < header->bytes ? bytes : header->bytes));
         memory_free(block);
@@ -184,7 +149,7 @@ void memory_free(void *block) {
     union header *header = (union header *)block - 1;
     header->memory->used -= header->bytes;
     if (is_mapped(header->bytes))
-        unmap_header(header, header->bytes);
+        pages_unmap(block, header->bytes);
     else
         free(header);
 }

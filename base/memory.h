@@ -8,8 +8,9 @@
 #include <stddef.h>
 
 #include "base/job.h"
+#include "base/pages.h"
 
-enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
+enum { CACHE_LINE = 64 };
 
 struct memory {
     size_t limit;          /* 0 for none */

@@ -1,4 +1,5 @@
 #include "base/hash.h"
+#include "base/prefetch.h"
 #include "storage/dictionary_layer.h"
 
 term_id dictionary_limit(const struct dictionary *dictionary) {
@@ -78,8 +79,8 @@ void dictionary_prefetch(const struct dictionary *dictionary, struct job *job, c
             continue;
         const struct dictionary_layer *layer = layer_of(dictionary, terms[i]);
         const char *entry = layer->entries + (size_t)unit_of(layer, job, terms[i]) * ENTRY_UNIT;
-        __builtin_prefetch(entry);
-        __builtin_prefetch(entry + 48);
+        prefetch(entry);
+        prefetch(entry + 48);
     }
 }
 

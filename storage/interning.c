@@ -16,6 +16,10 @@ enum {
     WORTHWHILE_RUN = 8,
     MOST_CREDIT = 4 * WORTHWHILE_RUN,
     FIRST_TERMS = 4096,
+    MOST_EXPECTED_BYTES = 32 << 20,
+    ROOMY_LIMIT = 1 << 30,
+    TEXT_BYTES_FOR_A_TERM = 128,
+    UNITS_FOR_A_TERM = 4,
     NULL_WORD_GRAIN = 1 << 10
 };
 
@@ -216,7 +220,7 @@ static inline uint32_t start_probes(const struct dictionary_layer *layer,
         probes[started++] = (struct probe){hash_slot(tag, layer->slot_count), tag, i};
     }
     for (uint32_t i = 0; i < started; i++)
-        prefetch(&layer->slots[probes[i].at]);
+        slots_prefetch(&layer->slots[probes[i].at]);
     return started;
 }
 
@@ -370,6 +374,18 @@ void interning_grow(struct interning *interning, double outlook) {
         resize_units(interning, units);
 }
 
+void interning_expect(struct interning *interning, size_t text_bytes) {
+    size_t bytes = text_bytes < MOST_EXPECTED_BYTES ? text_bytes : MOST_EXPECTED_BYTES;
+    size_t terms = bytes / TEXT_BYTES_FOR_A_TERM, limit = interning->team->job->memory->limit;
+    /* The text may have few values, and a guess must not be what reaches the limit. */
+    if (limit && limit < ROOMY_LIMIT)
+        return;
+    if (terms > interning->terms.capacity)
+        grow_terms(interning, terms);
+    if (terms * UNITS_FOR_A_TERM > interning->units.capacity)
+        resize_units(interning, terms * UNITS_FOR_A_TERM);
+}
+
 struct interning *interning_begin(struct arena *scratch, struct arena *keeper, struct team *team,
                                   struct dictionary *dictionary) {
     static const char unlabelled_null[] = {(char)VALUE_NULL_MARK, '_', ':'};
@@ -380,7 +396,7 @@ struct interning *interning_begin(struct arena *scratch, struct arena *keeper, s
     layer->first_term = dictionary->frozen.term_limit ? dictionary->frozen.term_limit : 1;
     arena_defer(keeper, free_layer, layer);
     grow_terms(interning, FIRST_TERMS);
-    resize_units(interning, RESERVED_UNITS + 4UL * FIRST_TERMS);
+    resize_units(interning, RESERVED_UNITS + (size_t)UNITS_FOR_A_TERM * FIRST_TERMS);
     memset(layer->entries, 0, (size_t)RESERVED_UNITS * ENTRY_UNIT);
     write_entry(layer->entries + (size_t)UNLABELLED_NULL_UNIT * ENTRY_UNIT, TERM_PADDING,
                 (struct slice){unlabelled_null, sizeof unlabelled_null});

@@ -31,6 +31,9 @@ struct interning_cursor {
 bool interning_add(struct interning *interning, uint32_t worker, struct interning_cursor *cursor,
                    const struct slice *values, uint32_t count, term_id *terms);
 
+/* Makes room for the start of so many bytes of text, which spares the first few growths. Throws. */
+void interning_expect(struct interning *interning, size_t text_bytes);
+
 /* Enlarges whatever a worker found full. `outlook` is how many times its present size the
  * dictionary is expected to reach. Throws. */
 void interning_grow(struct interning *interning, double outlook);

@@ -1,5 +1,6 @@
 #include "engine/chase/rewriting.h"
 
+#include "base/prefetch.h"
 #include "base/search.h"
 #include "engine/chase/occurrences.h"
 
@@ -170,7 +171,7 @@ static uint32_t find_stale(const struct rewriter *rewriter, uint32_t slot, size_
     for (uint32_t i = 0; i < count; i++)
         for (uint32_t column = 0; column < relation->width; column++)
             if (equality_is_displaced(equality, stale[i][column]))
-                __builtin_prefetch((const void *)&equality->sets.parents[stale[i][column]]);
+                prefetch(&equality->sets.parents[stale[i][column]]);
     return count;
 }
 

@@ -317,8 +317,13 @@ static struct csv_loading *start_loading(struct loader *loader, const struct csv
         loading->workers[worker].failed_source = count;
     if (!team_for(team, count, FORECAST_GRAIN, forecast_sources, loading->sources))
         job_unwind(team->job);
-    for (size_t i = 0; i < count; i++)
-        loading->forecast_bytes += loading->sources[i].forecast.bytes;
+    size_t certain_bytes = 0;
+    for (size_t i = 0; i < count; i++) {
+        struct input_forecast forecast = loading->sources[i].forecast;
+        loading->forecast_bytes += forecast.bytes;
+        certain_bytes += forecast.is_pipe ? 0 : forecast.bytes;
+    }
+    interning_expect(loader->interning, certain_bytes);
     return loading;
 }
 

@@ -67,6 +67,20 @@ FIXTURE_TEST(resizing_keeps_the_contents_between_heap_and_mapping) {
     memory_free(block);
 }
 
+/* Whether it can grow where it is depends on its neighbours, so it is given one. */
+FIXTURE_TEST(a_block_that_is_hemmed_in_moves_to_grow) {
+    char *block = memory_resize(&fixture->job, NULL, 1, HUGE_PAGE), *end = block + HUGE_PAGE;
+    block[0] = end[-1] = 'x';
+    assert_ptr_equal(mmap(end, 1, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0), end);
+    char *moved = memory_resize(&fixture->job, block, 2, HUGE_PAGE);
+    assert_ptr_not_equal(moved, block);
+    assert_memory_equal(moved + HUGE_PAGE - 1, "x", 2);
+    assert_int_equal(moved[0], 'x');
+    assert_int_equal(*end, 0);
+    munmap(end, 1);
+    memory_free(moved);
+}
+
 /* Also makes the job fresh again. */
 static void assert_refused(struct fixture *fixture, const void *block, const char *cause) {
     assert_null(block);
@@ -117,6 +131,7 @@ int main(void) {
         cmocka_unit_test(a_large_block_is_whole_huge_pages_that_nothing_has_touched),
         cmocka_unit_test(zeroed_blocks_are_zero_after_reuse),
         cmocka_unit_test(resizing_keeps_the_contents_between_heap_and_mapping),
+        cmocka_unit_test(a_block_that_is_hemmed_in_moves_to_grow),
         cmocka_unit_test(the_limit_refuses_and_leaves_the_old_block_whole),
         cmocka_unit_test(impossible_sizes_are_refused),
         cmocka_unit_test(the_countdown_fails_exactly_one_allocation),
