@@ -2,6 +2,7 @@
 
 #include <strings.h>
 
+#include "base/ascii.h"
 #include "base/number.h"
 
 enum { FIRST_SLACK = 1 << 10, BATCH_CELLS = 2048, LEAST_BATCH_ROWS = 16 };
@@ -89,18 +90,32 @@ static bool respell_numbers(struct pass *pass, uint32_t column, struct slice *va
     return true;
 }
 
+/* Most text starts with a letter, and is then its own value. Returns false if any cell does not. */
+static bool take_words(const struct csv_text *text, const struct csv_rows *batch, uint32_t column,
+                       struct slice *values) {
+    bool are_words = text->length <= MAX_VALUE_BYTES;
+    for (uint32_t row = 0; row < batch->count; row++) {
+        struct csv_span span = span_at(batch, row, column);
+        values[row] = (struct slice){text->bytes + span.start, span.length};
+        are_words &= (span.length != 0) & ascii_is_letter(text->bytes[span.start]);
+    }
+    return are_words;
+}
+
 /* Returns the sorts of the column's values, or 0 after a fault or a failure. */
-static uint32_t intern_column(struct pass *pass, uint32_t column, term_id *terms) {
+static uint32_t read_column(struct pass *pass, uint32_t column, struct slice *values) {
     const struct csv_rows batch = pass->batch;
     const struct csv_text text = pass->reader->text;
     const struct csv_options *options = &pass->chunk->file->options;
     const enum column_type *types = options->is_exact ? NULL : pass->table->declared.column_types;
-    struct slice values[INTERN_BATCH];
+    bool is_numeric = types && types[column] != COLUMN_TEXT;
+    if (!is_numeric && take_words(&text, &batch, column, values))
+        return 1U << SORT_TEXT;
     for (uint32_t row = 0; row < batch.count; row++)
         values[row] = value_of(&text, span_at(&batch, row, column));
     if (options->has_rdf_terms)
         mark_rdf_terms(values, batch.count);
-    if (types && types[column] != COLUMN_TEXT && !respell_numbers(pass, column, values))
+    if (is_numeric && !respell_numbers(pass, column, values))
         return 0;
     uint32_t sorts = 0;
     for (uint32_t row = 0; row < batch.count; row++) {
@@ -108,8 +123,15 @@ static uint32_t intern_column(struct pass *pass, uint32_t column, term_id *terms
             return fail_at_cell(pass, FAULT_TOO_LONG, row, column);
         sorts |= 1U << (values[row].bytes ? value_sort(values[row]) : SORT_NULL);
     }
-    if (!interning_add(pass->loader->interning, pass->chunk->worker, &pass->cursors[column], values,
-                       batch.count, terms)) {
+    return sorts;
+}
+
+/* Returns as read_column does. */
+static uint32_t intern_column(struct pass *pass, uint32_t column, term_id *terms) {
+    struct slice values[INTERN_BATCH];
+    uint32_t sorts = read_column(pass, column, values);
+    if (sorts && !interning_add(pass->loader->interning, pass->chunk->worker,
+                                &pass->cursors[column], values, pass->batch.count, terms)) {
         /* It outranks any other fault, since the next attempt will find that again. */
         pass->chunk->fault = FAULT_NO_ROOM;
         pass->chunk->fault_offset = 0;

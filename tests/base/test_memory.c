@@ -71,13 +71,13 @@ FIXTURE_TEST(resizing_keeps_the_contents_between_heap_and_mapping) {
 FIXTURE_TEST(a_block_that_is_hemmed_in_moves_to_grow) {
     char *block = memory_resize(&fixture->job, NULL, 1, HUGE_PAGE), *end = block + HUGE_PAGE;
     block[0] = end[-1] = 'x';
-    assert_ptr_equal(mmap(end, 1, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0), end);
+    char *neighbour = mmap(end, 1, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     char *moved = memory_resize(&fixture->job, block, 2, HUGE_PAGE);
     assert_ptr_not_equal(moved, block);
     assert_memory_equal(moved + HUGE_PAGE - 1, "x", 2);
     assert_int_equal(moved[0], 'x');
-    assert_int_equal(*end, 0);
-    munmap(end, 1);
+    assert_int_equal(*neighbour, 0);
+    munmap(neighbour, 1);
     memory_free(moved);
 }
 

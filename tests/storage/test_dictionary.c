@@ -76,7 +76,7 @@ static void add_all(struct interning *interning, term_id from, const struct slic
 
 /* Each value is compared with the one before it and with the next in the dictionary. */
 FIXTURE_TEST(values_that_differ_in_one_byte_stay_apart) {
-    enum { MOST_BYTES = 40 };
+    enum { MOST_BYTES = 70 };
     struct arena *arena = &fixture->arena;
     struct team team = team_solo(&fixture->job);
     struct interning *interning =
@@ -84,7 +84,7 @@ FIXTURE_TEST(values_that_differ_in_one_byte_stay_apart) {
     for (size_t length = 1; length <= MOST_BYTES; length++) {
         for (size_t at = 0; at < length; at++) {
             char bytes[3][MOST_BYTES];
-            memset(bytes, 'a' + (int)at, sizeof bytes);
+            memset(bytes, '8' + (int)at, sizeof bytes);
             bytes[1][at] = '1';
             bytes[2][at] = '2';
             struct slice plain = {bytes[0], length}, one = {bytes[1], length},
