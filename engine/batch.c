@@ -1,7 +1,7 @@
 #include "engine/batch.h"
 
+#include "engine/batch/analysis.h"
 #include "engine/batch/constraints.h"
-#include "engine/batch/pipeline.h"
 #include "engine/batch/sharing.h"
 #include "engine/batch/warnings.h"
 #include "engine/batch/waves.h"
@@ -27,7 +27,7 @@ static struct strategy *choose_routes(struct context *context) {
         return NULL;
     context->shared_seconds += context_enter_phase(context, PHASE_ANALYSIS);
     if (mode != MODE_MAGIC)
-        pipeline_analyse(context);
+        analysis_run(context);
     doubt_routes(context);
     return mode == MODE_AUTO ? strategy_choose(context) : NULL;
 }

@@ -6,10 +6,7 @@
 #include "transforms/sizes.h"
 #include "transforms/variables.h"
 
-enum {
-    CHUNK_SIZE = 128, /* queries that share one fixpoint */
-    USUAL_ARITY = 4
-};
+enum { USUAL_ARITY = 4 };
 
 struct budget {
     size_t atoms; /* in the bodies of the needed rules */
@@ -22,10 +19,10 @@ static const struct budget BUDGETS[] = {
     [RELEVANCE_COARSE] = {1 << 20, 8 << 20, 256 << 10},
 };
 
-struct chunk_analysis {
+struct analysis {
     const struct relevance_input *input;
     struct arena *arena;
-    struct relevant_program *results; /* of the chunk's queries */
+    struct relevant_program *results;
     uint32_t query_count;
     const edge_list *stored_nulls; /* see struct needs_options; NULL without UNA */
 
@@ -49,43 +46,43 @@ static bool can_fire(const struct rule *rule, const size_t *sizes) {
     return true;
 }
 
-static void collect_rules(struct chunk_analysis *chunk, struct arena *scratch,
+static void collect_rules(struct analysis *analysis, struct arena *scratch,
                           const rule_list *queries) {
-    const struct program *source = chunk->input->rules;
+    const struct program *source = analysis->input->rules;
     size_t count = source->rules.count;
-    for (uint32_t query = 0; query < chunk->query_count; query++)
+    for (uint32_t query = 0; query < analysis->query_count; query++)
         count += queries[query].count;
     struct rule *rules = arena_array(scratch, struct rule, count);
-    chunk->query_of = arena_array(scratch, uint32_t, count);
+    analysis->query_of = arena_array(scratch, uint32_t, count);
     for (count = 0; count < source->rules.count; count++) {
         rules[count] = source->rules.items[count];
-        chunk->query_of[count] = NO_ID;
+        analysis->query_of[count] = NO_ID;
     }
-    for (uint32_t query = 0; query < chunk->query_count; query++) {
+    for (uint32_t query = 0; query < analysis->query_count; query++) {
         for (size_t i = 0; i < queries[query].count; i++, count++) {
             rules[count] = queries[query].items[i];
-            chunk->query_of[count] = query;
+            analysis->query_of[count] = query;
         }
     }
-    chunk->program = (struct program){source->signature, {rules, count, count}};
+    analysis->program = (struct program){source->signature, {rules, count, count}};
 }
 
-static void drop_idle_rules(struct chunk_analysis *chunk, struct arena *scratch) {
-    uint32_t predicate_count = chunk->program.signature->predicate_count;
-    const fact_table_list *tables = &chunk->input->abstraction->tables;
+static void drop_idle_rules(struct analysis *analysis, struct arena *scratch) {
+    uint32_t predicate_count = analysis->program.signature->predicate_count;
+    const fact_table_list *tables = &analysis->input->abstraction->tables;
     size_t *stored_rows = arena_array(scratch, size_t, predicate_count);
     for (size_t i = 0; i < tables->count; i++)
         stored_rows[tables->items[i].predicate] = tables->items[i].count;
-    const size_t *sizes = estimate_sizes(scratch, &chunk->program, stored_rows);
+    const size_t *sizes = estimate_sizes(scratch, &analysis->program, stored_rows);
 
-    rule_list *rules = &chunk->program.rules;
-    chunk->derived = arena_array(scratch, bool, predicate_count);
+    rule_list *rules = &analysis->program.rules;
+    analysis->derived = arena_array(scratch, bool, predicate_count);
     size_t count = 0;
     for (size_t i = 0; i < rules->count; i++) {
         if (!can_fire(&rules->items[i], sizes))
             continue;
-        chunk->derived[rules->items[i].head->predicate] = true;
-        chunk->query_of[count] = chunk->query_of[i];
+        analysis->derived[rules->items[i].head->predicate] = true;
+        analysis->query_of[count] = analysis->query_of[i];
         rules->items[count++] = rules->items[i];
     }
     rules->count = count;
@@ -100,17 +97,17 @@ static struct program needed_rules(struct arena *arena, const struct program *pr
     return needed;
 }
 
-static void analyse_statically(struct chunk_analysis *chunk, struct arena *scratch) {
-    struct needs_options options = {.collapsed = true, .stored_nulls = chunk->stored_nulls};
-    for (uint32_t query = 0; query < chunk->query_count; query++) {
-        struct program program = {.signature = chunk->program.signature};
-        for (size_t i = 0; i < chunk->program.rules.count; i++)
-            if (chunk->query_of[i] == NO_ID || chunk->query_of[i] == query)
-                vector_push(scratch, &program.rules, chunk->program.rules.items[i]);
+static void analyse_statically(struct analysis *analysis, struct arena *scratch) {
+    struct needs_options options = {.collapsed = true, .stored_nulls = analysis->stored_nulls};
+    for (uint32_t query = 0; query < analysis->query_count; query++) {
+        struct program program = {.signature = analysis->program.signature};
+        for (size_t i = 0; i < analysis->program.rules.count; i++)
+            if (analysis->query_of[i] == NO_ID || analysis->query_of[i] == query)
+                vector_push(scratch, &program.rules, analysis->program.rules.items[i]);
         struct needs needs = needs_of_program(scratch, &program, options);
-        program = needed_rules(chunk->arena, &program, &needs);
-        chunk->results[query].program =
-            program_has_egds(&program) ? program : desingularize(chunk->arena, &program);
+        program = needed_rules(analysis->arena, &program, &needs);
+        analysis->results[query].program =
+            program_has_egds(&program) ? program : desingularize(analysis->arena, &program);
         arena_reset(scratch);
     }
 }
@@ -153,20 +150,21 @@ static struct graph group_tags(struct arena *scratch, const struct marking *mark
     return graph_from_edges(scratch, query_count, &edges);
 }
 
-static void read_results(struct chunk_analysis *chunk, struct arena *scratch,
-                         const struct tag *tags, const struct graph *used) {
-    for (uint32_t query = 0; query < chunk->query_count; query++) {
-        struct program program = {.signature = chunk->program.signature};
+static void read_results(struct analysis *analysis, struct arena *scratch, const struct tag *tags,
+                         const struct graph *used) {
+    for (uint32_t query = 0; query < analysis->query_count; query++) {
+        struct program program = {.signature = analysis->program.signature};
         uint32_t end = used->starts[query + 1];
         for (uint32_t at = used->starts[query]; at < end;) {
             uint32_t number = tags[used->targets[at]].rule, first_class = ++at;
             while (at < end && tags[used->targets[at]].rule == number)
                 at++;
-            vector_push(chunk->arena, &program.rules,
-                        prune_equalities(chunk->arena, scratch, chunk->program.rules.items[number],
-                                         tags, used->targets + first_class, at - first_class));
+            vector_push(analysis->arena, &program.rules,
+                        prune_equalities(analysis->arena, scratch,
+                                         analysis->program.rules.items[number], tags,
+                                         used->targets + first_class, at - first_class));
         }
-        chunk->results[query].program = program;
+        analysis->results[query].program = program;
     }
 }
 
@@ -188,19 +186,19 @@ static uint64_t work_allowed(const struct budget *budget, uint32_t query_count,
 }
 
 /* Returns false if that is over the method's budget, or no cheaper than the method before. */
-static bool analyse_by_fixpoint(struct chunk_analysis *chunk, struct arena *scratch,
+static bool analyse_by_fixpoint(struct analysis *analysis, struct arena *scratch,
                                 enum relevance_method method) {
-    const struct relevance_input *input = chunk->input;
+    const struct relevance_input *input = analysis->input;
     const struct budget *budget = &BUDGETS[method];
     const struct abstraction *abstraction = input->abstraction;
     if (method == RELEVANCE_COARSE && abstraction->kept.count == 0)
         return false;
     if (method == RELEVANCE_COARSE)
-        abstraction = abstraction_coarsen(scratch, abstraction, chunk->program.signature);
+        abstraction = abstraction_coarsen(scratch, abstraction, analysis->program.signature);
     struct needs_options options = {.collapsed = method != RELEVANCE_EXACT,
-                                    .stored_nulls = chunk->stored_nulls};
-    struct needs needs = needs_of_program(scratch, &chunk->program, options);
-    struct program needed = needed_rules(scratch, &chunk->program, &needs);
+                                    .stored_nulls = analysis->stored_nulls};
+    struct needs needs = needs_of_program(scratch, &analysis->program, options);
+    struct program needed = needed_rules(scratch, &analysis->program, &needs);
     if (count_body_atoms(&needed) > budget->atoms)
         return false;
 
@@ -209,35 +207,35 @@ static bool analyse_by_fixpoint(struct chunk_analysis *chunk, struct arena *scra
         scratch, needed.signature, abstraction, needs,
         program_has_egds(&needed) ? equality : EQUALITY_ABSENT, options.collapsed);
     constant_id first_query = model.program.signature->constant_count;
-    for (uint32_t query = 0; query < chunk->query_count; query++)
+    for (uint32_t query = 0; query < analysis->query_count; query++)
         abstract_fresh_constant(&model);
-    struct marking marking = {.model = &model, .derived = chunk->derived};
-    for (uint32_t i = 0; i < chunk->program.rules.count; i++)
+    struct marking marking = {.model = &model, .derived = analysis->derived};
+    for (uint32_t i = 0; i < analysis->program.rules.count; i++)
         if (needs.rules[i])
-            marking_add_rule(&marking, &chunk->program.rules.items[i], i,
-                             first_query + chunk->query_of[i]);
+            marking_add_rule(&marking, &analysis->program.rules.items[i], i,
+                             first_query + analysis->query_of[i]);
 
     struct fact_table used = {.predicate = model.used, .arity = 2};
-    uint64_t work = work_allowed(budget, chunk->query_count, model.program.signature);
+    uint64_t work = work_allowed(budget, analysis->query_count, model.program.signature);
     if (!abstract_model_add_inputs(&model) ||
         !input->evaluator->run(input->evaluator, scratch, &model.program, &model.inputs,
                                &(fact_table_list){&used, 1, 1}, work))
         return false;
-    struct graph tags = group_tags(scratch, &marking, &used, first_query, chunk->query_count);
-    read_results(chunk, scratch, marking.tags.items, &tags);
+    struct graph tags = group_tags(scratch, &marking, &used, first_query, analysis->query_count);
+    read_results(analysis, scratch, marking.tags.items, &tags);
     return true;
 }
 
 /* Returns the method that succeeded. */
-static enum relevance_method analyse(struct chunk_analysis *chunk, struct arena *scratch,
+static enum relevance_method analyse(struct analysis *analysis, struct arena *scratch,
                                      enum relevance_method method) {
     for (; method != RELEVANCE_STATIC; method++) {
-        bool finished = analyse_by_fixpoint(chunk, scratch, method);
+        bool finished = analyse_by_fixpoint(analysis, scratch, method);
         arena_reset(scratch);
         if (finished)
             return method;
     }
-    analyse_statically(chunk, scratch);
+    analyse_statically(analysis, scratch);
     return method;
 }
 
@@ -247,20 +245,16 @@ struct relevant_program *relevance(struct arena *arena, const struct relevance_i
     edge_list stored_nulls = abstraction_null_columns(arena, input->abstraction);
     bool follows_nulls = input->una && program_has_egds(input->rules);
     struct arena *scratch = arena_child(arena);
-    for (size_t first = 0; first < input->query_count; first += CHUNK_SIZE) {
-        size_t left = input->query_count - first;
-        struct chunk_analysis chunk = {.input = input,
-                                       .arena = arena,
-                                       .results = results + first,
-                                       .stored_nulls = follows_nulls ? &stored_nulls : NULL,
-                                       .query_count = left < CHUNK_SIZE ? left : CHUNK_SIZE};
-        collect_rules(&chunk, scratch, input->queries + first);
-        drop_idle_rules(&chunk, scratch);
-        enum relevance_method method = analyse(&chunk, arena_child(scratch), input->first_method);
-        for (uint32_t query = 0; query < chunk.query_count; query++)
-            chunk.results[query].method = method;
-        arena_reset(scratch);
-    }
+    struct analysis analysis = {.input = input,
+                                .arena = arena,
+                                .results = results,
+                                .stored_nulls = follows_nulls ? &stored_nulls : NULL,
+                                .query_count = (uint32_t)input->query_count};
+    collect_rules(&analysis, scratch, input->queries);
+    drop_idle_rules(&analysis, scratch);
+    enum relevance_method method = analyse(&analysis, arena_child(scratch), input->first_method);
+    for (uint32_t query = 0; query < analysis.query_count; query++)
+        results[query].method = method;
     arena_release(scratch);
     return results;
 }

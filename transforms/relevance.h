@@ -1,6 +1,6 @@
 /* Relevance analysis keeps the rules that can take part in a proof of an answer, and drops the body
  * equalities that only ever compare a term with itself. It chases the rules on an abstraction of
- * the data and marks backwards from the goals, for a whole batch of queries at once. */
+ * the data and marks backwards from the goals, for many queries at once. */
 #ifndef TRANSFORMS_RELEVANCE_H
 #define TRANSFORMS_RELEVANCE_H
 
@@ -13,6 +13,8 @@ enum relevance_method {
     RELEVANCE_COARSE,    /* and no constant is kept apart from the star of its sort */
     RELEVANCE_STATIC     /* no fixpoint; it always finishes */
 };
+
+enum { RELEVANCE_QUERIES_AT_ONCE = 128 }; /* one fixpoint for more would grow too large */
 
 struct relevance_input {
     const struct program *rules; /* singularized and Skolemized, without goal rules */

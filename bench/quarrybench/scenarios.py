@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from .process import Command, execute
-from .rules import constants, read_rules
+from .rules import constants, read_rules, variables
 from .lab import BenchmarkError, Lab
 
 IBENCH_ROWS = 10_000
@@ -89,6 +89,16 @@ def deep(lab: Lab, queries_of: int = 200) -> Scenario:
     data = folder / "data" if (folder / "data").is_dir() else lab.chasebench("deep/data")
     name = "Deep 300" if queries_of == 200 else "Deep 300, own query"
     return from_chasebench(name, folder, data, lab.chasebench(f"deep/{queries_of}/queries"))
+
+
+def deep_variants(lab: Lab) -> Scenario:
+    """Each query of Deep 300 once for each of its variables, as its only output."""
+    scenario = deep(lab)
+    lines = [f"{query.head[0].predicate}_{variable[1:]}({variable}) <- "
+             + ", ".join(f"{atom.predicate}({','.join(atom.terms)})" for atom in query.body) + " .\n"
+             for query in read_rules(scenario.queries) for variable in variables(query.body)]
+    return replace(scenario.with_queries(lab, "".join(lines)),
+                   name=f"{scenario.name}, {len(lines)} queries")
 
 
 def self_contained(name: str, home: Path) -> Scenario:

@@ -36,6 +36,7 @@ WORKLOADS = {
     "lubm-10-mat": Workload(lambda lab: scenarios.lubm(lab, 10), "mat", {"chase": 1.5}),
     "entities": Workload(scenarios.entities, "mat", {"chase": 1.8, WHOLE: 1.8}),
     "deep-300": Workload(scenarios.deep, "all", {}),
+    "deep-300-batch": Workload(scenarios.deep_variants, "all", {}),
 }
 
 

@@ -1,7 +1,6 @@
 #include "engine/batch/pipeline.h"
 
-#include "engine/abstraction.h"
-#include "engine/evaluator.h"
+#include "engine/batch/analysis.h"
 #include "transforms/columns.h"
 #include "transforms/copies.h"
 #include "transforms/defunctionalize.h"
@@ -29,24 +28,6 @@ struct pipeline_state pipeline_start(struct arena *arena, const struct context *
     after(&state, rules->items == context->rules.rules.items ? "skolemize" : "relevance",
           join_rules(arena, context->rules.signature, rules, goals));
     return state;
-}
-
-void pipeline_analyse(struct context *context) {
-    struct arena *arena = context->arena;
-    rule_list *queries = arena_array(arena, rule_list, context->route_count);
-    for (size_t i = 0; i < context->route_count; i++)
-        queries[i] = context->routes[i].goals;
-    struct relevance_input input = {
-        .rules = &context->rules,
-        .queries = queries,
-        .query_count = context->route_count,
-        .abstraction = abstraction_build(arena, context->team, context->batch->knowledge->database,
-                                         &context->rules),
-        .evaluator = evaluator_create(arena, context->team),
-        .una = context->settings->una};
-    const struct relevant_program *relevant = relevance(arena, &input);
-    for (size_t i = 0; i < context->route_count; i++)
-        context->routes[i].relevant = relevant[i];
 }
 
 struct pipeline_state pipeline_resume(struct arena *arena, const struct context *context,
@@ -119,7 +100,7 @@ struct program *batch_rewrite(struct arena *arena, struct batch *batch, enum pas
         }
         struct context *context = context_create(arena, &single, false);
         if (mode == MODE_REL || mode == MODE_ALL)
-            pipeline_analyse(context);
+            analysis_run(context);
         struct pipeline_state state = pipeline_resume(arena, context, context->routes);
         pipeline_finish(&state, context, mode, last);
         programs[i] = state.program;

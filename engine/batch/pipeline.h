@@ -15,9 +15,6 @@ struct pipeline_state {
 struct pipeline_state pipeline_start(struct arena *arena, const struct context *context,
                                      const rule_list *rules, const rule_list *goals);
 
-/* Runs relevance analysis for every route at once. */
-void pipeline_analyse(struct context *context);
-
 /* The program that the route has so far: all rules, or the relevant ones if they are known. */
 struct pipeline_state pipeline_resume(struct arena *arena, const struct context *context,
                                       const struct route *route);

@@ -1,5 +1,6 @@
 #include "engine/proof/trace.h"
 
+#include "engine/batch/analysis.h"
 #include "engine/batch/pipeline.h"
 #include "engine/equality.h"
 #include "transforms/copies.h"
@@ -136,7 +137,7 @@ static bool reaches_goal(const struct chase *chase, const void *object) {
 /* The passes that drop columns or skip copies are left out, since they would empty the journals. */
 static const struct chase *chase_journals(struct context *context, const struct trace *trace) {
     struct arena *arena = context->arena;
-    pipeline_analyse(context);
+    analysis_run(context);
     struct program relevant = pipeline_resume(arena, context, context->routes).program;
     struct program guarded = separate_stored(arena, &relevant, context->stored_rows);
     guarded = magic(arena, &guarded, context->stored_rows);

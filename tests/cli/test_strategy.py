@@ -45,6 +45,15 @@ class StrategyTest(CommandTest):
             results = self.run_on(HIERARCHY, queries, fan, "--mode", mode)
             self.assertEqual([r["answers"] for r in results], [i % 7 for i in range(300)])
 
+    def test_queries_of_many_shapes_each_get_their_own_rules(self):
+        rules = "".join(f"e(n{i},?y) -> r{i}(?y) . r{i}(?y), e(?y,?z) -> r{i}(?z) ."
+                        for i in range(300))
+        queries = "".join(f"q{i}(?y) <- r{i}(?y) ." for i in range(300))
+        for threads in 1, 2, 8:
+            results = self.run_on(rules, queries, self.path(300), "--mode", "rel", "-j", threads)
+            self.assertEqual([r["answers"] for r in results], list(range(300, 0, -1)))
+            self.assertLess(max(r["rules"] for r in results), 6)
+
     def test_an_irrelevant_egd_still_ends_the_chase(self):
         rules = "e(?x,?w) -> r(?x,?y) . r(?x,?y) -> r(?y,?z), t(?x,?y) . t(?x,?y) -> ?x = ?y ."
         result, = self.run_on(rules, "q() <- r(?x,?y) .", self.path(5), "--una", "--max-facts", "100000")
