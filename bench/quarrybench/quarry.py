@@ -50,7 +50,8 @@ def run_once(lab: Lab, command: Command, timeout: float, to_files: bool) -> Run:
 
 
 def trial(lab: Lab, scenario: Scenario, mode: str = "auto", *, threads: int = 0,
-          extra: Command = (), timeout: float = 0, to_files: bool = True) -> Callable[[], Run]:
+          cpu: int | None = None, extra: Command = (), timeout: float = 0,
+          to_files: bool = True) -> Callable[[], Run]:
     """Makes one run each time it is called. Without `to_files`, the answers go to standard output,
     and no file is synced."""
     options = lab.options
@@ -58,6 +59,7 @@ def trial(lab: Lab, scenario: Scenario, mode: str = "auto", *, threads: int = 0,
     settings: Command = ["--mode", mode, "--threads", threads or options.threads, *extra]
     label = " ".join(["quarry", *map(str, settings), *(["--una"] if scenario.una else [])])
     command: Command = [
+        *([] if cpu is None else ["taskset", "--cpu-list", cpu]),
         lab.binary("quarry"), "answer", *scenario.arguments(), *settings,
         "--timeout", timeout, "--max-memory", f"{options.max_memory}M", "--stats", "stats.json",
         *(["--output", "answers"] if to_files else [])]

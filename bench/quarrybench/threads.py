@@ -17,7 +17,14 @@ WHOLE = "whole run"
 LEAST_PLOTTED_SHARE = 0.03  # of the whole run; the speed-up of a shorter phase is mostly noise
 PREDICTORS = ["serial_share", "imbalance", "barriers", "failed_exchanges"]
 
-Sweep = dict[int, list[Run]]  # by thread count, in the order of the rounds
+
+class Seat(NamedTuple):
+    threads: int
+    cpu: int | None  # that it is confined to
+
+
+Sweep = dict[Seat, list[Run]]
+Pick = Callable[[list[float]], float]
 
 
 class Workload(NamedTuple):
@@ -49,6 +56,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
                         choices=["auto", "none", "compact", "spread"])
     parser.add_argument("--numa", nargs="+", default=["interleave"],
                         choices=["interleave", "first-touch"])
+    parser.set_defaults(repeats=5)
 
 
 def thread_counts(options: argparse.Namespace) -> list[int]:
@@ -70,49 +78,71 @@ def middle(values: list[Any]) -> Any:
     return statistics.median_low(values) if values else None
 
 
-def speed_ups(sweep: Sweep, count: int, phase: str) -> list[float]:
-    """One for each round, whose runs were close in time."""
-    pairs = zip(series(sweep[1], phase), series(sweep[count], phase))
-    return [alone / together for alone, together in pairs if together]
+def runs_with(sweep: Sweep, count: int) -> list[list[Run]]:
+    return [runs for seat, runs in sweep.items() if seat.threads == count]
+
+
+def seconds(sweep: Sweep, count: int, phase: str, pick: Pick = min) -> float | None:
+    """Where it ran on several CPUs, their speeds are averaged, as they are within a team."""
+    times = [series(runs, phase) for runs in runs_with(sweep, count)]
+    return statistics.harmonic_mean([pick(own) for own in times]) if all(times) else None
+
+
+def speed_up(sweep: Sweep, count: int, phase: str, pick: Pick = min) -> float | None:
+    """By default of the fastest runs: a disturbance only adds time, and more to a longer run."""
+    return ratio(seconds(sweep, 1, phase, pick), seconds(sweep, count, phase, pick))
 
 
 def describe(sweep: Sweep, count: int, phase: str) -> Row:
-    runs, gains = sweep[count], speed_ups(sweep, count, phase)
-    return {"threads": count, "phase": phase, "seconds": middle(series(runs, phase)),
-            "speed-up": middle(gains), "least": min(gains, default=None),
-            "most": max(gains, default=None), "efficiency": ratio(middle(gains), count),
+    runs = [run for own in runs_with(sweep, count) for run in own]
+    return {"threads": count, "phase": phase, "seconds": seconds(sweep, count, phase),
+            "speed-up": speed_up(sweep, count, phase),
+            "efficiency": ratio(speed_up(sweep, count, phase), count),
+            "speed-up of medians": speed_up(sweep, count, phase, statistics.median),
             **{name.replace("_", " "): middle(series(runs, phase, name)) for name in PREDICTORS},
-            "status": runs[0].status}
+            "status": next((run.failure for run in runs if run.failure), "ok")}
+
+
+def phase_names(sweep: Sweep, count: int) -> list[str]:
+    return list(phases_of(runs_with(sweep, count)[0][0]))
 
 
 def curves(sweep: Sweep) -> plots.Curves:
-    whole = middle(series(sweep[1], WHOLE))
-    return {phase: {count: middle(gains) for count in sweep
-                    if (gains := speed_ups(sweep, count, phase))}
-            for phase in phases_of(sweep[1][0])
-            if (ratio(middle(series(sweep[1], phase)), whole) or 0) >= LEAST_PLOTTED_SHARE}
+    return {phase: {seat.threads: gain for seat in sweep
+                    if (gain := speed_up(sweep, seat.threads, phase))}
+            for phase in phase_names(sweep, 1)
+            if (ratio(seconds(sweep, 1, phase), seconds(sweep, 1, WHOLE)) or 0)
+            >= LEAST_PLOTTED_SHARE}
+
+
+def seats(counts: list[int]) -> list[Seat]:
+    """CPUs can differ in speed, so one thread runs on both the first and the last."""
+    cpus = os.sched_getaffinity(0)
+    return [*(Seat(1, cpu) for cpu in sorted({min(cpus), max(cpus)})),
+            *(Seat(count, None) for count in counts if count > 1)]
 
 
 def run(lab: Lab, report: Report) -> None:
     options = lab.options
+    counts = thread_counts(options)
     rows: list[Row] = []
     panels = {}
     for name, pin, numa in itertools.product(options.only, options.pin, options.numa):
         workload = WORKLOADS[name]
         scenario = workload.scenario(lab)
         sweep = take_turns(options.repeats, {
-            count: trial(lab, scenario, workload.mode, threads=count,
-                         extra=["--pin", pin, "--numa", numa])
-            for count in thread_counts(options)})
+            seat: trial(lab, scenario, workload.mode, threads=seat.threads, cpu=seat.cpu,
+                        extra=["--pin", pin, "--numa", numa])
+            for seat in seats(counts)})
         title = f"{scenario.name}, {workload.mode}"
         if len(options.pin) * len(options.numa) > 1:
             title += f", pin {pin}, {numa}"
         rows += [{"workload": title, **describe(sweep, count, phase)}
-                 for count, runs in sweep.items() for phase in phases_of(runs[0])]
+                 for count in counts for phase in phase_names(sweep, count)]
         panels[title] = curves(sweep)
-        for phase, least in workload.targets.items() if 2 in sweep else []:
+        for phase, least in workload.targets.items() if 2 in counts else []:
             report.target(f"{title}: speed-up of the {phase} on two threads",
-                          middle(speed_ups(sweep, 2, phase)), "at least", least)
+                          speed_up(sweep, 2, phase), "at least", least)
     report.table("phases", "Phases by thread count", rows)
     plots.speed_ups(report.directory / "speed-up.png", panels, "Speed-up over one thread",
                     len(os.sched_getaffinity(0)))

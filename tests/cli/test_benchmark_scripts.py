@@ -63,17 +63,19 @@ class BenchmarkScriptTest(CommandTest):
         self.assertEqual({name: [run.time for run in kept] for name, kept in runs.items()},
                          {"a": [1, 3, 5], "b": [None]})
 
-    def test_a_speed_up_compares_the_runs_of_one_round(self):
+    def test_a_speed_up_is_over_the_mean_speed_of_the_cpus(self):
         def runs(*seconds):
             return [quarry.Run(None, 99, 0, self.directory,
                                {"phases": {"chase": {"seconds": time}}}) for time in seconds]
 
-        failed = [quarry.Run("exit 4", 1, 0, self.directory)]
-        sweep = {1: runs(2, 9, 4), 2: runs(2, 3, 2), 4: failed}
+        sweep = {threads.Seat(1, 0): runs(3, 10, 20), threads.Seat(1, 1): runs(10, 6, 10),
+                 threads.Seat(2, None): runs(4, 2, 9),
+                 threads.Seat(4, None): [quarry.Run("exit 4", 1, 0, self.directory)]}
         row = threads.describe(sweep, 2, "chase")
-        self.assertEqual([row[name] for name in ("least", "speed-up", "most", "efficiency")],
-                         [1, 2, 3, 1])
-        self.assertIsNone(threads.describe(sweep, 4, threads.WHOLE)["speed-up"])
+        for name, expected in ("speed-up", 2), ("efficiency", 1), ("speed-up of medians", 2.5):
+            self.assertAlmostEqual(row[name], expected)
+        row = threads.describe(sweep, 4, threads.WHOLE)
+        self.assertEqual((row["speed-up"], row["status"]), (None, "exit 4"))
 
     def test_a_target_without_a_measurement_is_missed(self):
         results = report.Report(self.directory / "results", self.lab)
