@@ -7,7 +7,7 @@
 #include "storage/slots.h"
 
 enum {
-    BUILD_GRAIN = 1 << 14,
+    BUILD_GRAIN = 1 << 12,
     DENSE_TERMS_PER_ROW = 6 /* up to here, an array is not much larger than a hash table */
 };
 
@@ -110,7 +110,7 @@ static bool measure(struct build *build, struct team *team, size_t first_row) {
     build->first_row = first_row;
     build->lowest = TERM_NONE;
     build->highest = 0;
-    return team_for(team, build->relation->count - first_row, team_grain(team, BUILD_GRAIN * 4UL),
+    return team_for(team, build->relation->count - first_row, team_grain(team, BUILD_GRAIN * 8UL),
                     measure_range, build);
 }
 

@@ -10,7 +10,7 @@
 enum {
     SMALLEST_CAPACITY = 8,
     COPY_GRAIN = 1 << 18,
-    LARGE_RELATION = 1 << 16, /* it takes the whole team to rehash one */
+    LARGE_RELATION = 1 << 15, /* it takes the whole team to rehash one */
     HUGE_RELATION = 1 << 20
 };
 

@@ -3,7 +3,7 @@
  * slot's image, and two runs never meet. */
 #include "storage/slots.h"
 
-enum { REHASH_GRAIN = 1 << 16, SLOTS_AT_ONCE = 256 };
+enum { REHASH_GRAIN = 1 << 13, SLOTS_AT_ONCE = 256 };
 
 struct rehash {
     struct slots from, to;
