@@ -1,10 +1,7 @@
 #include "storage/relation.h"
 
-#include <math.h>
 #include <string.h>
 
-#include "base/hash.h"
-#include "base/prefetch.h"
 #include "storage/index.h"
 
 enum {
@@ -149,64 +146,4 @@ void relation_publish(struct relation *relation) {
     relation->count = relation->claimed;
     if (relation->lost)
         relation->retired += atomic_exchange(&relation->lost, 0);
-}
-
-/* The number of pairs of equal keys. `table` has room for twice as many entries as keys. */
-static double count_equal_pairs(const uint32_t *keys, size_t count, uint64_t *table) {
-    size_t size = 2 * count;
-    memset(table, 0, size * sizeof *table);
-    double pairs = 0;
-    for (size_t i = 0; i < count; i++) {
-        size_t at = hash_slot(hash_tag(hash_step(0, keys[i])), size);
-        while (table[at] && table[at] >> 32 != keys[i])
-            at = at + 1 == size ? 0 : at + 1;
-        pairs += (uint32_t)table[at];
-        table[at] = (table[at] | (uint64_t)keys[i] << 32) + 1;
-    }
-    return pairs;
-}
-
-/* By the birthday paradox, a few times the square root of the rows meet often enough to tell how
- * likely two rows are to agree. Unlike a count of distinct values, that figure notices a hub. */
-static double sample_fanout(const struct relation *relation, struct job *job, uint32_t column) {
-    size_t wanted = (size_t)(3 * sqrt((double)relation->count)) + 16;
-    bool whole = wanted >= relation->count;
-    if (whole)
-        wanted = relation->count;
-    uint64_t *table = memory_allocate(job, 3 * wanted, sizeof *table);
-    if (!table)
-        return 1;
-    uint32_t *rows = (uint32_t *)(table + 2 * wanted), *values = rows + wanted;
-    size_t taken = 0;
-    for (size_t i = 0; i < wanted; i++) {
-        rows[i] = (uint32_t)(whole ? i : hash_slot(hash_tag(hash_step(0, i + 1)), relation->count));
-        prefetch(relation_row(relation, rows[i]) + column);
-    }
-    for (size_t i = 0; i < wanted; i++) {
-        size_t row = rows[i];
-        if (!relation_verify(relation, job, row, row + 1))
-            break;
-        rows[taken] = (uint32_t)row;
-        values[taken] = relation_row(relation, row)[column];
-        taken += !row_is_retired(relation_row(relation, row));
-    }
-    double repeats = count_equal_pairs(rows, taken, table);
-    double agreeing = count_equal_pairs(values, taken, table) - repeats;
-    double pairs = (double)taken * ((double)taken - 1) / 2 - repeats;
-    memory_free(table);
-    return pairs > 0 ? 1 + ((double)relation_size(relation) - 1) * agreeing / pairs : 1;
-}
-
-double relation_fanout(struct relation *relation, struct job *job, uint32_t column) {
-    struct column *statistics = &relation->columns[column];
-    if (relation->count < 2)
-        return 1;
-    if (relation->count >= 2 * (size_t)statistics->measured_at) {
-        double fanout = sample_fanout(relation, job, column);
-        if (job_failed(job))
-            return 1;
-        statistics->fanout = (float)fanout;
-        statistics->measured_at = (uint32_t)relation->count;
-    }
-    return statistics->fanout;
 }

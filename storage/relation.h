@@ -98,7 +98,4 @@ bool relations_reserve_expected(struct relation *const *relations, size_t count,
 /* Makes the rows inserted so far visible. */
 void relation_publish(struct relation *relation);
 
-/* An estimate, from a sample, of how many rows share a row's value in the column. */
-double relation_fanout(struct relation *relation, struct job *job, uint32_t column);
-
 #endif

@@ -14,7 +14,7 @@
 enum { BATCH = 512 };
 
 enum rowset_layout {
-    ROWSET_INLINE, /* a slot is the tuple itself, of one or two terms */
+    ROWSET_INLINE, /* a slot is the complement of the tuple, of one or two terms */
     ROWSET_BITMAP, /* a bit for each term: dense unary relations */
     ROWSET_ROWS,   /* a slot is a tag of the key and a row number */
     ROWSET_NONE    /* every row counts as new */

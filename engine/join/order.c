@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "storage/fanout.h"
 #include "storage/index.h"
 
 static const double PROBE_COST = 3, FETCH_COST = 2, BITMAP_COST = 1, ACTION_COST = 4;
@@ -25,7 +26,7 @@ struct binding {
 
 struct search {
     struct arena *arena;
-    const struct team *team;
+    struct team *team;
     const struct join *join;
     enum caution caution;
     const bool *needed;
@@ -49,7 +50,7 @@ struct selection {
 
 static double distinct_values(const struct search *search, struct relation *relation,
                               uint32_t column) {
-    double fanout = relation_fanout(relation, search->team->job, column);
+    double fanout = relation_fanout(relation, search->team, column);
     return fmax(1, (double)relation_size(relation) / fanout);
 }
 
@@ -117,7 +118,7 @@ static void consider_indexes(const struct search *search, struct visit *visit,
     if (search->caution == GUARD_WORST_CASE || selection->bound_count == 1)
         return;
     for (uint32_t i = 0; i < selection->bound_count; i++) {
-        fetched = relation_fanout(relation, search->team->job, search->columns[i]);
+        fetched = relation_fanout(relation, search->team, search->columns[i]);
         consider_index(search, visit, METHOD_ONE_COLUMN, &search->columns[i], 1,
                        tuples * (PROBE_COST + FETCH_COST * fetched));
     }
@@ -314,7 +315,7 @@ static struct order order_freely(struct search *search) {
     return best;
 }
 
-struct order order_join(struct arena *arena, const struct team *team, const struct join *join,
+struct order order_join(struct arena *arena, struct team *team, const struct join *join,
                         struct delta delta, enum caution caution) {
     uint32_t widest = 0;
     for (uint32_t i = 0; i < join->pattern_count; i++) {

@@ -48,7 +48,7 @@ enum caution {
     GUARD_WORST_CASE
 };
 
-struct order order_join(struct arena *arena, const struct team *team, const struct join *join,
+struct order order_join(struct arena *arena, struct team *team, const struct join *join,
                         struct delta delta, enum caution caution);
 
 #endif

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <sys/stat.h>
 
+#include "storage/fanout.h"
 #include "storage/index.h"
 #include "storage/io/snapshot.h"
 #include "storage/io/snapshot_sections.h"
@@ -128,7 +129,8 @@ static void write_column(struct writing *writing, const struct task *task) {
     struct index *index = index_build_compact(task->relation, file->job, task->column);
     if (!index)
         return;
-    record->fanout = (float)relation_fanout(task->relation, file->job, task->column);
+    struct team solo = team_solo(file->job);
+    record->fanout = (float)relation_fanout(task->relation, &solo, task->column);
     record->is_dense = index->dense;
     record->lowest = index->lowest;
     record->keys =

@@ -1,6 +1,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
+#include "storage/fanout.h"
 #include "storage/io/csv.h"
 #include "tests/support/fixture.h"
 #include "tests/support/snapshots.h"
@@ -112,7 +113,7 @@ FIXTURE_TEST(picks_the_smallest_index_and_verifies_only_what_is_read) {
     const struct index *groups = index_find(relation, &(uint32_t){1}, 1);
     assert_true(keys->dense && !keys->next);
     assert_true(!groups->dense && groups->slot_count < 2UL * GROUPS);
-    assert_in_range(relation_fanout(relation, &fixture->job, 1), 700, 1300);
+    assert_in_range(relation_fanout(relation, fixture_team(fixture, 1), 1), 700, 1300);
 
     term_id key = dictionary_find(&database->dictionary, &fixture->job, slice_of("k777"));
     assert_int_equal(count_chain(&fixture->job, relation, 0, key), 1);
