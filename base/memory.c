@@ -72,8 +72,10 @@ static void *finish(struct job *job, union header *header, size_t bytes, size_t 
     }
     header->memory = memory;
     header->bytes = bytes;
-    if (is_mapped(bytes) && memory->place)
-        memory->place(memory->place_context, header + 1, bytes);
+    if (is_mapped(bytes) && memory->place) {
+        struct extent all = pages_extent(header + 1, bytes);
+        memory->place(memory->place_context, all.start, all.bytes);
+    }
     return header + 1;
 }
 

@@ -1,5 +1,6 @@
 #include "base/pages.h"
 
+#include <errno.h>
 #include <stdint.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -10,64 +11,69 @@
  * It does not hold on to the gap, which Linux fills from the far end. */
 enum { ROOM_TO_GROW = 32 };
 
-static char *map_in_gap(size_t bytes, size_t gap) {
+struct extent pages_extent(void *block, size_t bytes) {
+    size_t page = (size_t)getpagesize();
+    return (struct extent){(char *)block - page, page + bytes};
+}
+
+/* Takes the addresses for a block, at the start of a gap. They cannot be used yet. */
+static char *reserve(size_t bytes, size_t gap) {
     char *start = mmap(NULL, gap + HUGE_PAGE, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (start == MAP_FAILED)
         return NULL;
-    size_t page = (size_t)getpagesize(), before = HUGE_PAGE - (uintptr_t)start % HUGE_PAGE;
-    size_t after = gap + HUGE_PAGE - before - bytes;
-    char *block = start + before;
-    if (before > page)
-        munmap(start, before - page);
-    if (after)
-        munmap(block + bytes, after);
-    if (mprotect(block - page, page + bytes, PROT_READ | PROT_WRITE) != 0) {
-        pages_unmap(block, bytes);
-        return NULL;
-    }
-    madvise(block, bytes, MADV_HUGEPAGE);
+    char *block = start + HUGE_PAGE - (uintptr_t)start % HUGE_PAGE, *end = start + gap + HUGE_PAGE;
+    char *first = pages_extent(block, bytes).start;
+    if (first > start)
+        munmap(start, (size_t)(first - start));
+    if (end > block + bytes)
+        munmap(block + bytes, (size_t)(end - block) - bytes);
     return block;
 }
 
 /* Under `ulimit -v`, even a brief search could make another thread's mapping fail. */
-static bool has_addresses_to_spare(size_t bytes) {
+static char *reserve_to_grow(size_t bytes) {
     struct rlimit limit;
-    return bytes < SIZE_MAX / 2 / ROOM_TO_GROW && getrlimit(RLIMIT_AS, &limit) == 0 &&
-           limit.rlim_cur == RLIM_INFINITY;
+    bool may_search = bytes < SIZE_MAX / 2 / ROOM_TO_GROW && getrlimit(RLIMIT_AS, &limit) == 0 &&
+                      limit.rlim_cur == RLIM_INFINITY;
+    return may_search ? reserve(bytes, ROOM_TO_GROW * bytes) : NULL;
 }
 
 void *pages_map(size_t bytes, bool may_grow) {
-    char *block =
-        may_grow && has_addresses_to_spare(bytes) ? map_in_gap(bytes, ROOM_TO_GROW * bytes) : NULL;
-    return block ? block : map_in_gap(bytes, bytes);
+    char *block = may_grow ? reserve_to_grow(bytes) : NULL;
+    if (!block && !(block = reserve(bytes, bytes)))
+        return NULL;
+    struct extent all = pages_extent(block, bytes);
+    if (mprotect(all.start, all.bytes, PROT_READ | PROT_WRITE) != 0) {
+        pages_unmap(block, bytes);
+        return NULL;
+    }
+    madvise(all.start, all.bytes, MADV_HUGEPAGE);
+    return block;
 }
 
-/* ThreadSanitizer does not follow mremap, and would blame the addresses' previous owner. */
-#if defined(__has_feature)
-#if __has_feature(thread_sanitizer)
-#define CAN_REMAP false
-#endif
-#endif
-#ifndef CAN_REMAP
-#define CAN_REMAP true
-#endif
+/* No way needs more memory than the growth, so a block can come close to any limit. */
+static char *remap(struct extent old, size_t new_bytes) {
+    size_t page = (size_t)getpagesize(), length = page + new_bytes;
+    char *start = mremap(old.start, old.bytes, length, 0);
+    char *target = start == MAP_FAILED ? reserve_to_grow(new_bytes) : NULL;
+    /* If this fails, the target may be another thread's by now. Leaving it costs only addresses. */
+    if (target)
+        start = mremap(old.start, old.bytes, length, MREMAP_MAYMOVE | MREMAP_FIXED, target - page);
+    if (start == MAP_FAILED)
+        start = mremap(old.start, old.bytes, length, MREMAP_MAYMOVE);
+    return start == MAP_FAILED ? NULL : start + page;
+}
 
 void *pages_grow(void *block, size_t bytes, size_t new_bytes) {
-    if (CAN_REMAP && mremap(block, bytes, new_bytes, 0) != MAP_FAILED)
-        return block;
-    void *moved = pages_map(new_bytes, true);
-    if (!moved)
-        return NULL;
-    if (!CAN_REMAP) {
-        memcpy(moved, block, bytes);
+    void *grown = PAGES_CAN_MOVE ? remap(pages_extent(block, bytes), new_bytes) : NULL;
+    if (grown || (PAGES_CAN_MOVE && errno == ENOMEM))
+        return grown;
+    grown = pages_map(new_bytes, true);
+    if (grown) {
+        memcpy(grown, block, bytes);
         pages_unmap(block, bytes);
-        return moved;
     }
-    bool has_moved =
-        mremap(block, bytes, new_bytes, MREMAP_MAYMOVE | MREMAP_FIXED, moved) != MAP_FAILED;
-    /* A failed move may have unmapped its target, and another thread may own that by now. */
-    pages_unmap(has_moved ? block : moved, 0);
-    return has_moved ? moved : NULL;
+    return grown;
 }
 
 void pages_trim(void *block, size_t bytes, size_t new_bytes) {
@@ -75,6 +81,6 @@ void pages_trim(void *block, size_t bytes, size_t new_bytes) {
 }
 
 void pages_unmap(void *block, size_t bytes) {
-    size_t page = (size_t)getpagesize();
-    munmap((char *)block - page, page + bytes);
+    struct extent all = pages_extent(block, bytes);
+    munmap(all.start, all.bytes);
 }

@@ -48,6 +48,7 @@ struct chase *chase_create(struct arena *arena, struct team *team, const struct 
     chase->explained = options->explained;
     chase->scratch = arena_child(arena);
     chase->network = network_create(arena, program, input, options);
+    network_skip_lookups(chase->network, chase->scratch, team, options->least_unchecked_rows);
     chase->agenda = agenda_create(arena, chase->network);
     chase->equality = equality_create(arena, team, input->space, options->unique_names);
     chase->executor = executor_create(arena, team, chase->equality, input->term_limit);

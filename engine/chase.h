@@ -33,8 +33,8 @@ struct chase_options {
     bool explained;         /* record the order of each join */
     bool timed;             /* measure each rule's time */
 
-    /* A relation that is filled from so many stored rows may inherit their repeats, which then
-     * count as facts. 0 for none. */
+    /* A relation that is filled from so many stored rows may inherit a few repeats, which
+     * then count as facts. 0 for none. */
     size_t least_unchecked_rows;
 
     /* Predicates that will be asked for afterwards, though no rule need mention them. */

@@ -14,22 +14,12 @@ static inline uint64_t pack_range(uint64_t begin, uint64_t end) {
     return end << 32 | begin;
 }
 
-void team_unpin_leader(const struct team *team) {
-    if (team->topology)
-        topology_unpin(team->topology);
-}
-
-static void dismiss(void *team) {
-    team_unpin_leader(team);
-}
-
 struct team *team_create(struct arena *arena, const struct topology *topology) {
     struct team *team = arena_new(arena, struct team);
     *team = team_solo(arena->job);
     team->topology = topology;
     team->size = topology_threads(topology);
     team->shares = arena_array(arena, struct share, team->size);
-    arena_defer(arena, dismiss, team);
     return team;
 }
 
@@ -100,6 +90,7 @@ bool team_run(struct team *team, void (*body)(void *context, uint32_t worker), v
             team->shares[worker].busy_seconds = clock_seconds() - begin;
         }
     }
+    topology_unpin(team->topology);
     team->statistics.barriers++;
     team->statistics.region_seconds += clock_seconds() - start;
     for (uint32_t worker = 0; worker < team->size; worker++)

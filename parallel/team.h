@@ -28,9 +28,6 @@ struct team {
 
 struct team *team_create(struct arena *arena, const struct topology *topology);
 
-/* The leader may stay pinned after a region, until this or the end of the team's arena. */
-void team_unpin_leader(const struct team *team);
-
 /* A team of the calling thread alone, which also works inside another team's region. */
 static inline struct team team_solo(struct job *job) {
     return (struct team){.job = job, .size = 1, .grain_divisor = 1};

@@ -1,6 +1,7 @@
 #include "parallel/topology.h"
 
 #include <hwloc.h>
+#include <sched.h>
 #include <stdlib.h>
 
 #include "base/memory.h"
@@ -162,6 +163,10 @@ void topology_pin(const struct topology *topology, uint32_t worker) {
     if (!topology->pins)
         topology_unpin(topology);
     if (!topology->pins || pinned_to == seat->cpu->os_index + 1)
+        return;
+    /* The other CPUs are taken, so the leader stays without the two calls in each region. */
+    if (worker == 0 && topology->placement.pinning == PIN_AUTO &&
+        sched_getcpu() == (int)seat->cpu->os_index)
         return;
     (void)hwloc_set_cpubind(topology->machine, seat->cpu->cpuset, HWLOC_CPUBIND_THREAD);
     choose_arena(topology, seat);

@@ -11,11 +11,18 @@ enum { SAMPLING_GRAIN = 1 << 10 };
 struct sample {
     struct job *job;
     const struct relation *relation;
-    uint32_t column;
+    uint32_t column; /* or the width, for a hash of the row */
     bool is_whole;
     uint32_t *rows;
     term_id *values; /* TERM_NONE for a retired row */
 };
+
+static term_id value_in(const struct sample *sample, const term_id *row) {
+    uint32_t width = sample->relation->width;
+    if (sample->column < width)
+        return row[sample->column];
+    return hash_tag(hash_bytes(row, width * sizeof *row));
+}
 
 static void draw_rows(void *context, uint32_t worker, size_t begin, size_t end) {
     (void)worker;
@@ -26,12 +33,12 @@ static void draw_rows(void *context, uint32_t worker, size_t begin, size_t end) 
         rows[i] = (uint32_t)(sample->is_whole
                                  ? i
                                  : hash_slot(hash_tag(hash_step(0, i + 1)), relation->count));
-        prefetch(relation_row(relation, rows[i]) + sample->column);
+        prefetch(relation_row(relation, rows[i]) + sample->column % relation->width);
     }
     for (size_t i = begin;
          i < end && relation_verify(relation, sample->job, rows[i], rows[i] + 1UL); i++) {
         const term_id *row = relation_row(relation, rows[i]);
-        sample->values[i] = row_is_retired(row) ? TERM_NONE : row[sample->column];
+        sample->values[i] = row_is_retired(row) ? TERM_NONE : value_in(sample, row);
     }
 }
 
@@ -88,4 +95,8 @@ double relation_fanout(struct relation *relation, struct team *team, uint32_t co
         statistics->measured_at = (uint32_t)relation->count;
     }
     return statistics->fanout;
+}
+
+double relation_repeats(struct relation *relation, struct team *team) {
+    return relation_fanout(relation, team, relation->width);
 }

@@ -9,4 +9,7 @@
  * the relation doubles. 1 if the job fails. */
 double relation_fanout(struct relation *relation, struct team *team, uint32_t column);
 
+/* The same for how often a whole row occurs. */
+double relation_repeats(struct relation *relation, struct team *team);
+
 #endif

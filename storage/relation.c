@@ -25,7 +25,7 @@ struct relation *relation_create(struct arena *arena, uint32_t arity) {
     relation->arity = arity;
     relation->width = relation->key_width = arity ? arity : 1;
     relation->set_is_complete = true;
-    relation->columns = arena_array(arena, struct column, relation->width);
+    relation->columns = arena_array(arena, struct column, relation->width + 1);
     relation->index_lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     arena_defer(arena, destroy, relation);
     return relation;

@@ -1,9 +1,9 @@
 /* A relation is an append-only array of rows, so what is new since any moment is a range.
  *
  * A *shared* relation no longer changes, and any number of jobs may read it and ask for its indexes
- * and statistics. Loaded ones may hold duplicates. Any other relation belongs to one job and lives
- * in phases: workers insert while others read the rows below `count`; between phases the leader
- * reserves room and publishes. Memory moves only between phases.
+ * and statistics. Loaded ones may hold duplicates, and so may any that has no set. Any other
+ * relation belongs to one job and lives in phases: workers insert while others read the rows below
+ * `count`; between phases the leader reserves room and publishes. Memory moves only between phases.
  *
  * Functions that return false or NULL have failed the job; none throws unless it takes an arena. */
 #ifndef STORAGE_RELATION_H
@@ -39,7 +39,7 @@ struct relation {
     size_t capacity;
     size_t expected; /* see relations_reserve_expected */
     struct rowset set;
-    struct column *columns;
+    struct column *columns;    /* and one more, for whole rows */
     const struct guard *guard; /* set if the rows belong to a snapshot */
 
     _Atomic(struct index *) indexes;

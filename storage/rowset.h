@@ -45,7 +45,7 @@ struct insertion {
     uint32_t failed_exchanges;
 };
 
-/* Appends the rows that are new. Returns false, having done nothing, if there is no room. */
+/* Appends the rows that the set lacks. Returns false, having done nothing, if there is no room. */
 bool rowset_insert(struct relation *relation, struct insertion *insertion);
 
 /* Lists the positions of the rows that are present, and returns how many there are. */

@@ -19,7 +19,7 @@ enum { RELEVANCE_QUERIES_AT_ONCE = 128 }; /* one fixpoint for more would grow to
 struct relevance_input {
     const struct program *rules; /* singularized and Skolemized, without goal rules */
     const rule_list *queries;    /* each singularized, over the symbols of `rules` */
-    size_t query_count;
+    size_t query_count;          /* best no more than RELEVANCE_QUERIES_AT_ONCE */
     const struct abstraction *abstraction;
     struct evaluator *evaluator;
     bool una;

@@ -51,7 +51,6 @@ static void settle(struct delivery *delivery, const quarry_summary *summary) {
 static void hand_over(struct delivery *delivery, quarry_result *result) {
     struct job *job = delivery->arena->job;
     settle(delivery, &result->summary);
-    team_unpin_leader(delivery->request.team);
     if (delivery->on_result && delivery->on_result(delivery->context, result))
         job_fail(job, QUARRY_LIMIT, "error: interrupted");
     if (job_failed(job))

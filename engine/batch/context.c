@@ -129,11 +129,12 @@ struct chase_input origin_input(const struct origin *origin) {
 
 struct chase_options context_chase_options(const struct context *context) {
     const struct settings *settings = context->settings;
+    /* The paper's modes and a limit on facts both need exact counts. */
+    bool may_repeat = settings->mode == MODE_AUTO && !settings->max_facts;
     return (struct chase_options){
         .unique_names = settings->una ? context->vocabulary : NULL,
         .max_facts = settings->max_facts,
         .explained = settings->explain,
         .timed = settings->profile,
-        .least_unchecked_rows =
-            settings->mode == MODE_AUTO ? team_grain(context->team, LEAST_UNCHECKED_ROWS) : 0};
+        .least_unchecked_rows = may_repeat ? team_grain(context->team, LEAST_UNCHECKED_ROWS) : 0};
 }

@@ -345,7 +345,6 @@ struct network *network_create(struct arena *arena, const struct program *progra
     }
     network_group_by_keys(network);
     connect(network, scratch);
-    network_skip_lookups(network, scratch, options->least_unchecked_rows);
     arena_release(scratch);
     return network;
 }

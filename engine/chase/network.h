@@ -57,7 +57,7 @@ void network_group_by_keys(struct network *network);
 
 /* Spares the tables and sets that could only ever confirm that a row is new. For
  * `least_unchecked_rows`, see struct chase_options. */
-void network_skip_lookups(struct network *network, struct arena *scratch,
+void network_skip_lookups(struct network *network, struct arena *scratch, struct team *team,
                           size_t least_unchecked_rows);
 
 #endif

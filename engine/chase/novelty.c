@@ -4,12 +4,16 @@
  * invention of its own, keyed by all its variables, each row gets nulls that no other has. So:
  * - if the relation has no repeats, the invention need not remember its keys;
  * - a relation whose every row has such a null, or is copied from one stored relation, has only the
- *   repeats that the stored data has, and needs no set. */
+ *   repeats that the stored data has, and needs no set if those are few. */
 #include "engine/chase/network.h"
+#include "storage/fanout.h"
+
+static const double TOLERABLE_REPEATS = 1.3; /* of a stored row, on average */
 
 struct survey {
     struct network *network;
     struct arena *scratch;
+    struct team *team;
     struct inflow {
         uint32_t writers, copies;
         size_t stored_rows; /* that its rules read */
@@ -78,6 +82,16 @@ static void survey_rule(struct survey *survey, const struct network_rule *rule,
     }
 }
 
+/* Sampling takes time, so it is left until nothing else calls for a set. */
+static void check_for_repeats(struct survey *survey, const struct network_rule *rule) {
+    for (uint32_t at = 0; at < rule->join.action_count; at++) {
+        struct inflow *inflow = &survey->inflows[rule->writes[at]];
+        if (!inflow->needs_set && rule->join.patterns->relation->shared)
+            inflow->needs_set =
+                relation_repeats(rule->join.patterns->relation, survey->team) > TOLERABLE_REPEATS;
+    }
+}
+
 static void drop_sets(struct survey *survey, size_t least_rows) {
     const struct network *network = survey->network;
     const struct network_rule **last_rules =
@@ -85,12 +99,18 @@ static void drop_sets(struct survey *survey, size_t least_rows) {
     for (size_t i = 0; i < network->rules.count; i++)
         survey_rule(survey, &network->rules.items[i], last_rules);
     for (size_t slot = 0; slot < network->slots.count; slot++) {
-        struct relation *relation = network->slots.items[slot].relation;
+        const struct relation *relation = network->slots.items[slot].relation;
         /* The set of a unary relation is a bitmap, which is worth having. */
-        if (!survey->inflows[slot].needs_set && survey->inflows[slot].stored_rows >= least_rows &&
-            relation->width > 1 && relation->key_width == relation->width)
-            relation_allow_repeats(relation);
+        survey->inflows[slot].needs_set |= survey->inflows[slot].stored_rows < least_rows ||
+                                           relation->width == 1 ||
+                                           relation->key_width < relation->width;
     }
+    for (size_t i = 0; i < network->rules.count; i++)
+        check_for_repeats(survey, &network->rules.items[i]);
+    job_check(survey->team->job);
+    for (size_t slot = 0; slot < network->slots.count; slot++)
+        if (!survey->inflows[slot].needs_set)
+            relation_allow_repeats(network->slots.items[slot].relation);
 }
 
 static void drop_tables(const struct survey *survey, struct network_rule *rule) {
@@ -103,12 +123,12 @@ static void drop_tables(const struct survey *survey, struct network_rule *rule) 
     }
 }
 
-void network_skip_lookups(struct network *network, struct arena *scratch,
+void network_skip_lookups(struct network *network, struct arena *scratch, struct team *team,
                           size_t least_unchecked_rows) {
     for (size_t i = 0; i < network->rules.count; i++)
         if (network->rules.items[i].merges)
             return;
-    struct survey survey = {network, scratch,
+    struct survey survey = {network, scratch, team,
                             arena_array(scratch, struct inflow, network->slots.count)};
     for (size_t i = 0; i < network->rules.count; i++)
         count_writers(&survey, &network->rules.items[i]);

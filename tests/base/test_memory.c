@@ -1,5 +1,8 @@
+#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 
 #include "tests/support/fixture.h"
 
@@ -81,6 +84,40 @@ FIXTURE_TEST(a_block_that_is_hemmed_in_moves_to_grow) {
     memory_free(moved);
 }
 
+static size_t mapped_bytes(const char *field) {
+    char text[4096] = "";
+    FILE *status = fopen("/proc/self/status", "re");
+    assert_true(fread(text, 1, sizeof text - 1, status) > 0);
+    fclose(status);
+    return strtoull(strstr(text, field) + strlen(field), NULL, 10) * 1024;
+}
+
+static void grow_under_limit(struct fixture *fixture, int resource, const char *field) {
+    struct rlimit usual;
+    getrlimit(resource, &usual);
+    char *block = memory_allocate(&fixture->job, 200, MEBIBYTE);
+    block[0] = 'x';
+    char *neighbour =
+        mmap(block + 200 * MEBIBYTE, 1, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    setrlimit(resource, &(struct rlimit){mapped_bytes(field) + 50 * MEBIBYTE, usual.rlim_max});
+    char *refused = memory_resize(&fixture->job, block, 260, MEBIBYTE);
+    char *grown = memory_resize(&fixture->job, block, 240, MEBIBYTE);
+    setrlimit(resource, &usual);
+    job_forget(&fixture->job);
+    assert_null(refused);
+    assert_non_null(grown);
+    assert_int_equal(grown[0], 'x');
+    munmap(neighbour, 1);
+    memory_free(grown);
+}
+
+FIXTURE_TEST(under_ulimit_a_block_needs_room_only_for_its_growth) {
+    if (!PAGES_CAN_MOVE)
+        return;
+    grow_under_limit(fixture, RLIMIT_AS, "VmSize:");
+    grow_under_limit(fixture, RLIMIT_DATA, "VmData:");
+}
+
 /* Also makes the job fresh again. */
 static void assert_refused(struct fixture *fixture, const void *block, const char *cause) {
     assert_null(block);
@@ -132,6 +169,7 @@ int main(void) {
         cmocka_unit_test(zeroed_blocks_are_zero_after_reuse),
         cmocka_unit_test(resizing_keeps_the_contents_between_heap_and_mapping),
         cmocka_unit_test(a_block_that_is_hemmed_in_moves_to_grow),
+        cmocka_unit_test(under_ulimit_a_block_needs_room_only_for_its_growth),
         cmocka_unit_test(the_limit_refuses_and_leaves_the_old_block_whole),
         cmocka_unit_test(impossible_sizes_are_refused),
         cmocka_unit_test(the_countdown_fails_exactly_one_allocation),

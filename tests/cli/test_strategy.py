@@ -94,9 +94,17 @@ class StrategyTest(CommandTest):
 
     def test_repeated_lines_give_no_repeated_answers(self):
         rules = "e(?x,?y) -> r(?x,?y), r3(?x,?y,?n) . e(?x,?y) -> a(?x) . a(?x) -> r(?x,?n) ."
-        results = self.run_on(rules, "p(?x,?y) <- r(?x,?y) . q(?x,?y) <- r3(?x,?y,?n), r(?x,?y) .",
-                              self.path(30000) * 3)
-        self.assertEqual([result["answers"] for result in results], [30000, 30000])
+        queries = "p(?x,?y) <- r(?x,?y) . q(?x,?y) <- r3(?x,?y,?n), r3(?z,?w,?n), r(?x,?y) ."
+        results = self.run_on(rules, queries, self.path(70000) + self.path(100))
+        self.assertEqual([result["answers"] for result in results], [70000, 70000])
+
+    def test_repeated_lines_neither_swell_the_chase_nor_reach_a_limit(self):
+        rules, query = "e(?x,?y) -> t(?x,?y,?n) .", "q(?x,?z) <- t(?x,?y,?n), t(?z,?w,?n) ."
+        result, = self.run_on(rules, query, self.path(100) * 1000)
+        self.assertEqual((result["answers"], result["derived_facts"]), (100, 200))
+        result, = self.run_on(rules, query, self.path(70000) + self.path(100),
+                              "--max-facts", 140000)
+        self.assertEqual(result["derived_facts"], 140000)
 
     def test_explain_gives_the_reason_the_passes_and_the_joins(self):
         self.run_on(HIERARCHY, "q(?y) <- t(n7,?y,?n) .", self.path(100000))

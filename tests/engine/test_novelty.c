@@ -1,4 +1,5 @@
-/* Which look-ups the chase may skip. Predicates whose names start with `s` have stored rows. */
+/* Which look-ups the chase may skip. Predicates whose names start with `s` have stored rows,
+ * which differ except in `same`. */
 #include "engine/chase/network.h"
 #include "tests/support/parse.h"
 #include "transforms/skolemize.h"
@@ -12,10 +13,11 @@ static struct relation *relation_of(const void *context, const struct signature 
     if (predicate->name[0] != 's')
         return NULL;
     struct relation *relation = relation_create(&fixture->arena, predicate->arity);
-    relation_adopt(
-        relation,
-        memory_allocate_zeroed(&fixture->job, STORED_ROWS, relation->width * sizeof(term_id)),
-        STORED_ROWS);
+    size_t cells = (size_t)STORED_ROWS * relation->width;
+    term_id *rows = memory_allocate(&fixture->job, cells, sizeof *rows);
+    for (term_id i = 0; i < cells; i++)
+        rows[i] = strcmp(predicate->name, "same") == 0 ? 1 : i + 1;
+    relation_adopt(relation, rows, STORED_ROWS);
     return relation;
 }
 
@@ -25,9 +27,9 @@ static const char *shortcuts(struct fixture *fixture, const char *rules, const c
     struct arena *arena = &fixture->arena;
     struct program program = parse_program(fixture, rules, query);
     program = skolemize(arena, &program);
-    const struct network *network = network_create(
-        arena, &program, &(struct chase_input){.relation_of = relation_of, .context = fixture},
-        &(struct chase_options){.least_unchecked_rows = least_unchecked_rows});
+    struct chase_input input = {.relation_of = relation_of, .context = fixture};
+    struct network *network = network_create(arena, &program, &input, &(struct chase_options){0});
+    network_skip_lookups(network, arena, fixture_team(fixture, 1), least_unchecked_rows);
     const char *text = "";
     for (size_t i = 0; i < network->slots.count; i++)
         if (network->slots.items[i].relation->set.layout == ROWSET_NONE)
@@ -59,7 +61,8 @@ FIXTURE_TEST(a_source_with_repeats_keeps_its_table) {
 }
 
 FIXTURE_TEST(whatever_could_repeat_a_row_keeps_its_look_ups) {
-    const char *const cases[] = {"s(?x,?y) -> r(?x,?y) . sb(?x,?y) -> r(?x,?y) .",
+    const char *const cases[] = {"same(?x,?y) -> r(?y,?x), t(?x,?y,?n) .",
+                                 "s(?x,?y) -> r(?x,?y) . sb(?x,?y) -> r(?x,?y) .",
                                  "s(?x,?y) -> r(?x,?y) . r(?x,?y) -> r(?y,?x) .",
                                  "s(?x,?y,?z) -> r(?x,?y) .",
                                  "s(?x,?y), sb(?x,?y) -> r(?x,?y) .",

@@ -95,13 +95,11 @@ static void do_nothing(void *context, uint32_t worker) {
     (void)worker;
 }
 
-FIXTURE_TEST(the_leader_gets_its_cpus_back_when_the_team_goes) {
+FIXTURE_TEST(the_leader_gets_its_cpus_back_after_a_region) {
     cpu_set_t before, now;
     assert_int_equal(sched_getaffinity(0, sizeof before, &before), 0);
     const struct topology *topology = place(fixture, 2, PIN_COMPACT);
-    struct arena *call = arena_child(&fixture->arena);
-    assert_true(team_run(team_create(call, topology), do_nothing, NULL));
-    arena_release(call);
+    assert_true(team_run(team_create(&fixture->arena, topology), do_nothing, NULL));
     assert_int_equal(sched_getaffinity(0, sizeof now, &now), 0);
     assert_true(CPU_EQUAL(&before, &now));
 }
@@ -115,7 +113,7 @@ int main(void) {
         cmocka_unit_test(a_worker_takes_its_own_morsels_then_its_nodes_then_the_rest),
         cmocka_unit_test_setup(on_the_real_machine_pinning_binds_and_unpinning_restores,
                                stop_pretending),
-        cmocka_unit_test(the_leader_gets_its_cpus_back_when_the_team_goes),
+        cmocka_unit_test(the_leader_gets_its_cpus_back_after_a_region),
     };
     return cmocka_run_group_tests(tests, pretend_four_nodes, NULL);
 }
