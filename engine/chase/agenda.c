@@ -37,6 +37,9 @@ static void assign_levels(struct agenda *agenda, struct arena *arena) {
         const struct network_rule *rule = &network->rules.items[i];
         /* Merging early spares the rules above from working on rows that will be rewritten. */
         agenda->levels[i] = rule->is_goal ? GOAL_LEVEL : depths[components[i]] + !rule->merges;
+        /* A stored row that a rule found first would count as derived. */
+        if (rule->copies_stored)
+            agenda->levels[i] = 0;
         agenda->has_merges |= rule->merges;
     }
 }

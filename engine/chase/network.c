@@ -288,7 +288,8 @@ static void add_copy_rule(struct network *network, struct relation *stored, uint
                                          arena_copy(arena, &action, 1, sizeof action), 1, 1,
                                          stored->arity, NULL},
                                 .reads = arena_copy(arena, &source, 1, sizeof source),
-                                .writes = arena_copy(arena, &slot, 1, sizeof slot)};
+                                .writes = arena_copy(arena, &slot, 1, sizeof slot),
+                                .copies_stored = true};
     vector_push(arena, &network->rules, rule);
 }
 

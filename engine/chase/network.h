@@ -23,6 +23,7 @@ struct network_rule {
     uint32_t condition_count;
     bool is_goal;
     bool merges;
+    bool copies_stored; /* it brings a predicate's stored rows into its own relation */
 
     /* Its progress. */
     bool started;

@@ -92,6 +92,12 @@ class StrategyTest(CommandTest):
             # r has two facts for each edge, a one, r2 one short of two, and q one.
             self.assertEqual((result["answers"], result["derived_facts"]), (70000, 6 * 70000 - 1))
 
+    def test_stored_rows_never_count_as_derived(self):
+        self.write("f.csv", "n0,n1\nn1,n2\nn7,n8\n")
+        result, = self.run_on("f(?x,?y) -> e(?x,?y) .", "q() <- e(n7,?y) .", self.path(3),
+                              "-d", "f.csv", "--mode", "mat")
+        self.assertEqual((result["answers"], result["derived_facts"]), (1, 2))
+
     def test_repeated_lines_give_no_repeated_answers(self):
         rules = "e(?x,?y) -> r(?x,?y), r3(?x,?y,?n) . e(?x,?y) -> a(?x) . a(?x) -> r(?x,?n) ."
         queries = "p(?x,?y) <- r(?x,?y) . q(?x,?y) <- r3(?x,?y,?n), r3(?z,?w,?n), r(?x,?y) ."
