@@ -26,6 +26,7 @@ struct column {
     _Atomic uint32_t measured_at;
 };
 
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): the counters need their own line. */
 struct relation {
     uint32_t arity;
     uint32_t width;     /* terms in a row: a nullary row is one TERM_PADDING */

@@ -76,6 +76,7 @@ static bool insert_bits(struct relation *relation, struct insertion *insertion) 
     if (count == 0)
         return true;
     for (uint32_t i = 0; i < count; i++)
+        /* NOLINTNEXTLINE(clang-analyzer-core.*): the first `count` are set. */
         prefetch_to_write(&set.slots[absent[i] / 64]);
     if (!promise_rows(relation, count))
         return false;

@@ -58,9 +58,9 @@ def trial(lab: Lab, scenario: Scenario, mode: str = "auto", *, threads: int = 0,
     timeout = timeout or options.timeout
     settings: Command = ["--mode", mode, "--threads", threads or options.threads, *extra]
     label = " ".join(["quarry", *map(str, settings), *(["--una"] if scenario.una else [])])
+    confinement: Command = [] if cpu is None else ["taskset", "--cpu-list", cpu]
     command: Command = [
-        *([] if cpu is None else ["taskset", "--cpu-list", cpu]),
-        lab.binary("quarry"), "answer", *scenario.arguments(), *settings,
+        *confinement, lab.binary("quarry"), "answer", *scenario.arguments(), *settings,
         "--timeout", timeout, "--max-memory", f"{options.max_memory}M", "--stats", "stats.json",
         *(["--output", "answers"] if to_files else [])]
 

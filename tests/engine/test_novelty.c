@@ -68,10 +68,10 @@ FIXTURE_TEST(whatever_could_repeat_a_row_keeps_its_look_ups) {
                                  "s(?x,?y), sb(?x,?y) -> r(?x,?y) .",
                                  "s(?x,?y) -> r(?x,?n,?y), r(?y,?n,?x) .",
                                  "s(?x,?y,?z) -> a(?x,?y) . a(?x,?y) -> r(?x,?n) .",
-                                 "sa(?x) -> a(?x) . a(?x), sb(?x) -> r(?x,?n) .",
-                                 COPY_AND_NULLS "sb(?x,?y) -> ?x = ?y ."};
+                                 "sa(?x) -> a(?x) . a(?x), sb(?x) -> r(?x,?n) ."};
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++)
         assert_string_equal(shortcuts(fixture, cases[i], NULL, 1), "");
+    assert_string_equal(shortcuts(fixture, COPY_AND_NULLS "sb(?x,?y) -> ?x = ?y .", NULL, 1), "");
     assert_string_equal(shortcuts(fixture, "", "q(?x,?y) <- s(?x,?y) .", 1), "");
 }
 
