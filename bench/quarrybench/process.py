@@ -1,8 +1,8 @@
 """Runs a program, and measures its wall-clock time and peak resident memory."""
 
 import contextlib
-import itertools
 import os
+import random
 import signal
 import subprocess
 import threading
@@ -81,10 +81,12 @@ Measured = TypeVar("Measured", bound=Outcome)
 
 def take_turns(repeats: int, trials: Mapping[Key, Callable[[], Measured]]
                ) -> dict[Key, list[Measured]]:
-    """Repeats the trials in rotation, so that a machine whose speed drifts treats all alike. A
-    trial that fails is not repeated, and only that run is kept."""
+    """Repeats the trials in rounds, so that a machine whose speed drifts treats all alike. Each
+    round is shuffled, or a periodic disturbance could always hit the same trial. A trial that fails
+    is not repeated, and only that run is kept."""
     runs: dict[Key, list[Measured]] = {key: [] for key in trials}
-    for _, key in itertools.product(range(repeats), trials):
+    shuffler = random.Random(0)
+    for key in (key for _ in range(repeats) for key in shuffler.sample(list(trials), len(trials))):
         if not any(run.failure for run in runs[key]):
             run = trials[key]()
             runs[key] = [run] if run.failure else [*runs[key], run]

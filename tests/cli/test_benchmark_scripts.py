@@ -59,9 +59,14 @@ class BenchmarkScriptTest(CommandTest):
 
         runs = process.take_turns(3, {"a": trial("a", None, None, None),
                                       "b": trial("b", None, "exit 4")})
-        self.assertEqual("".join(order), "ababa")
-        self.assertEqual({name: [run.time for run in kept] for name, kept in runs.items()},
-                         {"a": [1, 3, 5], "b": [None]})
+        self.assertEqual([sorted(order[at:at + 2]) for at in (0, 2, 4)],
+                         [["a", "b"], ["a", "b"], ["a"]])
+        self.assertEqual({name: [run.status for run in kept] for name, kept in runs.items()},
+                         {"a": ["ok"] * 3, "b": ["exit 4"]})
+
+        order.clear()
+        process.take_turns(20, {name: trial(name, *[None] * 20) for name in "abc"})
+        self.assertEqual(set(order[::3]), set("abc"))
 
     def test_a_speed_up_is_over_the_mean_speed_of_the_cpus(self):
         def runs(*seconds):
