@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
+from itertools import cycle
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -73,12 +74,14 @@ def speed_ups(path: Path, panels: Mapping[str, Curves], caption: str, cpus: int)
     def draw(axes: Any, panel: Curves) -> None:
         counts = sorted({count for curve in panel.values() for count in curve})
         axes.plot(counts, [min(count, cpus) for count in counts], "--", color=GREY, label="ideal")
-        for (name, curve), colour in zip(panel.items(), COLOURS):
-            axes.plot(list(curve), list(curve.values()), "o-", color=colour, label=name)
+        for name, curve in panel.items():
+            axes.plot(list(curve), list(curve.values()), "o-", color=colour_of[name], label=name)
         axes.set_xscale("log", base=2)
         axes.set_xticks(counts, list(map(str, counts)))
         axes.set_xlabel("threads")
         axes.set_ylim(bottom=0)
         axes.legend(fontsize=8, frameon=False, ncol=2)
 
+    names = sorted({name for panel in panels.values() for name in panel})
+    colour_of = dict(zip(names, cycle(COLOURS)))
     draw_panels(path, panels, draw, caption, 3)
