@@ -8,6 +8,7 @@
 
 enum {
     BUILD_GRAIN = 1 << 12,
+    RECENT_KEYS = 4 * BATCH,
     DENSE_TERMS_PER_ROW = 6 /* up to here, an array is not much larger than a hash table */
 };
 
@@ -149,33 +150,34 @@ static inline const void *home_of_key(const struct index *index, uint32_t key) {
     return (const void *)&index->slots[hash_slot(key, index->slot_count)];
 }
 
-/* Neighbours with one key are chained privately and pushed as one, which keeps the workers off
- * each other's cache lines when a column has few values. */
+/* A batch's rows with one key are chained privately and pushed as one, which keeps the workers off
+ * each other's cache lines when a column has few values. Colliding keys only add pushes. */
 static void link_batch(const struct relation *relation, struct index *index, size_t begin,
                        size_t end) {
-    struct {
-        uint32_t key, first, last;
-    } runs[BATCH];
-    uint32_t count = 0;
-    for (uint32_t i = (uint32_t)begin; i < end; i++) {
+    struct chain {
+        uint32_t key, first, last; /* links */
+    } chains[BATCH + 1];
+    uint16_t recent[RECENT_KEYS] = {0}; /* a chain's number, from 1 */
+    uint16_t count = 0;
+    for (size_t i = begin; i < end; i++) {
         const term_id *row = relation_row(relation, i);
         atomic_store_explicit(&index->next[i], 0, memory_order_relaxed);
         if (row_is_retired(row))
             continue;
-        uint32_t key = key_of_row(index, row);
-        if (count && runs[count - 1].key == key) {
-            atomic_store_explicit(&index->next[i], runs[count - 1].last + 1, memory_order_relaxed);
+        uint32_t key = key_of_row(index, row), link = (uint32_t)i + 1;
+        uint16_t *number = &recent[key % RECENT_KEYS];
+        if (*number && chains[*number].key == key) {
+            atomic_store_explicit(&index->next[i], chains[*number].last, memory_order_relaxed);
+            chains[*number].last = link;
         } else {
             prefetch_to_write(home_of_key(index, key));
-            runs[count].key = key;
-            runs[count++].first = i;
+            *number = ++count;
+            chains[count] = (struct chain){key, link, link};
         }
-        runs[count - 1].last = i;
     }
-    for (uint32_t i = 0; i < count; i++)
-        atomic_store_explicit(&index->next[runs[i].first],
-                              push_link(index, runs[i].key, runs[i].last + 1),
-                              memory_order_relaxed);
+    for (const struct chain *chain = chains + 1; chain <= chains + count; chain++)
+        atomic_store_explicit(&index->next[chain->first - 1],
+                              push_link(index, chain->key, chain->last), memory_order_relaxed);
 }
 
 static void link_range(void *context, uint32_t worker, size_t begin, size_t end) {
