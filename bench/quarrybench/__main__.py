@@ -35,7 +35,8 @@ def add_common_options(parser: argparse.ArgumentParser) -> None:
     add("--binaries", type=Path, metavar="DIR", default=BUILD,
         help="holds quarry and quarry-gen (default: build)")
     add("--repeats", type=positive, metavar="N", default=3,
-        help="runs of each measurement; the median counts (default: %(default)s)")
+        help="runs of each measurement; the median counts, but in `threads` the fastest "
+             "(default: %(default)s)")
     add("-j", "--threads", type=positive, metavar="N", default=len(os.sched_getaffinity(0)),
         help="default: %(default)s")
     add("--timeout", type=positive, metavar="SECONDS", default=300,
