@@ -7,7 +7,7 @@ import signal
 import subprocess
 import threading
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
@@ -41,35 +41,49 @@ def execute(command: Command) -> None:
         raise BenchmarkError(f"{command[0]} failed:\n{done.stderr[-2000:]}")
 
 
-def kill_group(leader: int) -> None:
-    with contextlib.suppress(ProcessLookupError):
-        os.killpg(leader, signal.SIGKILL)
+def kill_group(leader: subprocess.Popen[bytes]) -> None:
+    # Once it has been waited for, its id may be another process's.
+    if leader.returncode is None:
+        with contextlib.suppress(ProcessLookupError):
+            os.killpg(leader.pid, signal.SIGKILL)
 
 
-def measure(lab: Lab, command: Command, timeout: float) -> Outcome:
-    directory = lab.scratch("run")
+@contextlib.contextmanager
+def running(command: Command, directory: Path, timeout: float) -> Iterator[subprocess.Popen[bytes]]:
+    """The program ends at the time-out or with the block, whichever comes first."""
     # A child's peak starts at its parent's, so the small GNU time stands between us and it.
     words = ["time", "--quiet", "--format=%M", "--output=peak", *map(str, command)]
     with open(directory / "stdout", "wb") as stdout, open(directory / "stderr", "wb") as stderr:
-        start = time.perf_counter()
         process = subprocess.Popen(words, cwd=directory, stdin=subprocess.DEVNULL, stdout=stdout,
                                    stderr=stderr, start_new_session=True)
     # A wait with a time-out polls, which would round short times up.
-    alarm = threading.Timer(timeout, kill_group, [process.pid])
+    alarm = threading.Timer(timeout, kill_group, [process])
     alarm.start()
     try:
-        code = process.wait()
-        seconds = time.perf_counter() - start
+        yield process
     finally:
         alarm.cancel()
-        if process.poll() is None:
-            kill_group(process.pid)
-            process.wait()
+        kill_group(process)
+        process.wait()
+
+
+def measure(lab: Lab, command: Command, timeout: float, rivals: Sequence[Command] = ()) -> Outcome:
+    """The rivals start with the command and are not timed, but they must succeed."""
+    directory = lab.scratch("run")
+    places = [lab.scratch(f"rival-{number}") for number in range(len(rivals))]
+    with contextlib.ExitStack() as stack:
+        others = [stack.enter_context(running(rival, place, timeout))
+                  for rival, place in zip(rivals, places)]
+        start = time.perf_counter()
+        code = stack.enter_context(running(command, directory, timeout)).wait()
+        seconds = time.perf_counter() - start
+        rival_code = next(filter(None, (other.wait() for other in others)), 0)
     if seconds >= timeout:
         return Outcome(f"over {timeout:g} s", seconds, 0, directory)
     peak = int((directory / "peak").read_text() or 0) * 1024
     if code == 0:
-        return Outcome(None, seconds, peak, directory)
+        failure = f"exit {rival_code} of a run beside it" if rival_code else None
+        return Outcome(failure, seconds, peak, directory)
     lines = (directory / "stderr").read_text(errors="replace").splitlines()
     cause = next((line for line in lines if "error" in line.lower()), lines[-1] if lines else "")
     return Outcome(f"exit {code}: {cause[:120]}", seconds, peak, directory)

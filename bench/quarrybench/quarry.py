@@ -1,7 +1,7 @@
 """Measured runs of `quarry answer`, each checked against the earlier runs of its scenario."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -38,8 +38,9 @@ def digest_file(path: Path) -> Digest:
         return Digest.of(lines)
 
 
-def run_once(lab: Lab, command: Command, timeout: float, to_files: bool) -> Run:
-    run = Run(**vars(measure(lab, command, timeout + GRACE_SECONDS)))
+def run_once(lab: Lab, command: Command, rivals: Sequence[Command], timeout: float,
+             to_files: bool) -> Run:
+    run = Run(**vars(measure(lab, command, timeout + GRACE_SECONDS, rivals)))
     if (run.directory / "stats.json").exists():
         run.stats = json.loads((run.directory / "stats.json").read_text())
     if to_files:
@@ -50,22 +51,22 @@ def run_once(lab: Lab, command: Command, timeout: float, to_files: bool) -> Run:
 
 
 def trial(lab: Lab, scenario: Scenario, mode: str = "auto", *, threads: int = 0,
-          cpu: int | None = None, extra: Command = (), timeout: float = 0,
+          cpus: Sequence[int] = (), extra: Command = (), timeout: float = 0,
           to_files: bool = True) -> Callable[[], Run]:
     """Makes one run each time it is called. Without `to_files`, the answers go to standard output,
-    and no file is synced."""
+    and no file is synced. With `cpus`, a copy runs on each of them at once, and the first counts."""
     options = lab.options
     timeout = timeout or options.timeout
     settings: Command = ["--mode", mode, "--threads", threads or options.threads, *extra]
     label = " ".join(["quarry", *map(str, settings), *(["--una"] if scenario.una else [])])
-    confinement: Command = [] if cpu is None else ["taskset", "--cpu-list", cpu]
     command: Command = [
-        *confinement, lab.binary("quarry"), "answer", *scenario.arguments(), *settings,
+        lab.binary("quarry"), "answer", *scenario.arguments(), *settings,
         "--timeout", timeout, "--max-memory", f"{options.max_memory}M", "--stats", "stats.json",
         *(["--output", "answers"] if to_files else [])]
+    copies: list[Command] = [["taskset", "--cpu-list", cpu, *command] for cpu in cpus] or [command]
 
     def checked() -> Run:
-        run = run_once(lab, command, timeout, to_files)
+        run = run_once(lab, copies[0], copies[1:], timeout, to_files)
         lab.require_agreement(scenario.name, label, run.answers)
         say(f"{scenario.name}: {label}: {run.failure or f'{run.seconds:.3f} s'}")
         return run

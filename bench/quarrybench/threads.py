@@ -20,7 +20,7 @@ PREDICTORS = ["serial_share", "imbalance", "barriers", "failed_exchanges"]
 
 class Seat(NamedTuple):
     threads: int
-    cpu: int | None  # that it is confined to
+    cpus: tuple[int, ...] = ()  # a copy of the run is confined to each
 
 
 Sweep = dict[Seat, list[Run]]
@@ -56,6 +56,9 @@ def add_options(parser: argparse.ArgumentParser) -> None:
                         choices=["auto", "none", "compact", "spread"])
     parser.add_argument("--numa", nargs="+", default=["interleave"],
                         choices=["interleave", "first-touch"])
+    parser.add_argument("--copies", action="store_true",
+                        help="beside N threads, run N one-thread copies at once, which shows what "
+                             "the machine gives; needs the memory of N runs")
     parser.set_defaults(repeats=5)
 
 
@@ -79,7 +82,7 @@ def middle(values: list[Any]) -> Any:
 
 
 def runs_with(sweep: Sweep, count: int) -> list[list[Run]]:
-    return [runs for seat, runs in sweep.items() if seat.threads == count]
+    return [runs for seat, runs in sweep.items() if seat.threads == count and len(seat.cpus) < 2]
 
 
 def seconds(sweep: Sweep, count: int, phase: str, pick: Pick = min) -> float | None:
@@ -93,12 +96,23 @@ def speed_up(sweep: Sweep, count: int, phase: str, pick: Pick = min) -> float | 
     return ratio(seconds(sweep, 1, phase, pick), seconds(sweep, count, phase, pick))
 
 
+def gain_of_copies(sweep: Sweep, count: int, phase: str) -> float | None:
+    """The throughput of `count` independent runs at once, over that of one on the same CPU."""
+    crowd = next((seat for seat in sweep if len(seat.cpus) == count), None)
+    if crowd is None:
+        return None
+    alone, crowded = (min(series(sweep[seat], phase), default=None)
+                      for seat in (Seat(1, crowd.cpus[:1]), crowd))
+    return ratio(alone, ratio(crowded, count))
+
+
 def describe(sweep: Sweep, count: int, phase: str) -> Row:
     runs = [run for own in runs_with(sweep, count) for run in own]
     return {"threads": count, "phase": phase, "seconds": seconds(sweep, count, phase),
             "speed-up": speed_up(sweep, count, phase),
             "efficiency": ratio(speed_up(sweep, count, phase), count),
             "speed-up of medians": speed_up(sweep, count, phase, statistics.median),
+            "gain of copies": gain_of_copies(sweep, count, phase),
             **{name.replace("_", " "): middle(series(runs, phase, name)) for name in PREDICTORS},
             "status": next((run.failure for run in runs if run.failure), "ok")}
 
@@ -115,11 +129,12 @@ def curves(sweep: Sweep) -> plots.Curves:
             >= LEAST_PLOTTED_SHARE}
 
 
-def seats(counts: list[int]) -> list[Seat]:
+def seats(counts: list[int], copies: bool) -> list[Seat]:
     """CPUs can differ in speed, so one thread runs on both the first and the last."""
-    cpus = os.sched_getaffinity(0)
-    return [*(Seat(1, cpu) for cpu in sorted({min(cpus), max(cpus)})),
-            *(Seat(count, None) for count in counts if count > 1)]
+    cpus = tuple(sorted(os.sched_getaffinity(0)))
+    return [*(Seat(1, (cpu,)) for cpu in sorted({cpus[0], cpus[-1]})),
+            *(Seat(count) for count in counts if count > 1),
+            *(Seat(1, cpus[:count]) for count in counts if copies and 1 < count <= len(cpus))]
 
 
 def run(lab: Lab, report: Report) -> None:
@@ -131,9 +146,9 @@ def run(lab: Lab, report: Report) -> None:
         workload = WORKLOADS[name]
         scenario = workload.scenario(lab)
         sweep = take_turns(options.repeats, {
-            seat: trial(lab, scenario, workload.mode, threads=seat.threads, cpu=seat.cpu,
+            seat: trial(lab, scenario, workload.mode, threads=seat.threads, cpus=seat.cpus,
                         extra=["--pin", pin, "--numa", numa])
-            for seat in seats(counts)})
+            for seat in seats(counts, options.copies)})
         title = f"{scenario.name}, {workload.mode}"
         if len(options.pin) * len(options.numa) > 1:
             title += f", pin {pin}, {numa}"

@@ -2,6 +2,7 @@
 import argparse
 import contextlib
 import io
+import os
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -46,6 +47,15 @@ class BenchmarkScriptTest(CommandTest):
         outcome = process.measure(self.lab, ["sleep", 100], timeout=0.05)
         self.assertEqual((outcome.time, outcome.status), (None, "over 0.05 s"))
 
+    def test_rivals_run_at_the_same_time_and_must_succeed(self):
+        # Neither end of a pipe opens without the other.
+        pipe = self.directory / "pipe"
+        os.mkfifo(pipe)
+        outcome = process.measure(self.lab, ["cat", pipe], 100, [["tee", pipe]])
+        self.assertEqual(outcome.status, "ok")
+        outcome = process.measure(self.lab, ["true"], 100, [["true"], ["false"]])
+        self.assertEqual((outcome.time, outcome.status), (None, "exit 1 of a run beside it"))
+
     def test_trials_take_turns_until_they_fail(self):
         order = []
 
@@ -73,14 +83,16 @@ class BenchmarkScriptTest(CommandTest):
             return [quarry.Run(None, 99, 0, self.directory,
                                {"phases": {"chase": {"seconds": time}}}) for time in seconds]
 
-        sweep = {threads.Seat(1, 0): runs(3, 10, 20), threads.Seat(1, 1): runs(10, 6, 10),
-                 threads.Seat(2, None): runs(4, 2, 9),
-                 threads.Seat(4, None): [quarry.Run("exit 4", 1, 0, self.directory)]}
+        sweep = {threads.Seat(1, (0,)): runs(3, 10, 20), threads.Seat(1, (1,)): runs(10, 6, 10),
+                 threads.Seat(2): runs(4, 2, 9), threads.Seat(1, (0, 1)): runs(7, 5, 8),
+                 threads.Seat(4): [quarry.Run("exit 4", 1, 0, self.directory)]}
         row = threads.describe(sweep, 2, "chase")
-        for name, expected in ("speed-up", 2), ("efficiency", 1), ("speed-up of medians", 2.5):
+        for name, expected in (("speed-up", 2), ("efficiency", 1), ("speed-up of medians", 2.5),
+                               ("gain of copies", 1.2)):
             self.assertAlmostEqual(row[name], expected)
         row = threads.describe(sweep, 4, threads.WHOLE)
-        self.assertEqual((row["speed-up"], row["status"]), (None, "exit 4"))
+        self.assertEqual((row["speed-up"], row["gain of copies"], row["status"]),
+                         (None, None, "exit 4"))
 
     def test_a_target_without_a_measurement_is_missed(self):
         results = report.Report(self.directory / "results", self.lab)
