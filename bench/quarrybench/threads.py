@@ -96,11 +96,14 @@ def speed_up(sweep: Sweep, count: int, phase: str, pick: Pick = min) -> float | 
     return ratio(seconds(sweep, 1, phase, pick), seconds(sweep, count, phase, pick))
 
 
-def gain_of_copies(sweep: Sweep, count: int, phase: str) -> float | None:
-    """The throughput of `count` independent runs at once, over that of one on the same CPU."""
+def gain_of_copies(sweep: Sweep, count: int, phase: str) -> float | str | None:
+    """The throughput of `count` independent runs at once, over that of one on the same CPU,
+    or why they failed."""
     crowd = next((seat for seat in sweep if len(seat.cpus) == count), None)
     if crowd is None:
         return None
+    if sweep[crowd][-1].failure:
+        return sweep[crowd][-1].failure
     alone, crowded = (min(series(sweep[seat], phase), default=None)
                       for seat in (Seat(1, crowd.cpus[:1]), crowd))
     return ratio(alone, ratio(crowded, count))
@@ -111,10 +114,10 @@ def describe(sweep: Sweep, count: int, phase: str) -> Row:
     return {"threads": count, "phase": phase, "seconds": seconds(sweep, count, phase),
             "speed-up": speed_up(sweep, count, phase),
             "efficiency": ratio(speed_up(sweep, count, phase), count),
-            "speed-up of medians": speed_up(sweep, count, phase, statistics.median),
-            "gain of copies": gain_of_copies(sweep, count, phase),
             **{name.replace("_", " "): middle(series(runs, phase, name)) for name in PREDICTORS},
-            "status": next((run.failure for run in runs if run.failure), "ok")}
+            "status": next((run.failure for run in runs if run.failure), "ok"),
+            "speed-up of medians": speed_up(sweep, count, phase, statistics.median),
+            "gain of copies": gain_of_copies(sweep, count, phase)}
 
 
 def phase_names(sweep: Sweep, count: int) -> list[str]:

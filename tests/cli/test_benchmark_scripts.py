@@ -93,6 +93,14 @@ class BenchmarkScriptTest(CommandTest):
         row = threads.describe(sweep, 4, threads.WHOLE)
         self.assertEqual((row["speed-up"], row["gain of copies"], row["status"]),
                          (None, None, "exit 4"))
+        # Readers of the CSV may count columns, so new ones go last.
+        self.assertEqual(list(row)[:10], [
+            "threads", "phase", "seconds", "speed-up", "efficiency", "serial share", "imbalance",
+            "barriers", "failed exchanges", "status"])
+
+        sweep[threads.Seat(1, (0, 1))] = [quarry.Run("exit 4", 1, 0, self.directory)]
+        row = threads.describe(sweep, 2, "chase")
+        self.assertEqual((row["status"], row["gain of copies"]), ("ok", "exit 4"))
 
     def test_a_target_without_a_measurement_is_missed(self):
         results = report.Report(self.directory / "results", self.lab)
