@@ -3,8 +3,8 @@
 #ifndef STORAGE_DATABASE_H
 #define STORAGE_DATABASE_H
 
-#include "storage/dictionary_layer.h"
-#include "storage/relation.h"
+#include "storage/dictionary/layer.h"
+#include "storage/relation/relation.h"
 
 struct stored_relation {
     const char *name;

@@ -1,6 +1,6 @@
 #include "transforms/defunctionalize.h"
 
-#include "transforms/rules.h"
+#include "transforms/program/rules.h"
 
 /* A constant or a function that occurs in some body. */
 struct symbol {

@@ -3,7 +3,7 @@
 #ifndef TRANSFORMS_DEFUNCTIONALIZE_H
 #define TRANSFORMS_DEFUNCTIONALIZE_H
 
-#include "transforms/program.h"
+#include "transforms/program/program.h"
 
 struct program defunctionalize(struct arena *arena, const struct program *program);
 

@@ -1,7 +1,7 @@
 #include "transforms/desingularize.h"
 
-#include "transforms/rules.h"
-#include "transforms/variables.h"
+#include "transforms/program/rules.h"
+#include "transforms/program/variables.h"
 
 /* Rewrites the body. Returns the substitution that the head needs too, or NULL for none. */
 static const struct term *remove_equalities(struct arena *arena, struct rule *rule,

@@ -3,7 +3,7 @@
 #ifndef TRANSFORMS_DESINGULARIZE_H
 #define TRANSFORMS_DESINGULARIZE_H
 
-#include "transforms/program.h"
+#include "transforms/program/program.h"
 
 struct program desingularize(struct arena *arena, const struct program *program);
 

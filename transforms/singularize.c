@@ -1,6 +1,6 @@
 #include "transforms/singularize.h"
 
-#include "transforms/rules.h"
+#include "transforms/program/rules.h"
 
 struct singular_rule {
     struct arena *arena;

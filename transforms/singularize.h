@@ -6,7 +6,7 @@
 #ifndef TRANSFORMS_SINGULARIZE_H
 #define TRANSFORMS_SINGULARIZE_H
 
-#include "transforms/program.h"
+#include "transforms/program/program.h"
 
 /* Adds no symbols, so rules and queries can be singularized apart. */
 struct program singularize(struct arena *arena, const struct program *program);

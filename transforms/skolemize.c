@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "transforms/rules.h"
+#include "transforms/program/rules.h"
 
 /* Like f3_y, for ?y of the third rule. */
 static const char *function_name(struct arena *arena, const char *prefix, const struct rule *rule,

@@ -3,7 +3,7 @@
 #ifndef TRANSFORMS_SKOLEMIZE_H
 #define TRANSFORMS_SKOLEMIZE_H
 
-#include "transforms/program.h"
+#include "transforms/program/program.h"
 
 /* The input may be singularized or not. Rules without a head are dropped. */
 struct program skolemize(struct arena *arena, const struct program *program);

@@ -9,7 +9,7 @@
 #include "bench/gen/workloads.h"
 #include "parallel/union_find.h"
 #include "storage/io/input.h"
-#include "transforms/rules.h"
+#include "transforms/program/rules.h"
 #include "transforms/syntax/diagnostic.h"
 #include "transforms/syntax/printer.h"
 #include "transforms/syntax/reader.h"

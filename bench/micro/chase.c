@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "bench/micro/trial.h"
-#include "engine/chase.h"
+#include "engine/chase/chase.h"
 #include "transforms/skolemize.h"
 #include "transforms/syntax/reader.h"
 

@@ -3,8 +3,8 @@
 
 #include "bench/micro/trial.h"
 #include "storage/database.h"
-#include "storage/interning.h"
-#include "storage/io/csv_scan.h"
+#include "storage/dictionary/interning.h"
+#include "storage/io/csv/scan.h"
 
 enum { OCCURRENCES = 4, MARKS_IN_ROW = 4 };
 

@@ -1,7 +1,7 @@
 /* The lock-free structures that the chase writes to: the fact set and the union-find. */
 #include "bench/micro/trial.h"
 #include "parallel/union_find.h"
-#include "storage/relation.h"
+#include "storage/relation/relation.h"
 
 enum { WIDE = 5 };
 

@@ -2,7 +2,7 @@
 #include "engine/api/result.h"
 #include "engine/api/selection.h"
 #include "engine/api/statistics.h"
-#include "engine/lint.h"
+#include "engine/input/lint/lint.h"
 #include "storage/io/atomic_file.h"
 
 struct delivery {

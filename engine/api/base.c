@@ -6,7 +6,7 @@
 #include "engine/api/texts.h"
 #include "parallel/resources.h"
 #include "storage/io/directory.h"
-#include "storage/io/snapshot.h"
+#include "storage/io/snapshot/snapshot.h"
 
 const char *quarry_version(void) {
     return QUARRY_VERSION;

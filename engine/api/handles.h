@@ -6,7 +6,7 @@
 #define ENGINE_API_HANDLES_H
 
 #include "engine/api/caller.h"
-#include "engine/loading.h"
+#include "engine/input/loading.h"
 
 struct quarry {
     struct memory memory; /* its batches' too */

@@ -1,11 +1,11 @@
 /* The calls that look inside: rewriting, checks, the model and proofs. */
 #include "base/number.h"
 #include "engine/api/handles.h"
-#include "engine/evaluator.h"
+#include "engine/chase/analysis_runner.h"
 #include "engine/output/export.h"
-#include "transforms/rules.h"
+#include "transforms/analysis/termination/termination.h"
+#include "transforms/program/rules.h"
 #include "transforms/syntax/printer.h"
-#include "transforms/termination.h"
 
 struct inspection {
     quarry_batch *batch;

@@ -4,7 +4,7 @@
 #include "base/hash.h"
 #include "engine/api/handles.h"
 #include "engine/api/statistics.h"
-#include "storage/io/snapshot.h"
+#include "storage/io/snapshot/snapshot.h"
 
 /* A file is known by its size and time, which is cheap for any size. A pipe is never the same. */
 static uint64_t identify(const struct data_source *source) {

@@ -2,10 +2,10 @@
 #ifndef ENGINE_API_OPTIONS_H
 #define ENGINE_API_OPTIONS_H
 
-#include "engine/batch.h"
+#include "engine/batch/batch.h"
 #include "engine/output/cells.h"
 #include "engine/proof/why.h"
-#include "storage/io/csv.h"
+#include "storage/io/csv/csv.h"
 
 struct options {
     struct settings settings;

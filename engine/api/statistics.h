@@ -2,7 +2,7 @@
 #ifndef ENGINE_API_STATISTICS_H
 #define ENGINE_API_STATISTICS_H
 
-#include "engine/batch.h"
+#include "engine/batch/batch.h"
 
 quarry_phase statistics_phase(const char *name, uint32_t threads,
                               const struct phase_statistics *figures);

@@ -1,7 +1,7 @@
 #include "engine/batch/analysis.h"
 
-#include "engine/abstraction.h"
-#include "engine/evaluator.h"
+#include "engine/batch/data_summary.h"
+#include "engine/chase/analysis_runner.h"
 
 /* The routes of one fixpoint. Its arena keeps their programs. */
 struct part {

@@ -2,7 +2,7 @@
 #ifndef ENGINE_BATCH_ANALYSIS_H
 #define ENGINE_BATCH_ANALYSIS_H
 
-#include "engine/batch/context.h"
+#include "engine/batch/state.h"
 
 /* Finds the relevant program of every route. One fixpoint gets the whole team; several run side by
  * side, since most of their time goes to building rules, which one thread does. */

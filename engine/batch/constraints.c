@@ -1,8 +1,8 @@
 #include "engine/batch/constraints.h"
 
 #include "transforms/desingularize.h"
-#include "transforms/reachability.h"
-#include "transforms/rules.h"
+#include "transforms/optimize/reachability.h"
+#include "transforms/program/rules.h"
 #include "transforms/syntax/diagnostic.h"
 
 /* The verdict is known already, so the search for a witness need not go on for ever. */

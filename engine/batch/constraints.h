@@ -2,7 +2,7 @@
 #ifndef ENGINE_BATCH_CONSTRAINTS_H
 #define ENGINE_BATCH_CONSTRAINTS_H
 
-#include "engine/batch/context.h"
+#include "engine/batch/state.h"
 
 struct query constraint_as_query(struct arena *arena, const struct rule *constraint);
 

@@ -1,7 +1,7 @@
 #include "engine/batch/execution.h"
 
 #include "engine/batch/expansion.h"
-#include "engine/batch/pipeline.h"
+#include "engine/batch/passes.h"
 
 struct attempt {
     struct execution *execution;

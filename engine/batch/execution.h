@@ -4,7 +4,7 @@
 #ifndef ENGINE_BATCH_EXECUTION_H
 #define ENGINE_BATCH_EXECUTION_H
 
-#include "engine/batch/context.h"
+#include "engine/batch/state.h"
 
 struct execution {
     const struct context *context;

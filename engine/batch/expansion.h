@@ -3,8 +3,8 @@
 #ifndef ENGINE_BATCH_EXPANSION_H
 #define ENGINE_BATCH_EXPANSION_H
 
-#include "engine/batch.h"
-#include "engine/equality.h"
+#include "engine/batch/batch.h"
+#include "engine/chase/equality/equality.h"
 
 /* Sets the rows and their count. The rows live in `arena`. */
 void expand_answers(struct arena *arena, struct team *team, const struct relation *goal,

@@ -1,6 +1,6 @@
 #include "engine/batch/sharing.h"
 
-#include "engine/batch/pipeline.h"
+#include "engine/batch/passes.h"
 
 struct construction {
     struct context *context;

@@ -3,7 +3,7 @@
 #ifndef ENGINE_BATCH_SHARING_H
 #define ENGINE_BATCH_SHARING_H
 
-#include "engine/batch/context.h"
+#include "engine/batch/state.h"
 
 struct sharing {
     const rule_list *rules; /* of context->rules */

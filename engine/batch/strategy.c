@@ -1,7 +1,7 @@
 #include "engine/batch/strategy.h"
 
 #include "engine/batch/sharing.h"
-#include "transforms/rules.h"
+#include "transforms/program/rules.h"
 
 /* Costs are in stored rows read by rules. */
 enum {

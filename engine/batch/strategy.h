@@ -7,7 +7,7 @@
 #ifndef ENGINE_BATCH_STRATEGY_H
 #define ENGINE_BATCH_STRATEGY_H
 
-#include "engine/batch/context.h"
+#include "engine/batch/state.h"
 
 struct strategy;
 

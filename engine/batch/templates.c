@@ -1,6 +1,6 @@
 #include "engine/batch/templates.h"
 
-#include "transforms/rules.h"
+#include "transforms/program/rules.h"
 
 struct finder {
     struct arena *arena, *scratch;

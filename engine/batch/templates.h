@@ -5,7 +5,7 @@
 #ifndef ENGINE_BATCH_TEMPLATES_H
 #define ENGINE_BATCH_TEMPLATES_H
 
-#include "transforms/program.h"
+#include "transforms/program/program.h"
 
 struct instance {
     const struct query *query;

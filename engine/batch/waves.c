@@ -1,7 +1,7 @@
 #include "engine/batch/waves.h"
 
 #include "engine/batch/execution.h"
-#include "engine/batch/pipeline.h"
+#include "engine/batch/passes.h"
 
 enum { SMALL_QUERY_WORK = 1 << 17, LEAST_WAVE = 64, QUERIES_FOR_A_WORKER = 32 };
 

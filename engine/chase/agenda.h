@@ -8,7 +8,7 @@
 #define ENGINE_CHASE_AGENDA_H
 
 #include "base/heap.h"
-#include "engine/chase/network.h"
+#include "engine/chase/compile.h"
 
 typedef VECTOR(uint32_t) number_list;
 

@@ -5,8 +5,8 @@
  * - if the relation has no repeats, the invention need not remember its keys;
  * - a relation whose every row has such a null, or is copied from one stored relation, has only the
  *   repeats that the stored data has, and needs no set if those are few. */
-#include "engine/chase/network.h"
-#include "storage/fanout.h"
+#include "engine/chase/compile.h"
+#include "storage/relation/fanout.h"
 
 static const double TOLERABLE_REPEATS = 1.3; /* of a stored row, on average */
 

@@ -2,9 +2,9 @@
 #ifndef ENGINE_CHASE_REPORT_H
 #define ENGINE_CHASE_REPORT_H
 
-#include "engine/chase/network.h"
+#include "engine/chase/compile.h"
+#include "engine/chase/profile.h"
 #include "engine/join/order.h"
-#include "engine/profile.h"
 
 /* These append a line, starting with a newline. Only a rule's first order is shown. */
 void explain_order(const struct network *network, struct network_rule *rule,

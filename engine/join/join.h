@@ -3,8 +3,8 @@
 #ifndef ENGINE_JOIN_JOIN_H
 #define ENGINE_JOIN_JOIN_H
 
-#include "storage/relation.h"
-#include "transforms/signature.h"
+#include "storage/relation/relation.h"
+#include "transforms/program/signature.h"
 
 struct operand {
     bool is_constant;

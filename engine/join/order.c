@@ -3,8 +3,8 @@
 #include <math.h>
 #include <string.h>
 
-#include "storage/fanout.h"
-#include "storage/index.h"
+#include "storage/relation/fanout.h"
+#include "storage/relation/index.h"
 
 static const double PROBE_COST = 3, FETCH_COST = 2, BITMAP_COST = 1, ACTION_COST = 4;
 static const double INDEX_COST_PER_ROW = 5, INDEX_SET_UP_COST = 40;

@@ -4,7 +4,7 @@
 #ifndef ENGINE_JOIN_PIPELINE_H
 #define ENGINE_JOIN_PIPELINE_H
 
-#include "engine/equality.h"
+#include "engine/chase/equality/equality.h"
 #include "engine/join/plan.h"
 
 struct step_state {

@@ -5,7 +5,7 @@
 #define ENGINE_JOIN_PLAN_H
 
 #include "engine/join/order.h"
-#include "storage/index.h"
+#include "storage/relation/index.h"
 
 enum reference_kind {
     REFERENCE_CONSTANT,    /* `at` is the term */

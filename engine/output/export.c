@@ -1,6 +1,6 @@
 #include "engine/output/export.h"
 
-#include "engine/loading.h"
+#include "engine/input/loading.h"
 #include "engine/output/folder.h"
 #include "storage/io/atomic_file.h"
 #include "storage/io/directory.h"

@@ -4,7 +4,7 @@
 #ifndef ENGINE_OUTPUT_EXPORT_H
 #define ENGINE_OUTPUT_EXPORT_H
 
-#include "engine/model.h"
+#include "engine/batch/model.h"
 
 void export_model(struct arena *arena, struct team *team, const struct model *model,
                   const char *directory);

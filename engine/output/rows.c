@@ -5,7 +5,7 @@
 
 #include "engine/output/spelling.h"
 #include "storage/io/atomic_file.h"
-#include "storage/relation.h"
+#include "storage/relation/relation.h"
 
 enum {
     STRETCH_CELLS = 1 << 13,

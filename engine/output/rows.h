@@ -2,8 +2,8 @@
 #ifndef ENGINE_OUTPUT_ROWS_H
 #define ENGINE_OUTPUT_ROWS_H
 
+#include "engine/input/vocabulary.h"
 #include "engine/output/cells.h"
-#include "engine/vocabulary.h"
 #include "parallel/team.h"
 
 /* Retired rows are skipped, and a null is written as _:LABEL. Without columns, the rows say only

@@ -4,7 +4,7 @@
 #ifndef ENGINE_OUTPUT_SPELLING_H
 #define ENGINE_OUTPUT_SPELLING_H
 
-#include "engine/vocabulary.h"
+#include "engine/input/vocabulary.h"
 #include "storage/io/bytes.h"
 
 /* Results may lie in `room`, and are empty if the job fails. */

@@ -1,7 +1,7 @@
 #include "engine/proof/replay.h"
 
 #include "base/graph.h"
-#include "engine/equality.h"
+#include "engine/chase/equality/equality.h"
 
 enum { STEPS_BETWEEN_POLLS = 1 << 12 };
 

@@ -1,13 +1,13 @@
 #include "engine/proof/trace.h"
 
 #include "engine/batch/analysis.h"
-#include "engine/batch/pipeline.h"
-#include "engine/equality.h"
-#include "transforms/copies.h"
+#include "engine/batch/passes.h"
+#include "engine/chase/equality/equality.h"
 #include "transforms/desingularize.h"
-#include "transforms/magic.h"
-#include "transforms/reachability.h"
-#include "transforms/rules.h"
+#include "transforms/magic/magic.h"
+#include "transforms/optimize/copies.h"
+#include "transforms/optimize/reachability.h"
+#include "transforms/program/rules.h"
 
 enum { FIRST_BUDGET = 1 << 20, BUDGET_GROWTH = 4 };
 

@@ -8,7 +8,7 @@
 #ifndef ENGINE_PROOF_TRACE_H
 #define ENGINE_PROOF_TRACE_H
 
-#include "engine/batch/context.h"
+#include "engine/batch/state.h"
 #include "engine/proof/why.h"
 
 struct journal {

@@ -2,7 +2,7 @@
 
 #include "base/utf8.h"
 #include "engine/proof/wording.h"
-#include "transforms/rules.h"
+#include "transforms/program/rules.h"
 
 /* What to prove: any one of the goals. */
 struct question {

@@ -6,8 +6,8 @@
 #ifndef ENGINE_PROOF_WHY_H
 #define ENGINE_PROOF_WHY_H
 
-#include "engine/knowledge.h"
-#include "engine/settings.h"
+#include "engine/batch/settings.h"
+#include "engine/input/knowledge.h"
 #include "parallel/team.h"
 
 enum proof_format { PROOF_TEXT, PROOF_JSON, PROOF_DOT };

@@ -4,7 +4,7 @@
 #define STORAGE_IO_LOADER_H
 
 #include "storage/database.h"
-#include "storage/interning.h"
+#include "storage/dictionary/interning.h"
 #include "storage/term_buffer.h"
 
 #define ARITY_UNKNOWN UINT32_MAX

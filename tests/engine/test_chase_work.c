@@ -2,7 +2,7 @@
  * needs no clock, must grow in proportion. */
 #include <string.h>
 
-#include "engine/chase.h"
+#include "engine/chase/chase.h"
 #include "tests/support/parse.h"
 #include "transforms/skolemize.h"
 

@@ -1,5 +1,5 @@
 /* The passes together: what a query derives must not grow with data that it cannot depend on. */
-#include "engine/batch.h"
+#include "engine/batch/batch.h"
 #include "tests/support/passes.h"
 
 static void keep_outcome(void *outcome, const struct answers *answers) {

@@ -1,6 +1,6 @@
 /* Which look-ups the chase may skip. Predicates whose names start with `s` have stored rows,
  * which differ except in `same`. */
-#include "engine/chase/network.h"
+#include "engine/chase/compile.h"
 #include "tests/support/parse.h"
 #include "transforms/skolemize.h"
 

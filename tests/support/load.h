@@ -2,8 +2,8 @@
 #ifndef TESTS_SUPPORT_LOAD_H
 #define TESTS_SUPPORT_LOAD_H
 
-#include "storage/io/csv.h"
-#include "storage/io/rdf.h"
+#include "storage/io/csv/csv.h"
+#include "storage/io/rdf/rdf.h"
 
 /* A name that ends in .nt or .ttl is RDF; anything else is CSV for the relation r. */
 struct load_request {

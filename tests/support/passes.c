@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "engine/loading.h"
+#include "engine/input/loading.h"
 #include "transforms/singularize.h"
 #include "transforms/skolemize.h"
 

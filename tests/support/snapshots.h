@@ -4,9 +4,9 @@
 
 #include <stdlib.h>
 
-#include "storage/index.h"
-#include "storage/io/snapshot.h"
-#include "storage/io/snapshot_format.h"
+#include "storage/io/snapshot/format.h"
+#include "storage/io/snapshot/snapshot.h"
+#include "storage/relation/index.h"
 
 static inline void forge_header(char *file, size_t size) {
     struct snapshot_header header;

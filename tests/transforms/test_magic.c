@@ -2,8 +2,8 @@
 
 #include "tests/support/passes.h"
 #include "transforms/desingularize.h"
-#include "transforms/magic.h"
-#include "transforms/prefix.h"
+#include "transforms/magic/body_window.h"
+#include "transforms/magic/magic.h"
 
 static struct program magic_of(struct fixture *fixture, const char *rules, const char *query,
                                const char *sizes) {

@@ -1,9 +1,9 @@
 #include "tests/support/passes.h"
-#include "transforms/columns.h"
-#include "transforms/copies.h"
-#include "transforms/implications.h"
-#include "transforms/reachability.h"
-#include "transforms/simplify.h"
+#include "transforms/optimize/copies.h"
+#include "transforms/optimize/implied_atoms.h"
+#include "transforms/optimize/narrowing.h"
+#include "transforms/optimize/reachability.h"
+#include "transforms/optimize/simplify.h"
 
 static predicate_list *only(struct fixture *fixture, const struct program *program,
                             const char *name) {

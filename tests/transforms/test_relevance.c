@@ -1,8 +1,8 @@
 #include <string.h>
 
-#include "engine/evaluator.h"
+#include "engine/chase/analysis_runner.h"
 #include "tests/support/passes.h"
-#include "transforms/relevance.h"
+#include "transforms/relevance/relevance.h"
 #include "transforms/singularize.h"
 #include "transforms/skolemize.h"
 

@@ -1,7 +1,7 @@
 #include "tests/support/passes.h"
 #include "transforms/defunctionalize.h"
 #include "transforms/desingularize.h"
-#include "transforms/magic.h"
+#include "transforms/magic/magic.h"
 #include "transforms/singularize.h"
 
 static struct program singularized(struct fixture *fixture, const char *rules, const char *query) {

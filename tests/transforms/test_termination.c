@@ -1,13 +1,13 @@
 #include <string.h>
 
 #include "base/hash.h"
-#include "engine/evaluator.h"
+#include "engine/chase/analysis_runner.h"
 #include "tests/support/parse.h"
+#include "transforms/analysis/termination/termination.h"
 #include "transforms/desingularize.h"
-#include "transforms/magic.h"
+#include "transforms/magic/magic.h"
 #include "transforms/singularize.h"
 #include "transforms/skolemize.h"
-#include "transforms/termination.h"
 
 static struct evaluator *evaluator_for(struct fixture *fixture) {
     return evaluator_create(&fixture->arena, fixture_team(fixture, 1));

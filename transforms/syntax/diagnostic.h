@@ -2,7 +2,7 @@
 #ifndef TRANSFORMS_SYNTAX_DIAGNOSTIC_H
 #define TRANSFORMS_SYNTAX_DIAGNOSTIC_H
 
-#include "transforms/signature.h"
+#include "transforms/program/signature.h"
 
 /* The text that places count in: the source's, without a byte-order mark. Columns are characters.
  */

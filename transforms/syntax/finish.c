@@ -1,6 +1,6 @@
 /* What has to wait until all files are read: exports, DLGP's @top, and the spelling of numbers. */
 #include "base/number.h"
-#include "transforms/rules.h"
+#include "transforms/program/rules.h"
 #include "transforms/syntax/diagnostic.h"
 #include "transforms/syntax/reader.h"
 #include "transforms/syntax/statement.h"

@@ -1,7 +1,7 @@
 #include "transforms/syntax/lexer.h"
 
 #include "base/ascii.h"
-#include "base/rdf.h"
+#include "base/rdf_terms.h"
 #include "base/utf8.h"
 #include "transforms/syntax/diagnostic.h"
 #include "transforms/syntax/reader.h"

@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-#include "transforms/signature.h"
+#include "transforms/program/signature.h"
 
 enum language { LANGUAGE_NATIVE, LANGUAGE_SCHEMA, LANGUAGE_DLGP, LANGUAGE_RLS };
 

@@ -1,6 +1,6 @@
 #include "transforms/syntax/printer.h"
 
-#include "base/rdf.h"
+#include "base/rdf_terms.h"
 #include "transforms/syntax/lexer.h"
 
 static void put(const struct printer *printer, const char *text) {

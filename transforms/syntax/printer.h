@@ -2,7 +2,7 @@
 #ifndef TRANSFORMS_SYNTAX_PRINTER_H
 #define TRANSFORMS_SYNTAX_PRINTER_H
 
-#include "transforms/program.h"
+#include "transforms/program/program.h"
 
 struct printer {
     struct arena *arena;

@@ -7,7 +7,7 @@
 #ifndef TRANSFORMS_SYNTAX_READER_H
 #define TRANSFORMS_SYNTAX_READER_H
 
-#include "transforms/document.h"
+#include "transforms/program/document.h"
 
 enum reader_role { READ_RULES, READ_QUERIES, READ_SCHEMA };
 

@@ -1,7 +1,7 @@
 /* The positive existential core of the language of Nemo and Rulewerk. */
 #include <stdlib.h>
 
-#include "transforms/rules.h"
+#include "transforms/program/rules.h"
 #include "transforms/syntax/terms.h"
 
 /* What stands between the braces of @import or @export. */

@@ -4,7 +4,7 @@
 #ifndef TRANSFORMS_SYNTAX_STATEMENT_H
 #define TRANSFORMS_SYNTAX_STATEMENT_H
 
-#include "transforms/document.h"
+#include "transforms/program/document.h"
 #include "transforms/syntax/lexer.h"
 
 /* What a variable's spelling promises. */

@@ -1,6 +1,6 @@
 #include "transforms/syntax/terms.h"
 
-#include "base/rdf.h"
+#include "base/rdf_terms.h"
 
 static struct slice join(struct arena *arena, struct slice first, struct slice second) {
     struct text text = {0};

@@ -1,5 +1,5 @@
 #include "base/hash.h"
-#include "storage/io/csv_scan.h"
+#include "storage/io/csv/scan.h"
 #include "tests/support/fixture.h"
 #include "tests/support/load.h"
 

@@ -1,8 +1,8 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "storage/fanout.h"
-#include "storage/io/csv.h"
+#include "storage/io/csv/csv.h"
+#include "storage/relation/fanout.h"
 #include "tests/support/fixture.h"
 #include "tests/support/snapshots.h"
 

@@ -1,0 +1,67 @@
+/* Answers a batch of queries: transforms each, chases, and hands the answers over in order. */
+#ifndef ENGINE_BATCH_BATCH_H
+#define ENGINE_BATCH_BATCH_H
+
+#include "engine/batch/settings.h"
+#include "engine/input/knowledge.h"
+#include "engine/input/vocabulary.h"
+
+/* Time and scaling figures of one kind of work, summed over the batch. */
+struct phase_statistics {
+    double seconds;
+    struct team_statistics team;
+};
+
+enum batch_phase { PHASE_ANALYSIS, PHASE_CHASE, PHASE_OUTPUT, BATCH_PHASE_COUNT };
+
+/* The outcome of one query. */
+struct answers {
+    const struct query *query;
+    quarry_status status; /* QUARRY_OK, or QUARRY_LIMIT with a message and no rows */
+    const char *message;
+
+    /* Distinct rows of query->arity constants. A Boolean query that holds has one row. */
+    const term_id *rows;
+    size_t count;
+    const struct vocabulary *vocabulary;
+
+    enum mode mode; /* what really ran; never MODE_AUTO */
+    size_t rule_count;
+    uint64_t derived_facts;
+    uint64_t work; /* rows read and written: a measure of cost that needs no clock */
+    double seconds;
+};
+
+struct batch {
+    const struct knowledge *knowledge;
+    const struct signature *signature; /* of the queries: the document's, or an extension of it */
+    const query_list *queries;
+    struct settings settings;
+    struct team *team;
+
+    /* Called by the leader, once for each query, in order. It may use the team, and may throw. The
+     * answers last until it returns. */
+    void (*deliver)(void *context, const struct answers *answers);
+    void *context;
+
+    struct phase_statistics phases[BATCH_PHASE_COUNT];
+};
+
+/* Checks the constraints, then answers. A query that reaches a limit of its own is delivered as
+ * such; whatever stops the whole batch is thrown. */
+void batch_answer(struct arena *arena, struct batch *batch);
+
+enum pass {
+    PASS_SINGULARIZE,
+    PASS_SKOLEMIZE,
+    PASS_RELEVANCE,
+    PASS_MAGIC,
+    PASS_DEFUNCTIONALIZE,
+    PASS_DESINGULARIZE
+};
+
+/* Each query's program as it stands after `last`. A mode skips the passes that it does not have;
+ * MODE_AUTO counts as MODE_ALL. */
+struct program *batch_rewrite(struct arena *arena, struct batch *batch, enum pass last);
+
+#endif

@@ -1,0 +1,23 @@
+/* The options that shape a run. */
+#ifndef ENGINE_BATCH_SETTINGS_H
+#define ENGINE_BATCH_SETTINGS_H
+
+#include "parallel/topology.h"
+
+enum mode { MODE_AUTO, MODE_MAT, MODE_REL, MODE_MAGIC, MODE_ALL };
+
+static inline const char *mode_name(enum mode mode) {
+    return (const char *[]){"auto", "mat", "rel", "magic", "all"}[mode];
+}
+
+struct settings {
+    struct placement placement;
+    enum mode mode;
+    bool una;
+    bool explain;
+    bool profile;
+    uint64_t max_facts;     /* 0 for no limit */
+    uint32_t grain_divisor; /* see struct team; 0 means 1 */
+};
+
+#endif

@@ -1,0 +1,81 @@
+/* What the parts of answering a batch share.
+ * Threads: changed only by the leader, between waves of queries. */
+#ifndef ENGINE_BATCH_STATE_H
+#define ENGINE_BATCH_STATE_H
+
+#include "engine/batch/batch.h"
+#include "engine/batch/templates.h"
+#include "engine/chase/chase.h"
+#include "engine/chase/profile.h"
+#include "transforms/relevance/relevance.h"
+
+/* How the queries of one template are answered. */
+struct route {
+    enum mode mode;     /* MODE_MAT: from the shared model */
+    const char *reason; /* why MODE_AUTO chose it */
+    uint64_t budget;    /* the work after which MODE_AUTO chooses again; 0 for none */
+
+    rule_list goals;                  /* singularized */
+    struct relevant_program relevant; /* where the mode has relevance analysis */
+    struct program on_model;          /* the goal rules over the shared model's predicates */
+    bool may_not_end;
+    size_t waiting; /* its queries that are not yet answered */
+
+    /* The program of `prepared_mode`, if the template has many queries to share it. */
+    enum mode prepared_mode;
+    struct program prepared;
+    const char *prepared_passes;
+};
+
+/* One chase that many queries read. */
+struct shared_model {
+    struct arena arena;
+    struct job job;
+    struct chase *chase; /* NULL unless it is complete */
+    size_t rule_count;
+    const char *passes;
+    bool is_explained;
+};
+
+struct context {
+    struct arena *arena;
+    struct batch *batch;
+    struct team *team;
+    const struct settings *settings;
+    const struct vocabulary *vocabulary;
+    struct relation **stored; /* by predicate of the batch's signature */
+    size_t *stored_rows;
+
+    query_list queries; /* the constraints, as Boolean queries, and then the batch's */
+    struct templates templates;
+    struct route *routes; /* by template */
+    size_t route_count;
+    struct program rules; /* singularized and Skolemized */
+    bool may_not_end;
+
+    struct shared_model model;
+    struct profile profile;
+    double shared_seconds; /* spent for all queries, and not yet attributed to any */
+
+    enum batch_phase phase;
+    double phase_started;
+    struct team_statistics team_before_phase;
+};
+
+struct context *context_create(struct arena *arena, struct batch *batch, bool with_constraints);
+
+/* Closes the current phase's account. Returns its length in seconds. */
+double context_enter_phase(struct context *context, enum batch_phase phase);
+
+/* Where one chase gets its relations and constants from. */
+struct origin {
+    const struct context *context;
+    const struct chase *model;       /* NULL for the stored data */
+    const struct instance *instance; /* NULL unless parameters are to be exchanged */
+};
+
+/* `origin` must outlive the chase's creation. */
+struct chase_input origin_input(const struct origin *origin);
+struct chase_options context_chase_options(const struct context *context);
+
+#endif

@@ -1,0 +1,78 @@
+/* The semi-naive chase of a Skolemized program, with equality by rewriting.
+ *
+ * Rules may have several heads or no body. Bodies may hold constants, function terms (which match
+ * the nulls made so far), and equalities between two constants. Rules for PREDICATE_GOAL run last
+ * and keep only rows of constants.
+ *
+ * Threads: led by one job, on its team. A finished chase is immutable, and its relations are
+ * shared: they can be the stored relations of other chases. */
+#ifndef ENGINE_CHASE_CHASE_H
+#define ENGINE_CHASE_CHASE_H
+
+#include "engine/input/vocabulary.h"
+#include "storage/relation/relation.h"
+#include "transforms/program/program.h"
+
+/* What a chase starts from. */
+struct chase_input {
+    /* A shared relation, or NULL if the predicate has no stored rows. */
+    struct relation *(*relation_of)(const void *context, const struct signature *signature,
+                                    predicate_id predicate);
+    term_id (*term_of)(const void *context, constant_id constant);
+    const void *context;
+    struct term_space space;
+    term_id term_limit; /* the stored terms are below it, and new nulls start at it */
+};
+
+struct chase_options {
+    /* If set, merging two constants is QUARRY_INCONSISTENT, and this names them. */
+    const struct vocabulary *unique_names;
+    uint64_t max_facts;     /* 0 for no limit; more is QUARRY_LIMIT */
+    uint64_t earlier_facts; /* derived elsewhere, but counting against max_facts */
+    uint64_t budget;        /* of work, after which the chase gives up; 0 for none */
+    bool explained;         /* record the order of each join */
+    bool timed;             /* measure each rule's time */
+
+    /* A relation that is filled from so many stored rows may inherit a few repeats, which
+     * then count as facts. 0 for none. */
+    size_t least_unchecked_rows;
+
+    /* Predicates that will be asked for afterwards, though no rule need mention them. */
+    const predicate_id *kept;
+    size_t kept_count;
+};
+
+struct chase_statistics {
+    uint64_t derived_facts; /* without the engine's own tables, and without rewritten rows */
+    uint64_t work;          /* rows read and written */
+};
+
+struct chase;
+
+struct chase *chase_create(struct arena *arena, struct team *team, const struct program *program,
+                           const struct chase_input *input, const struct chase_options *options);
+
+/* Returns false if the budget ran out; the relations then hold only some of the facts, and
+ * are not shared. */
+bool chase_run(struct chase *chase);
+
+struct chase_statistics chase_statistics(const struct chase *chase);
+
+/* A predicate's facts over representatives, or NULL if the program does not have it. Some rows may
+ * be retired, and those that are stored or unchecked may repeat. */
+struct relation *chase_relation(const struct chase *chase, predicate_id predicate);
+
+/* Every term is below this. */
+term_id chase_term_limit(const struct chase *chase);
+
+/* The classes of equal terms. */
+const struct equality *chase_equality(const struct chase *chase);
+
+/* A line for each join, each starting with a newline, if the options asked for it. */
+const char *chase_explanation(const struct chase *chase);
+
+/* Adds each rule's facts and time. */
+struct profile;
+void chase_profile(const struct chase *chase, struct profile *profile);
+
+#endif

@@ -1,0 +1,190 @@
+#include "engine/chase/equality/equality.h"
+
+#include "base/prefetch.h"
+#include "parallel/tables.h"
+
+enum { LISTING_GRAIN = 1 << 16, LOOKAHEAD = 32, LONGEST_QUOTED_VALUE = 400 };
+
+static bool is_constant(const void *space, uint32_t term) {
+    return !term_is_null(space, term);
+}
+
+static void destroy(void *object) {
+    struct equality *equality = object;
+    union_find_destroy(&equality->sets);
+    memory_free((void *)equality->marks);
+    memory_free((void *)equality->next_members);
+}
+
+struct equality *equality_create(struct arena *arena, struct team *team, struct term_space space,
+                                 const struct vocabulary *unique_names) {
+    struct equality *equality = arena_new(arena, struct equality);
+    equality->team = team;
+    equality->space = space;
+    equality->unique_names = unique_names;
+    equality->sets.is_preferred = is_constant;
+    equality->sets.context = &equality->space;
+    equality->displaced = term_buffers_create(arena, team);
+    arena_defer(arena, destroy, equality);
+    return equality;
+}
+
+static struct slice quotable(const struct equality *equality, term_id term) {
+    struct slice value =
+        value_display(vocabulary_value(equality->unique_names, equality->team->job, term));
+    if (value.length > LONGEST_QUOTED_VALUE)
+        value.length = LONGEST_QUOTED_VALUE;
+    return value;
+}
+
+#define CLASH_MESSAGE                                                                              \
+    "error: the constants \"%.*s\" and \"%.*s\" must be equal, but --una says that distinct "      \
+    "constants never are"
+
+static bool report_clash(const struct equality *equality, struct merge merge,
+                         const struct place *place) {
+    struct job *job = equality->team->job;
+    bool ordered = merge.winner < merge.loser;
+    struct slice first = quotable(equality, ordered ? merge.winner : merge.loser);
+    struct slice second = quotable(equality, ordered ? merge.loser : merge.winner);
+    if (!place || !place->source)
+        return job_fail(job, QUARRY_INCONSISTENT, CLASH_MESSAGE, (int)first.length, first.bytes,
+                        (int)second.length, second.bytes);
+    return job_fail(job, QUARRY_INCONSISTENT, "%s:%u:%u: " CLASH_MESSAGE, place->source->name,
+                    place->line, place->column, (int)first.length, first.bytes, (int)second.length,
+                    second.bytes);
+}
+
+bool equality_merge(struct equality *equality, uint32_t worker, const term_id *pairs,
+                    uint32_t count, const struct place *place, struct effect_counts *counts) {
+    struct union_find *sets = &equality->sets;
+    struct term_buffer *displaced = &equality->displaced[worker];
+    if (!union_find_prepare(sets, pairs, count) ||
+        !term_buffer_reserve(displaced, equality->team->job, count))
+        return false;
+    for (const term_id *pair = pairs; pair < pairs + 2 * (size_t)count; pair += 2) {
+        struct merge merge = {0};
+        bool merged = union_find_unite(sets, pair[0], pair[1], &merge);
+        counts->failed_exchanges += merge.failed_exchanges;
+        if (!merged)
+            continue;
+        counts->merges++;
+        displaced->terms[displaced->count++] = merge.loser;
+        if (term_is_null(&equality->space, merge.loser))
+            continue;
+        if (equality->unique_names)
+            return report_clash(equality, merge, place);
+        if (!atomic_load_explicit(&equality->constants_merged, memory_order_relaxed))
+            equality->constants_merged = true;
+    }
+    return true;
+}
+
+bool equality_insert(struct equality *equality, uint32_t worker, struct relation *relation,
+                     const term_id *rows, uint32_t count, const struct place *place,
+                     struct effect_counts *counts) {
+    const term_id *stored[BATCH];
+    bool has_key = relation->key_width < relation->width;
+    struct insertion insertion = {.rows = rows, .count = count, .stored = has_key ? stored : NULL};
+    if (!rowset_insert(relation, &insertion))
+        return false;
+    counts->rows += insertion.added;
+    counts->failed_exchanges += insertion.failed_exchanges;
+    if (!has_key || insertion.added == count)
+        return true;
+    for (uint32_t column = relation->key_width; column < relation->width; column++) {
+        term_id pairs[2 * BATCH], *pair = pairs;
+        for (uint32_t i = 0; i < count; i++) {
+            pair[0] = stored[i][column];
+            pair[1] = rows[(size_t)i * relation->width + column];
+            pair += pair[0] != pair[1] ? 2 : 0;
+        }
+        uint32_t differing = (uint32_t)(pair - pairs) / 2;
+        if (differing && !equality_merge(equality, worker, pairs, differing, place, counts))
+            return false;
+    }
+    return true;
+}
+
+struct marking {
+    struct equality *equality;
+    _Atomic term_id lowest;
+};
+
+static void mark_buffers(void *context, uint32_t worker, size_t begin, size_t end) {
+    (void)worker;
+    struct marking *marking = context;
+    _Atomic uint64_t *marks = marking->equality->marks;
+    term_id lowest = TERM_NONE;
+    for (size_t number = begin; number < end; number++) {
+        const struct term_buffer *buffer = &marking->equality->displaced[number];
+        for (size_t i = 0; i < buffer->count; i++) {
+            term_id term = buffer->terms[i];
+            if (i + LOOKAHEAD < buffer->count)
+                prefetch_to_write(&marks[buffer->terms[i + LOOKAHEAD] / 64]);
+            atomic_fetch_or_explicit(&marks[term / 64], (uint64_t)1 << (term % 64),
+                                     memory_order_relaxed);
+            lowest = term < lowest ? term : lowest;
+        }
+    }
+    term_id seen = marking->lowest;
+    while (lowest < seen && !atomic_compare_exchange_weak(&marking->lowest, &seen, lowest)) {
+    }
+}
+
+term_id equality_mark_displaced(struct equality *equality, term_id limit) {
+    struct team *team = equality->team;
+    if (!union_find_reserve(&equality->sets, team, limit))
+        job_unwind(team->job);
+    size_t words = equality->sets.size / 64 + 1, known = equality->mark_words, count = 0;
+    if (words > known) {
+        void *marks = table_extend(team, (void *)equality->marks, known, words, sizeof(uint64_t));
+        if (!marks)
+            job_unwind(team->job);
+        equality->marks = marks;
+        equality->mark_words = words;
+    }
+    for (uint32_t worker = 0; worker < team->size; worker++)
+        count += equality->displaced[worker].count;
+    struct marking marking = {equality, TERM_NONE};
+    if (!team_for(team, team->size, count < team_grain(team, LISTING_GRAIN) ? team->size : 1,
+                  mark_buffers, &marking))
+        job_unwind(team->job);
+    return marking.lowest;
+}
+
+/* A representative's entry heads its class's list, and a member's entry links to the next. */
+static void link_batch(struct equality *equality, term_id begin, term_id end) {
+    _Atomic term_id *next = equality->next_members;
+    term_id members[BATCH], representatives[BATCH];
+    uint32_t count = 0;
+    for (term_id term = begin; term < end; term++) {
+        if (union_find_is_root(&equality->sets, term) || term_is_null(&equality->space, term))
+            continue;
+        members[count] = term;
+        representatives[count] = equality_representative(equality, term);
+        prefetch_to_write(&next[representatives[count++]]);
+    }
+    for (uint32_t i = 0; i < count; i++) {
+        term_id following =
+            atomic_exchange_explicit(&next[representatives[i]], members[i], memory_order_relaxed);
+        atomic_store_explicit(&next[members[i]], following, memory_order_relaxed);
+    }
+}
+
+static void link_members(void *equality, uint32_t worker, size_t begin, size_t end) {
+    (void)worker;
+    for (; begin < end; begin += BATCH)
+        link_batch(equality, (term_id)begin, (term_id)(end - begin < BATCH ? end : begin + BATCH));
+}
+
+void equality_list_members(struct equality *equality) {
+    struct team *team = equality->team;
+    size_t count = equality->space.first_invented;
+    if (!equality->constants_merged)
+        return;
+    equality->next_members = table_allocate(team, count, sizeof(term_id));
+    if (!equality->next_members ||
+        !team_for(team, count, team_grain(team, LISTING_GRAIN), link_members, equality))
+        job_unwind(team->job);
+}

@@ -1,0 +1,358 @@
+#include "engine/chase/equality/rewriting.h"
+
+#include "base/prefetch.h"
+#include "base/search.h"
+#include "engine/chase/equality/term_rows.h"
+
+enum {
+    SCAN_GRAIN = 1 << 14,
+    PARCELS_AT_ONCE = 16,
+    ROWS_FOR_A_DISPLACED_TERM = 64, /* a scan that reads more is wasteful */
+    SCANS_WORTH_A_LIST = 16,
+    ROWS_SCANNED_FOR_A_UNIT = 4 /* of work */
+};
+
+/* Retired rows wait in the workers' buffers, in canonical form, as parcels: a header, and up to
+ * BATCH rows of one slot. */
+enum { PARCEL_SLOT, PARCEL_COUNT, PARCEL_HEADER };
+
+/* Where a rule has a constant. Rules may share an operand, so each remembers what it saw. */
+struct mention {
+    struct operand *operand;
+    term_id term;
+    uint32_t rule; /* to restart if the term changes; NO_ID in a head */
+};
+
+struct rewriter {
+    struct arena *arena;
+    struct network *network;
+    struct agenda *agenda;
+    struct executor *executor;
+    struct equality *equality;
+    struct team *team;
+    term_id stored_limit; /* shared relations have only terms below this */
+    size_t shared_rows;
+    VECTOR(struct mention) mentions;
+    struct term_buffer *parcels;
+    atomic_bool *must_thaw; /* by slot */
+
+    size_t wasted_rows;
+    struct occurrences *occurrences; /* NULL until it is worth having */
+
+    /* Of the round. */
+    number_list scanned; /* slots */
+    size_t *scan_starts; /* their rows, laid end to end */
+    VECTOR(const term_id *) deliveries;
+    _Atomic uint64_t failed_exchanges;
+};
+
+static void note_mentions(struct rewriter *rewriter, struct operand *operands, uint32_t count,
+                          uint32_t rule) {
+    for (struct operand *operand = operands; operand < operands + count; operand++)
+        if (operand->is_constant && operand->value != TERM_PADDING)
+            vector_push(rewriter->arena, &rewriter->mentions,
+                        (struct mention){operand, operand->value, rule});
+}
+
+struct rewriter *rewriter_create(struct arena *arena, struct agenda *agenda,
+                                 struct executor *executor) {
+    struct network *network = agenda->network;
+    struct rewriter *rewriter = arena_new(arena, struct rewriter);
+    *rewriter =
+        (struct rewriter){.arena = arena,
+                          .network = network,
+                          .agenda = agenda,
+                          .executor = executor,
+                          .equality = executor->equality,
+                          .team = executor->team,
+                          .stored_limit = (term_id)executor->next_term,
+                          .parcels = term_buffers_create(arena, executor->team),
+                          .must_thaw = arena_array(arena, atomic_bool, network->slots.count)};
+    for (uint32_t i = 0; i < network->rules.count; i++) {
+        const struct network_rule *rule = &network->rules.items[i];
+        const struct join *join = &rule->join;
+        note_mentions(rewriter, rule->conditions, rule->condition_count, i);
+        for (uint32_t at = 0; at < join->pattern_count; at++)
+            note_mentions(rewriter, join->patterns[at].operands, join->patterns[at].relation->arity,
+                          i);
+        for (uint32_t at = 0; at < join->action_count; at++)
+            note_mentions(rewriter, join->actions[at].operands, action_width(&join->actions[at]),
+                          NO_ID);
+    }
+    for (size_t slot = 0; slot < network->slots.count; slot++)
+        rewriter->shared_rows += network->slots.items[slot].relation->count;
+    return rewriter;
+}
+
+/* A body that now names another term may match rows that it has seen. */
+static void rewrite_rules(struct rewriter *rewriter) {
+    for (size_t i = 0; i < rewriter->mentions.count; i++) {
+        struct mention *mention = &rewriter->mentions.items[i];
+        if (union_find_is_root(&rewriter->equality->sets, mention->term))
+            continue;
+        mention->term = equality_representative(rewriter->equality, mention->term);
+        mention->operand->value = mention->term;
+        if (mention->rule != NO_ID)
+            agenda_restart(rewriter->agenda, mention->rule);
+    }
+}
+
+static struct relation *relation_in(const struct rewriter *rewriter, uint32_t slot) {
+    return rewriter->network->slots.items[slot].relation;
+}
+
+/* The values of a table that no rule reads can stay stale: whoever uses one looks it up. */
+static uint32_t watched_width(const struct rewriter *rewriter, uint32_t slot) {
+    const struct relation *relation = relation_in(rewriter, slot);
+    const uint32_t *starts = rewriter->network->readers.starts;
+    bool is_read = starts[slot] < starts[slot + 1];
+    return is_read || relation->key_width > relation->arity ? relation->arity : relation->key_width;
+}
+
+/* Stored rows belong to other queries too, so rewriting them takes a private copy. */
+static void thaw(struct rewriter *rewriter, uint32_t slot) {
+    struct network *network = rewriter->network;
+    struct relation *shared = relation_in(rewriter, slot);
+    if (!executor_charge(rewriter->executor, shared->count))
+        return;
+    struct relation *copy = relation_thaw(rewriter->arena, rewriter->team, shared);
+    network->slots.items[slot].relation = copy;
+    rewriter->shared_rows -= copy->count;
+    for (uint32_t at = network->readers.starts[slot]; at < network->readers.starts[slot + 1];
+         at++) {
+        const struct network_rule *rule = &network->rules.items[network->readers.targets[at]];
+        for (uint32_t i = 0; i < rule->join.pattern_count; i++)
+            if (rule->reads[i] == slot)
+                rule->join.patterns[i].relation = copy;
+    }
+    agenda_announce(rewriter->agenda, slot);
+}
+
+/* `*parcel` is the offset of the parcel that the worker is filling, or SIZE_MAX. */
+static bool retire(struct rewriter *rewriter, uint32_t worker, size_t *parcel, uint32_t slot,
+                   term_id *row) {
+    struct term_buffer *buffer = &rewriter->parcels[worker];
+    uint32_t width = relation_in(rewriter, slot)->width;
+    if (*parcel == SIZE_MAX || buffer->terms[*parcel + PARCEL_SLOT] != slot ||
+        buffer->terms[*parcel + PARCEL_COUNT] == BATCH) {
+        if (!term_buffer_reserve(buffer, rewriter->team->job,
+                                 PARCEL_HEADER + (size_t)BATCH * width))
+            return false;
+        *parcel = buffer->count;
+        buffer->terms[buffer->count++] = slot;
+        buffer->terms[buffer->count++] = 0;
+    }
+    buffer->terms[*parcel + PARCEL_COUNT]++;
+    for (uint32_t column = 0; column < width; column++)
+        buffer->terms[buffer->count++] =
+            equality_is_displaced(rewriter->equality, row[column])
+                ? equality_representative(rewriter->equality, row[column])
+                : row[column];
+    row[0] = TERM_NONE;
+    return true;
+}
+
+/* Lists the rows that hold a displaced term, and starts to fetch what will replace it. */
+static uint32_t find_stale(const struct rewriter *rewriter, uint32_t slot, size_t begin, size_t end,
+                           term_id **stale) {
+    const struct relation *relation = relation_in(rewriter, slot);
+    const struct equality *equality = rewriter->equality;
+    uint32_t watched = watched_width(rewriter, slot), count = 0;
+    for (term_id *row = relation_row(relation, begin), *stop = relation_row(relation, end);
+         row < stop; row += relation->width) {
+        if (row_is_retired(row))
+            continue;
+        bool is_stale = false;
+        for (uint32_t column = 0; column < watched; column++)
+            is_stale |= equality_is_displaced(equality, row[column]);
+        stale[count] = row;
+        count += is_stale;
+    }
+    for (uint32_t i = 0; i < count; i++)
+        for (uint32_t column = 0; column < relation->width; column++)
+            if (equality_is_displaced(equality, stale[i][column]))
+                prefetch(&equality->sets.parents[stale[i][column]]);
+    return count;
+}
+
+static void scan_slot(struct rewriter *rewriter, uint32_t worker, uint32_t slot, size_t begin,
+                      size_t end) {
+    const struct relation *relation = relation_in(rewriter, slot);
+    size_t parcel = SIZE_MAX;
+    if (!relation_verify(relation, rewriter->team->job, begin, end))
+        return;
+    for (; begin < end && !rewriter->must_thaw[slot]; begin += BATCH) {
+        term_id *stale[BATCH];
+        uint32_t count =
+            find_stale(rewriter, slot, begin, end - begin < BATCH ? end : begin + BATCH, stale);
+        if (count && relation->shared)
+            rewriter->must_thaw[slot] = true;
+        for (uint32_t i = 0; i < count && !relation->shared; i++)
+            if (!retire(rewriter, worker, &parcel, slot, stale[i]))
+                return;
+    }
+}
+
+static void scan_range(void *context, uint32_t worker, size_t begin, size_t end) {
+    struct rewriter *rewriter = context;
+    const size_t *starts = rewriter->scan_starts;
+    for (size_t i = last_at_most(starts, rewriter->scanned.count, begin); begin < end; i++) {
+        size_t stop = end < starts[i + 1] ? end : starts[i + 1];
+        scan_slot(rewriter, worker, rewriter->scanned.items[i], begin - starts[i],
+                  stop - starts[i]);
+        begin = stop;
+    }
+}
+
+static void scan(struct rewriter *rewriter, struct arena *scratch, number_list slots) {
+    size_t *starts = arena_array(scratch, size_t, slots.count + 1);
+    for (size_t i = 0; i < slots.count; i++)
+        starts[i + 1] = starts[i] + relation_in(rewriter, slots.items[i])->count;
+    rewriter->scanned = slots;
+    rewriter->scan_starts = starts;
+    if (executor_charge(rewriter->executor, starts[slots.count] / ROWS_SCANNED_FOR_A_UNIT) &&
+        !team_for(rewriter->team, starts[slots.count], team_grain(rewriter->team, SCAN_GRAIN),
+                  scan_range, rewriter))
+        job_unwind(rewriter->team->job);
+}
+
+static void retire_by_scanning(struct rewriter *rewriter, struct arena *scratch, bool stored_too) {
+    number_list slots = {0}, thawed = {0};
+    for (uint32_t slot = 0; slot < rewriter->network->slots.count; slot++)
+        if (stored_too || !relation_in(rewriter, slot)->shared)
+            vector_push(scratch, &slots, slot);
+    scan(rewriter, scratch, slots);
+    for (uint32_t slot = 0; stored_too && slot < rewriter->network->slots.count; slot++) {
+        if (atomic_exchange(&rewriter->must_thaw[slot], false)) {
+            thaw(rewriter, slot);
+            vector_push(scratch, &thawed, slot);
+        }
+    }
+    scan(rewriter, scratch, thawed);
+}
+
+static void list_new_rows(struct rewriter *rewriter, bool stored_too) {
+    struct agenda *agenda = rewriter->agenda;
+    for (uint32_t slot = 0;
+         stored_too && rewriter->shared_rows && slot < rewriter->network->slots.count; slot++)
+        if (relation_in(rewriter, slot)->shared)
+            thaw(rewriter, slot);
+    if (!rewriter->occurrences)
+        rewriter->occurrences = occurrences_create(rewriter->arena, rewriter->network->slots.count);
+    for (; agenda->grown.count; agenda->grown.count--) {
+        uint32_t slot = agenda->grown.items[agenda->grown.count - 1];
+        agenda->has_grown[slot] = false;
+        occurrences_update(rewriter->occurrences, slot, relation_in(rewriter, slot),
+                           watched_width(rewriter, slot), (term_id)rewriter->executor->next_term);
+    }
+}
+
+static void retire_occurrences(struct rewriter *rewriter, const struct term_buffer *displaced) {
+    const struct occurrences *occurrences = rewriter->occurrences;
+    size_t parcel = SIZE_MAX, visited = 0;
+    for (size_t i = 0; i < displaced->count; i++) {
+        for (uint32_t at = occurrences_first(occurrences, displaced->terms[i]); at; visited++) {
+            struct occurrence entry = occurrences->entries[at];
+            term_id *row = relation_row(relation_in(rewriter, entry.slot), entry.row);
+            if (!row_is_retired(row) && !retire(rewriter, 0, &parcel, entry.slot, row))
+                job_unwind(rewriter->team->job);
+            at = entry.next;
+        }
+    }
+    executor_charge(rewriter->executor, visited);
+}
+
+static void retire_stale_rows(struct rewriter *rewriter, struct arena *scratch, size_t displaced,
+                              bool stored_too) {
+    size_t rows = rewriter->agenda->private_rows + (stored_too ? rewriter->shared_rows : 0);
+    size_t scan_cost = rows + rewriter->network->slots.count;
+    bool are_few = displaced * team_grain(rewriter->team, ROWS_FOR_A_DISPLACED_TERM) < scan_cost;
+    if (are_few && !rewriter->occurrences)
+        rewriter->wasted_rows += scan_cost;
+    if (!are_few ||
+        (!rewriter->occurrences &&
+         rewriter->wasted_rows <= team_grain(rewriter->team, SCANS_WORTH_A_LIST) * scan_cost)) {
+        retire_by_scanning(rewriter, scratch, stored_too);
+        return;
+    }
+    list_new_rows(rewriter, stored_too);
+    for (uint32_t worker = 0; worker < rewriter->team->size; worker++)
+        retire_occurrences(rewriter, &rewriter->equality->displaced[worker]);
+}
+
+static void deliver(void *context, uint32_t worker, size_t begin, size_t end) {
+    struct rewriter *rewriter = context;
+    struct effect_counts counts = {0};
+    for (size_t i = begin; i < end; i++) {
+        const term_id *parcel = rewriter->deliveries.items[i];
+        const struct slot *slot = &rewriter->network->slots.items[parcel[PARCEL_SLOT]];
+        /* Room is reserved, so only a failure of the job can stop this. */
+        if (!equality_insert(rewriter->equality, worker, slot->relation, parcel + PARCEL_HEADER,
+                             parcel[PARCEL_COUNT], slot->place, &counts))
+            return;
+    }
+    if (counts.failed_exchanges)
+        rewriter->failed_exchanges += counts.failed_exchanges;
+}
+
+static void reinsert(struct rewriter *rewriter, struct arena *scratch) {
+    struct team *team = rewriter->team;
+    VECTOR(struct relation *) relations = {0};
+    number_list slots = {0};
+    size_t rows = 0;
+    rewriter->deliveries.count = 0;
+    for (struct term_buffer *buffer = rewriter->parcels; buffer < rewriter->parcels + team->size;
+         buffer++->count = 0) {
+        for (size_t at = 0; at < buffer->count;) {
+            const term_id *parcel = buffer->terms + at;
+            struct relation *relation = relation_in(rewriter, parcel[PARCEL_SLOT]);
+            if (relation->expected == 0) {
+                vector_push(scratch, &relations, relation);
+                vector_push(scratch, &slots, parcel[PARCEL_SLOT]);
+                relation->expected = relation->count;
+            }
+            relation->expected += parcel[PARCEL_COUNT];
+            relation->retired += parcel[PARCEL_COUNT];
+            rows += parcel[PARCEL_COUNT];
+            vector_push(rewriter->arena, &rewriter->deliveries, parcel);
+            at += PARCEL_HEADER + (size_t)parcel[PARCEL_COUNT] * relation->width;
+        }
+    }
+    term_id limit = (term_id)rewriter->executor->next_term;
+    size_t count = rewriter->deliveries.count;
+    size_t grain = rows < team_grain(team, SCAN_GRAIN) ? count : team_grain(team, PARCELS_AT_ONCE);
+    executor_charge(rewriter->executor, rows);
+    if (!relations_reserve_expected(relations.items, relations.count, team, limit) ||
+
+        !team_for(team, count, grain, deliver, rewriter))
+        job_unwind(team->job);
+    team->statistics.failed_exchanges += atomic_exchange(&rewriter->failed_exchanges, 0);
+    for (size_t i = 0; i < slots.count; i++) {
+        relation_publish(relations.items[i]);
+        agenda_announce(rewriter->agenda, slots.items[i]);
+    }
+}
+
+static size_t count_displaced(const struct rewriter *rewriter) {
+    size_t count = 0;
+    for (uint32_t worker = 0; worker < rewriter->team->size; worker++)
+        count += rewriter->equality->displaced[worker].count;
+    return count;
+}
+
+void rewriter_run(struct rewriter *rewriter, struct arena *scratch) {
+    for (size_t displaced = 0;
+         !executor_is_spent(rewriter->executor) && (displaced = count_displaced(rewriter));) {
+        arena_reset(scratch);
+        job_check(rewriter->team->job);
+        term_id limit = (term_id)rewriter->executor->next_term;
+        bool stored_too =
+            equality_mark_displaced(rewriter->equality, limit) < rewriter->stored_limit;
+        if (stored_too)
+            rewrite_rules(rewriter);
+        retire_stale_rows(rewriter, scratch, displaced, stored_too);
+        for (uint32_t worker = 0; worker < rewriter->team->size; worker++)
+            rewriter->equality->displaced[worker].count = 0;
+        reinsert(rewriter, scratch);
+    }
+}

@@ -1,0 +1,22 @@
+/* Restores the chase's invariant after an epoch with merges: rows and rules hold representatives.
+ *
+ * The rows that hold a displaced term are retired, and inserted again in canonical form, where they
+ * are the next delta. That can merge the values of keyed tables, so it repeats until nothing is
+ * displaced. Many displaced terms are found by a parallel scan. Once scans for a few have cost as
+ * much as listing every term's occurrences would, that list is made and used instead.
+ * Threads: called by the leader, between epochs. */
+#ifndef ENGINE_CHASE_EQUALITY_REWRITING_H
+#define ENGINE_CHASE_EQUALITY_REWRITING_H
+
+#include "engine/chase/agenda.h"
+#include "engine/join/executor.h"
+
+struct rewriter;
+
+struct rewriter *rewriter_create(struct arena *arena, struct agenda *agenda,
+                                 struct executor *executor);
+
+/* Throws if the job fails; stops early if the executor's budget runs out. */
+void rewriter_run(struct rewriter *rewriter, struct arena *scratch);
+
+#endif

@@ -1,0 +1,32 @@
+/* For each term, the rows that hold it. It lets a few merges be rewritten without a scan.
+ * Threads: the leader. */
+#ifndef ENGINE_CHASE_EQUALITY_TERM_ROWS_H
+#define ENGINE_CHASE_EQUALITY_TERM_ROWS_H
+
+#include "storage/relation/relation.h"
+
+struct occurrence {
+    uint32_t slot, row;
+    uint32_t next; /* 0 ends the list */
+};
+
+struct occurrences {
+    struct job *job;
+    uint32_t *firsts; /* by term */
+    size_t term_capacity;
+    struct occurrence *entries; /* entry 0 is unused */
+    size_t count, capacity;
+    size_t *listed; /* by slot: the rows below this are listed */
+};
+
+struct occurrences *occurrences_create(struct arena *arena, size_t slot_count);
+
+/* Lists the first `width` terms of the relation's new rows, all below `term_limit`. Throws. */
+void occurrences_update(struct occurrences *occurrences, uint32_t slot,
+                        const struct relation *relation, uint32_t width, term_id term_limit);
+
+static inline uint32_t occurrences_first(const struct occurrences *occurrences, term_id term) {
+    return term < occurrences->term_capacity ? occurrences->firsts[term] : 0;
+}
+
+#endif

@@ -1,0 +1,233 @@
+#include "engine/input/lint/lint.h"
+
+#include <string.h>
+
+#include "engine/input/lint/misspelling.h"
+#include "engine/input/lint/usage.h"
+#include "engine/input/snapshots.h"
+#include "transforms/program/rules.h"
+#include "transforms/syntax/diagnostic.h"
+#include "transforms/syntax/printer.h"
+
+enum { WARNINGS_OF_A_KIND = 5 };
+
+/* Comparing names is quadratic, so only this many are searched for a likeness. */
+enum { GUESSES_OF_A_KIND = 50 };
+
+struct linter {
+    struct arena *arena;
+    const struct knowledge *knowledge;
+    const struct signature *signature;
+    const query_list *queries;
+    VECTOR(struct lint_source) sources;
+
+    bool *has_data; /* by predicate */
+    struct usage usage;
+    bool *suggested; /* by source: a warning has named it already */
+
+    /* By constant. */
+    bool *derived_constants; /* a rule's head has it */
+    bool *checked_constants;
+};
+
+static predicate_id find_predicate(const struct linter *linter, const char *name) {
+    return signature_find_predicate(linter->signature, slice_of(name));
+}
+
+static void survey_data(struct linter *linter) {
+    const struct document *document = linter->knowledge->document;
+    for (size_t i = 0; i < document->facts.count; i++)
+        linter->has_data[document->facts.items[i].predicate] = true;
+    for (size_t i = 0; i < linter->sources.count; i++) {
+        predicate_id predicate = find_predicate(linter, linter->sources.items[i].relation);
+        if (predicate != NO_ID)
+            linter->has_data[predicate] = true;
+    }
+}
+
+static bool is_filled(const struct linter *linter, predicate_id predicate) {
+    return linter->has_data[predicate] || linter->usage.derived[predicate];
+}
+
+/* Says how many warnings were left out. */
+static void summarise(const struct linter *linter, size_t count, const char *what) {
+    if (count > WARNINGS_OF_A_KIND)
+        job_say(linter->arena->job, QUARRY_WARNING, "warning: and %zu more %s",
+                count - WARNINGS_OF_A_KIND, what);
+}
+
+struct guess {
+    const char *name; /* NULL if nothing is alike */
+    uint32_t distance;
+};
+
+static bool improve(struct guess *guess, const char *written, const char *candidate) {
+    uint32_t distance = spelling_distance(written, candidate);
+    if (distance >= guess->distance)
+        return false;
+    *guess = (struct guess){candidate, distance};
+    return true;
+}
+
+/* The end of a warning about an empty predicate; "" if nothing is alike. */
+static const char *advise_on_predicate(struct linter *linter, const struct predicate *empty) {
+    for (size_t i = 0; i < linter->queries->count; i++)
+        if (strcmp(linter->queries->items[i].name, empty->name) == 0)
+            return "; a query of that name cannot be read, so define it as a rule";
+    struct guess guess = {NULL, SPELLING_UNRELATED};
+    size_t source = SIZE_MAX;
+    for (size_t i = 0; i < linter->sources.count; i++)
+        if (find_predicate(linter, linter->sources.items[i].relation) == NO_ID &&
+            improve(&guess, empty->name, linter->sources.items[i].relation))
+            source = i;
+    for (predicate_id id = PREDICATE_GOAL + 1; id < linter->signature->predicate_count; id++) {
+        const struct predicate *other = signature_predicate(linter->signature, id);
+        /* What a schema declares is no misspelling, though its file's name may be. */
+        if (is_filled(linter, id) && other->arity == empty->arity && !empty->column_names &&
+            improve(&guess, empty->name, other->name))
+            source = SIZE_MAX;
+    }
+    if (!guess.name)
+        return "";
+    if (source == SIZE_MAX || !linter->sources.items[source].path)
+        return arena_format(linter->arena, "; did you mean %s?", guess.name);
+    linter->suggested[source] = true;
+    return arena_format(linter->arena, "; did you mean %s, of %s?", guess.name,
+                        linter->sources.items[source].path);
+}
+
+static void warn_of_empty_predicates(struct linter *linter) {
+    size_t count = 0;
+    size_t guesses = 0;
+    for (predicate_id id = PREDICATE_GOAL + 1; id < linter->signature->predicate_count; id++) {
+        const struct predicate *predicate = signature_predicate(linter->signature, id);
+        if (is_filled(linter, id) || !linter->usage.users[id] || predicate->helper)
+            continue;
+        /* Ontologies declare many classes that a given data set has no member of. */
+        bool matters =
+            (predicate->column_names ? linter->usage.blocking : linter->usage.wanted)[id];
+        bool may_guess = guesses++ < GUESSES_OF_A_KIND || (matters && count < WARNINGS_OF_A_KIND);
+        const char *advice = may_guess ? advise_on_predicate(linter, predicate) : "";
+        if ((!matters && !*advice) || count++ >= WARNINGS_OF_A_KIND)
+            continue;
+        struct place place =
+            predicate->column_names ? linter->usage.users[id]->place : predicate->place;
+        job_say(linter->arena->job, QUARRY_WARNING, "%s: warning: %s has no data and no rule%s",
+                place_text(linter->arena, place), predicate->name, advice);
+    }
+    summarise(linter, count, "predicates with no data and no rule");
+}
+
+static const char *advise_on_file(const struct linter *linter, const char *relation) {
+    struct guess guess = {NULL, SPELLING_UNRELATED};
+    for (predicate_id id = PREDICATE_GOAL + 1; id < linter->signature->predicate_count; id++)
+        improve(&guess, relation, signature_predicate(linter->signature, id)->name);
+    if (!guess.name)
+        return "";
+    return arena_format(linter->arena, "; did you mean %s%s?", guess.name,
+                        guess.distance ? "" : ", which differs only in case");
+}
+
+static void warn_of_unmentioned_files(const struct linter *linter) {
+    size_t count = 0;
+    for (size_t i = 0; i < linter->sources.count; i++) {
+        const struct lint_source *source = &linter->sources.items[i];
+        if (!source->path || linter->suggested[i] ||
+            find_predicate(linter, source->relation) != NO_ID)
+            continue;
+        if (count++ < WARNINGS_OF_A_KIND)
+            job_say(linter->arena->job, QUARRY_WARNING,
+                    "%s: warning: no rule, query or schema mentions %s%s", source->path,
+                    source->relation, advise_on_file(linter, source->relation));
+    }
+    summarise(linter, count, "data files that nothing mentions");
+}
+
+static bool is_in_data(const struct linter *linter, struct slice value) {
+    return dictionary_find(database_dictionary(linter->knowledge->database), linter->arena->job,
+                           value) != TERM_NONE;
+}
+
+static bool is_known_value(const void *context, struct slice value) {
+    const struct linter *linter = context;
+    constant_id constant = signature_find_constant(linter->signature, value);
+    return (constant != NO_ID && linter->derived_constants[constant]) || is_in_data(linter, value);
+}
+
+static const char *value_text(struct arena *arena, struct slice value) {
+    struct text text = {0};
+    print_value(&(struct printer){.arena = arena, .text = &text}, value);
+    return text.bytes;
+}
+
+static void warn_of_constant(const struct linter *linter, const struct rule *rule,
+                             struct slice value) {
+    struct arena *arena = linter->arena;
+    const char *meant = NULL;
+    for (uint32_t i = 0; rule->variable_names && i < rule->variable_count; i++)
+        if (rule->variable_names[i] && strcmp(rule->variable_names[i], value.bytes) == 0)
+            meant = arena_format(arena, "?%s", value.bytes);
+    struct slice corrected =
+        meant ? (struct slice){0} : spelling_correct(arena, value, is_known_value, linter);
+    if (corrected.bytes)
+        meant = value_text(arena, corrected);
+    job_say(arena->job, QUARRY_WARNING,
+            "%s: warning: %.200s occurs nowhere in the facts that this query can read%s",
+            place_text(arena, rule->place), value_text(arena, value),
+            meant ? arena_format(arena, "; did you mean %s?", meant) : "");
+}
+
+/* Returns the new number of unknown constants. */
+static size_t check_constants(struct linter *linter, const struct rule *rule, size_t count) {
+    for (uint32_t i = 0; i < rule->body_count; i++) {
+        for (uint32_t column = 0; column < rule->body[i].arity; column++) {
+            const struct term *term = &rule->body[i].terms[column];
+            if (term->kind != TERM_CONSTANT || linter->checked_constants[term->id])
+                continue;
+            linter->checked_constants[term->id] = true;
+            struct slice value = signature_constant(linter->signature, term->id);
+            if (!is_known_value(linter, value) && count++ < WARNINGS_OF_A_KIND)
+                warn_of_constant(linter, rule, value);
+        }
+    }
+    return count;
+}
+
+static void warn_of_unknown_constants(struct linter *linter) {
+    const rule_list *rules = &linter->knowledge->document->rules;
+    for (size_t i = 0; i < rules->count; i++)
+        flag_constants(linter->derived_constants, rules->items[i].head, rules->items[i].head_count);
+    size_t count = 0;
+    for (size_t i = 0; i < linter->queries->count; i++)
+        for (size_t j = 0; j < linter->queries->items[i].rules.count; j++)
+            count = check_constants(linter, &linter->queries->items[i].rules.items[j], count);
+    summarise(linter, count, "constants of queries that occur nowhere");
+}
+
+void lint(struct arena *arena, const struct knowledge *knowledge, const struct signature *signature,
+          const query_list *queries, const struct lint_source *sources, size_t source_count) {
+    struct arena *scratch = arena_child(arena);
+    struct linter linter = {
+        .arena = scratch,
+        .knowledge = knowledge,
+        .signature = signature,
+        .queries = queries,
+        .has_data = arena_array(scratch, bool, signature->predicate_count),
+        .derived_constants = arena_array(scratch, bool, signature->constant_count),
+        .checked_constants = arena_array(scratch, bool, signature->constant_count)};
+    const struct interner *passed_over = &knowledge->database->passed_over;
+    for (size_t i = 0; i < source_count; i++)
+        vector_push(scratch, &linter.sources, sources[i]);
+    for (size_t i = 0; i < passed_over->keys.count; i++)
+        vector_push(scratch, &linter.sources,
+                    (struct lint_source){passed_over->keys.items[i].bytes, NULL});
+    linter.suggested = arena_array(scratch, bool, linter.sources.count);
+    survey_data(&linter);
+    linter.usage = usage_of(scratch, knowledge->document, signature, queries, linter.has_data);
+    warn_of_empty_predicates(&linter);
+    warn_of_unmentioned_files(&linter);
+    warn_of_unknown_constants(&linter);
+    warn_of_missing_schema(scratch, knowledge->database, signature);
+    job_check(arena->job);
+    arena_release(scratch);
+}

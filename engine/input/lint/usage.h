@@ -1,0 +1,19 @@
+/* How the rules and queries use each predicate, which tells the warnings that matter from noise. */
+#ifndef ENGINE_INPUT_LINT_USAGE_H
+#define ENGINE_INPUT_LINT_USAGE_H
+
+#include "transforms/program/document.h"
+
+/* All arrays, `has_data` too, are indexed by predicate. */
+struct usage {
+    bool *derived;             /* a rule's head has it */
+    bool *wanted;              /* a query, an EGD or a constraint depends on it */
+    bool *blocking;            /* it can have no facts, and so a query has no answers */
+    const struct rule **users; /* the first rule that reads it, or NULL */
+};
+
+struct usage usage_of(struct arena *arena, const struct document *document,
+                      const struct signature *signature, const query_list *queries,
+                      const bool *has_data);
+
+#endif

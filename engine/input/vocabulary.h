@@ -1,0 +1,28 @@
+/* Translates between a signature's constants and terms, giving those that the data lacks the
+ * numbers after the dictionary's.
+ * Threads: immutable once created. */
+#ifndef ENGINE_INPUT_VOCABULARY_H
+#define ENGINE_INPUT_VOCABULARY_H
+
+#include "storage/dictionary/dictionary.h"
+#include "transforms/program/signature.h"
+
+struct vocabulary {
+    const struct dictionary *dictionary;
+    struct term_space space;
+    term_id *terms; /* by constant_id */
+    term_id first_extra;
+    VECTOR(struct slice) extras;
+};
+
+struct vocabulary *vocabulary_create(struct arena *arena, const struct dictionary *dictionary,
+                                     const struct signature *signature);
+
+/* The value of a term below space.first_invented. */
+struct slice vocabulary_value(const struct vocabulary *vocabulary, struct job *job, term_id term);
+
+/* The same for many terms, with their cache misses overlapped. Later terms get an empty value. */
+void vocabulary_values(const struct vocabulary *vocabulary, struct job *job, const term_id *terms,
+                       size_t count, struct slice *values);
+
+#endif

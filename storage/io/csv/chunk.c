@@ -1,0 +1,295 @@
+#include "storage/io/csv/chunk.h"
+
+#include <strings.h>
+
+#include "base/ascii.h"
+#include "base/number.h"
+
+enum { FIRST_SLACK = 1 << 10, BATCH_CELLS = 2048, LEAST_BATCH_ROWS = 16 };
+
+struct pass {
+    struct csv_reader *reader;
+    struct loader *loader;
+    struct csv_chunk *chunk;
+    struct table *table;
+    struct term_buffer *out;
+    struct csv_rows batch;
+    struct interning_cursor *cursors; /* by column */
+    size_t origin;                    /* the text's offset in the file */
+    bool is_last_text;                /* the file ends with it */
+};
+
+/* Columns are interned in turn, so a fault may be found after a later one. Returns false. */
+static bool fail(struct pass *pass, enum csv_fault fault, size_t at, uint32_t column) {
+    struct csv_chunk *chunk = pass->chunk;
+    if (chunk->fault == FAULT_NONE || pass->origin + at < chunk->fault_offset) {
+        chunk->fault = fault;
+        chunk->fault_offset = pass->origin + at;
+        chunk->fault_column = column;
+    }
+    return false;
+}
+
+static struct csv_span span_at(const struct csv_rows *batch, uint32_t row, uint32_t column) {
+    return batch->cells[(size_t)row * batch->width + column];
+}
+
+static bool is_quoted(const struct csv_text *text, struct csv_span span) {
+    return (text->bytes + span.start)[-1] == '"';
+}
+
+static bool fail_at_cell(struct pass *pass, enum csv_fault fault, uint32_t row, uint32_t column) {
+    struct csv_span span = span_at(&pass->batch, row, column);
+    return fail(pass, fault, span.start - is_quoted(&pass->reader->text, span), column);
+}
+
+static struct slice value_of(const struct csv_text *text, struct csv_span span) {
+    char *bytes = text->bytes + span.start;
+    if ((span.length && bytes[0] != '_') || is_quoted(text, span))
+        return (struct slice){bytes, span.length};
+    if (span.length == 0)
+        return (struct slice){NULL, 0};
+    if (span.length <= 2 || bytes[1] != ':')
+        return (struct slice){bytes, span.length};
+    /* The byte before a cell has served its purpose. */
+    bytes[-1] = (char)VALUE_NULL_MARK;
+    return (struct slice){bytes - 1, span.length + 1};
+}
+
+static void mark_rdf_terms(struct slice *values, uint32_t count) {
+    for (struct slice *value = values; value < values + count; value++) {
+        if (!text_starts_like_rdf(*value))
+            continue;
+        if (value->length > 1 && value->bytes[0] == '"' && value->bytes[value->length - 1] == '"') {
+            *value = (struct slice){value->bytes + 1, value->length - 2};
+        } else {
+            *value = (struct slice){value->bytes - 1, value->length + 1};
+            *(char *)value->bytes = (char)VALUE_RDF_MARK;
+        }
+    }
+}
+
+static bool respell_numbers(struct pass *pass, uint32_t column, struct slice *values) {
+    struct bytes *numbers = &pass->reader->numbers;
+    size_t room = 0;
+    for (uint32_t row = 0; row < pass->batch.count; row++)
+        room += values[row].length + NUMBER_GROWTH;
+    if (!bytes_reserve(numbers, pass->loader->team->job, room))
+        return false;
+    char *next = numbers->data;
+    for (uint32_t row = 0; row < pass->batch.count; row++) {
+        if (!values[row].bytes || number_is_plain(values[row]) || value_is_marked(values[row]))
+            continue;
+        size_t length =
+            number_canonical(values[row], pass->table->declared.column_types[column], next);
+        if (length == 0)
+            return fail_at_cell(pass, FAULT_NOT_A_NUMBER, row, column);
+        values[row] = (struct slice){next, length};
+        next += length;
+    }
+    return true;
+}
+
+/* Most text starts with a letter, and is then its own value. Returns false if any cell does not. */
+static bool take_words(const struct csv_text *text, const struct csv_rows *batch, uint32_t column,
+                       struct slice *values) {
+    bool are_words = text->length <= MAX_VALUE_BYTES;
+    for (uint32_t row = 0; row < batch->count; row++) {
+        struct csv_span span = span_at(batch, row, column);
+        values[row] = (struct slice){text->bytes + span.start, span.length};
+        are_words &= (span.length != 0) & ascii_is_letter(text->bytes[span.start]);
+    }
+    return are_words;
+}
+
+/* Returns the sorts of the column's values, or 0 after a fault or a failure. */
+static uint32_t read_column(struct pass *pass, uint32_t column, struct slice *values) {
+    const struct csv_rows batch = pass->batch;
+    const struct csv_text text = pass->reader->text;
+    const struct csv_options *options = &pass->chunk->file->options;
+    const enum column_type *types = options->is_exact ? NULL : pass->table->declared.column_types;
+    bool is_numeric = types && types[column] != COLUMN_TEXT;
+    if (!is_numeric && take_words(&text, &batch, column, values))
+        return 1U << SORT_TEXT;
+    for (uint32_t row = 0; row < batch.count; row++)
+        values[row] = value_of(&text, span_at(&batch, row, column));
+    if (options->has_rdf_terms)
+        mark_rdf_terms(values, batch.count);
+    if (is_numeric && !respell_numbers(pass, column, values))
+        return 0;
+    uint32_t sorts = 0;
+    for (uint32_t row = 0; row < batch.count; row++) {
+        if (values[row].length > MAX_VALUE_BYTES)
+            return fail_at_cell(pass, FAULT_TOO_LONG, row, column);
+        sorts |= 1U << (values[row].bytes ? value_sort(values[row]) : SORT_NULL);
+    }
+    return sorts;
+}
+
+/* Returns as read_column does. */
+static uint32_t intern_column(struct pass *pass, uint32_t column, term_id *terms) {
+    struct slice values[INTERN_BATCH];
+    uint32_t sorts = read_column(pass, column, values);
+    if (sorts && !interning_add(pass->loader->interning, pass->chunk->worker,
+                                &pass->cursors[column], values, pass->batch.count, terms)) {
+        /* It outranks any other fault, since the next attempt will find that again. */
+        pass->chunk->fault = FAULT_NO_ROOM;
+        pass->chunk->fault_offset = 0;
+        return 0;
+    }
+    return sorts;
+}
+
+static void take_columns(struct pass *pass) {
+    static const term_id PADDING[INTERN_BATCH] = {TERM_PADDING};
+    const struct csv_rows batch = pass->batch;
+    const bool *wanted = pass->table->declared.wanted_columns;
+    term_id *rows = pass->out->terms + pass->out->count;
+    for (uint32_t column = 0; column < batch.width; column++) {
+        term_id interned[INTERN_BATCH];
+        bool is_wanted = !wanted || wanted[column];
+        uint32_t sorts = is_wanted ? intern_column(pass, column, interned) : 1U << SORT_TEXT;
+        const term_id *terms = is_wanted && sorts ? interned : PADDING;
+        for (uint32_t row = 0; row < batch.count; row++)
+            rows[(size_t)row * batch.width + column] = terms[row];
+        /* A wrong guess may add sorts that the column lacks, which only blunts the analysis. */
+        if (sorts & ~atomic_load_explicit(&pass->table->sorts[column], memory_order_relaxed))
+            pass->table->sorts[column] |= sorts;
+    }
+    pass->out->count += (size_t)batch.count * batch.width;
+}
+
+/* A nullary relation's file says true or false, as the answer to a Boolean query does. */
+static void take_truths(struct pass *pass) {
+    for (uint32_t row = 0; row < pass->batch.count; row++) {
+        struct csv_span span = span_at(&pass->batch, row, 0);
+        const char *bytes = pass->reader->text.bytes + span.start;
+        if (span.length == 4 && strncasecmp(bytes, "true", 4) == 0)
+            pass->out->terms[pass->out->count++] = TERM_PADDING;
+        else if (span.length != 5 || strncasecmp(bytes, "false", 5) != 0)
+            fail_at_cell(pass, FAULT_NOT_A_TRUTH_VALUE, row, 0);
+    }
+}
+
+/* Returns false after a fault or a failure. */
+static bool take_batch(struct pass *pass) {
+    struct job *job = pass->loader->team->job;
+    if (pass->batch.count &&
+        term_buffer_reserve(pass->out, job, (size_t)pass->batch.count * pass->batch.width))
+        (pass->table->declared.arity ? take_columns : take_truths)(pass);
+    pass->batch.count = 0;
+    return pass->chunk->fault == FAULT_NONE && !job_failed(job);
+}
+
+/* Adds any row to the batch and moves past it. Returns false after a fault, or if the text ends
+ * inside the row. */
+static bool split_row(struct pass *pass, size_t *row_start) {
+    const struct csv_text *text = &pass->reader->text;
+    struct csv_rows *batch = &pass->batch;
+    size_t at = *row_start;
+    uint32_t width = 0;
+    struct csv_cell cell;
+    for (enum csv_ending ending = CSV_NEXT_CELL; ending == CSV_NEXT_CELL; width++) {
+        size_t start = at;
+        ending = csv_split(text, &at, &cell);
+        /* A character that the text cuts in two looks invalid until there is more. */
+        if (at > text->valid_length && !pass->is_last_text && text->valid_length + 4 > text->length)
+            return false;
+        if (at > text->valid_length && text->valid_length < text->length)
+            return fail(pass, FAULT_ENCODING, text->valid_length, width);
+        if (ending == CSV_OPEN_QUOTE)
+            return fail(pass, FAULT_OPEN_QUOTE, start, width);
+        if (ending == CSV_TEXT_AFTER_QUOTE)
+            return fail(pass, FAULT_TEXT_AFTER_QUOTE, at - 1, width);
+        if (width < batch->width)
+            batch->cells[(size_t)batch->count * batch->width + width] =
+                (struct csv_span){(uint32_t)(cell.bytes - text->bytes), (uint32_t)cell.length};
+    }
+    bool is_blank = width == 1 && !cell.is_quoted && strspn(cell.bytes, " \t") >= cell.length;
+    if (width != batch->width && !is_blank)
+        return fail(pass, FAULT_WIDTH, *row_start, width);
+    batch->count += width == batch->width;
+    *row_start = at;
+    return true;
+}
+
+/* Reads from the chunk's `stop`, and moves that on. */
+static void read_rows(struct pass *pass) {
+    const struct csv_text *text = &pass->reader->text;
+    size_t at = pass->chunk->stop - pass->origin, end = pass->chunk->end - pass->origin;
+    for (bool is_going = true; is_going && at < end;) {
+        at = csv_split_plain_rows(text, at, end, &pass->batch);
+        if (pass->batch.count == pass->batch.capacity)
+            is_going = take_batch(pass);
+        else if (at < end)
+            is_going = split_row(pass, &at);
+    }
+    take_batch(pass);
+    pass->chunk->stop = pass->origin + at;
+}
+
+static bool prepare_batch(struct pass *pass) {
+    uint32_t arity = pass->table->declared.arity, width = arity ? arity : 1;
+    uint32_t rows = BATCH_CELLS / width;
+    rows = rows < LEAST_BATCH_ROWS ? LEAST_BATCH_ROWS : rows > INTERN_BATCH ? INTERN_BATCH : rows;
+    struct bytes *cells = &pass->reader->cells;
+    size_t cell_bytes = sizeof(struct csv_span) * rows * width,
+           cursor_bytes = sizeof *pass->cursors * width;
+    if (!bytes_reserve(cells, pass->loader->team->job, cell_bytes + cursor_bytes))
+        return false;
+    pass->cursors = memset(cells->data + cell_bytes, 0, cursor_bytes);
+    pass->batch = (struct csv_rows){(struct csv_span *)cells->data, width, 0, rows};
+    return true;
+}
+
+static size_t guess_first_row(const struct csv_text *text) {
+    size_t at = 0;
+    while (!csv_is_line_end(text->bytes[at]))
+        at = csv_next_mark(text, at + 1);
+    return at + 1;
+}
+
+/* The last row runs past the chunk's end, so the text has slack, and more if that is too little. */
+static void read_texts(struct pass *pass) {
+    struct csv_chunk *chunk = pass->chunk;
+    const struct input *input = &chunk->file->input;
+    struct csv_text *text = &pass->reader->text;
+    text->starts_anywhere = !chunk->begins_row;
+    for (size_t slack = FIRST_SLACK; slack <= MAX_ROW_BYTES; slack *= 4) {
+        size_t text_end = input->size - chunk->end < slack ? input->size : chunk->end + slack;
+        pass->origin = chunk->stop - text->starts_anywhere;
+        pass->is_last_text = text_end == input->size && !input->stream;
+        if (!csv_text_fill(text, pass->loader->team->job, input, pass->origin,
+                           text_end - pass->origin))
+            return;
+        if (text->starts_anywhere)
+            chunk->first_row = chunk->stop = pass->origin + guess_first_row(text);
+        text->starts_anywhere = false;
+        read_rows(pass);
+        if (chunk->fault != FAULT_NONE || chunk->stop >= chunk->end || text_end == input->size)
+            return;
+    }
+    fail(pass, FAULT_TOO_LONG, chunk->stop - pass->origin, 0);
+}
+
+void csv_read_chunk(struct csv_reader *reader, struct loader *loader, uint32_t worker,
+                    struct term_buffer *out, struct csv_chunk *chunk) {
+    struct pass pass = {reader, loader, chunk, chunk->file->table, .out = out};
+    reader->text.delimiter = chunk->layout->delimiter;
+    reader->text.trims = chunk->file->options.trims;
+    chunk->worker = worker;
+    chunk->first_cell = out->count;
+    chunk->first_row = chunk->stop = chunk->begin;
+    chunk->fault = FAULT_NONE;
+    if (prepare_batch(&pass))
+        read_texts(&pass);
+    if (chunk->fault != FAULT_NONE)
+        out->count = chunk->first_cell;
+    chunk->cell_count = out->count - chunk->first_cell;
+}
+
+void csv_reader_free(struct csv_reader *reader) {
+    bytes_free(&reader->text.memory);
+    bytes_free(&reader->cells);
+    bytes_free(&reader->numbers);
+}

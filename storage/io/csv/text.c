@@ -1,0 +1,120 @@
+#include "storage/io/csv/text.h"
+
+#include "base/utf8.h"
+
+bool csv_text_fill(struct csv_text *text, struct job *job, const struct input *input, size_t offset,
+                   size_t length) {
+    size_t blocks = length / SCAN_BLOCK + 2, padded = blocks * SCAN_BLOCK;
+    if (!bytes_reserve(&text->memory, job, SCAN_BLOCK + padded + padded / 8))
+        return false;
+    text->bytes = text->memory.data + SCAN_BLOCK;
+    text->bytes[-1] = '\n';
+    text->length = length;
+    if (!input_read(input, job, offset, length, text->bytes))
+        return false;
+    memset(text->bytes + length, '\n', padded - length);
+    uint8_t *marks = (uint8_t *)text->bytes + padded;
+    text->marks = marks;
+    bool is_ascii = csv_best_scanner()(text->bytes, blocks, text->delimiter, marks);
+    text->valid_length = length;
+    if (!is_ascii) {
+        /* The part may start inside a character, which is then another part's to check. */
+        size_t start = 0;
+        while (text->starts_anywhere && start < 3 && (text->bytes[start] & 0xC0) == 0x80)
+            start++;
+        text->valid_length = start + utf8_valid_length(text->bytes + start, length - start);
+    }
+    return true;
+}
+
+static bool is_blank(const struct csv_text *text, char byte) {
+    return (byte == ' ' || byte == '\t') && byte != text->delimiter;
+}
+
+static size_t skip_blanks(const struct csv_text *text, size_t at) {
+    while (text->trims && is_blank(text, text->bytes[at]))
+        at++;
+    return at;
+}
+
+/* Returns the position after the closing quote, or past the text if there is none. */
+static size_t unquote(const struct csv_text *text, size_t start, struct csv_cell *cell) {
+    *cell = (struct csv_cell){text->bytes + start, 0, true};
+    for (size_t at = start;; at++) {
+        const char *quote = memchr(text->bytes + at, '"', text->length - at);
+        if (!quote)
+            return text->length + 1;
+        size_t length = (size_t)(quote - text->bytes) - at;
+        memmove(cell->bytes + cell->length, text->bytes + at, length);
+        cell->length += length;
+        at += length + 1;
+        if (text->bytes[at] != '"')
+            return at;
+        cell->bytes[cell->length++] = '"';
+    }
+}
+
+enum csv_ending csv_split(const struct csv_text *text, size_t *at, struct csv_cell *cell) {
+    size_t start = skip_blanks(text, *at), end = 0;
+    if (text->bytes[start] == '"') {
+        end = unquote(text, start + 1, cell);
+        if (end > text->length) {
+            *at = end;
+            return CSV_OPEN_QUOTE;
+        }
+        end = skip_blanks(text, end);
+    } else {
+        /* A quote inside a cell, as in 5" disk, is an ordinary character. */
+        for (end = csv_next_mark(text, start); text->bytes[end] == '"';)
+            end = csv_next_mark(text, end + 1);
+        *cell = (struct csv_cell){text->bytes + start, end - start, false};
+        while (text->trims && cell->length && is_blank(text, cell->bytes[cell->length - 1]))
+            cell->length--;
+    }
+    *at = end + 1;
+    return text->bytes[end] == text->delimiter ? CSV_NEXT_CELL
+           : csv_is_line_end(text->bytes[end]) ? CSV_END_OF_ROW
+                                               : CSV_TEXT_AFTER_QUOTE;
+}
+
+/* Returns the position of the row's line end, or SIZE_MAX if the row is not plain. */
+static inline size_t split_plain_row(const struct csv_text *text, size_t at, uint32_t width,
+                                     struct csv_span *cells) {
+    for (;; at++) {
+        size_t start = at, end = at = csv_next_mark(text, start);
+        if (text->bytes[end] == '"') {
+            if (end != start++)
+                return SIZE_MAX;
+            end = csv_next_mark(text, start);
+            if (text->bytes[end] != '"')
+                return SIZE_MAX;
+            at = end + 1;
+        }
+        *cells++ = (struct csv_span){(uint32_t)start, (uint32_t)(end - start)};
+        if (--width == 0)
+            return csv_is_line_end(text->bytes[at]) ? at : SIZE_MAX;
+        if (text->bytes[at] != text->delimiter)
+            return SIZE_MAX;
+    }
+}
+
+size_t csv_split_plain_rows(const struct csv_text *text, size_t at, size_t end,
+                            struct csv_rows *rows) {
+    /* Copies stay in registers, where the stores of cells cannot seem to change them. */
+    const struct csv_text copy = *text;
+    struct csv_rows batch = *rows;
+    for (; at < end && batch.count < batch.capacity; at++) {
+        if (csv_is_line_end(copy.bytes[at]))
+            continue;
+        size_t line_end = copy.trims
+                              ? SIZE_MAX
+                              : split_plain_row(&copy, at, batch.width,
+                                                batch.cells + (size_t)batch.count * batch.width);
+        if (line_end >= copy.valid_length)
+            break;
+        batch.count++;
+        at = line_end;
+    }
+    rows->count = batch.count;
+    return at;
+}

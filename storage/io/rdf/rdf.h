@@ -1,0 +1,22 @@
+/* Loads N-Triples and Turtle, through serd, on the leader's thread.
+ *
+ * A statement goes to triple(s, p, o), to the relation named by its predicate, and, for rdf:type,
+ * to the one named by its class. A blank node is a null that belongs to its file. */
+#ifndef STORAGE_IO_RDF_RDF_H
+#define STORAGE_IO_RDF_RDF_H
+
+#include "storage/io/input.h"
+#include "storage/io/loader.h"
+
+enum { RDF_MAX_NESTING = 256 };
+
+struct rdf_file {
+    struct input input; /* not yet open */
+    bool is_turtle;
+    struct table *table; /* if set, the triples go there and nowhere else */
+};
+
+/* Call it once for a loader. Throws. */
+void rdf_load(struct loader *loader, const struct rdf_file *files, size_t count);
+
+#endif

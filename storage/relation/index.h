@@ -1,0 +1,63 @@
+/* Finds the rows of a relation by the values of some columns.
+ *
+ * Rows with one key form a chain of links; a link is a row number plus one, and 0 ends the chain.
+ * A chain may also hold retired rows and rows whose key only hashes alike, so readers compare.
+ * Threads: built in parallel without locks, between the phases that read it. */
+#ifndef STORAGE_RELATION_INDEX_H
+#define STORAGE_RELATION_INDEX_H
+
+#include "storage/relation/relation.h"
+
+struct index {
+    struct index *older;
+    size_t covered; /* rows below this are in the chains */
+
+    /* A dense index, on one column, has heads[term - lowest]. Otherwise a slot is 0, or a key's tag
+     * above its first link, found by linear probing. */
+    bool dense;
+    term_id lowest;
+    size_t slot_count;
+    _Atomic uint32_t *heads;
+    _Atomic uint64_t *slots;
+
+    _Atomic uint32_t *next; /* for each row; NULL if no chain has a second one */
+    size_t row_capacity;
+    const struct guard *guard; /* set if the arrays belong to a snapshot */
+
+    uint32_t column_count;
+    uint32_t columns[]; /* ascending */
+};
+
+/* An empty index that the relation owns, for a snapshot to fill in. NULL if the job fails. */
+struct index *index_attach(struct relation *relation, struct job *job, const uint32_t *columns,
+                           uint32_t column_count);
+
+/* The index on these columns, built or brought up to date. NULL if the job fails. */
+const struct index *index_require(struct relation *relation, struct team *team,
+                                  const uint32_t *columns, uint32_t column_count);
+
+/* For a snapshot: the smallest index on one column, whose links lead only to earlier rows. The
+ * relation must have rows, and none retired. The caller owns the result; NULL if the job fails. */
+struct index *index_build_compact(const struct relation *relation, struct job *job,
+                                  uint32_t column);
+void index_free(struct index *index);
+
+/* NULL if there is none yet. */
+struct index *index_find(const struct relation *relation, const uint32_t *columns,
+                         uint32_t column_count);
+
+/* Frees the indexes that cover fewer than `rows` rows. Nobody may be reading them. */
+void index_drop_below(struct relation *relation, size_t rows);
+
+/* Gives the first link for each of `count` keys, at most BATCH; keys[c][i] is key i's term in the
+ * index's column c. */
+void index_probe(const struct index *index, struct job *job, const term_id *const *keys,
+                 uint32_t count, uint32_t *links);
+
+static inline uint32_t index_next(const struct index *index, struct job *job, uint32_t link) {
+    if (!index->next || !guard_allows(index->guard, job, &index->next[link - 1], sizeof link))
+        return 0;
+    return atomic_load_explicit(&index->next[link - 1], memory_order_relaxed);
+}
+
+#endif

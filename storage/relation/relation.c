@@ -1,0 +1,149 @@
+#include "storage/relation/relation.h"
+
+#include <string.h>
+
+#include "storage/relation/index.h"
+
+enum {
+    SMALLEST_CAPACITY = 8,
+    COPY_GRAIN = 1 << 18,
+    LARGE_RELATION = 1 << 15, /* it takes the whole team to rehash one */
+    HUGE_RELATION = 1 << 20
+};
+
+static void destroy(void *object) {
+    struct relation *relation = object;
+    index_drop_below(relation, SIZE_MAX);
+    pthread_mutex_destroy(&relation->index_lock);
+    memory_free((void *)relation->set.slots);
+    if (!relation->guard)
+        memory_free(relation->rows);
+}
+
+struct relation *relation_create(struct arena *arena, uint32_t arity) {
+    struct relation *relation = arena_new(arena, struct relation);
+    relation->arity = arity;
+    relation->width = relation->key_width = arity ? arity : 1;
+    relation->set_is_complete = true;
+    relation->columns = arena_array(arena, struct column, relation->width + 1);
+    relation->index_lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
+    arena_defer(arena, destroy, relation);
+    return relation;
+}
+
+static void take_rows(struct relation *relation, term_id *rows, size_t count) {
+    relation->rows = rows;
+    relation->count = relation->capacity = count;
+    relation->promised = relation->claimed = count;
+    relation->set_is_complete = false;
+}
+
+void relation_adopt(struct relation *relation, term_id *rows, size_t count) {
+    take_rows(relation, rows, count);
+    relation->shared = true;
+}
+
+void relation_allow_repeats(struct relation *relation) {
+    relation->set.layout = ROWSET_NONE;
+    relation->set_is_complete = false;
+}
+
+void relation_share(struct relation *relation) {
+    if (relation->shared)
+        return;
+    index_drop_below(relation, relation->count);
+    relation->shared = true;
+}
+
+struct copy {
+    struct job *job;
+    const struct relation *from;
+    struct relation *to;
+};
+
+static void copy_rows(void *context, uint32_t worker, size_t begin, size_t end) {
+    (void)worker;
+    const struct copy *copy = context;
+    if (relation_verify(copy->from, copy->job, begin, end))
+        memcpy(relation_row(copy->to, begin), relation_row(copy->from, begin),
+               (end - begin) * copy->to->width * sizeof(term_id));
+}
+
+struct relation *relation_thaw(struct arena *arena, struct team *team,
+                               const struct relation *shared) {
+    struct relation *relation = relation_create(arena, shared->arity);
+    term_id *rows = memory_allocate(team->job, shared->count, shared->width * sizeof(term_id));
+    take_rows(relation, rows, shared->count);
+    relation->retired = shared->retired;
+    struct copy copy = {team->job, shared, relation};
+    if (!rows || !team_for(team, shared->count, team_grain(team, COPY_GRAIN), copy_rows, &copy))
+        job_unwind(arena->job);
+    return relation;
+}
+
+bool relation_reserve(struct relation *relation, struct team *team, size_t extra,
+                      term_id term_limit) {
+    size_t needed = relation->claimed + extra;
+    if (needed > relation->capacity) {
+        if (needed > MAX_ROWS)
+            return job_fail(team->job, QUARRY_LIMIT, "error: a relation has more than %zu facts",
+                            MAX_ROWS);
+        /* For a large relation, fresh memory costs more than another rehash would. */
+        size_t step = relation->capacity / (relation->capacity < HUGE_RELATION ? 1 : 2);
+        size_t capacity = step ? relation->capacity + step : SMALLEST_CAPACITY;
+        capacity = capacity < needed ? needed : capacity < MAX_ROWS ? capacity : MAX_ROWS;
+        term_id *rows =
+            memory_resize(team->job, relation->rows, capacity, relation->width * sizeof(term_id));
+        if (!rows)
+            return false;
+        relation->rows = rows;
+        relation->capacity = capacity;
+    }
+    return rowset_fit(relation, team, term_limit);
+}
+
+struct growth {
+    struct job *job;
+    struct relation *const *relations;
+    term_id term_limit;
+};
+
+static bool reserve_expected(struct relation *relation, struct team *team, term_id term_limit) {
+    size_t rows = relation->expected, claimed = relation->claimed;
+    relation->expected = 0;
+    return rows == 0 ||
+           relation_reserve(relation, team, rows > claimed ? rows - claimed : 0, term_limit);
+}
+
+static bool takes_a_team(const struct relation *relation, term_id term_limit) {
+    return (relation->count >= LARGE_RELATION || relation->expected >= 4UL * LARGE_RELATION) &&
+           rowset_is_hashed(relation, relation->expected, term_limit);
+}
+
+static void reserve_small(void *context, uint32_t worker, size_t begin, size_t end) {
+    (void)worker;
+    const struct growth *growth = context;
+    struct team solo = team_solo(growth->job);
+    for (size_t i = begin; i < end; i++)
+        if (!takes_a_team(growth->relations[i], growth->term_limit))
+            reserve_expected(growth->relations[i], &solo, growth->term_limit);
+}
+
+bool relations_reserve_expected(struct relation *const *relations, size_t count, struct team *team,
+                                term_id term_limit) {
+    struct growth growth = {team->job, relations, term_limit};
+    size_t rows = 0;
+    for (size_t i = 0; i < count; i++)
+        rows += relations[i]->expected > relations[i]->capacity ? relations[i]->expected : 0;
+    size_t grain = rows < team_grain(team, LARGE_RELATION) ? count : 1;
+    bool reserved = team_for(team, count, grain, reserve_small, &growth);
+    for (size_t i = 0; reserved && i < count; i++)
+        reserved = reserve_expected(relations[i], team, term_limit);
+    return reserved;
+}
+
+void relation_publish(struct relation *relation) {
+    relation->count = relation->claimed;
+    if (relation->lost)
+        relation->retired += atomic_exchange(&relation->lost, 0);
+}

@@ -1,0 +1,179 @@
+/* Equality is only ever demanded for one term, and means "derive this term's whole class". The
+ * chase rewrites the demand along with everything else, so it spreads over the class as that grows.
+ * This is why no rules for symmetry and transitivity are needed, and why a constant or a null in a
+ * guard needs no demand of its own: whoever asked has demanded the class already. */
+#include "transforms/magic/magic.h"
+
+#include "transforms/analysis/sizes.h"
+#include "transforms/desingularize.h"
+#include "transforms/magic/body_window.h"
+#include "transforms/magic/demands.h"
+#include "transforms/magic/equal_helpers.h"
+#include "transforms/magic/sips.h"
+#include "transforms/program/rules.h"
+
+struct transformation {
+    struct arena *arena, *rule_scratch;
+    struct program program;
+    struct graph rules_of;
+    const size_t *sizes;
+    struct demands demands;
+    rule_list result;
+};
+
+static bool has_rules(const struct transformation *pass, predicate_id predicate) {
+    return pass->rules_of.starts[predicate] < pass->rules_of.starts[predicate + 1];
+}
+
+static void add_magic_rule(struct transformation *pass, struct prefix *prefix, struct atom head) {
+    vector_push(pass->arena, &pass->result, prefix_rule(pass->arena, prefix, head));
+}
+
+static void demand_class_of(struct transformation *pass, struct prefix *prefix, struct term term) {
+    struct atom head = {demands_request_equality(&pass->demands), 1, &term};
+    prefix_focus(prefix, &head);
+    add_magic_rule(pass, prefix, head);
+}
+
+/* Demands the equalities without which the atom's variables cannot meet the bound ones. */
+static void unify_with_bound(struct transformation *pass, struct prefix *prefix,
+                             const struct atom *atom) {
+    for (struct occurrences at = occurrences_in(atom, 1); occurrences_next(&at);) {
+        struct prefix_class *state = prefix_class(prefix, at.variable);
+        if (state->unified || state->first_bound == NO_ID || state->first_bound == at.variable)
+            continue;
+        demand_class_of(pass, prefix, term_variable(state->first_bound));
+        state->unified = true;
+    }
+}
+
+static void unify_with_constants(struct transformation *pass, struct prefix *prefix) {
+    for (uint32_t i = 0; i < prefix->rule->body_count; i++) {
+        const struct atom *atom = &prefix->rule->body[i];
+        if (!atom_is_equality(atom))
+            continue;
+        uint32_t root = class_of_equality(&prefix->classes, atom);
+        if (root == NO_ID) {
+            demand_class_of(pass, prefix, atom->terms[0]);
+        } else if (prefix->classes.constant[root] != NO_ID && !prefix->states[root].unified) {
+            demand_class_of(pass, prefix, term_constant(prefix->classes.constant[root]));
+            prefix->states[root].unified = true;
+        }
+    }
+}
+
+static void demand_atom(struct transformation *pass, struct prefix *prefix,
+                        const struct atom *atom) {
+    struct demands *demands = &pass->demands;
+    bool *bound = arena_array(prefix->scratch, bool, atom->arity);
+    uint32_t bound_count = 0, last_bound = 0;
+    prefix_focus(prefix, atom);
+    for (uint32_t i = 0; i < atom->arity && !demands->whole[atom->predicate]; i++) {
+        bound[i] = prefix_binds(prefix, atom->terms[i]);
+        bound_count += bound[i];
+        last_bound = bound[i] ? i : last_bound;
+    }
+
+    const struct atom *guard = prefix->atoms.items;
+    if (bound_count == 1 && prefix_is_bare(prefix) && guard->predicate == demands->equality_magic &&
+        guard->terms[0].kind == TERM_VARIABLE) {
+        demands_forward_equality(demands, atom->predicate, last_bound);
+        return;
+    }
+    struct demand demand = demands_request(demands, atom->predicate, bound);
+    struct atom head = atom_project(prefix->scratch, atom, demand.magic, demand.bound);
+    if (demand.bound_count == 0)
+        prefix_focus(prefix, &head);
+    add_magic_rule(pass, prefix, head);
+}
+
+static void add_magic_rules(struct transformation *pass, const struct rule *rule,
+                            const struct atom *guard) {
+    struct prefix prefix = prefix_create(pass->rule_scratch, rule, guard);
+    if (has_rules(pass, PREDICATE_EQUALITY))
+        unify_with_constants(pass, &prefix);
+    if (guard)
+        unify_with_bound(pass, &prefix, guard);
+
+    atom_list order = sips_order(prefix.scratch, pass->program.signature, pass->sizes, rule,
+                                 &prefix.classes, guard);
+    for (size_t i = 0; i < order.count; i++) {
+        const struct atom *atom = &order.items[i];
+        unify_with_bound(pass, &prefix, atom);
+        if (has_rules(pass, atom->predicate))
+            demand_atom(pass, &prefix, atom);
+        prefix_append(&prefix, atom);
+        unify_with_bound(pass, &prefix, atom);
+    }
+    /* The outputs of the goal are compared with variables that no relational atom has. */
+    unify_with_bound(pass, &prefix, rule->head);
+    arena_reset(pass->rule_scratch);
+}
+
+static bool makes_demands(const struct transformation *pass, const struct rule *rule) {
+    for (uint32_t i = 0; i < rule->body_count; i++)
+        if (has_rules(pass, rule->body[i].predicate))
+            return true;
+    return false;
+}
+
+/* Without a demand, the rule is the goal's and needs no guard. */
+static void process(struct transformation *pass, const struct rule *rule,
+                    const struct demand *demand) {
+    const struct atom *guard = NULL;
+    struct rule guarded = *rule;
+    if (demand) {
+        struct atom *body = arena_array(pass->arena, struct atom, rule->body_count + 1);
+        body[0] = atom_project(pass->arena, rule->head, demand->magic, demand->bound);
+        for (uint32_t i = 0; i < rule->body_count; i++)
+            body[i + 1] = rule->body[i];
+        guard = guarded.body = body;
+        guarded.body_count++;
+    }
+    vector_push(pass->arena, &pass->result, guarded);
+    if (makes_demands(pass, rule))
+        add_magic_rules(pass, rule, guard);
+}
+
+static void process_rules_of(struct transformation *pass, predicate_id predicate,
+                             const struct demand *demand) {
+    const struct graph *rules_of = &pass->rules_of;
+    for (uint32_t at = rules_of->starts[predicate]; at < rules_of->starts[predicate + 1]; at++)
+        process(pass, &pass->program.rules.items[rules_of->targets[at]], demand);
+}
+
+static void follow_demands(struct transformation *pass) {
+    pass->result.count = 0;
+    process_rules_of(pass, PREDICATE_GOAL, NULL);
+    for (size_t i = 0; i < pass->demands.list.count; i++) {
+        struct demand demand = pass->demands.list.items[i];
+        process_rules_of(pass, demand.predicate, &demand);
+    }
+}
+
+static const size_t *sizes_for(struct arena *arena, const struct program *program,
+                               const size_t *stored_rows) {
+    if (stored_rows)
+        return estimate_sizes(arena, program, stored_rows);
+    return arena_array(arena, size_t, program->signature->predicate_count);
+}
+
+struct program magic(struct arena *arena, const struct program *program,
+                     const size_t *stored_rows) {
+    struct arena *scratch = arena_child(arena);
+    predicate_id first_magic = program->signature->predicate_count;
+    struct transformation pass = {
+        .arena = arena,
+        .rule_scratch = arena_child(scratch),
+        .program = program_has_egds(program) ? *program : desingularize(arena, program),
+        .rules_of = rules_by_head(scratch, program),
+        .sizes = sizes_for(scratch, program, stored_rows),
+        .demands = demands_create(scratch, program->signature)};
+    follow_demands(&pass);
+    if (pass.demands.superseded) {
+        demands_restart(&pass.demands);
+        follow_demands(&pass);
+    }
+    arena_release(scratch);
+    return merge_twins(arena, &(struct program){program->signature, pass.result}, first_magic);
+}

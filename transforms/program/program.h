@@ -1,0 +1,63 @@
+/* Rules and programs. They live in arenas and never change once built, so a pass shares whatever
+ * it leaves alone with its input, and any number of threads can read them. */
+#ifndef TRANSFORMS_PROGRAM_PROGRAM_H
+#define TRANSFORMS_PROGRAM_PROGRAM_H
+
+#include "transforms/program/signature.h"
+
+enum term_kind { TERM_VARIABLE, TERM_CONSTANT, TERM_FUNCTION };
+
+struct term {
+    enum term_kind kind;
+    uint32_t id; /* a variable of the rule, a constant_id or a function_id */
+    uint32_t argument_count;
+    const struct term *arguments; /* variables and constants: function terms do not nest */
+};
+
+struct atom {
+    predicate_id predicate;
+    uint32_t arity;
+    const struct term *terms;
+};
+
+/* Until Skolemization, a variable that is only in the head is existential. A constraint has no
+ * head. */
+struct rule {
+    const struct atom *head, *body;
+    uint32_t head_count, body_count;
+    uint32_t variable_count;           /* an upper bound: not every number need occur */
+    const char *const *variable_names; /* without '?'; the array and its entries may be NULL */
+    struct place place;                /* of the user's rule that this one comes from */
+};
+
+typedef VECTOR(struct term) term_list;
+typedef VECTOR(struct atom) atom_list;
+typedef VECTOR(struct rule) rule_list;
+typedef VECTOR(predicate_id) predicate_list;
+
+struct program {
+    struct signature *signature; /* passes add their helpers to it */
+    rule_list rules;
+};
+
+/* A union of conjunctive queries. Each rule has one head atom, on PREDICATE_GOAL. */
+struct query {
+    const char *name;
+    uint32_t arity;
+    rule_list rules;
+};
+typedef VECTOR(struct query) query_list;
+
+static inline struct term term_variable(uint32_t variable) {
+    return (struct term){.kind = TERM_VARIABLE, .id = variable};
+}
+
+static inline struct term term_constant(constant_id constant) {
+    return (struct term){.kind = TERM_CONSTANT, .id = constant};
+}
+
+static inline bool atom_is_equality(const struct atom *atom) {
+    return atom->predicate == PREDICATE_EQUALITY;
+}
+
+#endif

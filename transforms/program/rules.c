@@ -1,0 +1,188 @@
+#include "transforms/program/rules.h"
+
+#include <string.h>
+
+uint32_t *count_occurrences(struct arena *arena, const struct rule *rule, const struct atom *atoms,
+                            uint32_t count) {
+    uint32_t *counts = arena_array(arena, uint32_t, rule->variable_count);
+    for (struct occurrences at = occurrences_in(atoms, count); occurrences_next(&at);)
+        counts[at.variable]++;
+    return counts;
+}
+
+void flag_constants(bool *flags, const struct atom *atoms, uint32_t count) {
+    for (uint32_t i = 0; i < count; i++)
+        for (uint32_t column = 0; column < atoms[i].arity; column++)
+            if (atoms[i].terms[column].kind == TERM_CONSTANT)
+                flags[atoms[i].terms[column].id] = true;
+}
+
+bool *constants_in_rules(struct arena *arena, const struct signature *signature,
+                         const rule_list *rules) {
+    bool *flags = arena_array(arena, bool, signature->constant_count);
+    for (size_t i = 0; i < rules->count; i++) {
+        flag_constants(flags, rules->items[i].head, rules->items[i].head_count);
+        flag_constants(flags, rules->items[i].body, rules->items[i].body_count);
+    }
+    return flags;
+}
+
+bool term_equal(const struct term *left, const struct term *right) {
+    if (left->kind != right->kind || left->id != right->id)
+        return false;
+    for (uint32_t i = 0; i < left->argument_count; i++)
+        if (!term_equal(&left->arguments[i], &right->arguments[i]))
+            return false;
+    return true;
+}
+
+bool atom_equal(const struct atom *left, const struct atom *right) {
+    if (left->predicate != right->predicate || left->arity != right->arity)
+        return false;
+    for (uint32_t i = 0; i < left->arity; i++)
+        if (!term_equal(&left->terms[i], &right->terms[i]))
+            return false;
+    return true;
+}
+
+struct atom atom_create(struct arena *arena, predicate_id predicate, const struct term *terms,
+                        size_t arity) {
+    return (struct atom){predicate, (uint32_t)arity,
+                         arena_copy(arena, terms, arity, sizeof *terms)};
+}
+
+struct atom atom_project(struct arena *arena, const struct atom *atom, predicate_id predicate,
+                         const bool *chosen) {
+    uint32_t arity = 0;
+    for (uint32_t i = 0; i < atom->arity; i++)
+        arity += chosen[i];
+    struct term *terms = arena_array(arena, struct term, arity);
+    for (uint32_t i = 0, next = 0; i < atom->arity; i++)
+        if (chosen[i])
+            terms[next++] = atom->terms[i];
+    return (struct atom){predicate, arity, terms};
+}
+
+void atoms_append(struct arena *arena, atom_list *list, const struct atom *atoms, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        vector_push(arena, list, atoms[i]);
+}
+
+static struct term *terms_substitute(struct arena *arena, const struct term *terms, uint32_t count,
+                                     const struct term *image) {
+    struct term *copy = arena_copy(arena, terms, count, sizeof *terms);
+    for (struct term *term = copy; term < copy + count; term++) {
+        if (term->kind == TERM_VARIABLE)
+            *term = image[term->id];
+        else if (term->kind == TERM_FUNCTION)
+            term->arguments = terms_substitute(arena, term->arguments, term->argument_count, image);
+    }
+    return copy;
+}
+
+struct atom *atoms_substitute(struct arena *arena, const struct atom *atoms, size_t count,
+                              const struct term *image) {
+    struct atom *copy = arena_copy(arena, atoms, count, sizeof *atoms);
+    for (size_t i = 0; i < count; i++)
+        copy[i].terms = terms_substitute(arena, atoms[i].terms, atoms[i].arity, image);
+    return copy;
+}
+
+struct rule rule_with_head(struct arena *arena, struct rule rule, struct atom head) {
+    rule.head = arena_copy(arena, &head, 1, sizeof head);
+    rule.head_count = 1;
+    return rule;
+}
+
+struct rule rule_with_body(struct rule rule, const atom_list *body) {
+    rule.body = body->items;
+    rule.body_count = (uint32_t)body->count;
+    return rule;
+}
+
+struct rule rule_without_atoms(struct arena *arena, struct rule rule, const bool *dropped) {
+    if (!memchr(dropped, true, rule.body_count))
+        return rule;
+    atom_list body = {0};
+    for (uint32_t i = 0; i < rule.body_count; i++)
+        if (!dropped[i])
+            vector_push(arena, &body, rule.body[i]);
+    return rule_with_body(rule, &body);
+}
+
+rule_list rules_join(struct arena *arena, const rule_list *first, const rule_list *second) {
+    size_t count = first->count + second->count;
+    rule_list rules = {arena_array(arena, struct rule, count), count, count};
+    for (size_t i = 0; i < count; i++)
+        rules.items[i] = i < first->count ? first->items[i] : second->items[i - first->count];
+    return rules;
+}
+
+void rule_extend_variables(struct arena *arena, struct rule *rule, uint32_t count) {
+    if (rule->variable_names && count > rule->variable_count) {
+        const char **names = arena_array(arena, const char *, count);
+        rule->variable_names =
+            memcpy(names, rule->variable_names, rule->variable_count * sizeof *names);
+    }
+    rule->variable_count = count;
+}
+
+uint32_t *number_columns(struct arena *arena, const struct signature *signature, uint32_t first) {
+    uint32_t *firsts = arena_array(arena, uint32_t, signature->predicate_count + 1);
+    firsts[0] = first;
+    for (predicate_id id = 0; id < signature->predicate_count; id++)
+        firsts[id + 1] = firsts[id] + signature_predicate(signature, id)->arity;
+    return firsts;
+}
+
+bool rule_is_tautology(const struct rule *rule) {
+    const struct atom *head = rule->head;
+    if (atom_is_equality(head) && term_equal(&head->terms[0], &head->terms[1]))
+        return true;
+    for (uint32_t i = 0; i < rule->body_count; i++)
+        if (atom_equal(head, &rule->body[i]))
+            return true;
+    return false;
+}
+
+struct graph rules_by_head(struct arena *arena, const struct program *program) {
+    size_t count = program->rules.count;
+    edge_list edges = {arena_array(arena, struct edge, count), count, count};
+    for (uint32_t i = 0; i < count; i++)
+        edges.items[i] = (struct edge){program->rules.items[i].head->predicate, i};
+    return graph_from_edges(arena, program->signature->predicate_count, &edges);
+}
+
+bool program_has_egds(const struct program *program) {
+    for (size_t i = 0; i < program->rules.count; i++)
+        if (atom_is_equality(program->rules.items[i].head))
+            return true;
+    return false;
+}
+
+struct program program_restrict(struct arena *arena, const struct program *program,
+                                const bool *predicates) {
+    struct program result = {.signature = program->signature};
+    for (size_t i = 0; i < program->rules.count; i++)
+        if (predicates[program->rules.items[i].head->predicate])
+            vector_push(arena, &result.rules, program->rules.items[i]);
+    return result;
+}
+
+struct program program_rewrite_atoms(struct arena *arena, const struct program *program,
+                                     atom_rewriter *rewrite, void *context) {
+    struct program result = {.signature = program->signature};
+    struct atom *body = NULL;
+    for (size_t i = 0; i < program->rules.count; i++) {
+        const struct rule *rule = &program->rules.items[i];
+        if (i == 0 || !rule_shares_body(rule, rule - 1)) {
+            body = arena_array(arena, struct atom, rule->body_count);
+            for (uint32_t j = 0; j < rule->body_count; j++)
+                body[j] = rewrite(context, &rule->body[j]);
+        }
+        struct rule rewritten = rule_with_head(arena, *rule, rewrite(context, rule->head));
+        rewritten.body = body;
+        vector_push(arena, &result.rules, rewritten);
+    }
+    return result;
+}
