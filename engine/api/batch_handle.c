@@ -2,7 +2,6 @@
 #include <stdlib.h>
 
 #include "engine/api/handles.h"
-#include "engine/api/selection.h"
 #include "engine/api/texts.h"
 #include "parallel/resources.h"
 
@@ -123,27 +122,6 @@ quarry_status batch_call(quarry_batch *batch, enum data_need need, void (*body)(
         caller_run(&batch->caller, CALL_BREAKS_ON_FAILURE, seal, batch);
     return caller_run(&batch->caller, CALL_HARMLESS, check_and_run,
                       &(struct call){batch, need, body, context});
-}
-
-struct preparation {
-    quarry_batch *batch;
-    query_list *needy;
-};
-
-static void prepare_load(void *context) {
-    const struct preparation *preparation = context;
-    quarry_batch *batch = preparation->batch;
-    batch_require_queries(batch);
-    struct selection selection = selection_create(&batch->caller.arena, batch);
-    bool *is_served = arena_array(&batch->caller.arena, bool, batch->queries->count);
-    for (size_t i = 0; i < selection.share.count; i++)
-        is_served[selection.share.items[i].index] = !selection.share.items[i].is_resumed;
-    batch->is_served = is_served;
-    *preparation->needy = selection.open;
-}
-
-quarry_status batch_prepare_load(quarry_batch *batch, query_list *needy) {
-    return batch_call(batch, NEEDS_NO_DATA, prepare_load, &(struct preparation){batch, needy});
 }
 
 struct team *batch_team(quarry_batch *batch) {

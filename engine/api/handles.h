@@ -42,9 +42,6 @@ void base_limit_memory(quarry *base);
 /* Does nothing to a sealed base, so threads that share a loaded one may call it. */
 void base_seal(quarry *base);
 
-/* Settles which queries a load for this batch must serve, and returns them in `needy`. */
-quarry_status batch_prepare_load(quarry_batch *batch, query_list *needy);
-
 enum data_need { NEEDS_NO_DATA, NEEDS_OWN_DATA, NEEDS_ALL_DATA };
 
 /* Seals the batch, which may be NULL, checks that the data is there, and runs `body`. */

@@ -63,7 +63,7 @@ static void check_termination(void *context) {
     const struct document *document = batch->base->document;
     struct termination termination =
         termination_check(arena, &(struct program){document->signature, document->rules},
-                          evaluator_create(arena, batch_team(batch)));
+                          analysis_runner_create(arena, batch_team(batch)));
     inspection->holds = termination.acyclicity != ACYCLIC_NOT_SHOWN;
     say(inspection, termination_report(arena, &termination));
 }

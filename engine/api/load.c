@@ -2,7 +2,7 @@
 #include <sys/stat.h>
 
 #include "base/hash.h"
-#include "engine/api/handles.h"
+#include "engine/api/selection.h"
 #include "engine/api/statistics.h"
 #include "storage/io/snapshot/snapshot.h"
 
@@ -60,6 +60,28 @@ static void load(void *context) {
     base->is_loaded = true;
 }
 
+struct preparation {
+    quarry_batch *batch;
+    query_list *needy;
+};
+
+static void prepare_load(void *context) {
+    const struct preparation *preparation = context;
+    quarry_batch *batch = preparation->batch;
+    batch_require_queries(batch);
+    struct selection selection = selection_create(&batch->caller.arena, batch);
+    bool *is_served = arena_array(&batch->caller.arena, bool, batch->queries->count);
+    for (size_t i = 0; i < selection.share.count; i++)
+        is_served[selection.share.items[i].index] = !selection.share.items[i].is_resumed;
+    batch->is_served = is_served;
+    *preparation->needy = selection.open;
+}
+
+/* Settles which queries a load for this batch must serve, and returns them in `needy`. */
+static quarry_status settle_needs(quarry_batch *batch, query_list *needy) {
+    return batch_call(batch, NEEDS_NO_DATA, prepare_load, &(struct preparation){batch, needy});
+}
+
 quarry_status quarry_load(quarry *base, quarry_batch *only_for) {
     if (!base)
         return QUARRY_INPUT;
@@ -75,7 +97,7 @@ quarry_status quarry_load(quarry *base, quarry_batch *only_for) {
                               {base->document, &base->sources, NULL, base->document->signature}};
     query_list needy = {0};
     if (only_for) {
-        if (batch_prepare_load(only_for, &needy) != QUARRY_OK)
+        if (settle_needs(only_for, &needy) != QUARRY_OK)
             return caller_fail_like(caller, &only_for->caller);
         loading.request.queries = &needy;
         loading.request.signature = only_for->document->signature;

@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <strings.h>
 
+#include "engine/batch/passes.h"
 #include "parallel/resources.h"
 
 struct assignment {
@@ -15,7 +16,7 @@ struct assignment {
 };
 
 struct options options_default(void) {
-    return (struct options){.last_pass = PASS_DESINGULARIZE, .shard_count = 1};
+    return (struct options){.shard_count = 1};
 }
 
 _Noreturn static void refuse(const struct assignment *given, const char *expected) {
@@ -112,6 +113,11 @@ static const char *text(const struct assignment *given) {
     return *given->value ? arena_text(given->arena, given->value, strlen(given->value)) : NULL;
 }
 
+static const char *pass_name(const struct assignment *given) {
+    choice(given, passes_of_paper(given->arena));
+    return text(given);
+}
+
 /* Shard N is shard 0, so K may count from either 0 or 1. */
 static void set_shard(struct options *options, const struct assignment *given) {
     const char *end = NULL;
@@ -165,8 +171,7 @@ static bool set_for_writing(struct options *options, const struct assignment *gi
     else if (is(given, "proof-format"))
         options->proof_format = choice(given, "text|json|dot");
     else if (is(given, "after"))
-        options->last_pass =
-            choice(given, "singularize|skolemize|relevance|magic|defunctionalize|desingularize");
+        options->last_pass = pass_name(given);
     else if (is(given, "sort"))
         options->sort = truth(given);
     else if (is(given, "resume"))

@@ -20,7 +20,7 @@ struct options {
     const char *output, *statistics; /* paths, or NULL */
     enum output_format format;
     enum proof_format proof_format;
-    enum pass last_pass;
+    const char *last_pass; /* NULL for all */
     bool sort, resume;
     uint32_t shard, shard_count;
 };

@@ -18,7 +18,7 @@ static void release_arena(void *arena) {
 
 static void analyse_alone(void *object) {
     struct part *part = object;
-    part->input.evaluator = evaluator_create(&part->arena, &part->solo);
+    part->input.evaluator = analysis_runner_create(&part->arena, &part->solo);
     part->results = relevance(&part->arena, &part->input);
 }
 
@@ -30,43 +30,43 @@ static void analyse_parts(void *object, uint32_t worker, size_t begin, size_t en
             arena_release(&part->arena);
 }
 
-static void init_part(struct part *part, const struct context *context,
+static void init_part(struct part *part, const struct batch_state *state,
                       struct relevance_input whole, size_t first) {
-    job_init(&part->job, context->arena->job->memory, context->arena->job->monitor);
+    job_init(&part->job, state->arena->job->memory, state->arena->job->monitor);
     part->arena = arena_for(&part->job);
-    arena_defer(context->arena, release_arena, &part->arena);
+    arena_defer(state->arena, release_arena, &part->arena);
     part->solo = team_solo(&part->job);
-    part->solo.grain_divisor = context->team->grain_divisor;
+    part->solo.grain_divisor = state->team->grain_divisor;
     part->input = whole;
     part->input.queries += first;
     size_t left = whole.query_count - first;
     part->input.query_count = left < RELEVANCE_QUERIES_AT_ONCE ? left : RELEVANCE_QUERIES_AT_ONCE;
 }
 
-void analysis_run(struct context *context) {
-    struct arena *arena = context->arena;
-    rule_list *queries = arena_array(arena, rule_list, context->route_count);
-    for (size_t i = 0; i < context->route_count; i++)
-        queries[i] = context->routes[i].goals;
+void analysis_run(struct batch_state *state) {
+    struct arena *arena = state->arena;
+    rule_list *queries = arena_array(arena, rule_list, state->route_count);
+    for (size_t i = 0; i < state->route_count; i++)
+        queries[i] = state->routes[i].goals;
     struct relevance_input input = {
-        .rules = &context->rules,
+        .rules = &state->rules,
         .queries = queries,
-        .query_count = context->route_count,
-        .abstraction = abstraction_build(arena, context->team, context->batch->knowledge->database,
-                                         &context->rules),
-        .una = context->settings->una};
+        .query_count = state->route_count,
+        .abstraction =
+            summarize_data(arena, state->team, state->batch->knowledge->database, &state->rules),
+        .una = state->settings->una};
     size_t count = (input.query_count + RELEVANCE_QUERIES_AT_ONCE - 1) / RELEVANCE_QUERIES_AT_ONCE;
     struct part *parts = arena_array(arena, struct part, count);
     for (size_t i = 0; i < count; i++)
-        init_part(&parts[i], context, input, i * RELEVANCE_QUERIES_AT_ONCE);
-    if (count > 1 && !team_for(context->team, count, 1, analyse_parts, parts))
+        init_part(&parts[i], state, input, i * RELEVANCE_QUERIES_AT_ONCE);
+    if (count > 1 && !team_for(state->team, count, 1, analyse_parts, parts))
         job_unwind(arena->job);
 
-    struct route *route = context->routes;
+    struct route *route = state->routes;
     for (struct part *part = parts; part < parts + count; part++) {
         /* One that ran out of memory beside the others may fit now. */
         if (!part->results) {
-            part->input.evaluator = evaluator_create(arena, context->team);
+            part->input.evaluator = analysis_runner_create(arena, state->team);
             part->results = relevance(arena, &part->input);
         }
         for (size_t i = 0; i < part->input.query_count; i++)

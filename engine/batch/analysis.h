@@ -6,6 +6,6 @@
 
 /* Finds the relevant program of every route. One fixpoint gets the whole team; several run side by
  * side, since most of their time goes to building rules, which one thread does. */
-void analysis_run(struct context *context);
+void analysis_run(struct batch_state *state);
 
 #endif

@@ -7,70 +7,70 @@
 #include "engine/batch/sharing.h"
 #include "engine/batch/waves.h"
 
-static void materialize(struct context *context, bool keeps_everything) {
-    struct sharing sharing = {.rules = &context->rules.rules, .keeps_everything = keeps_everything};
-    doubt_rules(context);
-    doubt_routes(context);
-    if (!sharing_build(context, &sharing))
-        job_inherit(context->arena->job, &context->model.job);
+static void materialize(struct batch_state *state, bool keeps_everything) {
+    struct sharing sharing = {.rules = &state->rules.rules, .keeps_everything = keeps_everything};
+    doubt_rules(state);
+    doubt_routes(state);
+    if (!sharing_build(state, &sharing))
+        job_inherit(state->arena->job, &state->model.job);
 }
 
 /* Returns NULL if the routes will not change. */
-static struct strategy *choose_routes(struct context *context) {
-    enum mode mode = context->settings->mode;
+static struct strategy *choose_routes(struct batch_state *state) {
+    enum mode mode = state->settings->mode;
     if (mode == MODE_MAT) {
-        materialize(context, false);
+        materialize(state, false);
         return NULL;
     }
-    doubt_rules(context);
-    if (mode == MODE_AUTO && !context->may_not_end && strategy_try_everything(context))
+    doubt_rules(state);
+    if (mode == MODE_AUTO && !state->may_not_end && strategy_try_everything(state))
         return NULL;
-    context->shared_seconds += context_enter_phase(context, PHASE_ANALYSIS);
-    if (mode != MODE_MAGIC)
-        analysis_run(context);
-    doubt_routes(context);
-    return mode == MODE_AUTO ? strategy_choose(context) : NULL;
+    state->shared_seconds += batch_enter_phase(state, PHASE_ANALYSIS);
+    if (passes_reach(STAGE_RELEVANCE, recipe_of(mode, mode), NULL))
+        analysis_run(state);
+    doubt_routes(state);
+    return mode == MODE_AUTO ? strategy_choose(state) : NULL;
 }
 
-static void note_verdict(struct context *context, void *violated, const struct answers *answers) {
+static void note_verdict(struct batch_state *state, void *violated, const struct answers *answers) {
     if (answers->status != QUARRY_OK)
-        job_throw(context->arena->job, answers->status, "%s", answers->message);
-    ((bool *)violated)[answers->query - context->queries.items] = answers->count != 0;
+        job_throw(state->arena->job, answers->status, "%s", answers->message);
+    ((bool *)violated)[answers->query - state->queries.items] = answers->count != 0;
 }
 
-static void check_constraints(struct context *context, struct strategy *strategy) {
-    const rule_list *constraints = &context->batch->knowledge->document->constraints;
-    bool *violated = arena_array(context->arena, bool, constraints->count);
-    waves_run(context, strategy, 0, constraints->count, note_verdict, violated);
+static void check_constraints(struct batch_state *state, struct strategy *strategy) {
+    const rule_list *constraints = &state->batch->knowledge->document->constraints;
+    bool *violated = arena_array(state->arena, bool, constraints->count);
+    waves_run(state, strategy, 0, constraints->count, note_verdict, violated);
     struct text message = {0};
     for (size_t i = 0; i < constraints->count && message.length < JOB_MESSAGE_SIZE; i++)
         if (violated[i])
-            constraint_describe_violation(context, &constraints->items[i], &message);
+            constraint_describe_violation(state, &constraints->items[i], &message);
     if (message.length)
-        job_throw(context->arena->job, QUARRY_INCONSISTENT, "%s", message.bytes);
+        job_throw(state->arena->job, QUARRY_INCONSISTENT, "%s", message.bytes);
 }
 
-static void hand_over(struct context *context, void *object, const struct answers *answers) {
+static void hand_over(struct batch_state *state, void *object, const struct answers *answers) {
     const struct batch *batch = object;
-    size_t constraint_count = context->queries.count - batch->queries->count;
+    size_t constraint_count = state->queries.count - batch->queries->count;
     struct answers own = *answers;
-    own.query = &batch->queries->items[answers->query - context->queries.items - constraint_count];
+    own.query = &batch->queries->items[answers->query - state->queries.items - constraint_count];
     batch->deliver(batch->context, &own);
 }
 
-static void say_profile(struct context *context) {
-    if (context->settings->profile)
-        job_say(context->arena->job, QUARRY_PROFILE, "%s", profile_table(&context->profile));
+static void say_profile(struct batch_state *state) {
+    if (state->settings->profile)
+        job_say(state->arena->job, QUARRY_PROFILE, "%s", profile_table(&state->profile));
 }
 
 void batch_answer(struct arena *arena, struct batch *batch) {
-    struct context *context = context_create(arena, batch, true);
-    struct strategy *strategy = choose_routes(context);
-    check_constraints(context, strategy);
-    waves_run(context, strategy, context->queries.count - batch->queries->count,
-              context->queries.count, hand_over, batch);
-    context_enter_phase(context, PHASE_OUTPUT);
-    say_profile(context);
+    struct batch_state *state = batch_state_create(arena, batch, true);
+    struct strategy *strategy = choose_routes(state);
+    check_constraints(state, strategy);
+    waves_run(state, strategy, state->queries.count - batch->queries->count, state->queries.count,
+              hand_over, batch);
+    batch_enter_phase(state, PHASE_OUTPUT);
+    say_profile(state);
 }
 
 struct model model_build(struct arena *arena, struct team *team, const struct knowledge *knowledge,
@@ -82,9 +82,43 @@ struct model model_build(struct arena *arena, struct team *team, const struct kn
                             .settings = *settings,
                             .team = team};
     batch->settings.mode = MODE_MAT;
-    struct context *context = context_create(arena, batch, true);
-    materialize(context, true);
-    check_constraints(context, NULL);
-    say_profile(context);
-    return (struct model){signature, context->vocabulary, context->model.chase};
+    struct batch_state *state = batch_state_create(arena, batch, true);
+    materialize(state, true);
+    check_constraints(state, NULL);
+    say_profile(state);
+    return (struct model){signature, state->vocabulary, state->model.chase};
+}
+
+static struct program rewrite_query(struct arena *arena, struct batch *single,
+                                    const char *last_pass) {
+    enum recipe recipe = recipe_of(single->settings.mode, single->settings.mode);
+    if (!passes_reach(STAGE_RELEVANCE, RECIPE_ALL, last_pass)) {
+        struct transformation begun =
+            transformation_create(arena, single->signature, &single->knowledge->document->rules,
+                                  &single->queries->items->rules, NULL);
+        begun.last_pass = last_pass;
+        passes_run(&begun, STAGE_BATCH, recipe);
+        return begun.program;
+    }
+    struct batch_state *state = batch_state_create(arena, single, false);
+    if (passes_reach(STAGE_RELEVANCE, recipe, last_pass))
+        analysis_run(state);
+    struct transformation finished = route_transformation(arena, state, state->routes);
+    finished.last_pass = last_pass;
+    passes_run(&finished, STAGE_QUERY, recipe);
+    return finished.program;
+}
+
+struct program *batch_rewrite(struct arena *arena, struct batch *batch, const char *last_pass) {
+    const query_list *queries = batch->queries;
+    struct program *programs = arena_array(arena, struct program, queries->count);
+    struct batch single = *batch;
+    if (single.settings.mode == MODE_AUTO)
+        single.settings.mode = MODE_ALL;
+    /* One at a time, since a template's program would show another query's constants. */
+    for (size_t i = 0; i < queries->count; i++) {
+        single.queries = &(query_list){&queries->items[i], 1, 1};
+        programs[i] = rewrite_query(arena, &single, last_pass);
+    }
+    return programs;
 }

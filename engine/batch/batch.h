@@ -51,17 +51,8 @@ struct batch {
  * such; whatever stops the whole batch is thrown. */
 void batch_answer(struct arena *arena, struct batch *batch);
 
-enum pass {
-    PASS_SINGULARIZE,
-    PASS_SKOLEMIZE,
-    PASS_RELEVANCE,
-    PASS_MAGIC,
-    PASS_DEFUNCTIONALIZE,
-    PASS_DESINGULARIZE
-};
-
-/* Each query's program as it stands after `last`. A mode skips the passes that it does not have;
- * MODE_AUTO counts as MODE_ALL. */
-struct program *batch_rewrite(struct arena *arena, struct batch *batch, enum pass last);
+/* Each query's program as it stands after `last_pass`, or NULL for the end. A mode skips the passes
+ * that it does not have; MODE_AUTO counts as MODE_ALL. */
+struct program *batch_rewrite(struct arena *arena, struct batch *batch, const char *last_pass);
 
 #endif

@@ -1,20 +1,11 @@
 #include "engine/batch/constraints.h"
 
-#include "transforms/desingularize.h"
 #include "transforms/optimize/reachability.h"
 #include "transforms/program/rules.h"
 #include "transforms/syntax/diagnostic.h"
 
 /* The verdict is known already, so the search for a witness need not go on for ever. */
 enum { LEAST_BUDGET = 1 << 22, BUDGET_FOR_A_ROW = 32 };
-
-struct query constraint_as_query(struct arena *arena, const struct rule *constraint) {
-    struct query query = {.name = place_text(arena, constraint->place)};
-    struct rule rule =
-        rule_with_head(arena, *constraint, (struct atom){.predicate = PREDICATE_GOAL});
-    vector_push(arena, &query.rules, rule);
-    return query;
-}
 
 /* The constraint with a helper as its head, which keeps nulls too, unlike a goal. */
 static struct rule witness_rule(struct arena *arena, struct signature *signature,
@@ -33,27 +24,27 @@ static struct rule witness_rule(struct arena *arena, struct signature *signature
     return rule_with_head(arena, *constraint, head);
 }
 
-static const struct relation *find_witnesses(struct arena *arena, const struct context *context,
+static const struct relation *find_witnesses(struct arena *arena, const struct batch_state *state,
                                              struct signature *signature, struct rule rule) {
     predicate_list kept = {0};
     vector_push(arena, &kept, rule.head->predicate);
-    struct program program = {signature,
-                              rules_join(arena, &context->rules.rules, &(rule_list){&rule, 1, 1})};
-    program = prune_unreachable(arena, &program, &kept);
-    program = desingularize(arena, &program);
+    struct transformation search = transformation_create(
+        arena, signature, &state->rules.rules, &(rule_list){&rule, 1, 1}, state->stored_rows);
+    search.program = prune_unreachable(arena, &search.program, &kept);
+    passes_run(&search, STAGE_QUERY, RECIPE_MAT);
 
-    struct origin origin = {.context = context};
+    struct origin origin = {.state = state};
     struct chase_input input = origin_input(&origin);
     struct chase_options options = {.budget = LEAST_BUDGET};
-    for (predicate_id id = 0; id < context->batch->signature->predicate_count; id++)
-        options.budget += BUDGET_FOR_A_ROW * context->stored_rows[id];
-    struct chase *chase = chase_create(arena, context->team, &program, &input, &options);
+    for (predicate_id id = 0; id < state->batch->signature->predicate_count; id++)
+        options.budget += BUDGET_FOR_A_ROW * state->stored_rows[id];
+    struct chase *chase = chase_create(arena, state->team, &search.program, &input, &options);
     /* What it has found when the budget ends is true all the same. */
     chase_run(chase);
     return chase_relation(chase, rule.head->predicate);
 }
 
-static void describe_witness(struct context *context, const struct rule *rule, const term_id *row,
+static void describe_witness(struct batch_state *state, const struct rule *rule, const term_id *row,
                              struct text *message) {
     const char *separator = ", for example by ";
     for (uint32_t i = 0; i < rule->head->arity; i++) {
@@ -62,27 +53,26 @@ static void describe_witness(struct context *context, const struct rule *rule, c
         if (!name || row[i] == TERM_PADDING)
             continue;
         struct slice value = {"(a null)", sizeof "(a null)" - 1};
-        if (!term_is_null(&context->vocabulary->space, row[i]))
-            value =
-                value_display(vocabulary_value(context->vocabulary, context->arena->job, row[i]));
-        text_format(context->arena, message, "%s?%s = %.*s", separator, name, (int)value.length,
+        if (!term_is_null(&state->vocabulary->space, row[i]))
+            value = value_display(vocabulary_value(state->vocabulary, state->arena->job, row[i]));
+        text_format(state->arena, message, "%s?%s = %.*s", separator, name, (int)value.length,
                     value.bytes);
         separator = ", ";
     }
 }
 
-void constraint_describe_violation(struct context *context, const struct rule *constraint,
+void constraint_describe_violation(struct batch_state *state, const struct rule *constraint,
                                    struct text *message) {
-    struct arena *scratch = arena_child(context->arena);
-    text_format(context->arena, message, "%s%s: error: this constraint is violated",
+    struct arena *scratch = arena_child(state->arena);
+    text_format(state->arena, message, "%s%s: error: this constraint is violated",
                 message->length ? "\n" : "", place_text(scratch, constraint->place));
-    struct signature *signature = signature_create(scratch, context->rules.signature);
+    struct signature *signature = signature_create(scratch, state->rules.signature);
     struct rule rule = witness_rule(scratch, signature, constraint);
-    const struct relation *witnesses = find_witnesses(scratch, context, signature, rule);
+    const struct relation *witnesses = find_witnesses(scratch, state, signature, rule);
     size_t row = 0;
     while (row < witnesses->count && row_is_retired(relation_row(witnesses, row)))
         row++;
     if (row < witnesses->count)
-        describe_witness(context, &rule, relation_row(witnesses, row), message);
+        describe_witness(state, &rule, relation_row(witnesses, row), message);
     arena_release(scratch);
 }

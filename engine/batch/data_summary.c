@@ -188,9 +188,8 @@ static bool build_tables(struct arena *arena, struct team *team, const struct da
     return complete;
 }
 
-struct abstraction *abstraction_build(struct arena *arena, struct team *team,
-                                      const struct database *database,
-                                      const struct program *rules) {
+struct abstraction *summarize_data(struct arena *arena, struct team *team,
+                                   const struct database *database, const struct program *rules) {
     struct abstraction *abstraction = arena_new(arena, struct abstraction);
     keep_constants(arena, abstraction, rules);
     if (!build_tables(arena, team, database, rules->signature, abstraction) &&

@@ -4,10 +4,10 @@
 
 #include "engine/batch/state.h"
 
-/* Sets the context's may_not_end, for all the rules together. */
-void doubt_rules(struct context *context);
+/* Sets the state's may_not_end, for all the rules together. */
+void doubt_rules(struct batch_state *state);
 
 /* Sets each route's may_not_end, for the rules that it will chase, and warns once if any has it. */
-void doubt_routes(struct context *context);
+void doubt_routes(struct batch_state *state);
 
 #endif

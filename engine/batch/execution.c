@@ -1,7 +1,6 @@
 #include "engine/batch/execution.h"
 
 #include "engine/batch/expansion.h"
-#include "engine/batch/passes.h"
 
 struct attempt {
     struct execution *execution;
@@ -9,38 +8,38 @@ struct attempt {
     uint64_t budget;
 };
 
-void execution_init(struct execution *execution, const struct context *context,
+void execution_init(struct execution *execution, const struct batch_state *state,
                     const struct instance *instance) {
-    execution->context = context;
+    execution->state = state;
     execution->instance = instance;
     execution->arena = arena_for(&execution->job);
     execution->attempt = NULL;
     execution->solo = team_solo(&execution->job);
-    execution->solo.grain_divisor = context->team->grain_divisor;
+    execution->solo.grain_divisor = state->team->grain_divisor;
     execution->program = (struct program){0};
     execution->passes = NULL;
     execution->chase = NULL;
     execution->is_answered = false;
     execution->answers =
-        (struct answers){.query = instance->query, .vocabulary = context->vocabulary};
-    job_init(&execution->job, context->arena->job->memory, context->arena->job->monitor);
+        (struct answers){.query = instance->query, .vocabulary = state->vocabulary};
+    job_init(&execution->job, state->arena->job->memory, state->arena->job->monitor);
 }
 
 static void find_program(struct execution *execution) {
-    const struct context *context = execution->context;
+    const struct batch_state *state = execution->state;
     const struct route *route = execution_route(execution);
     if (route->mode == MODE_MAT) {
         execution->program = route->on_model;
         execution->passes =
-            arena_text(&execution->arena, context->model.passes, strlen(context->model.passes));
+            arena_text(&execution->arena, state->model.passes, strlen(state->model.passes));
     } else if (route->prepared_mode == route->mode) {
         execution->program = route->prepared;
         execution->passes = route->prepared_passes;
     } else if (!execution->program.signature) {
-        struct pipeline_state state = pipeline_resume(&execution->arena, context, route);
-        pipeline_finish(&state, context, route->mode, PASS_DESINGULARIZE);
-        execution->program = state.program;
-        execution->passes = state.passes.bytes;
+        struct transformation finished = route_transformation(&execution->arena, state, route);
+        passes_run(&finished, STAGE_QUERY, recipe_of(state->settings->mode, route->mode));
+        execution->program = finished.program;
+        execution->passes = finished.counts.bytes;
     }
 }
 
@@ -53,15 +52,15 @@ static void count_in_model(const struct shared_model *model, struct answers *ans
 static void answer(void *object) {
     const struct attempt *attempt = object;
     struct execution *execution = attempt->execution;
-    const struct context *context = execution->context;
+    const struct batch_state *state = execution->state;
     struct answers *answers = &execution->answers;
     find_program(execution);
     answers->rule_count = execution->program.rules.count;
 
-    struct origin origin = {context, answers->mode == MODE_MAT ? context->model.chase : NULL,
+    struct origin origin = {state, answers->mode == MODE_MAT ? state->model.chase : NULL,
                             execution->instance};
     struct chase_input input = origin_input(&origin);
-    struct chase_options options = context_chase_options(context);
+    struct chase_options options = batch_chase_options(state);
     options.budget = attempt->budget;
     options.earlier_facts = origin.model ? chase_statistics(origin.model).derived_facts : 0;
     execution->attempt = arena_child(&execution->arena);
@@ -77,7 +76,7 @@ static void answer(void *object) {
 }
 
 void execution_attempt(struct execution *execution, struct team *team, uint64_t budget) {
-    const struct context *context = execution->context;
+    const struct batch_state *state = execution->state;
     struct answers *answers = &execution->answers;
     struct attempt attempt = {execution, team ? team : &execution->solo, budget};
     double start = clock_seconds();
@@ -98,25 +97,25 @@ void execution_attempt(struct execution *execution, struct team *team, uint64_t 
         answers->work += chase_statistics(execution->chase).work;
     }
     if (execution->is_answered && answers->mode == MODE_MAT)
-        count_in_model(&context->model, answers);
-    if (!execution->is_answered || !(context->settings->explain || context->settings->profile)) {
+        count_in_model(&state->model, answers);
+    if (!execution->is_answered || !(state->settings->explain || state->settings->profile)) {
         arena_release(execution->attempt);
         execution->chase = NULL;
     }
     answers->seconds += clock_seconds() - start;
 }
 
-void execution_report(struct execution *execution, struct context *context) {
+void execution_report(struct execution *execution, struct batch_state *state) {
     const struct route *route = execution_route(execution);
     enum mode mode = execution->answers.mode;
-    if (execution->chase && context->settings->profile)
-        chase_profile(execution->chase, &context->profile);
-    if (!context->settings->explain || !execution->passes)
+    if (execution->chase && state->settings->profile)
+        chase_profile(execution->chase, &state->profile);
+    if (!state->settings->explain || !execution->passes)
         return;
-    struct shared_model *model = &context->model;
+    struct shared_model *model = &state->model;
     bool shows_model = mode == MODE_MAT && model->chase && !model->is_explained;
     model->is_explained |= shows_model;
-    job_say(context->arena->job, QUARRY_EXPLANATION,
+    job_say(state->arena->job, QUARRY_EXPLANATION,
             "%s: mode %s, %s\n  rules after each pass: %s%s%s", execution->answers.query->name,
             mode_name(mode), route->reason ? route->reason : "as asked for", execution->passes,
             shows_model ? chase_explanation(model->chase) : "",

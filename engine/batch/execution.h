@@ -7,7 +7,7 @@
 #include "engine/batch/state.h"
 
 struct execution {
-    const struct context *context;
+    const struct batch_state *state;
     const struct instance *instance;
     struct job job;
     struct arena arena;
@@ -23,11 +23,11 @@ struct execution {
     struct answers answers;
 };
 
-void execution_init(struct execution *execution, const struct context *context,
+void execution_init(struct execution *execution, const struct batch_state *state,
                     const struct instance *instance);
 
 static inline struct route *execution_route(const struct execution *execution) {
-    return &execution->context->routes[execution->instance->template_number];
+    return &execution->state->routes[execution->instance->template_number];
 }
 
 /* Tries to answer within `budget` (0 for none), on `team` or, if that is NULL, on the calling
@@ -35,6 +35,6 @@ static inline struct route *execution_route(const struct execution *execution) {
 void execution_attempt(struct execution *execution, struct team *team, uint64_t budget);
 
 /* Says what the settings ask to be told of a finished execution. Called by the leader. */
-void execution_report(struct execution *execution, struct context *context);
+void execution_report(struct execution *execution, struct batch_state *state);
 
 #endif

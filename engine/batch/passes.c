@@ -1,109 +1,112 @@
 #include "engine/batch/passes.h"
 
-#include "engine/batch/analysis.h"
 #include "transforms/defunctionalize.h"
 #include "transforms/desingularize.h"
 #include "transforms/magic/magic.h"
 #include "transforms/optimize/copies.h"
+#include "transforms/optimize/implied_atoms.h"
 #include "transforms/optimize/narrowing.h"
 #include "transforms/optimize/simplify.h"
 #include "transforms/program/rules.h"
 #include "transforms/singularize.h"
 #include "transforms/skolemize.h"
 
-static void after(struct pipeline_state *state, const char *pass, struct program program) {
-    state->program = program;
-    text_format(state->arena, &state->passes, "%s%s %zu", state->passes.length ? ", " : "", pass,
-                program.rules.count);
+enum {
+    GOAL_DRIVEN = RECIPE_REL | RECIPE_MAGIC | RECIPE_ALL,
+    PAPER = RECIPE_MAT | GOAL_DRIVEN,
+    AUTO = RECIPE_AUTO_PLAIN | RECIPE_AUTO_MAGIC,
+    WITH_MAGIC = RECIPE_MAGIC | RECIPE_ALL | RECIPE_AUTO_MAGIC | RECIPE_PROOF,
+    EVERY = PAPER | AUTO | RECIPE_PROOF
+};
+
+struct pass {
+    const char *name;
+    enum stage stage;
+    unsigned recipes;
+
+    /* A pass has one of these, but for relevance analysis. */
+    struct program (*run)(struct arena *arena, const struct program *program);
+    struct program (*run_for_data)(struct arena *arena, const struct program *program,
+                                   const size_t *stored_rows);
+};
+
+/* The chase matches constants and function terms itself, so `auto` leaves them in the bodies. */
+static const struct pass PASSES[] = {
+    {"implied", STAGE_BATCH, AUTO, .run = drop_all_implied_atoms},
+    {"singularize", STAGE_BATCH, EVERY, .run = singularize},
+    {"skolemize", STAGE_BATCH, EVERY, .run = skolemize},
+
+    {"relevance", STAGE_RELEVANCE, RECIPE_REL | RECIPE_ALL | AUTO | RECIPE_PROOF, .run = NULL},
+
+    {"desingularize", STAGE_QUERY, RECIPE_AUTO_PLAIN, .run = desingularize},
+    {"copies", STAGE_QUERY, AUTO, .run_for_data = alias_copies},
+    {"stored", STAGE_QUERY, RECIPE_AUTO_MAGIC | RECIPE_PROOF, .run_for_data = separate_stored},
+    {"columns", STAGE_QUERY, AUTO, .run_for_data = prune_columns},
+    {"simplify", STAGE_QUERY, AUTO, .run = simplify},
+    {"magic", STAGE_QUERY, WITH_MAGIC, .run_for_data = magic},
+    {"defunctionalize", STAGE_QUERY, GOAL_DRIVEN, .run = defunctionalize},
+    {"desingularize", STAGE_QUERY, PAPER | WITH_MAGIC, .run = desingularize},
+    {"simplify", STAGE_QUERY, RECIPE_AUTO_MAGIC, .run = simplify},
+    {"copies", STAGE_QUERY, AUTO, .run_for_data = alias_copies},
+};
+static const struct pass *const PASSES_END = PASSES + sizeof PASSES / sizeof *PASSES;
+
+enum recipe recipe_of(enum mode asked, enum mode chosen) {
+    if (asked != MODE_AUTO)
+        return (enum recipe)(1 << chosen);
+    return chosen == MODE_MAGIC || chosen == MODE_ALL ? RECIPE_AUTO_MAGIC : RECIPE_AUTO_PLAIN;
 }
 
-static struct program join_rules(struct arena *arena, const struct signature *parent,
-                                 const rule_list *rules, const rule_list *goals) {
-    return (struct program){signature_create(arena, parent), rules_join(arena, rules, goals)};
+struct transformation transformation_create(struct arena *arena, const struct signature *signature,
+                                            const rule_list *rules, const rule_list *goals,
+                                            const size_t *stored_rows) {
+    struct program program = {signature_create(arena, signature), rules_join(arena, rules, goals)};
+    return (struct transformation){.arena = arena, .program = program, .stored_rows = stored_rows};
 }
 
-struct pipeline_state pipeline_start(struct arena *arena, const struct context *context,
-                                     const rule_list *rules, const rule_list *goals) {
-    struct pipeline_state state = {.arena = arena};
-    after(&state, rules->items == context->rules.rules.items ? "skolemize" : "relevance",
-          join_rules(arena, context->rules.signature, rules, goals));
-    return state;
+static void count(struct transformation *transformation, const struct pass *pass, size_t rules) {
+    text_format(transformation->arena, &transformation->counts, "%s%s %zu",
+                transformation->counts.length ? ", " : "", pass->name, rules);
 }
 
-struct pipeline_state pipeline_resume(struct arena *arena, const struct context *context,
-                                      const struct route *route) {
-    const struct program *relevant = &route->relevant.program;
-    if (!relevant->signature)
-        return pipeline_start(arena, context, &context->rules.rules, &route->goals);
-    struct pipeline_state state = {.arena = arena};
-    text_format(arena, &state.passes, "skolemize %zu",
-                context->rules.rules.count + route->goals.count);
-    after(&state, "relevance",
-          join_rules(arena, relevant->signature, &relevant->rules, &(rule_list){0}));
-    text_format(arena, &state.passes, " (%s)", relevance_method_name(route->relevant.method));
-    return state;
+void transformation_count(struct transformation *transformation, enum stage stage, size_t rules) {
+    const struct pass *pass = PASSES_END - 1;
+    while (pass->stage != stage)
+        pass--;
+    count(transformation, pass, rules);
 }
 
-/* The chase matches constants and function terms itself, so this leaves them in the bodies. */
-static void finish_automatically(struct pipeline_state *state, const size_t *stored_rows,
-                                 bool has_magic) {
-    struct arena *arena = state->arena;
-    const struct program *program = &state->program;
-    if (!has_magic)
-        after(state, "desingularize", desingularize(arena, program));
-    after(state, "copies", alias_copies(arena, program, stored_rows));
-    if (has_magic)
-        state->program = separate_stored(arena, program, stored_rows);
-    after(state, "columns", prune_columns(arena, program, stored_rows));
-    after(state, "simplify", simplify(arena, program));
-    if (has_magic) {
-        after(state, "magic", magic(arena, program, stored_rows));
-        after(state, "desingularize", desingularize(arena, program));
-        after(state, "simplify", simplify(arena, program));
-    }
-    after(state, "copies", alias_copies(arena, program, stored_rows));
+static const struct pass *end_after(const char *last_pass) {
+    for (const struct pass *pass = PASSES; last_pass && pass < PASSES_END; pass++)
+        if (pass->recipes & PAPER && strcmp(pass->name, last_pass) == 0)
+            return pass + 1;
+    return PASSES_END;
 }
 
-void pipeline_finish(struct pipeline_state *state, const struct context *context, enum mode mode,
-                     enum pass last) {
-    struct arena *arena = state->arena;
-    bool has_magic = mode == MODE_MAGIC || mode == MODE_ALL;
-    if (context->settings->mode == MODE_AUTO) {
-        finish_automatically(state, context->stored_rows, has_magic);
-        return;
-    }
-    if (has_magic && last >= PASS_MAGIC)
-        after(state, "magic", magic(arena, &state->program, context->stored_rows));
-    if (mode != MODE_MAT && last >= PASS_DEFUNCTIONALIZE)
-        after(state, "defunctionalize", defunctionalize(arena, &state->program));
-    if (last >= PASS_DESINGULARIZE)
-        after(state, "desingularize", desingularize(arena, &state->program));
-}
-
-struct program *batch_rewrite(struct arena *arena, struct batch *batch, enum pass last) {
-    const query_list *queries = batch->queries;
-    struct program *programs = arena_array(arena, struct program, queries->count);
-    struct batch single = *batch;
-    if (single.settings.mode == MODE_AUTO)
-        single.settings.mode = MODE_ALL;
-    enum mode mode = single.settings.mode;
-    /* One at a time, since a template's program would show another query's constants. */
-    for (size_t i = 0; i < queries->count; i++) {
-        single.queries = &(query_list){&queries->items[i], 1, 1};
-        if (last <= PASS_SKOLEMIZE) {
-            struct program source =
-                join_rules(arena, batch->signature, &batch->knowledge->document->rules,
-                           &queries->items[i].rules);
-            source = singularize(arena, &source);
-            programs[i] = last == PASS_SKOLEMIZE ? skolemize(arena, &source) : source;
+void passes_run(struct transformation *transformation, enum stage stage, enum recipe recipe) {
+    struct arena *arena = transformation->arena;
+    struct program *program = &transformation->program;
+    const struct pass *end = end_after(transformation->last_pass);
+    for (const struct pass *pass = PASSES; pass < end; pass++) {
+        if (pass->stage != stage || !(pass->recipes & recipe))
             continue;
-        }
-        struct context *context = context_create(arena, &single, false);
-        if (mode == MODE_REL || mode == MODE_ALL)
-            analysis_run(context);
-        struct pipeline_state state = pipeline_resume(arena, context, context->routes);
-        pipeline_finish(&state, context, mode, last);
-        programs[i] = state.program;
+        *program = pass->run ? pass->run(arena, program)
+                             : pass->run_for_data(arena, program, transformation->stored_rows);
+        count(transformation, pass, program->rules.count);
     }
-    return programs;
+}
+
+bool passes_reach(enum stage stage, enum recipe recipe, const char *last_pass) {
+    for (const struct pass *pass = PASSES, *end = end_after(last_pass); pass < end; pass++)
+        if (pass->stage == stage && pass->recipes & recipe)
+            return true;
+    return false;
+}
+
+const char *passes_of_paper(struct arena *arena) {
+    struct text names = {0};
+    for (const struct pass *pass = PASSES; pass < PASSES_END; pass++)
+        if (pass->recipes & PAPER)
+            text_format(arena, &names, "%s%s", names.length ? "|" : "", pass->name);
+    return names.bytes;
 }

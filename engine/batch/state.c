@@ -1,104 +1,137 @@
 #include "engine/batch/state.h"
 
-#include "engine/batch/constraints.h"
 #include "engine/chase/equality/equality.h"
-#include "transforms/optimize/implied_atoms.h"
-#include "transforms/singularize.h"
-#include "transforms/skolemize.h"
+#include "transforms/program/rules.h"
+#include "transforms/syntax/diagnostic.h"
 
 enum { LEAST_UNCHECKED_ROWS = 1 << 16 }; /* a smaller set stays in the caches, and costs little */
 
-static void find_stored(struct context *context) {
-    const struct signature *signature = context->batch->signature;
-    context->stored = arena_array(context->arena, struct relation *, signature->predicate_count);
-    context->stored_rows = arena_array(context->arena, size_t, signature->predicate_count);
+static void find_stored(struct batch_state *state) {
+    const struct signature *signature = state->batch->signature;
+    state->stored = arena_array(state->arena, struct relation *, signature->predicate_count);
+    state->stored_rows = arena_array(state->arena, size_t, signature->predicate_count);
     for (predicate_id id = 0; id < signature->predicate_count; id++) {
         const struct predicate *predicate = signature_predicate(signature, id);
         struct relation *relation =
             predicate->helper ? NULL
-                              : database_find(context->batch->knowledge->database, predicate->name);
+                              : database_find(state->batch->knowledge->database, predicate->name);
         if (relation && relation->count) {
-            context->stored[id] = relation;
-            context->stored_rows[id] = relation->count;
+            state->stored[id] = relation;
+            state->stored_rows[id] = relation->count;
         }
     }
 }
 
-/* `implications` is NULL in the modes of the paper. */
-static struct program singularize_rules(struct arena *arena, struct program program,
-                                        struct implications *implications) {
-    if (implications)
-        program.rules = drop_implied_atoms(arena, implications, &program.rules);
-    return singularize(arena, &program);
+/* A constraint is a Boolean query that must be false. */
+static struct query constraint_as_query(struct arena *arena, const struct rule *constraint) {
+    struct query query = {.name = place_text(arena, constraint->place)};
+    struct rule rule =
+        rule_with_head(arena, *constraint, (struct atom){.predicate = PREDICATE_GOAL});
+    vector_push(arena, &query.rules, rule);
+    return query;
 }
 
-static void create_routes(struct context *context, struct implications *implications) {
-    const struct templates *templates = &context->templates;
-    context->route_count = templates->firsts.count;
-    context->routes = arena_array(context->arena, struct route, context->route_count);
-    for (size_t i = 0; i < context->route_count; i++) {
-        struct program query = {context->rules.signature,
-                                context->queries.items[templates->firsts.items[i]].rules};
-        context->routes[i].goals = singularize_rules(context->arena, query, implications).rules;
-        context->routes[i].mode = context->settings->mode;
+/* Runs the first passes on the rules and the goals together, and deals the goals to their routes.
+ */
+static void prepare_rules(struct batch_state *state) {
+    struct arena *arena = state->arena;
+    const struct templates *templates = &state->templates;
+    rule_list goals = {0};
+    state->route_count = templates->firsts.count;
+    state->routes = arena_array(arena, struct route, state->route_count);
+    for (size_t i = 0; i < state->route_count; i++) {
+        rule_list own = state->queries.items[templates->firsts.items[i]].rules;
+        state->routes[i] = (struct route){.mode = state->settings->mode, .goals = own};
+        for (size_t at = 0; at < own.count; at++)
+            vector_push(arena, &goals, own.items[at]);
     }
     for (size_t i = 0; i < templates->instances.count; i++)
-        context->routes[templates->instances.items[i].template_number].waiting++;
+        state->routes[templates->instances.items[i].template_number].waiting++;
+
+    struct transformation prepared = transformation_create(
+        arena, state->batch->signature, &state->batch->knowledge->document->rules, &goals,
+        state->stored_rows);
+    passes_run(&prepared, STAGE_BATCH, recipe_of(state->settings->mode, state->settings->mode));
+    state->rules = prepared.program;
+    size_t taken = state->rules.rules.count -= goals.count;
+    state->rules.rules.capacity = taken;
+    for (struct route *route = state->routes; route < state->routes + state->route_count; route++) {
+        size_t count = route->goals.count;
+        route->goals = (rule_list){count ? &state->rules.rules.items[taken] : NULL, count, count};
+        taken += count;
+    }
 }
 
 static void release_model(void *model) {
     arena_release(&((struct shared_model *)model)->arena);
 }
 
-struct context *context_create(struct arena *arena, struct batch *batch, bool with_constraints) {
+struct batch_state *batch_state_create(struct arena *arena, struct batch *batch,
+                                       bool with_constraints) {
     const struct document *document = batch->knowledge->document;
-    struct context *context = arena_new(arena, struct context);
-    *context = (struct context){.arena = arena,
-                                .batch = batch,
-                                .team = batch->team,
-                                .settings = &batch->settings,
-                                .profile = {.arena = arena},
-                                .phase = PHASE_ANALYSIS,
-                                .phase_started = clock_seconds(),
-                                .team_before_phase = batch->team->statistics};
+    struct batch_state *state = arena_new(arena, struct batch_state);
+    *state = (struct batch_state){.arena = arena,
+                                  .batch = batch,
+                                  .team = batch->team,
+                                  .settings = &batch->settings,
+                                  .profile = {.arena = arena},
+                                  .phase = PHASE_ANALYSIS,
+                                  .phase_started = clock_seconds(),
+                                  .team_before_phase = batch->team->statistics};
     job_enter_phase(arena->job, "analysing");
-    context->model.arena = arena_for(&context->model.job);
-    arena_defer(arena, release_model, &context->model);
-    context->vocabulary =
+    state->model.arena = arena_for(&state->model.job);
+    arena_defer(arena, release_model, &state->model);
+    state->vocabulary =
         vocabulary_create(arena, database_dictionary(batch->knowledge->database), batch->signature);
-    find_stored(context);
+    find_stored(state);
     for (size_t i = 0; with_constraints && i < document->constraints.count; i++) {
         struct query query = constraint_as_query(arena, &document->constraints.items[i]);
-        vector_push(arena, &context->queries, query);
+        vector_push(arena, &state->queries, query);
     }
     for (size_t i = 0; i < batch->queries->count; i++)
-        vector_push(arena, &context->queries, batch->queries->items[i]);
-    context->templates =
-        templates_find(arena, batch->signature, &document->rules, &context->queries);
-
-    struct program rules = {signature_create(arena, batch->signature), document->rules};
-    struct implications *implications =
-        batch->settings.mode == MODE_AUTO ? implications_of(arena, &rules) : NULL;
-    rules = singularize_rules(arena, rules, implications);
-    context->rules = skolemize(arena, &rules);
-    create_routes(context, implications);
-    return context;
+        vector_push(arena, &state->queries, batch->queries->items[i]);
+    state->templates = templates_find(arena, batch->signature, &document->rules, &state->queries);
+    prepare_rules(state);
+    return state;
 }
 
-double context_enter_phase(struct context *context, enum batch_phase phase) {
+struct transformation transformation_start(struct arena *arena, const struct batch_state *state,
+                                           const rule_list *rules, const rule_list *goals) {
+    struct transformation started =
+        transformation_create(arena, state->rules.signature, rules, goals, state->stored_rows);
+    bool is_whole = rules->items == state->rules.rules.items;
+    transformation_count(&started, is_whole ? STAGE_BATCH : STAGE_RELEVANCE,
+                         started.program.rules.count);
+    return started;
+}
+
+struct transformation route_transformation(struct arena *arena, const struct batch_state *state,
+                                           const struct route *route) {
+    const struct program *relevant = &route->relevant.program;
+    if (!relevant->signature)
+        return transformation_start(arena, state, &state->rules.rules, &route->goals);
+    struct transformation started = transformation_create(
+        arena, relevant->signature, &relevant->rules, &(rule_list){0}, state->stored_rows);
+    transformation_count(&started, STAGE_BATCH, state->rules.rules.count + route->goals.count);
+    transformation_count(&started, STAGE_RELEVANCE, relevant->rules.count);
+    text_format(arena, &started.counts, " (%s)", relevance_method_name(route->relevant.method));
+    return started;
+}
+
+double batch_enter_phase(struct batch_state *state, enum batch_phase phase) {
     static const char *const names[] = {"analysing", "chasing", "writing"};
-    struct phase_statistics *account = &context->batch->phases[context->phase];
-    struct team_statistics now = context->team->statistics, before = context->team_before_phase;
-    double seconds = clock_seconds() - context->phase_started;
+    struct phase_statistics *account = &state->batch->phases[state->phase];
+    struct team_statistics now = state->team->statistics, before = state->team_before_phase;
+    double seconds = clock_seconds() - state->phase_started;
     account->seconds += seconds;
     account->team.barriers += now.barriers - before.barriers;
     account->team.failed_exchanges += now.failed_exchanges - before.failed_exchanges;
     account->team.region_seconds += now.region_seconds - before.region_seconds;
     account->team.busy_seconds += now.busy_seconds - before.busy_seconds;
-    context->phase = phase;
-    context->phase_started += seconds;
-    context->team_before_phase = now;
-    job_enter_phase(context->arena->job, names[phase]);
+    state->phase = phase;
+    state->phase_started += seconds;
+    state->team_before_phase = now;
+    job_enter_phase(state->arena->job, names[phase]);
     return seconds;
 }
 
@@ -108,33 +141,33 @@ static struct relation *relation_of(const void *object, const struct signature *
     const struct origin *origin = object;
     if (origin->model)
         return chase_relation(origin->model, predicate);
-    bool is_named = predicate < origin->context->batch->signature->predicate_count;
-    return is_named ? origin->context->stored[predicate] : NULL;
+    bool is_named = predicate < origin->state->batch->signature->predicate_count;
+    return is_named ? origin->state->stored[predicate] : NULL;
 }
 
 static term_id term_of(const void *object, constant_id constant) {
     const struct origin *origin = object;
     if (origin->instance)
-        constant = templates_substitute(&origin->context->templates, origin->instance, constant);
-    term_id term = origin->context->vocabulary->terms[constant];
+        constant = templates_substitute(&origin->state->templates, origin->instance, constant);
+    term_id term = origin->state->vocabulary->terms[constant];
     return origin->model ? equality_representative(chase_equality(origin->model), term) : term;
 }
 
 struct chase_input origin_input(const struct origin *origin) {
-    struct term_space space = origin->context->vocabulary->space;
+    struct term_space space = origin->state->vocabulary->space;
     return (struct chase_input){relation_of, term_of, origin, space,
                                 origin->model ? chase_term_limit(origin->model)
                                               : space.first_invented};
 }
 
-struct chase_options context_chase_options(const struct context *context) {
-    const struct settings *settings = context->settings;
+struct chase_options batch_chase_options(const struct batch_state *state) {
+    const struct settings *settings = state->settings;
     /* The paper's modes and a limit on facts both need exact counts. */
     bool may_repeat = settings->mode == MODE_AUTO && !settings->max_facts;
     return (struct chase_options){
-        .unique_names = settings->una ? context->vocabulary : NULL,
+        .unique_names = settings->una ? state->vocabulary : NULL,
         .max_facts = settings->max_facts,
         .explained = settings->explain,
         .timed = settings->profile,
-        .least_unchecked_rows = may_repeat ? team_grain(context->team, LEAST_UNCHECKED_ROWS) : 0};
+        .least_unchecked_rows = may_repeat ? team_grain(state->team, LEAST_UNCHECKED_ROWS) : 0};
 }

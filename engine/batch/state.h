@@ -4,6 +4,7 @@
 #define ENGINE_BATCH_STATE_H
 
 #include "engine/batch/batch.h"
+#include "engine/batch/passes.h"
 #include "engine/batch/templates.h"
 #include "engine/chase/chase.h"
 #include "engine/chase/profile.h"
@@ -37,7 +38,7 @@ struct shared_model {
     bool is_explained;
 };
 
-struct context {
+struct batch_state {
     struct arena *arena;
     struct batch *batch;
     struct team *team;
@@ -62,20 +63,29 @@ struct context {
     struct team_statistics team_before_phase;
 };
 
-struct context *context_create(struct arena *arena, struct batch *batch, bool with_constraints);
+struct batch_state *batch_state_create(struct arena *arena, struct batch *batch,
+                                       bool with_constraints);
 
 /* Closes the current phase's account. Returns its length in seconds. */
-double context_enter_phase(struct context *context, enum batch_phase phase);
+double batch_enter_phase(struct batch_state *state, enum batch_phase phase);
+
+/* Starts from the given rules, and the goals after them, under a signature of its own. */
+struct transformation transformation_start(struct arena *arena, const struct batch_state *state,
+                                           const rule_list *rules, const rule_list *goals);
+
+/* The program that the route has so far: all rules, or the relevant ones if they are known. */
+struct transformation route_transformation(struct arena *arena, const struct batch_state *state,
+                                           const struct route *route);
 
 /* Where one chase gets its relations and constants from. */
 struct origin {
-    const struct context *context;
+    const struct batch_state *state;
     const struct chase *model;       /* NULL for the stored data */
     const struct instance *instance; /* NULL unless parameters are to be exchanged */
 };
 
 /* `origin` must outlive the chase's creation. */
 struct chase_input origin_input(const struct origin *origin);
-struct chase_options context_chase_options(const struct context *context);
+struct chase_options batch_chase_options(const struct batch_state *state);
 
 #endif

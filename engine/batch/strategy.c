@@ -14,9 +14,9 @@ enum {
 };
 
 struct strategy {
-    struct context *context;
+    struct batch_state *state;
     struct interner sources; /* see source_of */
-    uint32_t *rule_sources;  /* by rule of the context */
+    uint32_t *rule_sources;  /* by rule of the state */
     uint64_t *costs;         /* by route: of chasing its relevant rules */
     bool *is_selective;      /* by route */
     uint64_t spent;          /* on queries answered one by one, since sharing was last weighed */
@@ -39,14 +39,14 @@ static bool is_goal(const struct rule *rule) {
     return rule->head->predicate == PREDICATE_GOAL;
 }
 
-static uint64_t cost_of(const struct context *context, const rule_list *rules) {
+static uint64_t cost_of(const struct batch_state *state, const rule_list *rules) {
     uint64_t cost = 0;
     for (const struct rule *rule = rules->items; rule < rules->items + rules->count; rule++) {
         cost += COST_OF_A_RULE;
         for (uint32_t i = 0; !is_goal(rule) && i < rule->body_count; i++)
-            cost += context->stored_rows[rule->body[i].predicate];
+            cost += state->stored_rows[rule->body[i].predicate];
         /* Rules that add to a stored relation copy it, and those that read the copy come on top. */
-        cost += context->stored_rows[rule->head->predicate];
+        cost += state->stored_rows[rule->head->predicate];
     }
     return cost;
 }
@@ -74,12 +74,12 @@ static uint64_t doubtful_budget(uint64_t cost) {
  * sets, which never cost much more than they do. So a query with constants keeps a way back. */
 static void route_to_relevant(struct strategy *strategy, size_t number, const char *reason) {
     uint64_t budget = strategy->is_selective[number] ? doubtful_budget(strategy->costs[number]) : 0;
-    set_route(&strategy->context->routes[number], MODE_REL, budget, reason);
+    set_route(&strategy->state->routes[number], MODE_REL, budget, reason);
 }
 
 static void route_alone(struct strategy *strategy, size_t number) {
-    const struct team *team = strategy->context->team;
-    struct route *route = &strategy->context->routes[number];
+    const struct team *team = strategy->state->team;
+    struct route *route = &strategy->state->routes[number];
     uint64_t cost = strategy->costs[number];
     if (route->may_not_end)
         set_route(route, MODE_ALL, 0, "since the relevant rules may not end, and demand may");
@@ -96,10 +96,10 @@ static void route_alone(struct strategy *strategy, size_t number) {
 /* The rules that any of the chosen routes needs. */
 static rule_list union_of(const struct strategy *strategy, struct arena *arena,
                           const bool *chosen) {
-    const struct context *context = strategy->context;
+    const struct batch_state *state = strategy->state;
     bool *needed = arena_array(arena, bool, strategy->sources.keys.count);
-    for (size_t i = 0; i < context->route_count; i++) {
-        const rule_list *relevant = &context->routes[i].relevant.program.rules;
+    for (size_t i = 0; i < state->route_count; i++) {
+        const rule_list *relevant = &state->routes[i].relevant.program.rules;
         for (size_t at = 0; chosen[i] && at < relevant->count; at++) {
             struct rule_source source = source_of(&relevant->items[at]);
             if (!is_goal(&relevant->items[at]))
@@ -107,9 +107,9 @@ static rule_list union_of(const struct strategy *strategy, struct arena *arena,
         }
     }
     rule_list rules = {0};
-    for (size_t i = 0; i < context->rules.rules.count; i++)
+    for (size_t i = 0; i < state->rules.rules.count; i++)
         if (needed[strategy->rule_sources[i]])
-            vector_push(arena, &rules, context->rules.rules.items[i]);
+            vector_push(arena, &rules, state->rules.rules.items[i]);
     return rules;
 }
 
@@ -125,16 +125,16 @@ struct group {
 /* The waiting queries without constants or, given those as `broad`, all that are waiting. */
 static struct group form_group(const struct strategy *strategy, struct arena *arena,
                                const struct group *broad) {
-    const struct context *context = strategy->context;
-    struct group group = {.members = arena_array(arena, bool, context->route_count)};
-    for (size_t i = 0; i < context->route_count; i++) {
-        const struct route *route = &context->routes[i];
+    const struct batch_state *state = strategy->state;
+    struct group group = {.members = arena_array(arena, bool, state->route_count)};
+    for (size_t i = 0; i < state->route_count; i++) {
+        const struct route *route = &state->routes[i];
         group.members[i] = route->waiting && (broad || !strategy->is_selective[i]);
         group.apart += group.members[i] ? strategy->costs[i] * route->waiting : 0;
-        group.may_not_end |= group.members[i] && context->may_not_end;
+        group.may_not_end |= group.members[i] && state->may_not_end;
     }
     group.rules = union_of(strategy, arena, group.members);
-    group.together = cost_of(context, &group.rules);
+    group.together = cost_of(state, &group.rules);
     group.is_speculative = broad && group.rules.count > broad->rules.count;
     return group;
 }
@@ -143,57 +143,57 @@ static struct group form_group(const struct strategy *strategy, struct arena *ar
 static bool pays(const struct strategy *strategy, const struct group *group) {
     return strategy->can_share && (strategy->can_share_selective || !group->is_speculative) &&
            group->apart > group->together + group->together / 4 +
-                              team_grain(strategy->context->team, 4UL * NOTICEABLE_COST);
+                              team_grain(strategy->state->team, 4UL * NOTICEABLE_COST);
 }
 
 static bool share(struct strategy *strategy, const struct group *group, const char *reason) {
-    struct context *context = strategy->context;
+    struct batch_state *state = strategy->state;
     struct sharing sharing = {.rules = &group->rules, .routes = group->members};
     if (group->may_not_end || group->is_speculative)
         sharing.budget = doubtful_budget(group->together);
-    bool built = sharing_build(context, &sharing);
+    bool built = sharing_build(state, &sharing);
     if (!built)
         *(group->is_speculative ? &strategy->can_share_selective : &strategy->can_share) = false;
-    for (size_t i = 0; i < context->route_count; i++) {
+    for (size_t i = 0; i < state->route_count; i++) {
         if (built && group->members[i])
-            set_route(&context->routes[i], MODE_MAT, 0, reason);
-        else if (context->routes[i].mode == MODE_MAT)
+            set_route(&state->routes[i], MODE_MAT, 0, reason);
+        else if (state->routes[i].mode == MODE_MAT)
             route_alone(strategy, i);
     }
     return built;
 }
 
-bool strategy_try_everything(struct context *context) {
+bool strategy_try_everything(struct batch_state *state) {
     /* Without UNA any join can depend on any EGD, so the analysis marks much and prunes little. */
-    bool constants_may_merge = !context->settings->una && program_has_egds(&context->rules);
+    bool constants_may_merge = !state->settings->una && program_has_egds(&state->rules);
     uint64_t for_a_query = constants_may_merge ? COST_OF_MARKING_ALL : 0;
-    uint64_t analysis = context->rules.rules.count * for_a_query * context->route_count;
-    uint64_t allowance = team_grain(context->team, NOTICEABLE_COST / 8 + analysis);
-    struct sharing sharing = {.rules = &context->rules.rules, .budget = WORK_FOR_A_ROW * allowance};
-    if (cost_of(context, sharing.rules) > allowance || !sharing_build(context, &sharing))
+    uint64_t analysis = state->rules.rules.count * for_a_query * state->route_count;
+    uint64_t allowance = team_grain(state->team, NOTICEABLE_COST / 8 + analysis);
+    struct sharing sharing = {.rules = &state->rules.rules, .budget = WORK_FOR_A_ROW * allowance};
+    if (cost_of(state, sharing.rules) > allowance || !sharing_build(state, &sharing))
         return false;
-    for (size_t i = 0; i < context->route_count; i++)
-        set_route(&context->routes[i], MODE_MAT, 0, "since the chase is cheaper than analysing it");
+    for (size_t i = 0; i < state->route_count; i++)
+        set_route(&state->routes[i], MODE_MAT, 0, "since the chase is cheaper than analysing it");
     return true;
 }
 
-static struct strategy *study(struct context *context) {
-    struct arena *arena = context->arena;
-    const rule_list *rules = &context->rules.rules;
+static struct strategy *study(struct batch_state *state) {
+    struct arena *arena = state->arena;
+    const rule_list *rules = &state->rules.rules;
     struct strategy *strategy = arena_new(arena, struct strategy);
-    *strategy = (struct strategy){.context = context,
+    *strategy = (struct strategy){.state = state,
                                   .rule_sources = arena_array(arena, uint32_t, rules->count),
-                                  .costs = arena_array(arena, uint64_t, context->route_count),
-                                  .is_selective = arena_array(arena, bool, context->route_count),
+                                  .costs = arena_array(arena, uint64_t, state->route_count),
+                                  .is_selective = arena_array(arena, bool, state->route_count),
                                   .can_share = true,
                                   .can_share_selective = true};
     for (size_t i = 0; i < rules->count; i++) {
         struct rule_source source = source_of(&rules->items[i]);
         strategy->rule_sources[i] = interner_add(arena, &strategy->sources, &source, sizeof source);
     }
-    for (size_t i = 0; i < context->route_count; i++) {
-        strategy->costs[i] = cost_of(context, &context->routes[i].relevant.program.rules);
-        strategy->is_selective[i] = has_constant(&context->routes[i].goals);
+    for (size_t i = 0; i < state->route_count; i++) {
+        strategy->costs[i] = cost_of(state, &state->routes[i].relevant.program.rules);
+        strategy->is_selective[i] = has_constant(&state->routes[i].goals);
         route_alone(strategy, i);
     }
     return strategy;
@@ -201,21 +201,21 @@ static struct strategy *study(struct context *context) {
 
 /* An EGD that no answer depends on may still be what ends the chase. */
 static bool share_for_termination(struct strategy *strategy, struct group all) {
-    const struct context *context = strategy->context;
+    const struct batch_state *state = strategy->state;
     bool is_in_doubt = false;
-    for (size_t i = 0; i < context->route_count; i++)
-        is_in_doubt |= context->routes[i].may_not_end;
-    all.rules = context->rules.rules;
-    all.together = cost_of(context, &all.rules);
+    for (size_t i = 0; i < state->route_count; i++)
+        is_in_doubt |= state->routes[i].may_not_end;
+    all.rules = state->rules.rules;
+    all.together = cost_of(state, &all.rules);
     all.is_speculative = false;
-    return is_in_doubt && program_has_egds(&context->rules) &&
+    return is_in_doubt && program_has_egds(&state->rules) &&
            share(strategy, &all,
                  "since the relevant rules may not end, and a trial with all EGDs did");
 }
 
-struct strategy *strategy_choose(struct context *context) {
-    struct strategy *strategy = study(context);
-    struct arena *scratch = arena_child(context->arena);
+struct strategy *strategy_choose(struct batch_state *state) {
+    struct strategy *strategy = study(state);
+    struct arena *scratch = arena_child(state->arena);
     struct group broad = form_group(strategy, scratch, NULL);
     struct group all = form_group(strategy, scratch, &broad);
     strategy->next_review = all.together;
@@ -231,7 +231,7 @@ struct strategy *strategy_choose(struct context *context) {
 }
 
 static void share_the_rest(struct strategy *strategy, const char *reason) {
-    struct arena *scratch = arena_child(strategy->context->arena);
+    struct arena *scratch = arena_child(strategy->state->arena);
     struct group broad = form_group(strategy, scratch, NULL);
     struct group rest = form_group(strategy, scratch, &broad);
     bool is_due = 2 * strategy->spent >= rest.together;
@@ -249,7 +249,7 @@ void strategy_retreat(struct strategy *strategy, struct route *route) {
         return;
     }
     strategy->spent += route->budget / WORK_FOR_A_ROW;
-    route_to_relevant(strategy, (size_t)(route - strategy->context->routes),
+    route_to_relevant(strategy, (size_t)(route - strategy->state->routes),
                       "since a trial showed that magic sets save too little");
     if (strategy->can_share && strategy->spent >= strategy->next_review / 2)
         share_the_rest(strategy, "since magic sets saved too little on the batch's queries");

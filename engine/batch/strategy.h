@@ -13,10 +13,10 @@ struct strategy;
 
 /* Answers from one shared chase of all the rules if that turns out cheaper than analysing them.
  * Returns whether every route now has it. */
-bool strategy_try_everything(struct context *context);
+bool strategy_try_everything(struct batch_state *state);
 
 /* Sets every route, after relevance analysis, and builds the shared model if it chooses one. */
-struct strategy *strategy_choose(struct context *context);
+struct strategy *strategy_choose(struct batch_state *state);
 
 /* Chooses again for a route that has run over its budget. */
 void strategy_retreat(struct strategy *strategy, struct route *route);

@@ -5,11 +5,12 @@
 
 #include "engine/batch/strategy.h"
 
-typedef void answers_callback(struct context *context, void *object, const struct answers *answers);
+typedef void answers_callback(struct batch_state *state, void *object,
+                              const struct answers *answers);
 
-/* Delivers the answers of the context's queries from `begin` to `end`, in order. `strategy` is NULL
+/* Delivers the answers of the state's queries from `begin` to `end`, in order. `strategy` is NULL
  * if the routes are fixed. */
-void waves_run(struct context *context, struct strategy *strategy, size_t begin, size_t end,
+void waves_run(struct batch_state *state, struct strategy *strategy, size_t begin, size_t end,
                answers_callback *deliver, void *object);
 
 #endif

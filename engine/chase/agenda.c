@@ -5,11 +5,11 @@
 enum { FIRST_FAIR_EPOCH = 8 };
 
 /* The nodes are the rules, followed by the slots. */
-static edge_list list_dependencies(struct arena *arena, const struct network *network) {
+static edge_list list_dependencies(struct arena *arena, const struct compiled_program *compiled) {
     edge_list edges = {0};
-    uint32_t first_slot = (uint32_t)network->rules.count;
-    for (uint32_t i = 0; i < network->rules.count; i++) {
-        const struct network_rule *rule = &network->rules.items[i];
+    uint32_t first_slot = (uint32_t)compiled->rules.count;
+    for (uint32_t i = 0; i < compiled->rules.count; i++) {
+        const struct compiled_rule *rule = &compiled->rules.items[i];
         for (uint32_t at = 0; at < rule->join.pattern_count; at++)
             vector_push(arena, &edges, (struct edge){first_slot + rule->reads[at], i});
         for (uint32_t at = 0; at < rule->join.action_count; at++)
@@ -20,9 +20,9 @@ static edge_list list_dependencies(struct arena *arena, const struct network *ne
 }
 
 static void assign_levels(struct agenda *agenda, struct arena *arena) {
-    const struct network *network = agenda->network;
-    uint32_t node_count = (uint32_t)(network->rules.count + network->slots.count);
-    edge_list edges = list_dependencies(arena, network);
+    const struct compiled_program *compiled = agenda->compiled;
+    uint32_t node_count = (uint32_t)(compiled->rules.count + compiled->slots.count);
+    edge_list edges = list_dependencies(arena, compiled);
     struct graph graph = graph_from_edges(arena, node_count, &edges);
     const uint32_t *components = graph_components(arena, &graph);
     for (struct edge *edge = edges.items; edge < edges.items + edges.count; edge++)
@@ -33,8 +33,8 @@ static void assign_levels(struct agenda *agenda, struct arena *arena) {
         for (uint32_t at = graph.starts[from]; at < graph.starts[from + 1]; at++)
             if (graph.targets[at] != from && depths[graph.targets[at]] <= depths[from])
                 depths[graph.targets[at]] = depths[from] + 1;
-    for (uint32_t i = 0; i < network->rules.count; i++) {
-        const struct network_rule *rule = &network->rules.items[i];
+    for (uint32_t i = 0; i < compiled->rules.count; i++) {
+        const struct compiled_rule *rule = &compiled->rules.items[i];
         /* Merging early spares the rules above from working on rows that will be rewritten. */
         agenda->levels[i] = rule->is_goal ? GOAL_LEVEL : depths[components[i]] + !rule->merges;
         /* A stored row that a rule found first would count as derived. */
@@ -46,7 +46,7 @@ static void assign_levels(struct agenda *agenda, struct arena *arena) {
 
 static void wake(struct agenda *agenda, uint32_t rule) {
     if (!agenda->is_waiting[rule])
-        heap_offer(agenda->network->arena, &agenda->waiting, rule, agenda->levels[rule]);
+        heap_offer(agenda->compiled->arena, &agenda->waiting, rule, agenda->levels[rule]);
     agenda->is_waiting[rule] = true;
 }
 
@@ -54,37 +54,38 @@ static uint32_t first_level(const struct agenda *agenda) {
     return agenda->levels[agenda->waiting.entries.items[0].item];
 }
 
-struct agenda *agenda_create(struct arena *arena, struct network *network) {
+struct agenda *agenda_create(struct arena *arena, struct compiled_program *compiled) {
     struct agenda *agenda = arena_new(arena, struct agenda);
-    agenda->network = network;
-    agenda->levels = arena_array(arena, uint32_t, network->rules.count);
-    agenda->is_waiting = arena_array(arena, bool, network->rules.count);
-    agenda->announced = arena_array(arena, size_t, network->slots.count);
-    agenda->has_grown = arena_array(arena, bool, network->slots.count);
+    agenda->compiled = compiled;
+    agenda->levels = arena_array(arena, uint32_t, compiled->rules.count);
+    agenda->is_waiting = arena_array(arena, bool, compiled->rules.count);
+    agenda->announced = arena_array(arena, size_t, compiled->slots.count);
+    agenda->has_grown = arena_array(arena, bool, compiled->slots.count);
     struct arena *scratch = arena_child(arena);
     assign_levels(agenda, scratch);
     arena_release(scratch);
-    for (uint32_t rule = 0; rule < network->rules.count; rule++)
+    for (uint32_t rule = 0; rule < compiled->rules.count; rule++)
         wake(agenda, rule);
     return agenda;
 }
 
 void agenda_announce(struct agenda *agenda, uint32_t slot) {
-    const struct network *network = agenda->network;
-    size_t count = network->slots.items[slot].relation->count;
+    const struct compiled_program *compiled = agenda->compiled;
+    size_t count = compiled->slots.items[slot].relation->count;
     if (count == agenda->announced[slot])
         return;
     agenda->private_rows += count - agenda->announced[slot];
     agenda->announced[slot] = count;
     if (!agenda->has_grown[slot])
-        vector_push(network->arena, &agenda->grown, slot);
+        vector_push(compiled->arena, &agenda->grown, slot);
     agenda->has_grown[slot] = true;
-    for (uint32_t at = network->readers.starts[slot]; at < network->readers.starts[slot + 1]; at++)
-        wake(agenda, network->readers.targets[at]);
+    for (uint32_t at = compiled->readers.starts[slot]; at < compiled->readers.starts[slot + 1];
+         at++)
+        wake(agenda, compiled->readers.targets[at]);
 }
 
 void agenda_restart(struct agenda *agenda, uint32_t rule) {
-    agenda->network->rules.items[rule].started = false;
+    agenda->compiled->rules.items[rule].started = false;
     wake(agenda, rule);
 }
 

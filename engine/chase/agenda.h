@@ -8,12 +8,12 @@
 #define ENGINE_CHASE_AGENDA_H
 
 #include "base/heap.h"
-#include "engine/chase/compile.h"
+#include "engine/chase/compiled.h"
 
 typedef VECTOR(uint32_t) number_list;
 
 struct agenda {
-    struct network *network;
+    struct compiled_program *compiled;
     uint32_t *levels; /* by rule */
     bool *is_waiting;
     struct heap waiting; /* by level */
@@ -28,7 +28,7 @@ struct agenda {
 };
 
 /* Every rule starts awake. */
-struct agenda *agenda_create(struct arena *arena, struct network *network);
+struct agenda *agenda_create(struct arena *arena, struct compiled_program *compiled);
 
 /* Wakes the slot's readers if it has rows that they do not know of. */
 void agenda_announce(struct agenda *agenda, uint32_t slot);

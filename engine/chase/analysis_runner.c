@@ -4,7 +4,7 @@
 
 /* A constant's term is its number plus one, since term 0 is the padding. */
 
-struct chase_evaluator {
+struct analysis_runner {
     struct evaluator evaluator;
     struct team *team;
 };
@@ -67,7 +67,7 @@ static bool run(struct evaluator *self, struct arena *arena, const struct progra
         relation_of, term_of, stored, {.first_invented = first_null}, first_null};
     struct chase_options options = {.budget = budget, .kept = kept.items, .kept_count = kept.count};
     struct chase *chase =
-        chase_create(scratch, ((struct chase_evaluator *)self)->team, program, &input, &options);
+        chase_create(scratch, ((struct analysis_runner *)self)->team, program, &input, &options);
     bool finished = chase_run(chase);
     for (size_t i = 0; finished && i < outputs->count; i++)
         export_table(arena, chase_relation(chase, outputs->items[i].predicate), first_null,
@@ -76,8 +76,8 @@ static bool run(struct evaluator *self, struct arena *arena, const struct progra
     return finished;
 }
 
-struct evaluator *evaluator_create(struct arena *arena, struct team *team) {
-    struct chase_evaluator *created = arena_new(arena, struct chase_evaluator);
-    *created = (struct chase_evaluator){{run}, team};
+struct evaluator *analysis_runner_create(struct arena *arena, struct team *team) {
+    struct analysis_runner *created = arena_new(arena, struct analysis_runner);
+    *created = (struct analysis_runner){{run}, team};
     return &created->evaluator;
 }

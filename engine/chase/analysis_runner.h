@@ -5,6 +5,6 @@
 #include "parallel/team.h"
 #include "transforms/program/evaluator.h"
 
-struct evaluator *evaluator_create(struct arena *arena, struct team *team);
+struct evaluator *analysis_runner_create(struct arena *arena, struct team *team);
 
 #endif

@@ -2,7 +2,10 @@
 
 #include <math.h>
 
+#include "engine/chase/compile.h"
+#include "engine/chase/equality/equality.h"
 #include "engine/chase/equality/rewriting.h"
+#include "engine/chase/novelty.h"
 #include "engine/chase/report.h"
 #include "engine/join/decomposition.h"
 
@@ -21,7 +24,7 @@ struct chase {
     bool explained;
     struct text explanation;
     struct arena *scratch; /* of one epoch */
-    struct network *network;
+    struct compiled_program *compiled;
     struct agenda *agenda;
     struct equality *equality;
     struct executor *executor;
@@ -30,7 +33,7 @@ struct chase {
 
 /* What a task is for. */
 struct assignment {
-    struct network_rule *rule;
+    struct compiled_rule *rule;
     struct delta delta;
     uint32_t narrowest; /* see struct order */
 };
@@ -47,21 +50,21 @@ struct chase *chase_create(struct arena *arena, struct team *team, const struct 
     chase->team = team;
     chase->explained = options->explained;
     chase->scratch = arena_child(arena);
-    chase->network = network_create(arena, program, input, options);
-    network_skip_lookups(chase->network, chase->scratch, team, options->least_unchecked_rows);
-    chase->agenda = agenda_create(arena, chase->network);
+    chase->compiled = compile_program(arena, program, input, options);
+    skip_lookups(chase->compiled, chase->scratch, team, options->least_unchecked_rows);
+    chase->agenda = agenda_create(arena, chase->compiled);
     chase->equality = equality_create(arena, team, input->space, options->unique_names);
-    chase->executor = executor_create(arena, team, chase->equality, input->term_limit);
+    chase->executor = executor_create(arena, team, &chase->equality->merger, input->term_limit);
     chase->executor->max_facts = options->max_facts;
     chase->executor->earlier_facts = options->earlier_facts;
     chase->executor->budget = options->budget;
     chase->executor->timed = options->timed;
     if (chase->agenda->has_merges)
-        chase->rewriter = rewriter_create(arena, chase->agenda, chase->executor);
+        chase->rewriter = rewriter_create(arena, chase->agenda, chase->executor, chase->equality);
     return chase;
 }
 
-static bool can_match(const struct network_rule *rule) {
+static bool can_match(const struct compiled_rule *rule) {
     for (uint32_t i = 0; i < rule->condition_count; i += 2)
         if (rule->conditions[i].value != rule->conditions[i + 1].value)
             return false;
@@ -91,7 +94,7 @@ static double most_tuples(const struct order *order) {
 
 /* A goal runs once. If a few tuples would need indexes on large relations, semi-joins that scan
  * those are cheaper; should other goals follow, the scans' rent pays for the indexes after all. */
-static bool prefers_scans(const struct chase *chase, const struct network_rule *rule,
+static bool prefers_scans(const struct chase *chase, const struct compiled_rule *rule,
                           const struct order *order) {
     return rule->is_goal && order->visit_count > 1 &&
            order->index_cost > (double)team_grain(chase->team, NOTICEABLE_INDEX_COST) &&
@@ -99,16 +102,16 @@ static bool prefers_scans(const struct chase *chase, const struct network_rule *
            most_tuples(order) * INDEX_COST_FOR_A_TUPLE < order->index_cost;
 }
 
-static void assign(struct chase *chase, struct epoch *epoch, struct network_rule *rule,
+static void assign(struct chase *chase, struct epoch *epoch, struct compiled_rule *rule,
                    const struct order *order) {
     if (order->is_futile)
         return;
     struct assignment assignment = {rule, order->delta, order->narrowest};
     if (chase->explained)
-        explain_order(chase->network, rule, order, &chase->explanation);
+        explain_order(chase->compiled, rule, order, &chase->explanation);
     if (rule->is_decomposed || prefers_scans(chase, rule, order)) {
         if (chase->explained && !rule->is_decomposed)
-            explain_decomposition(chase->network, rule, "indexes would cost more",
+            explain_decomposition(chase->compiled, rule, "indexes would cost more",
                                   &chase->explanation);
         vector_push(chase->scratch, &epoch->decomposed, assignment);
     } else if (executor_affords(chase->executor, order)) {
@@ -119,7 +122,7 @@ static void assign(struct chase *chase, struct epoch *epoch, struct network_rule
     }
 }
 
-static struct order order_rule(const struct chase *chase, const struct network_rule *rule,
+static struct order order_rule(const struct chase *chase, const struct compiled_rule *rule,
                                struct delta delta) {
     return order_join(chase->scratch, chase->team, &rule->join, delta, TRUST_ESTIMATES);
 }
@@ -127,7 +130,7 @@ static struct order order_rule(const struct chase *chase, const struct network_r
 /* Semi-naive evaluation: a new match has a new row in some pattern. The other patterns read all
  * rows, which finds a few matches twice but needs no second version of any index. Where the deltas
  * are large beside another relation, or lack an index, it can be cheaper to start over. */
-static void assign_deltas(struct chase *chase, struct epoch *epoch, struct network_rule *rule) {
+static void assign_deltas(struct chase *chase, struct epoch *epoch, struct compiled_rule *rule) {
     struct order *orders = arena_array(chase->scratch, struct order, rule->join.pattern_count);
     uint32_t count = 0;
     double cost = 0, index_cost = 0;
@@ -154,7 +157,7 @@ static void assign_deltas(struct chase *chase, struct epoch *epoch, struct netwo
         assign(chase, epoch, rule, &orders[i]);
 }
 
-static void assign_rule(struct chase *chase, struct epoch *epoch, struct network_rule *rule) {
+static void assign_rule(struct chase *chase, struct epoch *epoch, struct compiled_rule *rule) {
     if (!can_match(rule))
         return;
     if (rule->started) {
@@ -176,7 +179,7 @@ static void evaluate(struct chase *chase, struct epoch *epoch) {
         assignment.rule->nanoseconds += epoch->tasks.items[i].nanoseconds;
         if (epoch->tasks.items[i].state == TASK_ABANDONED) {
             if (chase->explained && !assignment.rule->is_decomposed)
-                explain_decomposition(chase->network, assignment.rule, "too much waste",
+                explain_decomposition(chase->compiled, assignment.rule, "too much waste",
                                       &chase->explanation);
             assignment.rule->is_decomposed = true;
             vector_push(chase->scratch, &epoch->decomposed, assignment);
@@ -194,7 +197,7 @@ static void evaluate(struct chase *chase, struct epoch *epoch) {
 static bool run_epoch(struct chase *chase) {
     arena_reset(chase->scratch);
     number_list numbers = agenda_next_epoch(chase->agenda, chase->scratch);
-    struct network_rule *rules = chase->network->rules.items;
+    struct compiled_rule *rules = chase->compiled->rules.items;
     struct epoch epoch = {0};
     for (size_t i = 0; i < numbers.count; i++)
         assign_rule(chase, &epoch, &rules[numbers.items[i]]);
@@ -202,7 +205,7 @@ static bool run_epoch(struct chase *chase) {
         return false;
     evaluate(chase, &epoch);
     for (size_t i = 0; i < numbers.count; i++) {
-        const struct network_rule *rule = &rules[numbers.items[i]];
+        const struct compiled_rule *rule = &rules[numbers.items[i]];
         for (uint32_t at = 0; at < rule->join.action_count; at++)
             if (rule->writes[at] != NO_ID)
                 agenda_announce(chase->agenda, rule->writes[at]);
@@ -221,15 +224,15 @@ static void run_to_fixpoint(void *context) {
     if (executor_is_spent(chase->executor))
         return;
     equality_list_members(chase->equality);
-    for (size_t slot = 0; slot < chase->network->slots.count; slot++)
-        relation_share(chase->network->slots.items[slot].relation);
+    for (size_t slot = 0; slot < chase->compiled->slots.count; slot++)
+        relation_share(chase->compiled->slots.items[slot].relation);
 }
 
 bool chase_run(struct chase *chase) {
     struct job *job = chase->team->job;
     quarry_status status = job_try(job, run_to_fixpoint, chase);
     if (status == QUARRY_LIMIT)
-        report_producers(chase->network, job);
+        report_producers(chase->compiled, job);
     if (status != QUARRY_OK)
         job_unwind(job);
     return !executor_is_spent(chase->executor);
@@ -240,9 +243,9 @@ struct chase_statistics chase_statistics(const struct chase *chase) {
 }
 
 struct relation *chase_relation(const struct chase *chase, predicate_id predicate) {
-    const struct network *network = chase->network;
-    uint32_t number = predicate < network->predicate_count ? network->slot_numbers[predicate] : 0;
-    return number ? network->slots.items[number - 1].relation : NULL;
+    const struct compiled_program *compiled = chase->compiled;
+    uint32_t number = predicate < compiled->predicate_count ? compiled->slot_numbers[predicate] : 0;
+    return number ? compiled->slots.items[number - 1].relation : NULL;
 }
 
 term_id chase_term_limit(const struct chase *chase) {
@@ -258,5 +261,5 @@ const char *chase_explanation(const struct chase *chase) {
 }
 
 void chase_profile(const struct chase *chase, struct profile *profile) {
-    report_costs(chase->network, profile);
+    report_costs(chase->compiled, profile);
 }

@@ -2,12 +2,14 @@
 
 #include <string.h>
 
+#include "engine/chase/equality/key_groups.h"
+
 /* How far back to look for an invention to share. Missing one only costs a second look-up. */
 enum { RECENT_ACTIONS = 64 };
 
 typedef VECTOR(uint32_t) word_list;
 
-/* The actions of one network rule, while they are collected. */
+/* The actions of one compiled rule, while they are collected. */
 struct group {
     VECTOR(struct action) actions;
     word_list writes;
@@ -15,14 +17,14 @@ struct group {
 
 struct lowering {
     struct arena *arena, *scratch;
-    struct network *network;
+    struct compiled_program *compiled;
     const struct signature *signature;
     const struct chase_input *input;
     bool *is_derived;        /* by predicate */
     uint32_t *value_numbers; /* by function: its place among its family's used ones, plus one */
     uint32_t *value_counts;  /* by family */
     uint32_t *table_numbers; /* by family: its slot plus one, or 0 */
-    struct interner shapes;  /* numbered like the network's rules */
+    struct interner shapes;  /* numbered like the compiled rules */
     VECTOR(struct group) groups;
 
     /* Of the rule at hand. Its variables are numbered by first occurrence, so that bodies that
@@ -35,22 +37,14 @@ struct lowering {
     word_list reads, shape;
 };
 
-uint32_t network_add_slot(struct network *network, const char *name, uint32_t arity,
-                          uint32_t value_count, const struct place *place) {
-    struct relation *relation = relation_create(network->arena, arity);
-    relation->key_width -= value_count;
-    vector_push(network->arena, &network->slots, (struct slot){relation, name, place});
-    return (uint32_t)network->slots.count - 1;
-}
-
 static struct relation *relation_in(const struct lowering *lowering, uint32_t slot) {
-    return lowering->network->slots.items[slot].relation;
+    return lowering->compiled->slots.items[slot].relation;
 }
 
 /* Stored rows are read where they are, unless rules add to them; see add_copy_rule. */
 static uint32_t slot_of(struct lowering *lowering, predicate_id predicate, uint32_t arity) {
-    struct network *network = lowering->network;
-    if (network->slot_numbers[predicate] == 0) {
+    struct compiled_program *compiled = lowering->compiled;
+    if (compiled->slot_numbers[predicate] == 0) {
         const struct chase_input *input = lowering->input;
         struct relation *stored =
             lowering->is_derived[predicate]
@@ -58,12 +52,12 @@ static uint32_t slot_of(struct lowering *lowering, predicate_id predicate, uint3
                 : input->relation_of(input->context, lowering->signature, predicate);
         const char *name = signature_predicate(lowering->signature, predicate)->name;
         if (stored)
-            vector_push(network->arena, &network->slots, (struct slot){stored, name, NULL});
+            vector_push(compiled->arena, &compiled->slots, (struct slot){stored, name, NULL});
         else
-            network_add_slot(network, name, arity, 0, NULL);
-        network->slot_numbers[predicate] = (uint32_t)network->slots.count;
+            compiled_add_slot(compiled, name, arity, 0, NULL);
+        compiled->slot_numbers[predicate] = (uint32_t)compiled->slots.count;
     }
-    return network->slot_numbers[predicate] - 1;
+    return compiled->slot_numbers[predicate] - 1;
 }
 
 static uint32_t table_of(struct lowering *lowering, const struct term *term) {
@@ -71,9 +65,9 @@ static uint32_t table_of(struct lowering *lowering, const struct term *term) {
     uint32_t values = lowering->value_counts[family];
     if (lowering->table_numbers[family] == 0)
         lowering->table_numbers[family] =
-            1 + network_add_slot(lowering->network,
-                                 signature_function(lowering->signature, family)->name,
-                                 term->argument_count + values, values, &lowering->rule->place);
+            1 + compiled_add_slot(lowering->compiled,
+                                  signature_function(lowering->signature, family)->name,
+                                  term->argument_count + values, values, &lowering->rule->place);
     return lowering->table_numbers[family] - 1;
 }
 
@@ -166,7 +160,7 @@ static void mark_variables(const struct lowering *lowering, const struct term *t
 }
 
 /* Heads share a body, and so its evaluation, if that makes none of them keep more of a join's
- * variables than it needs. Equalities are sorted out by network_group_by_keys. */
+ * variables than it needs. Equalities are sorted out by group_by_keys. */
 static uint32_t find_shape(struct lowering *lowering, const struct atom *head, const bool *used) {
     size_t body_length = lowering->shape.count;
     bool is_goal = head->predicate == PREDICATE_GOAL;
@@ -185,17 +179,17 @@ static uint32_t find_shape(struct lowering *lowering, const struct atom *head, c
 
 static void open_rule(struct lowering *lowering, const struct atom *head, const bool *used) {
     struct arena *arena = lowering->arena;
-    struct network_rule rule = {.reads = COPY_OF(arena, lowering->reads),
-                                .conditions = COPY_OF(arena, lowering->conditions),
-                                .condition_count = (uint32_t)lowering->conditions.count,
-                                .is_goal = head->predicate == PREDICATE_GOAL,
-                                .merges = atom_is_equality(head)};
+    struct compiled_rule rule = {.reads = COPY_OF(arena, lowering->reads),
+                                 .conditions = COPY_OF(arena, lowering->conditions),
+                                 .condition_count = (uint32_t)lowering->conditions.count,
+                                 .is_goal = head->predicate == PREDICATE_GOAL,
+                                 .merges = atom_is_equality(head)};
     rule.join.patterns = COPY_OF(arena, lowering->patterns);
     rule.join.pattern_count = (uint32_t)lowering->patterns.count;
     rule.join.variable_count = lowering->variable_count;
     if (rule.is_goal)
         rule.join.constants_only = arena_copy(arena, used, lowering->variable_count, sizeof *used);
-    vector_push(arena, &lowering->network->rules, rule);
+    vector_push(arena, &lowering->compiled->rules, rule);
     vector_push(lowering->scratch, &lowering->groups, (struct group){0});
 }
 
@@ -232,7 +226,7 @@ static struct operand lower_head_term(struct lowering *lowering, uint32_t shape,
             return value_in(lowering, group->actions.items[i].operands, term);
     struct operand *row =
         lower_table_row(lowering, term, relation_in(lowering, table)->width,
-                        &lowering->network->rules.items[shape].join.variable_count);
+                        &lowering->compiled->rules.items[shape].join.variable_count);
     add_action(lowering, group, ACTION_INVENT, table, row);
     return value_in(lowering, row, term);
 }
@@ -252,7 +246,7 @@ static void lower_head(struct lowering *lowering, const struct atom *head) {
     else
         add_action(lowering, group, ACTION_INSERT, slot_of(lowering, head->predicate, head->arity),
                    operands);
-    struct network_rule *rule = &lowering->network->rules.items[shape];
+    struct compiled_rule *rule = &lowering->compiled->rules.items[shape];
     rule->join.actions = group->actions.items;
     rule->join.action_count = (uint32_t)group->actions.count;
     rule->writes = group->writes.items;
@@ -271,53 +265,54 @@ static void note_functions(struct lowering *lowering, const struct atom *atoms, 
 }
 
 /* Brings the stored rows of a predicate that also has rules into its own relation. */
-static void add_copy_rule(struct network *network, struct relation *stored, uint32_t slot) {
-    struct arena *arena = network->arena;
+static void add_copy_rule(struct compiled_program *compiled, struct relation *stored,
+                          uint32_t slot) {
+    struct arena *arena = compiled->arena;
     struct operand *operands = arena_array(arena, struct operand, stored->width);
     operands[0] = (struct operand){true, TERM_PADDING};
     for (uint32_t column = 0; column < stored->arity; column++)
         operands[column] = operand_variable(column);
-    uint32_t source = (uint32_t)network->slots.count;
-    const char *name = network->slots.items[slot].name;
-    vector_push(arena, &network->slots, (struct slot){stored, name, NULL});
+    uint32_t source = (uint32_t)compiled->slots.count;
+    const char *name = compiled->slots.items[slot].name;
+    vector_push(arena, &compiled->slots, (struct slot){stored, name, NULL});
     struct pattern pattern = {stored, operands};
     struct action action = {.kind = ACTION_INSERT,
-                            .relation = network->slots.items[slot].relation,
+                            .relation = compiled->slots.items[slot].relation,
                             .operands = operands};
-    struct network_rule rule = {.join = {arena_copy(arena, &pattern, 1, sizeof pattern),
-                                         arena_copy(arena, &action, 1, sizeof action), 1, 1,
-                                         stored->arity, NULL},
-                                .reads = arena_copy(arena, &source, 1, sizeof source),
-                                .writes = arena_copy(arena, &slot, 1, sizeof slot),
-                                .copies_stored = true};
-    vector_push(arena, &network->rules, rule);
+    struct compiled_rule rule = {.join = {arena_copy(arena, &pattern, 1, sizeof pattern),
+                                          arena_copy(arena, &action, 1, sizeof action), 1, 1,
+                                          stored->arity, NULL},
+                                 .reads = arena_copy(arena, &source, 1, sizeof source),
+                                 .writes = arena_copy(arena, &slot, 1, sizeof slot),
+                                 .copies_stored = true};
+    vector_push(arena, &compiled->rules, rule);
 }
 
-static void connect(struct network *network, struct arena *scratch) {
+static void connect(struct compiled_program *compiled, struct arena *scratch) {
     edge_list edges = {0};
-    for (uint32_t i = 0; i < network->rules.count; i++) {
-        struct network_rule *rule = &network->rules.items[i];
-        rule->seen = arena_array(network->arena, size_t, rule->join.pattern_count);
+    for (uint32_t i = 0; i < compiled->rules.count; i++) {
+        struct compiled_rule *rule = &compiled->rules.items[i];
+        rule->seen = arena_array(compiled->arena, size_t, rule->join.pattern_count);
         for (uint32_t pattern = 0; pattern < rule->join.pattern_count; pattern++)
             vector_push(scratch, &edges, (struct edge){rule->reads[pattern], i});
     }
-    network->readers = graph_from_edges(network->arena, (uint32_t)network->slots.count, &edges);
+    compiled->readers = graph_from_edges(compiled->arena, (uint32_t)compiled->slots.count, &edges);
 }
 
-struct network *network_create(struct arena *arena, const struct program *program,
-                               const struct chase_input *input,
-                               const struct chase_options *options) {
+struct compiled_program *compile_program(struct arena *arena, const struct program *program,
+                                         const struct chase_input *input,
+                                         const struct chase_options *options) {
     const struct signature *signature = program->signature;
     const struct rule *rules = program->rules.items;
     struct arena *scratch = arena_child(arena);
-    struct network *network = arena_new(arena, struct network);
-    network->arena = arena;
-    network->predicate_count = signature->predicate_count;
-    network->slot_numbers = arena_array(arena, uint32_t, signature->predicate_count);
+    struct compiled_program *compiled = arena_new(arena, struct compiled_program);
+    compiled->arena = arena;
+    compiled->predicate_count = signature->predicate_count;
+    compiled->slot_numbers = arena_array(arena, uint32_t, signature->predicate_count);
     struct lowering lowering = {
         .arena = arena,
         .scratch = scratch,
-        .network = network,
+        .compiled = compiled,
         .signature = signature,
         .input = input,
         .is_derived = arena_array(scratch, bool, signature->predicate_count),
@@ -342,10 +337,10 @@ struct network *network_create(struct arena *arena, const struct program *progra
         struct relation *stored =
             lowering.is_derived[id] ? input->relation_of(input->context, signature, id) : NULL;
         if (stored)
-            add_copy_rule(network, stored, network->slot_numbers[id] - 1);
+            add_copy_rule(compiled, stored, compiled->slot_numbers[id] - 1);
     }
-    network_group_by_keys(network);
-    connect(network, scratch);
+    group_by_keys(compiled);
+    connect(compiled, scratch);
     arena_release(scratch);
-    return network;
+    return compiled;
 }

@@ -1,17 +1,16 @@
-/* Finds rows that are new by construction, and so need no look-up in a table.
- *
- * Without merges, a rule with one pattern meets each row of its relation exactly once. If it has an
+/* Without merges, a rule with one pattern meets each row of its relation exactly once. If it has an
  * invention of its own, keyed by all its variables, each row gets nulls that no other has. So:
  * - if the relation has no repeats, the invention need not remember its keys;
  * - a relation whose every row has such a null, or is copied from one stored relation, has only the
  *   repeats that the stored data has, and needs no set if those are few. */
-#include "engine/chase/compile.h"
+#include "engine/chase/novelty.h"
+
 #include "storage/relation/fanout.h"
 
 static const double TOLERABLE_REPEATS = 1.3; /* of a stored row, on average */
 
 struct survey {
-    struct network *network;
+    struct compiled_program *compiled;
     struct arena *scratch;
     struct team *team;
     struct inflow {
@@ -41,21 +40,21 @@ static bool is_injective(const struct survey *survey, const struct join *join,
     return any;
 }
 
-static bool is_own_invention(const struct survey *survey, const struct network_rule *rule,
+static bool is_own_invention(const struct survey *survey, const struct compiled_rule *rule,
                              uint32_t at) {
     const struct action *action = &rule->join.actions[at];
     return action->kind == ACTION_INVENT && survey->inflows[rule->writes[at]].writers == 1 &&
            is_injective(survey, &rule->join, action->operands, action->relation->key_width);
 }
 
-static void count_writers(struct survey *survey, const struct network_rule *rule) {
+static void count_writers(struct survey *survey, const struct compiled_rule *rule) {
     for (uint32_t at = 0; at < rule->join.action_count; at++)
         survey->inflows[rule->writes[at]].writers++;
 }
 
 /* `last_rules` has, by slot, the last rule that was seen to write it. */
-static void survey_rule(struct survey *survey, const struct network_rule *rule,
-                        const struct network_rule **last_rules) {
+static void survey_rule(struct survey *survey, const struct compiled_rule *rule,
+                        const struct compiled_rule **last_rules) {
     const struct join *join = &rule->join;
     const struct relation *source = join->pattern_count == 1 ? join->patterns->relation : NULL;
     bool *is_own_null = arena_array(survey->scratch, bool, join->variable_count);
@@ -83,7 +82,7 @@ static void survey_rule(struct survey *survey, const struct network_rule *rule,
 }
 
 /* Sampling takes time, so it is left until nothing else calls for a set. */
-static void check_for_repeats(struct survey *survey, const struct network_rule *rule) {
+static void check_for_repeats(struct survey *survey, const struct compiled_rule *rule) {
     for (uint32_t at = 0; at < rule->join.action_count; at++) {
         struct inflow *inflow = &survey->inflows[rule->writes[at]];
         if (!inflow->needs_set && rule->join.patterns->relation->shared)
@@ -93,28 +92,28 @@ static void check_for_repeats(struct survey *survey, const struct network_rule *
 }
 
 static void drop_sets(struct survey *survey, size_t least_rows) {
-    const struct network *network = survey->network;
-    const struct network_rule **last_rules =
-        arena_array(survey->scratch, const struct network_rule *, network->slots.count);
-    for (size_t i = 0; i < network->rules.count; i++)
-        survey_rule(survey, &network->rules.items[i], last_rules);
-    for (size_t slot = 0; slot < network->slots.count; slot++) {
-        const struct relation *relation = network->slots.items[slot].relation;
+    const struct compiled_program *compiled = survey->compiled;
+    const struct compiled_rule **last_rules =
+        arena_array(survey->scratch, const struct compiled_rule *, compiled->slots.count);
+    for (size_t i = 0; i < compiled->rules.count; i++)
+        survey_rule(survey, &compiled->rules.items[i], last_rules);
+    for (size_t slot = 0; slot < compiled->slots.count; slot++) {
+        const struct relation *relation = compiled->slots.items[slot].relation;
         /* The set of a unary relation is a bitmap, which is worth having. */
         survey->inflows[slot].needs_set |= survey->inflows[slot].stored_rows < least_rows ||
                                            relation->width == 1 ||
                                            relation->key_width < relation->width;
     }
-    for (size_t i = 0; i < network->rules.count; i++)
-        check_for_repeats(survey, &network->rules.items[i]);
+    for (size_t i = 0; i < compiled->rules.count; i++)
+        check_for_repeats(survey, &compiled->rules.items[i]);
     job_check(survey->team->job);
-    for (size_t slot = 0; slot < network->slots.count; slot++)
+    for (size_t slot = 0; slot < compiled->slots.count; slot++)
         if (!survey->inflows[slot].needs_set)
-            relation_allow_repeats(network->slots.items[slot].relation);
+            relation_allow_repeats(compiled->slots.items[slot].relation);
 }
 
-static void drop_tables(const struct survey *survey, struct network_rule *rule) {
-    const uint32_t *readers = survey->network->readers.starts;
+static void drop_tables(const struct survey *survey, struct compiled_rule *rule) {
+    const uint32_t *readers = survey->compiled->readers.starts;
     for (uint32_t at = 0; at < rule->join.action_count; at++) {
         uint32_t table = rule->writes[at];
         if (is_own_invention(survey, rule, at) && readers[table] == readers[table + 1] &&
@@ -123,17 +122,17 @@ static void drop_tables(const struct survey *survey, struct network_rule *rule) 
     }
 }
 
-void network_skip_lookups(struct network *network, struct arena *scratch, struct team *team,
-                          size_t least_unchecked_rows) {
-    for (size_t i = 0; i < network->rules.count; i++)
-        if (network->rules.items[i].merges)
+void skip_lookups(struct compiled_program *compiled, struct arena *scratch, struct team *team,
+                  size_t least_unchecked_rows) {
+    for (size_t i = 0; i < compiled->rules.count; i++)
+        if (compiled->rules.items[i].merges)
             return;
-    struct survey survey = {network, scratch, team,
-                            arena_array(scratch, struct inflow, network->slots.count)};
-    for (size_t i = 0; i < network->rules.count; i++)
-        count_writers(&survey, &network->rules.items[i]);
+    struct survey survey = {compiled, scratch, team,
+                            arena_array(scratch, struct inflow, compiled->slots.count)};
+    for (size_t i = 0; i < compiled->rules.count; i++)
+        count_writers(&survey, &compiled->rules.items[i]);
     if (least_unchecked_rows)
         drop_sets(&survey, least_unchecked_rows);
-    for (size_t i = 0; i < network->rules.count; i++)
-        drop_tables(&survey, &network->rules.items[i]);
+    for (size_t i = 0; i < compiled->rules.count; i++)
+        drop_tables(&survey, &compiled->rules.items[i]);
 }

@@ -7,18 +7,18 @@
 
 enum { NAMED_PRODUCERS = 3 };
 
-static void open_line(const struct network *network, const struct network_rule *rule,
+static void open_line(const struct compiled_program *compiled, const struct compiled_rule *rule,
                       struct text *text) {
     uint32_t last = rule->join.action_count - 1, slot = rule->writes[last];
     const struct place *place = rule->join.actions[last].place;
-    text_format(network->arena, text, "\n  join for %s",
-                slot == NO_ID ? "=" : network->slots.items[slot].name);
+    text_format(compiled->arena, text, "\n  join for %s",
+                slot == NO_ID ? "=" : compiled->slots.items[slot].name);
     if (place && place->source)
-        text_format(network->arena, text, " (%s:%u)", place->source->name, place->line);
-    text_format(network->arena, text, ":");
+        text_format(compiled->arena, text, " (%s:%u)", place->source->name, place->line);
+    text_format(compiled->arena, text, ":");
 }
 
-void explain_order(const struct network *network, struct network_rule *rule,
+void explain_order(const struct compiled_program *compiled, struct compiled_rule *rule,
                    const struct order *order, struct text *text) {
     static const char *const verbs[] = {[METHOD_SCAN] = "scan",
                                         [METHOD_MEMBER] = "check",
@@ -27,18 +27,19 @@ void explain_order(const struct network *network, struct network_rule *rule,
     if (rule->is_explained || (rule->join.pattern_count < 2 && !rule->is_goal))
         return;
     rule->is_explained = true;
-    open_line(network, rule, text);
+    open_line(compiled, rule, text);
     for (uint32_t i = 0; i < order->visit_count; i++) {
-        const struct slot *slot = &network->slots.items[rule->reads[order->visits[i].pattern]];
-        text_format(network->arena, text, "%s %s %s [%zu]", i ? "," : "",
+        const struct slot *slot = &compiled->slots.items[rule->reads[order->visits[i].pattern]];
+        text_format(compiled->arena, text, "%s %s %s [%zu]", i ? "," : "",
                     verbs[order->visits[i].method], slot->name, relation_size(slot->relation));
     }
 }
 
-void explain_decomposition(const struct network *network, const struct network_rule *rule,
-                           const char *reason, struct text *text) {
-    open_line(network, rule, text);
-    text_format(network->arena, text, " %s; reduced by semi-joins and decomposed", reason);
+void explain_decomposition(const struct compiled_program *compiled,
+                           const struct compiled_rule *rule, const char *reason,
+                           struct text *text) {
+    open_line(compiled, rule, text);
+    text_format(compiled->arena, text, " %s; reduced by semi-joins and decomposed", reason);
 }
 
 static bool same_place(const struct place *left, const struct place *right) {
@@ -46,11 +47,11 @@ static bool same_place(const struct place *left, const struct place *right) {
 }
 
 /* The action with the most facts, among those of rules not yet named. */
-static const struct action *next_producer(const struct network *network,
+static const struct action *next_producer(const struct compiled_program *compiled,
                                           const struct action *const *named, int named_count) {
     const struct action *best = NULL;
-    for (size_t i = 0; i < network->rules.count; i++) {
-        const struct join *join = &network->rules.items[i].join;
+    for (size_t i = 0; i < compiled->rules.count; i++) {
+        const struct join *join = &compiled->rules.items[i].join;
         for (const struct action *action = join->actions;
              action < join->actions + join->action_count; action++) {
             bool eligible = action->derives_facts && action->place->source &&
@@ -63,9 +64,9 @@ static const struct action *next_producer(const struct network *network,
     return best;
 }
 
-void report_producers(const struct network *network, struct job *job) {
+void report_producers(const struct compiled_program *compiled, struct job *job) {
     const struct action *named[NAMED_PRODUCERS];
-    for (int i = 0; i < NAMED_PRODUCERS && (named[i] = next_producer(network, named, i)); i++) {
+    for (int i = 0; i < NAMED_PRODUCERS && (named[i] = next_producer(compiled, named, i)); i++) {
         size_t length = strlen(job->message);
         snprintf(job->message + length, sizeof job->message - length,
                  "\n%s:%u:%u: note: this rule was producing %s: at least %llu facts",
@@ -75,9 +76,9 @@ void report_producers(const struct network *network, struct job *job) {
     utf8_make_printable(job->message);
 }
 
-void report_costs(const struct network *network, struct profile *profile) {
-    for (size_t i = 0; i < network->rules.count; i++) {
-        const struct network_rule *rule = &network->rules.items[i];
+void report_costs(const struct compiled_program *compiled, struct profile *profile) {
+    for (size_t i = 0; i < compiled->rules.count; i++) {
+        const struct compiled_rule *rule = &compiled->rules.items[i];
         for (uint32_t at = 0; rule->started && at < rule->join.action_count; at++) {
             const struct action *action = &rule->join.actions[at];
             profile_add(profile,

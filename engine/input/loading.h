@@ -3,35 +3,7 @@
 #define ENGINE_INPUT_LOADING_H
 
 #include "engine/input/knowledge.h"
-#include "storage/io/csv/csv.h"
-
-/* The rows of this relation are equalities. `quarry chase` writes its classes there. */
-#define EQUALITY_RELATION "="
-
-/* A directory that has this file is a model that was not written to the end. */
-#define INCOMPLETE_MARKER "INCOMPLETE"
-
-/* A directory that has one of these holds a model, whose files need no guessing or respelling. */
-#define MODEL_MARKER ".quarry-model"
-#define RDF_MODEL_MARKER ".quarry-model-rdf"
-
-enum data_format { DATA_TABLE, DATA_TRIPLES, DATA_TURTLE, DATA_SNAPSHOT };
-
-struct data_source {
-    enum data_format format;
-    const char *relation; /* of a table */
-    struct input input;
-    struct csv_options options;
-};
-typedef VECTOR(struct data_source) data_source_list;
-
-/* Adds the sources that `input.name` stands for: a file, a directory, or "NAME=PATH". */
-void data_sources_add(struct arena *arena, data_source_list *sources, struct input input,
-                      struct csv_options options);
-
-/* The same for a path whose rows go to `relation`, which may be NULL. */
-void data_sources_add_named(struct arena *arena, data_source_list *sources, const char *relation,
-                            struct input input, struct csv_options options);
+#include "engine/input/sources.h"
 
 struct load_request {
     const struct document *document;

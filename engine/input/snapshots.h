@@ -5,7 +5,8 @@
 #ifndef ENGINE_INPUT_SNAPSHOTS_H
 #define ENGINE_INPUT_SNAPSHOTS_H
 
-#include "engine/input/loading.h"
+#include "engine/input/sources.h"
+#include "transforms/program/signature.h"
 
 /* Call it on an empty database. Returns the source that it mapped, or NULL if there is none. */
 const struct data_source *map_largest_snapshot(struct database *database,

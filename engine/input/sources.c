@@ -1,7 +1,8 @@
+#include "engine/input/sources.h"
+
 #include <errno.h>
 #include <unistd.h>
 
-#include "engine/input/loading.h"
 #include "storage/io/directory.h"
 
 static const char *base_name(const char *path) {

@@ -20,7 +20,7 @@ static bool invent(struct pipeline *pipeline, struct relation *table,
     for (uint32_t column = table->key_width; column < table->width; column++) {
         term_id *values = tuples + (size_t)arguments[column].at * BATCH;
         for (uint32_t i = 0; i < count; i++)
-            values[i] = equality_representative(pipeline->equality, stored[i][column]);
+            values[i] = union_find_root(pipeline->merger->sets, stored[i][column]);
     }
     return true;
 }
@@ -47,8 +47,8 @@ static bool insert(struct pipeline *pipeline, const struct action *action,
                               : pipeline_gather_rows(pipeline, tuples, arguments, relation->width,
                                                      relation->width, count);
     struct effect_counts counts = {0};
-    bool done = equality_insert(pipeline->equality, pipeline->worker, relation, rows, count,
-                                action->place, &counts);
+    bool done = merger_insert(pipeline->merger, pipeline->worker, relation, rows, count,
+                              action->place, &counts);
     bool has_key = relation->key_width < relation->width;
     record(pipeline, action, has_key ? counts.merges : counts.rows);
     pipeline->tally.effects += has_key ? counts.rows : 0;
@@ -60,8 +60,8 @@ static bool equate(struct pipeline *pipeline, const struct action *action,
                    const struct reference *arguments, const term_id *tuples, uint32_t count) {
     const term_id *pairs = pipeline_gather_rows(pipeline, tuples, arguments, 2, 2, count);
     struct effect_counts counts = {0};
-    bool done =
-        equality_merge(pipeline->equality, pipeline->worker, pairs, count, action->place, &counts);
+    bool done = pipeline->merger->merge(pipeline->merger, pipeline->worker, pairs, count,
+                                        action->place, &counts);
     record(pipeline, action, counts.merges);
     pipeline->tally.failed_exchanges += counts.failed_exchanges;
     return done;

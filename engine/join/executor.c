@@ -50,19 +50,19 @@ static void destroy(void *object) {
     }
 }
 
-struct executor *executor_create(struct arena *arena, struct team *team, struct equality *equality,
+struct executor *executor_create(struct arena *arena, struct team *team, struct merger *merger,
                                  term_id term_limit) {
     struct executor *executor = arena_new(arena, struct executor);
     struct team solo = team_solo(team->job);
     executor->team = team;
-    executor->equality = equality;
+    executor->merger = merger;
     executor->next_term = term_limit;
     executor->shared_morsels = morsels_create(arena, team);
     executor->solo_morsels = morsels_create(arena, &solo);
     executor->workers = arena_array(arena, struct worker, team->size);
     for (uint32_t i = 0; i < team->size; i++)
         executor->workers[i].pipeline = (struct pipeline){
-            .job = team->job, .equality = equality, .next_term = &executor->next_term, .worker = i};
+            .job = team->job, .merger = merger, .next_term = &executor->next_term, .worker = i};
     arena_defer(arena, destroy, executor);
     return executor;
 }
@@ -222,7 +222,7 @@ static void unblock(const struct run *run, struct worker *worker) {
     bool merges =
         !relation || (action->kind == ACTION_INSERT && relation->key_width < relation->width);
     if ((relation && !relation_reserve(relation, executor->team, rows, limit)) ||
-        (merges && !union_find_reserve(&executor->equality->sets, executor->team, limit)))
+        (merges && !union_find_reserve(executor->merger->sets, executor->team, limit)))
         job_unwind(executor->team->job);
     worker->blocked = NULL;
 }

@@ -25,7 +25,7 @@ struct task {
 
 struct executor {
     struct team *team;
-    struct equality *equality;
+    struct merger *merger;
     uint64_t max_facts, budget; /* 0 for none */
     uint64_t earlier_facts;
     bool timed;
@@ -37,7 +37,7 @@ struct executor {
     struct morsels shared_morsels, solo_morsels;
 };
 
-struct executor *executor_create(struct arena *arena, struct team *team, struct equality *equality,
+struct executor *executor_create(struct arena *arena, struct team *team, struct merger *merger,
                                  term_id term_limit);
 
 /* Runs the tasks and publishes the relations that they write. Throws if the job fails; stops early

@@ -102,7 +102,7 @@ static void consider_index(const struct search *search, struct visit *best, enum
                            const uint32_t *columns, uint32_t count, double use_cost) {
     const struct relation *relation = search->join->patterns[best->pattern].relation;
     double index_cost = 0;
-    if (!index_find(relation, columns, count))
+    if (!index_find(&relation->indexes, columns, count))
         index_cost =
             INDEX_SET_UP_COST + INDEX_COST_PER_ROW * (double)relation->count * (count > 1 ? 2 : 1);
     double rent = (double)atomic_load_explicit(&relation->rent, memory_order_relaxed);

@@ -4,7 +4,7 @@
 #ifndef ENGINE_JOIN_PIPELINE_H
 #define ENGINE_JOIN_PIPELINE_H
 
-#include "engine/chase/equality/equality.h"
+#include "engine/join/merger.h"
 #include "engine/join/plan.h"
 
 struct step_state {
@@ -20,7 +20,7 @@ struct tally {
 
 struct pipeline {
     struct job *job;
-    struct equality *equality;
+    struct merger *merger;
     _Atomic uint64_t *next_term;
     uint32_t worker;
 

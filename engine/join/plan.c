@@ -1,5 +1,7 @@
 #include "engine/join/plan.h"
 
+#include "storage/relation/indexing.h"
+
 #define NOWHERE UINT32_MAX
 
 struct builder {

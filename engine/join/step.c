@@ -43,7 +43,7 @@ static inline bool passes(const struct pipeline *pipeline, const struct access *
                      : expected.kind == REFERENCE_CONSTANT ? term == expected.at
                      : expected.kind == REFERENCE_ROW
                          ? term == row[expected.at]
-                         : !term_is_null(&pipeline->equality->space, term);
+                         : !term_is_null(pipeline->merger->space, term);
         if (!holds)
             return false;
     }
@@ -53,7 +53,7 @@ static inline bool passes(const struct pipeline *pipeline, const struct access *
 /* Keeps the offsets, from `first`, of the rows that pass one test. */
 static uint32_t apply_test(const struct pipeline *pipeline, struct test test, const term_id *first,
                            uint32_t *offsets, uint32_t count) {
-    const struct term_space space = pipeline->equality->space;
+    const struct term_space space = *pipeline->merger->space;
     const term_id *column = first + test.column;
     uint32_t kept = 0;
     for (uint32_t i = 0; i < count; i++) {

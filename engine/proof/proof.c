@@ -225,7 +225,7 @@ static void list_terms(const struct extraction *extraction, struct proof *proof)
             arguments[i] = numbers[node->arguments[i]];
         struct proof_term term = {.variable = node->symbol.variable, .arguments = arguments};
         if (node->symbol.kind == NODE_VALUE) {
-            term.value = vocabulary_value(trace->context->vocabulary, arena->job, node->symbol.id);
+            term.value = vocabulary_value(trace->state->vocabulary, arena->job, node->symbol.id);
             term.value = labelled(arena, term.value, &empty_count);
         } else {
             term.inventor = &trace->rules.items[node->symbol.id];
@@ -245,7 +245,7 @@ struct proof proof_extract(struct arena *arena, struct replay *replay,
                            const struct conclusion *conclusion) {
     struct extraction extraction = {
         .arena = arena, .replay = replay, .closure = &replay->closure, .conclusion = conclusion};
-    struct proof proof = {.signature = replay->trace->context->batch->signature};
+    struct proof proof = {.signature = replay->trace->state->batch->signature};
     uint32_t root = 0;
     if (conclusion->written) {
         root = claim_number(&extraction, GOAL);

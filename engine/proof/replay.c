@@ -17,7 +17,7 @@ static node_id value_node(struct replay *replay, term_id term) {
 node_id replay_term(struct replay *replay, struct term term) {
     if (term.kind == TERM_VARIABLE)
         return replay->bindings[term.id];
-    return value_node(replay, replay->trace->context->vocabulary->terms[term.id]);
+    return value_node(replay, replay->trace->state->vocabulary->terms[term.id]);
 }
 
 static node_id compound_node(struct replay *replay, struct node_symbol symbol,
@@ -50,7 +50,7 @@ static void bind_to_entry(struct replay *replay, const struct journal *journal, 
  * edge, so no explanation passes through it. */
 static void name_nulls(struct replay *replay, uint32_t rule, bool *seen_tags) {
     const struct traced_rule *traced = &replay->trace->rules.items[rule];
-    term_id first_invented = replay->trace->context->vocabulary->space.first_invented;
+    term_id first_invented = replay->trace->state->vocabulary->space.first_invented;
     for (size_t entry = 0; entry < journal_length(&traced->inventions); entry++) {
         bool *seen = &seen_tags[journal_entry(&traced->inventions, entry)[0] - first_invented];
         poll_at(replay, entry);
@@ -156,15 +156,15 @@ static void establish_rows(struct replay *replay, struct wanted *wanted, predica
 static void establish_stored(struct replay *replay) {
     const struct trace *trace = replay->trace;
     struct arena *scratch = arena_child(replay->closure.arena);
-    uint32_t predicate_count = trace->context->batch->signature->predicate_count;
+    uint32_t predicate_count = trace->state->batch->signature->predicate_count;
     struct wanted wanted = {.arena = scratch,
                             .equality = chase_equality(trace->chase),
                             .predicates = arena_array(scratch, bool, predicate_count),
                             .terms = arena_array(scratch, bool, chase_term_limit(trace->chase))};
     collect_wanted(replay, &wanted);
     for (predicate_id predicate = 0; predicate < predicate_count; predicate++)
-        if (wanted.predicates[predicate] && trace->context->stored[predicate])
-            establish_rows(replay, &wanted, predicate, trace->context->stored[predicate]);
+        if (wanted.predicates[predicate] && trace->state->stored[predicate])
+            establish_rows(replay, &wanted, predicate, trace->state->stored[predicate]);
     arena_release(scratch);
 }
 
@@ -241,7 +241,7 @@ struct replay *replay_trace(struct arena *arena, const struct trace *trace) {
                               .bindings = arena_array(arena, node_id, most_variables(trace))};
     bool *seen_tags = arena_array(arena, bool,
                                   chase_term_limit(trace->chase) -
-                                      trace->context->vocabulary->space.first_invented);
+                                      trace->state->vocabulary->space.first_invented);
     edge_list edges = {0};
     job_enter_phase(arena->job, "proving");
     for (uint32_t rule = 0; rule < trace->rules.count; rule++) {

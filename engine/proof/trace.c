@@ -1,11 +1,8 @@
 #include "engine/proof/trace.h"
 
 #include "engine/batch/analysis.h"
-#include "engine/batch/passes.h"
 #include "engine/chase/equality/equality.h"
 #include "transforms/desingularize.h"
-#include "transforms/magic/magic.h"
-#include "transforms/optimize/copies.h"
 #include "transforms/optimize/reachability.h"
 #include "transforms/program/rules.h"
 
@@ -81,9 +78,9 @@ static struct traced_rule add_journals(struct journaling *journaling, const stru
     return traced;
 }
 
-/* The context of a batch with these rules in place of the document's, and one Boolean query. */
-static struct context *context_for(const struct journaling *journaling,
-                                   const struct why_request *request) {
+/* The state of a batch with these rules in place of the document's, and one Boolean query. */
+static struct batch_state *state_for(const struct journaling *journaling,
+                                     const struct why_request *request) {
     struct arena *arena = journaling->arena;
     struct document *document = arena_new(arena, struct document);
     *document = (struct document){.signature = journaling->signature, .rules = journaling->rules};
@@ -98,24 +95,23 @@ static struct context *context_for(const struct journaling *journaling,
                             .settings = request->settings,
                             .team = request->team};
     batch->settings.mode = MODE_ALL; /* MODE_AUTO would drop atoms that a proof must show */
-    return context_create(arena, batch, false);
+    return batch_state_create(arena, batch, false);
 }
 
 /* Chases each of the programs, which are alternatives, under a growing budget until one finishes or
  * has found enough. So neither a poor plan nor an endless chase hides a short proof for long. */
-static const struct chase *race(struct context *context, const struct program *programs,
+static const struct chase *race(struct batch_state *state, const struct program *programs,
                                 size_t count, bool (*suffices)(const struct chase *, const void *),
                                 const void *object) {
-    struct arena *attempt = arena_child(context->arena);
-    struct origin origin = {.context = context};
+    struct arena *attempt = arena_child(state->arena);
+    struct origin origin = {.state = state};
     struct chase_input input = origin_input(&origin);
-    struct chase_options options = context_chase_options(context);
-    context_enter_phase(context, PHASE_CHASE);
-    for (options.budget = team_grain(context->team, FIRST_BUDGET);;
-         options.budget *= BUDGET_GROWTH) {
+    struct chase_options options = batch_chase_options(state);
+    batch_enter_phase(state, PHASE_CHASE);
+    for (options.budget = team_grain(state->team, FIRST_BUDGET);; options.budget *= BUDGET_GROWTH) {
         for (size_t i = 0; i < count; i++) {
             struct chase *chase =
-                chase_create(attempt, context->team, &programs[i], &input, &options);
+                chase_create(attempt, state->team, &programs[i], &input, &options);
             if (chase_run(chase) || suffices(chase, object))
                 return chase;
             arena_release(attempt);
@@ -135,14 +131,16 @@ static bool reaches_goal(const struct chase *chase, const void *object) {
 }
 
 /* The passes that drop columns or skip copies are left out, since they would empty the journals. */
-static const struct chase *chase_journals(struct context *context, const struct trace *trace) {
-    struct arena *arena = context->arena;
-    analysis_run(context);
-    struct program relevant = pipeline_resume(arena, context, context->routes).program;
-    struct program guarded = separate_stored(arena, &relevant, context->stored_rows);
-    guarded = magic(arena, &guarded, context->stored_rows);
-    struct program programs[] = {desingularize(arena, &guarded), desingularize(arena, &relevant)};
-    return race(context, programs, sizeof programs / sizeof *programs, reaches_goal, trace);
+static const struct chase *chase_journals(struct batch_state *state, const struct trace *trace) {
+    struct arena *arena = state->arena;
+    analysis_run(state);
+    struct transformation guarded = route_transformation(arena, state, state->routes),
+                          plain = guarded;
+    plain.counts = (struct text){0};
+    passes_run(&guarded, STAGE_QUERY, RECIPE_PROOF);
+    passes_run(&plain, STAGE_QUERY, RECIPE_MAT);
+    struct program programs[] = {guarded.program, plain.program};
+    return race(state, programs, sizeof programs / sizeof *programs, reaches_goal, trace);
 }
 
 const struct trace *trace_goals(struct arena *arena, const struct why_request *request,
@@ -157,9 +155,9 @@ const struct trace *trace_goals(struct arena *arena, const struct why_request *r
     for (size_t i = 0; i < goals->count; i++)
         vector_push(arena, &trace->rules, add_journals(&journaling, &goals->items[i], true));
 
-    struct context *context = context_for(&journaling, request);
-    trace->context = context;
-    trace->chase = chase_journals(context, trace);
+    struct batch_state *state = state_for(&journaling, request);
+    trace->state = state;
+    trace->chase = chase_journals(state, trace);
     for (size_t i = 0; i < trace->rules.count; i++) {
         struct traced_rule *traced = &trace->rules.items[i];
         traced->matches.relation = chase_relation(trace->chase, traced->matches.predicate);
@@ -181,11 +179,11 @@ bool trace_find_clash(struct arena *arena, const struct why_request *request,
     struct journaling plain = {.arena = scratch,
                                .signature = signature_create(scratch, request->signature),
                                .rules = request->knowledge->document->rules};
-    struct context *context = context_for(&plain, request);
-    struct program program = desingularize(scratch, &context->rules);
+    struct batch_state *state = state_for(&plain, request);
+    struct program program = desingularize(scratch, &state->rules);
     program = prune_unreachable(scratch, &program, NULL);
     const struct equality *equality =
-        chase_equality(race(context, &program, 1, merges_constants, NULL));
+        chase_equality(race(state, &program, 1, merges_constants, NULL));
     bool found = equality->constants_merged;
     if (found) {
         term_id member = TERM_PADDING;
@@ -194,7 +192,7 @@ bool trace_find_clash(struct arena *arena, const struct why_request *request,
             member++;
         term_id pair[] = {member, equality_representative(equality, member)};
         for (int side = 0; side < 2; side++) {
-            values[side] = vocabulary_value(context->vocabulary, arena->job, pair[side]);
+            values[side] = vocabulary_value(state->vocabulary, arena->job, pair[side]);
             job_check(arena->job);
             values[side].bytes = arena_text(arena, values[side].bytes, values[side].length);
         }

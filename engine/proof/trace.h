@@ -39,7 +39,7 @@ struct traced_rule {
 struct trace {
     VECTOR(struct traced_rule) rules; /* the document's, and then the goals */
     size_t first_goal;
-    const struct context *context;
+    const struct batch_state *state;
     const struct chase *chase;
 };
 

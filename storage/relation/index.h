@@ -2,11 +2,13 @@
  *
  * Rows with one key form a chain of links; a link is a row number plus one, and 0 ends the chain.
  * A chain may also hold retired rows and rows whose key only hashes alike, so readers compare.
- * Threads: built in parallel without locks, between the phases that read it. */
+ * Threads: any may probe; the rest between phases. */
 #ifndef STORAGE_RELATION_INDEX_H
 #define STORAGE_RELATION_INDEX_H
 
-#include "storage/relation/relation.h"
+#include "base/hash.h"
+#include "storage/guard.h"
+#include "storage/term.h"
 
 struct index {
     struct index *older;
@@ -28,26 +30,27 @@ struct index {
     uint32_t columns[]; /* ascending */
 };
 
-/* An empty index that the relation owns, for a snapshot to fill in. NULL if the job fails. */
-struct index *index_attach(struct relation *relation, struct job *job, const uint32_t *columns,
-                           uint32_t column_count);
+/* The indexes of one relation, which owns them. */
+typedef _Atomic(struct index *) index_list;
 
-/* The index on these columns, built or brought up to date. NULL if the job fails. */
-const struct index *index_require(struct relation *relation, struct team *team,
-                                  const uint32_t *columns, uint32_t column_count);
-
-/* For a snapshot: the smallest index on one column, whose links lead only to earlier rows. The
- * relation must have rows, and none retired. The caller owns the result; NULL if the job fails. */
-struct index *index_build_compact(const struct relation *relation, struct job *job,
-                                  uint32_t column);
+/* An index without rows. NULL if the job fails. */
+struct index *index_create(struct job *job, const uint32_t *columns, uint32_t column_count);
+void index_link(index_list *list, struct index *index);
+void index_empty(struct index *index);
 void index_free(struct index *index);
 
 /* NULL if there is none yet. */
-struct index *index_find(const struct relation *relation, const uint32_t *columns,
-                         uint32_t column_count);
+struct index *index_find(const index_list *list, const uint32_t *columns, uint32_t column_count);
 
 /* Frees the indexes that cover fewer than `rows` rows. Nobody may be reading them. */
-void index_drop_below(struct relation *relation, size_t rows);
+void index_drop_below(index_list *list, size_t rows);
+
+/* Where the search for a key's chain starts. */
+static inline const void *index_home(const struct index *index, uint32_t key) {
+    if (index->dense)
+        return (const void *)&index->heads[key];
+    return (const void *)&index->slots[hash_slot(key, index->slot_count)];
+}
 
 /* Gives the first link for each of `count` keys, at most BATCH; keys[c][i] is key i's term in the
  * index's column c. */

@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-#include "storage/relation/index.h"
-
 enum {
     SMALLEST_CAPACITY = 8,
     COPY_GRAIN = 1 << 18,
@@ -13,7 +11,7 @@ enum {
 
 static void destroy(void *object) {
     struct relation *relation = object;
-    index_drop_below(relation, SIZE_MAX);
+    index_drop_below(&relation->indexes, SIZE_MAX);
     pthread_mutex_destroy(&relation->index_lock);
     memory_free((void *)relation->set.slots);
     if (!relation->guard)
@@ -51,7 +49,7 @@ void relation_allow_repeats(struct relation *relation) {
 void relation_share(struct relation *relation) {
     if (relation->shared)
         return;
-    index_drop_below(relation, relation->count);
+    index_drop_below(&relation->indexes, relation->count);
     relation->shared = true;
 }
 

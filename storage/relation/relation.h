@@ -13,7 +13,7 @@
 #include <stdalign.h>
 
 #include "parallel/team.h"
-#include "storage/guard.h"
+#include "storage/relation/index.h"
 #include "storage/relation/rowset.h"
 
 #define MAX_ROWS ((size_t)UINT32_MAX - 1)
@@ -43,7 +43,7 @@ struct relation {
     struct column *columns;    /* and one more, for whole rows */
     const struct guard *guard; /* set if the rows belong to a snapshot */
 
-    _Atomic(struct index *) indexes;
+    index_list indexes;
     pthread_mutex_t index_lock;
     _Atomic uint64_t rent; /* work spent on scans that an index would have saved */
 

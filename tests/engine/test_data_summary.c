@@ -9,8 +9,8 @@ static const struct abstraction *abstract(struct fixture *fixture, const char *t
     struct arena *arena = &fixture->arena;
     const struct document *document = parse_document(fixture, text, NULL);
     struct team *team = fixture_team(fixture, 4);
-    return abstraction_build(arena, team, load_facts(fixture, team, document),
-                             &(struct program){document->signature, document->rules});
+    return summarize_data(arena, team, load_facts(fixture, team, document),
+                          &(struct program){document->signature, document->rules});
 }
 
 /* Each row is a word: t, n and _ for the stars of text, numbers and nulls, then k and j. */

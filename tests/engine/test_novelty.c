@@ -1,6 +1,7 @@
 /* Which look-ups the chase may skip. Predicates whose names start with `s` have stored rows,
  * which differ except in `same`. */
 #include "engine/chase/compile.h"
+#include "engine/chase/novelty.h"
 #include "tests/support/parse.h"
 #include "transforms/skolemize.h"
 
@@ -28,14 +29,15 @@ static const char *shortcuts(struct fixture *fixture, const char *rules, const c
     struct program program = parse_program(fixture, rules, query);
     program = skolemize(arena, &program);
     struct chase_input input = {.relation_of = relation_of, .context = fixture};
-    struct network *network = network_create(arena, &program, &input, &(struct chase_options){0});
-    network_skip_lookups(network, arena, fixture_team(fixture, 1), least_unchecked_rows);
+    struct compiled_program *compiled =
+        compile_program(arena, &program, &input, &(struct chase_options){0});
+    skip_lookups(compiled, arena, fixture_team(fixture, 1), least_unchecked_rows);
     const char *text = "";
-    for (size_t i = 0; i < network->slots.count; i++)
-        if (network->slots.items[i].relation->set.layout == ROWSET_NONE)
-            text = arena_format(arena, "%s%s", text, network->slots.items[i].name);
-    for (size_t i = 0; i < network->rules.count; i++) {
-        const struct join *join = &network->rules.items[i].join;
+    for (size_t i = 0; i < compiled->slots.count; i++)
+        if (compiled->slots.items[i].relation->set.layout == ROWSET_NONE)
+            text = arena_format(arena, "%s%s", text, compiled->slots.items[i].name);
+    for (size_t i = 0; i < compiled->rules.count; i++) {
+        const struct join *join = &compiled->rules.items[i].join;
         for (uint32_t at = 0; at < join->action_count; at++)
             if (join->actions[at].kind == ACTION_NUMBER)
                 text = arena_format(arena, "%s#", text);

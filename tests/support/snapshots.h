@@ -47,7 +47,7 @@ static inline struct database *open_bytes(struct arena *arena, struct slice file
 /* The number of rows that the column's index gives for the term. */
 static inline size_t count_chain(struct job *job, const struct relation *relation, uint32_t column,
                                  term_id term) {
-    const struct index *index = index_find(relation, &column, 1);
+    const struct index *index = index_find(&relation->indexes, &column, 1);
     uint32_t link = 0;
     size_t count = 0;
     index_probe(index, job, (const term_id *[]){&term}, 1, &link);

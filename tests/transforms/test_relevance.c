@@ -53,14 +53,15 @@ static struct relevant_program *analyse(struct fixture *fixture, const char *rul
     for (size_t i = 0; i < document->queries.count; i++)
         goals[i] =
             singularize(arena, &(struct program){.rules = document->queries.items[i].rules}).rules;
-    return relevance(arena, &(struct relevance_input){
-                                .rules = &program,
-                                .queries = goals,
-                                .query_count = document->queries.count,
-                                .abstraction = abstract_facts(arena, document, options.kept),
-                                .evaluator = evaluator_create(arena, fixture_team(fixture, 2)),
-                                .una = options.una,
-                                .first_method = options.method});
+    return relevance(arena,
+                     &(struct relevance_input){
+                         .rules = &program,
+                         .queries = goals,
+                         .query_count = document->queries.count,
+                         .abstraction = abstract_facts(arena, document, options.kept),
+                         .evaluator = analysis_runner_create(arena, fixture_team(fixture, 2)),
+                         .una = options.una,
+                         .first_method = options.method});
 }
 
 /* The two precise methods must both keep exactly these rules. */

@@ -10,7 +10,7 @@
 #include "transforms/skolemize.h"
 
 static struct evaluator *evaluator_for(struct fixture *fixture) {
-    return evaluator_create(&fixture->arena, fixture_team(fixture, 1));
+    return analysis_runner_create(&fixture->arena, fixture_team(fixture, 1));
 }
 
 static struct termination check(struct fixture *fixture, const char *rules) {

@@ -6,7 +6,8 @@
 #include "transforms/program/program.h"
 
 /* Considers the predicates from `first` on, which must be helpers, in a Skolemized program. Those
- * on a cycle of copies are twins, and so is one that only receives copies of one set of twins. */
-struct program merge_twins(struct arena *arena, const struct program *program, predicate_id first);
+ * on a cycle of copies are equal, and so is one that only receives copies of equal ones. */
+struct program merge_equal_helpers(struct arena *arena, const struct program *program,
+                                   predicate_id first);
 
 #endif

@@ -175,5 +175,6 @@ struct program magic(struct arena *arena, const struct program *program,
         follow_demands(&pass);
     }
     arena_release(scratch);
-    return merge_twins(arena, &(struct program){program->signature, pass.result}, first_magic);
+    return merge_equal_helpers(arena, &(struct program){program->signature, pass.result},
+                               first_magic);
 }

@@ -143,3 +143,13 @@ rule_list drop_implied_atoms(struct arena *arena, struct implications *implicati
     arena_release(scratch);
     return result;
 }
+
+struct program drop_all_implied_atoms(struct arena *arena, const struct program *program) {
+    struct program rules = *program;
+    while (rules.rules.count &&
+           rules.rules.items[rules.rules.count - 1].head->predicate == PREDICATE_GOAL)
+        rules.rules.count--;
+    return (struct program){
+        program->signature,
+        drop_implied_atoms(arena, implications_of(arena, &rules), &program->rules)};
+}

@@ -19,4 +19,7 @@ struct implications *implications_of(struct arena *arena, const struct program *
 rule_list drop_implied_atoms(struct arena *arena, struct implications *implications,
                              const rule_list *rules);
 
+/* Both steps, for such rules followed by goal rules. */
+struct program drop_all_implied_atoms(struct arena *arena, const struct program *program);
+
 #endif

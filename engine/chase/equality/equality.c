@@ -16,19 +16,6 @@ static void destroy(void *object) {
     memory_free((void *)equality->next_members);
 }
 
-struct equality *equality_create(struct arena *arena, struct team *team, struct term_space space,
-                                 const struct vocabulary *unique_names) {
-    struct equality *equality = arena_new(arena, struct equality);
-    equality->team = team;
-    equality->space = space;
-    equality->unique_names = unique_names;
-    equality->sets.is_preferred = is_constant;
-    equality->sets.context = &equality->space;
-    equality->displaced = term_buffers_create(arena, team);
-    arena_defer(arena, destroy, equality);
-    return equality;
-}
-
 static struct slice quotable(const struct equality *equality, term_id term) {
     struct slice value =
         value_display(vocabulary_value(equality->unique_names, equality->team->job, term));
@@ -55,8 +42,9 @@ static bool report_clash(const struct equality *equality, struct merge merge,
                     second.bytes);
 }
 
-bool equality_merge(struct equality *equality, uint32_t worker, const term_id *pairs,
-                    uint32_t count, const struct place *place, struct effect_counts *counts) {
+static bool merge_pairs(struct merger *self, uint32_t worker, const term_id *pairs, uint32_t count,
+                        const struct place *place, struct effect_counts *counts) {
+    struct equality *equality = (struct equality *)self;
     struct union_find *sets = &equality->sets;
     struct term_buffer *displaced = &equality->displaced[worker];
     if (!union_find_prepare(sets, pairs, count) ||
@@ -80,30 +68,18 @@ bool equality_merge(struct equality *equality, uint32_t worker, const term_id *p
     return true;
 }
 
-bool equality_insert(struct equality *equality, uint32_t worker, struct relation *relation,
-                     const term_id *rows, uint32_t count, const struct place *place,
-                     struct effect_counts *counts) {
-    const term_id *stored[BATCH];
-    bool has_key = relation->key_width < relation->width;
-    struct insertion insertion = {.rows = rows, .count = count, .stored = has_key ? stored : NULL};
-    if (!rowset_insert(relation, &insertion))
-        return false;
-    counts->rows += insertion.added;
-    counts->failed_exchanges += insertion.failed_exchanges;
-    if (!has_key || insertion.added == count)
-        return true;
-    for (uint32_t column = relation->key_width; column < relation->width; column++) {
-        term_id pairs[2 * BATCH], *pair = pairs;
-        for (uint32_t i = 0; i < count; i++) {
-            pair[0] = stored[i][column];
-            pair[1] = rows[(size_t)i * relation->width + column];
-            pair += pair[0] != pair[1] ? 2 : 0;
-        }
-        uint32_t differing = (uint32_t)(pair - pairs) / 2;
-        if (differing && !equality_merge(equality, worker, pairs, differing, place, counts))
-            return false;
-    }
-    return true;
+struct equality *equality_create(struct arena *arena, struct team *team, struct term_space space,
+                                 const struct vocabulary *unique_names) {
+    struct equality *equality = arena_new(arena, struct equality);
+    equality->merger = (struct merger){&equality->space, &equality->sets, merge_pairs};
+    equality->team = team;
+    equality->space = space;
+    equality->unique_names = unique_names;
+    equality->sets.is_preferred = is_constant;
+    equality->sets.context = &equality->space;
+    equality->displaced = term_buffers_create(arena, team);
+    arena_defer(arena, destroy, equality);
+    return equality;
 }
 
 struct marking {

@@ -4,11 +4,11 @@
 #define ENGINE_CHASE_EQUALITY_EQUALITY_H
 
 #include "engine/input/vocabulary.h"
-#include "parallel/union_find.h"
-#include "storage/relation/relation.h"
+#include "engine/join/merger.h"
 #include "storage/term_buffer.h"
 
 struct equality {
+    struct merger merger;
     struct team *team;
     struct union_find sets;
     struct term_space space;
@@ -28,21 +28,6 @@ struct equality *equality_create(struct arena *arena, struct team *team, struct 
 static inline term_id equality_representative(const struct equality *equality, term_id term) {
     return union_find_root(&equality->sets, term);
 }
-
-struct effect_counts {
-    uint64_t rows, merges, failed_exchanges;
-};
-
-/* Merges the two terms of each pair, because of the rule at `place`. Returns false if the job fails
- * or if `sets` does not cover the terms; repeating the call is harmless. */
-bool equality_merge(struct equality *equality, uint32_t worker, const term_id *pairs,
-                    uint32_t count, const struct place *place, struct effect_counts *counts);
-
-/* Inserts a batch of rows. Where the relation has a key and a row's key is taken, merges the values
- * instead. Returns false as equality_merge does, or if the relation has no room. */
-bool equality_insert(struct equality *equality, uint32_t worker, struct relation *relation,
-                     const term_id *rows, uint32_t count, const struct place *place,
-                     struct effect_counts *counts);
 
 /* Brings equality_is_displaced up to date, for the terms below `limit`, and makes `sets` cover
  * them. Returns the lowest term in `displaced`. Throws. */

@@ -2,9 +2,9 @@
  * the atoms with x share with the others. For one value of K, every x goes with every y, so all of
  * them become one class. The same classes result from putting each (K, x) and each (K, y) into a
  * table that merges the values of a key, and those two rules need not enumerate pairs. */
-#include <string.h>
+#include "engine/chase/equality/key_groups.h"
 
-#include "engine/chase/compile.h"
+#include <string.h>
 
 /* Equalities whose sides lie in the same atoms, and so can share a table. */
 struct bundle {
@@ -45,10 +45,10 @@ static bool is_implied(const struct pattern *pattern, const struct pattern *othe
 }
 
 /* A copy of the rule with one action, without the patterns that have become redundant. */
-static struct network_rule rule_with(struct arena *arena, const struct network_rule *original,
-                                     const struct action *action, uint32_t slot) {
+static struct compiled_rule rule_with(struct arena *arena, const struct compiled_rule *original,
+                                      const struct action *action, uint32_t slot) {
     const struct join *body = &original->join;
-    struct network_rule rule = *original;
+    struct compiled_rule rule = *original;
     rule.join.actions = arena_copy(arena, action, 1, sizeof *action);
     rule.join.action_count = 1;
     rule.writes = arena_copy(arena, &slot, 1, sizeof slot);
@@ -72,7 +72,7 @@ static struct network_rule rule_with(struct arena *arena, const struct network_r
 }
 
 /* Whether both copy the same columns of one relation, as the two halves of a plain key do. */
-static bool are_twins(const struct network_rule *left, const struct network_rule *right) {
+static bool are_twins(const struct compiled_rule *left, const struct compiled_rule *right) {
     if (left->join.pattern_count != 1 || right->join.pattern_count != 1 ||
         left->reads[0] != right->reads[0])
         return false;
@@ -106,31 +106,31 @@ static uint32_t list_key(struct arena *arena, const struct join *join, const boo
     return width;
 }
 
-static void add_group_by(struct network *network, const struct network_rule *original,
+static void add_group_by(struct compiled_program *compiled, const struct compiled_rule *original,
                          const struct bundle *bundle) {
-    struct arena *arena = network->arena;
+    struct arena *arena = compiled->arena;
     uint32_t values = (uint32_t)bundle->sides[0].count;
     struct operand *row =
         arena_array(arena, struct operand, original->join.variable_count + values);
     uint32_t key_width = list_key(arena, &original->join, bundle->holders[0], row);
     uint32_t slot =
-        network_add_slot(network, "group-by", key_width + values, values, bundle->place);
-    struct network_rule halves[2];
+        compiled_add_slot(compiled, "group-by", key_width + values, values, bundle->place);
+    struct compiled_rule halves[2];
     for (int side = 0; side < 2; side++) {
         memcpy(row + key_width, bundle->sides[side].items, values * sizeof *row);
         struct action fill = {.kind = ACTION_INSERT,
-                              .relation = network->slots.items[slot].relation,
+                              .relation = compiled->slots.items[slot].relation,
                               .operands = arena_copy(arena, row, key_width + values, sizeof *row),
                               .place = bundle->place};
         halves[side] = rule_with(arena, original, &fill, slot);
     }
-    vector_push(arena, &network->rules, halves[0]);
+    vector_push(arena, &compiled->rules, halves[0]);
     if (!are_twins(&halves[0], &halves[1]))
-        vector_push(arena, &network->rules, halves[1]);
+        vector_push(arena, &compiled->rules, halves[1]);
 }
 
-static void split_rule(struct network *network, const struct network_rule *rule) {
-    struct arena *arena = network->arena;
+static void split_rule(struct compiled_program *compiled, const struct compiled_rule *rule) {
+    struct arena *arena = compiled->arena;
     const struct join *join = &rule->join;
     VECTOR(struct bundle) bundles = {0};
     for (const struct action *action = join->actions; action < join->actions + join->action_count;
@@ -138,8 +138,8 @@ static void split_rule(struct network *network, const struct network_rule *rule)
         const bool *holders[2] = {holders_of(arena, join, action->operands[0]),
                                   holders_of(arena, join, action->operands[1])};
         if (!are_apart(holders[0], holders[1], join->pattern_count)) {
-            struct network_rule alone = rule_with(arena, rule, action, NO_ID);
-            vector_push(arena, &network->rules, alone);
+            struct compiled_rule alone = rule_with(arena, rule, action, NO_ID);
+            vector_push(arena, &compiled->rules, alone);
             continue;
         }
         int first = memcmp(holders[0], holders[1], join->pattern_count) < 0;
@@ -157,26 +157,26 @@ static void split_rule(struct network *network, const struct network_rule *rule)
         vector_push(arena, &bundles.items[at].sides[1], action->operands[!first]);
     }
     for (size_t i = 0; i < bundles.count; i++)
-        add_group_by(network, rule, &bundles.items[i]);
+        add_group_by(compiled, rule, &bundles.items[i]);
 }
 
-static bool can_split(const struct network_rule *rule) {
+static bool can_split(const struct compiled_rule *rule) {
     for (uint32_t i = 0; i < rule->join.action_count; i++)
         if (rule->join.actions[i].kind != ACTION_EQUATE)
             return false;
     return rule->join.pattern_count > 1;
 }
 
-void network_group_by_keys(struct network *network) {
-    size_t count = network->rules.count, kept = 0;
+void group_by_keys(struct compiled_program *compiled) {
+    size_t count = compiled->rules.count, kept = 0;
     for (size_t i = 0; i < count; i++) {
-        struct network_rule rule = network->rules.items[i];
+        struct compiled_rule rule = compiled->rules.items[i];
         if (can_split(&rule))
-            split_rule(network, &rule);
+            split_rule(compiled, &rule);
         else
-            network->rules.items[kept++] = rule;
+            compiled->rules.items[kept++] = rule;
     }
-    for (size_t i = count; i < network->rules.count; i++)
-        network->rules.items[kept++] = network->rules.items[i];
-    network->rules.count = kept;
+    for (size_t i = count; i < compiled->rules.count; i++)
+        compiled->rules.items[kept++] = compiled->rules.items[i];
+    compiled->rules.count = kept;
 }

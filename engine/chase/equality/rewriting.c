@@ -25,7 +25,7 @@ struct mention {
 
 struct rewriter {
     struct arena *arena;
-    struct network *network;
+    struct compiled_program *compiled;
     struct agenda *agenda;
     struct executor *executor;
     struct equality *equality;
@@ -37,7 +37,7 @@ struct rewriter {
     atomic_bool *must_thaw; /* by slot */
 
     size_t wasted_rows;
-    struct occurrences *occurrences; /* NULL until it is worth having */
+    struct term_rows *term_rows; /* NULL until it is worth having */
 
     /* Of the round. */
     number_list scanned; /* slots */
@@ -55,21 +55,21 @@ static void note_mentions(struct rewriter *rewriter, struct operand *operands, u
 }
 
 struct rewriter *rewriter_create(struct arena *arena, struct agenda *agenda,
-                                 struct executor *executor) {
-    struct network *network = agenda->network;
+                                 struct executor *executor, struct equality *equality) {
+    struct compiled_program *compiled = agenda->compiled;
     struct rewriter *rewriter = arena_new(arena, struct rewriter);
     *rewriter =
         (struct rewriter){.arena = arena,
-                          .network = network,
+                          .compiled = compiled,
                           .agenda = agenda,
                           .executor = executor,
-                          .equality = executor->equality,
+                          .equality = equality,
                           .team = executor->team,
                           .stored_limit = (term_id)executor->next_term,
                           .parcels = term_buffers_create(arena, executor->team),
-                          .must_thaw = arena_array(arena, atomic_bool, network->slots.count)};
-    for (uint32_t i = 0; i < network->rules.count; i++) {
-        const struct network_rule *rule = &network->rules.items[i];
+                          .must_thaw = arena_array(arena, atomic_bool, compiled->slots.count)};
+    for (uint32_t i = 0; i < compiled->rules.count; i++) {
+        const struct compiled_rule *rule = &compiled->rules.items[i];
         const struct join *join = &rule->join;
         note_mentions(rewriter, rule->conditions, rule->condition_count, i);
         for (uint32_t at = 0; at < join->pattern_count; at++)
@@ -79,8 +79,8 @@ struct rewriter *rewriter_create(struct arena *arena, struct agenda *agenda,
             note_mentions(rewriter, join->actions[at].operands, action_width(&join->actions[at]),
                           NO_ID);
     }
-    for (size_t slot = 0; slot < network->slots.count; slot++)
-        rewriter->shared_rows += network->slots.items[slot].relation->count;
+    for (size_t slot = 0; slot < compiled->slots.count; slot++)
+        rewriter->shared_rows += compiled->slots.items[slot].relation->count;
     return rewriter;
 }
 
@@ -98,29 +98,29 @@ static void rewrite_rules(struct rewriter *rewriter) {
 }
 
 static struct relation *relation_in(const struct rewriter *rewriter, uint32_t slot) {
-    return rewriter->network->slots.items[slot].relation;
+    return rewriter->compiled->slots.items[slot].relation;
 }
 
 /* The values of a table that no rule reads can stay stale: whoever uses one looks it up. */
 static uint32_t watched_width(const struct rewriter *rewriter, uint32_t slot) {
     const struct relation *relation = relation_in(rewriter, slot);
-    const uint32_t *starts = rewriter->network->readers.starts;
+    const uint32_t *starts = rewriter->compiled->readers.starts;
     bool is_read = starts[slot] < starts[slot + 1];
     return is_read || relation->key_width > relation->arity ? relation->arity : relation->key_width;
 }
 
 /* Stored rows belong to other queries too, so rewriting them takes a private copy. */
 static void thaw(struct rewriter *rewriter, uint32_t slot) {
-    struct network *network = rewriter->network;
+    struct compiled_program *compiled = rewriter->compiled;
     struct relation *shared = relation_in(rewriter, slot);
     if (!executor_charge(rewriter->executor, shared->count))
         return;
     struct relation *copy = relation_thaw(rewriter->arena, rewriter->team, shared);
-    network->slots.items[slot].relation = copy;
+    compiled->slots.items[slot].relation = copy;
     rewriter->shared_rows -= copy->count;
-    for (uint32_t at = network->readers.starts[slot]; at < network->readers.starts[slot + 1];
+    for (uint32_t at = compiled->readers.starts[slot]; at < compiled->readers.starts[slot + 1];
          at++) {
-        const struct network_rule *rule = &network->rules.items[network->readers.targets[at]];
+        const struct compiled_rule *rule = &compiled->rules.items[compiled->readers.targets[at]];
         for (uint32_t i = 0; i < rule->join.pattern_count; i++)
             if (rule->reads[i] == slot)
                 rule->join.patterns[i].relation = copy;
@@ -218,11 +218,11 @@ static void scan(struct rewriter *rewriter, struct arena *scratch, number_list s
 
 static void retire_by_scanning(struct rewriter *rewriter, struct arena *scratch, bool stored_too) {
     number_list slots = {0}, thawed = {0};
-    for (uint32_t slot = 0; slot < rewriter->network->slots.count; slot++)
+    for (uint32_t slot = 0; slot < rewriter->compiled->slots.count; slot++)
         if (stored_too || !relation_in(rewriter, slot)->shared)
             vector_push(scratch, &slots, slot);
     scan(rewriter, scratch, slots);
-    for (uint32_t slot = 0; stored_too && slot < rewriter->network->slots.count; slot++) {
+    for (uint32_t slot = 0; stored_too && slot < rewriter->compiled->slots.count; slot++) {
         if (atomic_exchange(&rewriter->must_thaw[slot], false)) {
             thaw(rewriter, slot);
             vector_push(scratch, &thawed, slot);
@@ -234,25 +234,25 @@ static void retire_by_scanning(struct rewriter *rewriter, struct arena *scratch,
 static void list_new_rows(struct rewriter *rewriter, bool stored_too) {
     struct agenda *agenda = rewriter->agenda;
     for (uint32_t slot = 0;
-         stored_too && rewriter->shared_rows && slot < rewriter->network->slots.count; slot++)
+         stored_too && rewriter->shared_rows && slot < rewriter->compiled->slots.count; slot++)
         if (relation_in(rewriter, slot)->shared)
             thaw(rewriter, slot);
-    if (!rewriter->occurrences)
-        rewriter->occurrences = occurrences_create(rewriter->arena, rewriter->network->slots.count);
+    if (!rewriter->term_rows)
+        rewriter->term_rows = term_rows_create(rewriter->arena, rewriter->compiled->slots.count);
     for (; agenda->grown.count; agenda->grown.count--) {
         uint32_t slot = agenda->grown.items[agenda->grown.count - 1];
         agenda->has_grown[slot] = false;
-        occurrences_update(rewriter->occurrences, slot, relation_in(rewriter, slot),
-                           watched_width(rewriter, slot), (term_id)rewriter->executor->next_term);
+        term_rows_update(rewriter->term_rows, slot, relation_in(rewriter, slot),
+                         watched_width(rewriter, slot), (term_id)rewriter->executor->next_term);
     }
 }
 
 static void retire_occurrences(struct rewriter *rewriter, const struct term_buffer *displaced) {
-    const struct occurrences *occurrences = rewriter->occurrences;
+    const struct term_rows *term_rows = rewriter->term_rows;
     size_t parcel = SIZE_MAX, visited = 0;
     for (size_t i = 0; i < displaced->count; i++) {
-        for (uint32_t at = occurrences_first(occurrences, displaced->terms[i]); at; visited++) {
-            struct occurrence entry = occurrences->entries[at];
+        for (uint32_t at = term_rows_first(term_rows, displaced->terms[i]); at; visited++) {
+            struct occurrence entry = term_rows->entries[at];
             term_id *row = relation_row(relation_in(rewriter, entry.slot), entry.row);
             if (!row_is_retired(row) && !retire(rewriter, 0, &parcel, entry.slot, row))
                 job_unwind(rewriter->team->job);
@@ -265,12 +265,12 @@ static void retire_occurrences(struct rewriter *rewriter, const struct term_buff
 static void retire_stale_rows(struct rewriter *rewriter, struct arena *scratch, size_t displaced,
                               bool stored_too) {
     size_t rows = rewriter->agenda->private_rows + (stored_too ? rewriter->shared_rows : 0);
-    size_t scan_cost = rows + rewriter->network->slots.count;
+    size_t scan_cost = rows + rewriter->compiled->slots.count;
     bool are_few = displaced * team_grain(rewriter->team, ROWS_FOR_A_DISPLACED_TERM) < scan_cost;
-    if (are_few && !rewriter->occurrences)
+    if (are_few && !rewriter->term_rows)
         rewriter->wasted_rows += scan_cost;
     if (!are_few ||
-        (!rewriter->occurrences &&
+        (!rewriter->term_rows &&
          rewriter->wasted_rows <= team_grain(rewriter->team, SCANS_WORTH_A_LIST) * scan_cost)) {
         retire_by_scanning(rewriter, scratch, stored_too);
         return;
@@ -285,10 +285,10 @@ static void deliver(void *context, uint32_t worker, size_t begin, size_t end) {
     struct effect_counts counts = {0};
     for (size_t i = begin; i < end; i++) {
         const term_id *parcel = rewriter->deliveries.items[i];
-        const struct slot *slot = &rewriter->network->slots.items[parcel[PARCEL_SLOT]];
+        const struct slot *slot = &rewriter->compiled->slots.items[parcel[PARCEL_SLOT]];
         /* Room is reserved, so only a failure of the job can stop this. */
-        if (!equality_insert(rewriter->equality, worker, slot->relation, parcel + PARCEL_HEADER,
-                             parcel[PARCEL_COUNT], slot->place, &counts))
+        if (!merger_insert(&rewriter->equality->merger, worker, slot->relation,
+                           parcel + PARCEL_HEADER, parcel[PARCEL_COUNT], slot->place, &counts))
             return;
     }
     if (counts.failed_exchanges)

@@ -9,12 +9,13 @@
 #define ENGINE_CHASE_EQUALITY_REWRITING_H
 
 #include "engine/chase/agenda.h"
+#include "engine/chase/equality/equality.h"
 #include "engine/join/executor.h"
 
 struct rewriter;
 
 struct rewriter *rewriter_create(struct arena *arena, struct agenda *agenda,
-                                 struct executor *executor);
+                                 struct executor *executor, struct equality *equality);
 
 /* Throws if the job fails; stops early if the executor's budget runs out. */
 void rewriter_run(struct rewriter *rewriter, struct arena *scratch);

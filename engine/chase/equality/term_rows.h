@@ -10,7 +10,7 @@ struct occurrence {
     uint32_t next; /* 0 ends the list */
 };
 
-struct occurrences {
+struct term_rows {
     struct job *job;
     uint32_t *firsts; /* by term */
     size_t term_capacity;
@@ -19,14 +19,14 @@ struct occurrences {
     size_t *listed; /* by slot: the rows below this are listed */
 };
 
-struct occurrences *occurrences_create(struct arena *arena, size_t slot_count);
+struct term_rows *term_rows_create(struct arena *arena, size_t slot_count);
 
 /* Lists the first `width` terms of the relation's new rows, all below `term_limit`. Throws. */
-void occurrences_update(struct occurrences *occurrences, uint32_t slot,
-                        const struct relation *relation, uint32_t width, term_id term_limit);
+void term_rows_update(struct term_rows *term_rows, uint32_t slot, const struct relation *relation,
+                      uint32_t width, term_id term_limit);
 
-static inline uint32_t occurrences_first(const struct occurrences *occurrences, term_id term) {
-    return term < occurrences->term_capacity ? occurrences->firsts[term] : 0;
+static inline uint32_t term_rows_first(const struct term_rows *term_rows, term_id term) {
+    return term < term_rows->term_capacity ? term_rows->firsts[term] : 0;
 }
 
 #endif

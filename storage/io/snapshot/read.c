@@ -179,9 +179,10 @@ static enum column_type read_column(struct reading *reading, struct relation *re
                       (!record.next.bytes || record.next.bytes == rows * sizeof(uint32_t)));
     relation->columns[column] = (struct column){record.sorts, record.fanout, (uint32_t)rows};
 
-    struct index *index = index_attach(relation, reading->arena->job, &column, 1);
+    struct index *index = index_create(reading->arena->job, &column, 1);
     if (!index)
         job_unwind(reading->arena->job);
+    index_link(&relation->indexes, index);
     size_t key_size = record.is_dense ? sizeof(uint32_t) : sizeof(uint64_t);
     index->guard = reading->guard;
     index->covered = index->row_capacity = rows;

@@ -6,7 +6,7 @@
 #include "storage/io/snapshot/sections.h"
 #include "storage/io/snapshot/snapshot.h"
 #include "storage/relation/fanout.h"
-#include "storage/relation/index.h"
+#include "storage/relation/indexing.h"
 
 enum {
     LAYER_COUNT = 2,

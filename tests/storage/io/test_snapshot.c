@@ -109,8 +109,8 @@ FIXTURE_TEST(picks_the_smallest_index_and_verifies_only_what_is_read) {
     struct database *database =
         open_bytes(&fixture->arena, snapshot_of(fixture, 8, csv.bytes), false);
     struct relation *relation = database_find(database, "r");
-    const struct index *keys = index_find(relation, &(uint32_t){0}, 1);
-    const struct index *groups = index_find(relation, &(uint32_t){1}, 1);
+    const struct index *keys = index_find(&relation->indexes, &(uint32_t){0}, 1);
+    const struct index *groups = index_find(&relation->indexes, &(uint32_t){1}, 1);
     assert_true(keys->dense && !keys->next);
     assert_true(!groups->dense && groups->slot_count < 2UL * GROUPS);
     assert_in_range(relation_fanout(relation, fixture_team(fixture, 1), 1), 700, 1300);
@@ -171,7 +171,7 @@ FIXTURE_TEST(right_checksums_do_not_excuse_nonsense) {
     struct slice file = snapshot_of(fixture, 1, SMALL_CSV);
     const struct database *database = open_bytes(&fixture->arena, file, false);
     const struct relation *relation = database_find(database, "r");
-    const struct index *index = index_find(relation, &(uint32_t){0}, 1);
+    const struct index *index = index_find(&relation->indexes, &(uint32_t){0}, 1);
     const struct {
         const void *at;
         uint32_t number;

@@ -1,6 +1,6 @@
 /* Eight workers build indexes, and a scan of the relation says what each chain must hold.
  * A row is (its number, a term for its key, the key modulo 3). */
-#include "storage/relation/index.h"
+#include "storage/relation/indexing.h"
 #include "tests/support/fixture.h"
 #include "tests/support/scatter.h"
 
@@ -124,12 +124,12 @@ FIXTURE_TEST(workers_that_ask_at_once_share_one_index) {
     create(fixture, &table);
     grow_to(&table, ROWS);
     relation_share(table.relation);
-    assert_null(index_find(table.relation, KEY_COLUMNS, 1));
+    assert_null(index_find(&table.relation->indexes, KEY_COLUMNS, 1));
     struct requests requests = {.table = &table};
     assert_true(team_run(table.team, require_alone, &requests));
     for (uint32_t worker = 0; worker < THREADS; worker++) {
         assert_ptr_equal(requests.indexes[worker],
-                         index_find(table.relation, KEY_COLUMNS, 1 + worker % 2));
+                         index_find(&table.relation->indexes, KEY_COLUMNS, 1 + worker % 2));
         assert_matches_scan(&table, requests.indexes[worker]);
     }
 }
@@ -142,8 +142,8 @@ FIXTURE_TEST(sharing_drops_only_the_indexes_that_lag) {
     grow_to(&table, 11);
     const struct index *current = index_require(table.relation, table.team, KEY_COLUMNS, 2);
     relation_share(table.relation);
-    assert_null(index_find(table.relation, KEY_COLUMNS, 1));
-    assert_ptr_equal(index_find(table.relation, KEY_COLUMNS, 2), current);
+    assert_null(index_find(&table.relation->indexes, KEY_COLUMNS, 1));
+    assert_ptr_equal(index_find(&table.relation->indexes, KEY_COLUMNS, 2), current);
 }
 
 int main(void) {

@@ -1,0 +1,49 @@
+/* A program as the chase runs it: joins, wired to the relations that they read and write. */
+#ifndef ENGINE_CHASE_COMPILED_H
+#define ENGINE_CHASE_COMPILED_H
+
+#include "base/graph.h"
+#include "engine/join/join.h"
+
+/* The place of one relation: a predicate's, a Skolem table, or the table of a key. */
+struct slot {
+    struct relation *relation;
+    const char *name;
+    const struct place *place; /* of the rule to blame when the values of a key are merged */
+};
+
+struct compiled_rule {
+    struct join join;
+    uint32_t *reads;  /* each pattern's slot */
+    uint32_t *writes; /* each action's slot, or NO_ID */
+
+    /* Pairs of constants: the rule holds only once the two of each have merged. */
+    struct operand *conditions;
+    uint32_t condition_count;
+    bool is_goal;
+    bool merges;
+    bool copies_stored; /* it brings a predicate's stored rows into its own relation */
+
+    /* Its progress. */
+    bool started;
+    bool is_explained;
+    size_t *seen;       /* by pattern: the matches among the rows below these are done */
+    bool is_decomposed; /* a pipeline has run out of patience on it */
+    double rent;        /* spent on evaluating it in full again, to avoid building an index */
+    uint64_t nanoseconds;
+};
+
+struct compiled_program {
+    struct arena *arena;
+    VECTOR(struct slot) slots;
+    VECTOR(struct compiled_rule) rules;
+    uint32_t *slot_numbers; /* by predicate: its slot plus one, or 0 */
+    uint32_t predicate_count;
+    struct graph readers; /* from each slot to the rules that read it */
+};
+
+/* Adds an empty relation whose last `value_count` columns depend on the others. */
+uint32_t compiled_add_slot(struct compiled_program *compiled, const char *name, uint32_t arity,
+                           uint32_t value_count, const struct place *place);
+
+#endif

@@ -1,0 +1,242 @@
+#include "storage/relation/indexing.h"
+
+#include "base/prefetch.h"
+#include "parallel/tables.h"
+#include "storage/slots.h"
+
+enum {
+    BUILD_GRAIN = 1 << 12,
+    RECENT_KEYS = 4 * BATCH,
+    DENSE_TERMS_PER_ROW = 6 /* up to here, an array is not much larger than a hash table */
+};
+
+struct build {
+    struct job *job;
+    const struct relation *relation;
+    struct index *index;
+    size_t first_row;
+    _Atomic term_id lowest, highest;
+};
+
+static void measure_range(void *context, uint32_t worker, size_t begin, size_t end) {
+    (void)worker;
+    struct build *build = context;
+    begin += build->first_row;
+    end += build->first_row;
+    if (!relation_verify(build->relation, build->job, begin, end))
+        return;
+    term_id lowest = TERM_NONE, highest = 0;
+    uint32_t column = build->index->columns[0];
+    for (size_t i = begin; i < end; i++) {
+        const term_id *row = relation_row(build->relation, i);
+        if (row_is_retired(row))
+            continue;
+        lowest = row[column] < lowest ? row[column] : lowest;
+        highest = row[column] > highest ? row[column] : highest;
+    }
+    term_id seen = build->lowest;
+    while (lowest < seen && !atomic_compare_exchange_weak(&build->lowest, &seen, lowest)) {
+    }
+    seen = build->highest;
+    while (highest > seen && !atomic_compare_exchange_weak(&build->highest, &seen, highest)) {
+    }
+}
+
+/* Finds the range of the first column, in the rows from `first_row` on. */
+static bool measure(struct build *build, struct team *team, size_t first_row) {
+    build->first_row = first_row;
+    build->lowest = TERM_NONE;
+    build->highest = 0;
+    return team_for(team, build->relation->count - first_row, team_grain(team, BUILD_GRAIN * 8UL),
+                    measure_range, build);
+}
+
+/* Makes `link` the first of its key's chain, and returns the one that was. */
+static inline uint32_t push_link(struct index *index, uint32_t key, uint32_t link) {
+    if (index->dense)
+        return atomic_exchange_explicit(&index->heads[key], link, memory_order_relaxed);
+    size_t at = hash_slot(key, index->slot_count);
+    uint64_t slot = atomic_load_explicit(&index->slots[at], memory_order_relaxed);
+    for (;;) {
+        if (slot && hash_tag(slot) != key) {
+            at = slot_after(at, index->slot_count);
+            slot = atomic_load_explicit(&index->slots[at], memory_order_relaxed);
+        } else if (atomic_compare_exchange_weak_explicit(
+                       &index->slots[at], &slot, (uint64_t)key << 32 | link, memory_order_relaxed,
+                       memory_order_relaxed)) {
+            return (uint32_t)slot;
+        }
+    }
+}
+
+static inline uint32_t key_of_row(const struct index *index, const term_id *row) {
+    if (index->dense)
+        return row[index->columns[0]] - index->lowest;
+    if (index->column_count == 1)
+        return hash_permute(row[index->columns[0]]);
+    uint64_t hash = 0;
+    for (uint32_t i = 0; i < index->column_count; i++)
+        hash = hash_step(hash, row[index->columns[i]]);
+    return hash_tag(hash);
+}
+
+/* A batch's rows with one key are chained privately and pushed as one, which keeps the workers off
+ * each other's cache lines when a column has few values. Colliding keys only add pushes. */
+static void link_batch(const struct relation *relation, struct index *index, size_t begin,
+                       size_t end) {
+    struct chain {
+        uint32_t key, first, last; /* links */
+    } chains[BATCH + 1];
+    uint16_t recent[RECENT_KEYS] = {0}; /* a chain's number, from 1 */
+    uint16_t count = 0;
+    for (size_t i = begin; i < end; i++) {
+        const term_id *row = relation_row(relation, i);
+        atomic_store_explicit(&index->next[i], 0, memory_order_relaxed);
+        if (row_is_retired(row))
+            continue;
+        uint32_t key = key_of_row(index, row), link = (uint32_t)i + 1;
+        uint16_t *number = &recent[key % RECENT_KEYS];
+        if (*number && chains[*number].key == key) {
+            atomic_store_explicit(&index->next[i], chains[*number].last, memory_order_relaxed);
+            chains[*number].last = link;
+        } else {
+            prefetch_to_write(index_home(index, key));
+            *number = ++count;
+            chains[count] = (struct chain){key, link, link};
+        }
+    }
+    for (const struct chain *chain = chains + 1; chain <= chains + count; chain++)
+        atomic_store_explicit(&index->next[chain->first - 1],
+                              push_link(index, chain->key, chain->last), memory_order_relaxed);
+}
+
+static void link_range(void *context, uint32_t worker, size_t begin, size_t end) {
+    (void)worker;
+    const struct build *build = context;
+    begin += build->first_row;
+    end += build->first_row;
+    if (!relation_verify(build->relation, build->job, begin, end))
+        return;
+    for (; begin < end; begin += BATCH)
+        link_batch(build->relation, build->index, begin, end - begin < BATCH ? end : begin + BATCH);
+}
+
+/* Empties the index and sizes it anew. One that has been outgrown gets room to double, so that
+ * a relation that gains a row at a time is not indexed again and again. */
+static bool lay_out(struct build *build, struct team *team) {
+    struct index *index = build->index;
+    size_t rows = build->relation->count;
+    bool outgrown = index->row_capacity != 0;
+    index_empty(index);
+    if (index->column_count == 1 && !measure(build, team, 0))
+        return false;
+    size_t range = build->highest >= build->lowest ? (size_t)build->highest - build->lowest + 1 : 0;
+    size_t capacity = outgrown ? 2 * rows : rows + 1;
+    index->dense = index->column_count == 1 && range && range <= DENSE_TERMS_PER_ROW * rows;
+    if (index->dense) {
+        size_t slack = outgrown ? range / 2 + 1 : 0;
+        index->lowest = build->lowest > slack ? build->lowest - (term_id)slack : 0;
+        index->slot_count = range + 2 * slack;
+        index->heads = table_allocate(team, index->slot_count, sizeof(uint32_t));
+    } else {
+        index->slot_count = capacity + capacity / 2 + 1;
+        index->slots = table_allocate(team, index->slot_count, sizeof(uint64_t));
+    }
+    index->next = memory_allocate(team->job, capacity, sizeof(uint32_t));
+    index->row_capacity = capacity;
+    return !job_failed(team->job);
+}
+
+static bool has_room(struct build *build, struct team *team) {
+    const struct index *index = build->index;
+    if (index->row_capacity == 0 || build->relation->count > index->row_capacity)
+        return false;
+    return !index->dense ||
+           (measure(build, team, index->covered) && build->lowest >= index->lowest &&
+            build->highest < index->lowest + index->slot_count);
+}
+
+static bool update(const struct relation *relation, struct index *index, struct team *team) {
+    struct build build = {.job = team->job, .relation = relation, .index = index};
+    if (!has_room(&build, team) && !lay_out(&build, team))
+        return false;
+    build.first_row = index->covered;
+    index->covered = relation->count;
+    return team_for(team, relation->count - build.first_row, team_grain(team, BUILD_GRAIN),
+                    link_range, &build);
+}
+
+/* Other jobs see the index only once it is whole. */
+static struct index *build_new(struct relation *relation, struct team *team,
+                               const uint32_t *columns, uint32_t column_count) {
+    struct index *index = index_create(team->job, columns, column_count);
+    if (!index)
+        return NULL;
+    if (!update(relation, index, team)) {
+        index_free(index);
+        return NULL;
+    }
+    index_link(&relation->indexes, index);
+    return index;
+}
+
+const struct index *index_require(struct relation *relation, struct team *team,
+                                  const uint32_t *columns, uint32_t column_count) {
+    struct index *index = index_find(&relation->indexes, columns, column_count);
+    if (index)
+        return index->covered == relation->count || update(relation, index, team) ? index : NULL;
+    pthread_mutex_lock(&relation->index_lock);
+    index = index_find(&relation->indexes, columns, column_count);
+    if (!index)
+        index = build_new(relation, team, columns, column_count);
+    pthread_mutex_unlock(&relation->index_lock);
+    return index;
+}
+
+static size_t count_keys(const struct build *build, size_t range) {
+    const struct relation *relation = build->relation;
+    uint64_t *seen = memory_allocate_zeroed(build->job, range / 64 + 1, sizeof *seen);
+    size_t keys = 0;
+    for (size_t row = 0; seen && row < relation->count; row++) {
+        term_id key = relation_row(relation, row)[build->index->columns[0]] - build->lowest;
+        keys += ~seen[key / 64] >> (key % 64) & 1;
+        seen[key / 64] |= (uint64_t)1 << (key % 64);
+    }
+    memory_free(seen);
+    return keys;
+}
+
+static bool fill_compact(struct build *build) {
+    struct index *index = build->index;
+    struct team solo = team_solo(build->job);
+    size_t rows = build->relation->count;
+    if (!measure(build, &solo, 0))
+        return false;
+    size_t range = (size_t)build->highest - build->lowest + 1, keys = count_keys(build, range);
+    size_t slot_count = keys + keys / 3 + 1;
+    index->dense = range * sizeof *index->heads <= slot_count * sizeof *index->slots;
+    index->lowest = build->lowest;
+    index->slot_count = index->dense ? range : slot_count;
+    if (index->dense)
+        index->heads = memory_allocate_zeroed(build->job, range, sizeof *index->heads);
+    else
+        index->slots = memory_allocate_zeroed(build->job, slot_count, sizeof *index->slots);
+    index->next = memory_allocate(build->job, rows, sizeof *index->next);
+    index->covered = index->row_capacity = rows;
+    if (job_failed(build->job) || !team_for(&solo, rows, BUILD_GRAIN, link_range, build))
+        return false;
+    if (keys == rows) {
+        memory_free((void *)index->next);
+        index->next = NULL;
+    }
+    return true;
+}
+
+struct index *index_build_compact(const struct relation *relation, struct job *job,
+                                  uint32_t column) {
+    struct build build = {.job = job, .relation = relation, .index = index_create(job, &column, 1)};
+    if (build.index && fill_compact(&build))
+        return build.index;
+    index_free(build.index);
+    return NULL;
+}

@@ -1,0 +1,17 @@
+/* Builds the indexes of a relation.
+ * Threads: in parallel without locks, between the phases that read the index. */
+#ifndef STORAGE_RELATION_INDEXING_H
+#define STORAGE_RELATION_INDEXING_H
+
+#include "storage/relation/relation.h"
+
+/* The index on these columns, built or brought up to date. NULL if the job fails. */
+const struct index *index_require(struct relation *relation, struct team *team,
+                                  const uint32_t *columns, uint32_t column_count);
+
+/* For a snapshot: the smallest index on one column, whose links lead only to earlier rows. The
+ * relation must have rows, and none retired. The caller owns the result; NULL if the job fails. */
+struct index *index_build_compact(const struct relation *relation, struct job *job,
+                                  uint32_t column);
+
+#endif
