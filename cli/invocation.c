@@ -7,6 +7,7 @@
 #include <sys/stat.h>
 #include <time.h>
 
+#include "cli/launcher.h"
 #include "cli/signals.h"
 
 enum { VALUE_SIZE = 64 };
@@ -61,27 +62,13 @@ quarry_status invocation_batch_outcome(struct invocation *invocation, quarry_sta
     return status;
 }
 
-/* Open MPI comes first: under it, Slurm's variables describe its daemons and not this process. */
-static bool find_shard(char shard[VALUE_SIZE]) {
-    static const char *const variables[][2] = {{"OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"},
-                                               {"SLURM_PROCID", "SLURM_STEP_NUM_TASKS"},
-                                               {"SLURM_PROCID", "SLURM_NTASKS"}};
-    for (size_t i = 0; i < sizeof variables / sizeof *variables; i++) {
-        const char *rank = getenv(variables[i][0]), *size = getenv(variables[i][1]);
-        if (rank && size)
-            return snprintf(shard, VALUE_SIZE, "%s/%s", rank, size) > 0;
-    }
-    return false;
-}
-
 static quarry_status set_option(struct invocation *invocation, const char *option,
                                 const char *value) {
-    char shard[VALUE_SIZE];
+    char shard[LAUNCHER_SHARD_SIZE];
     if (strcmp(option, "shard") == 0 && strcmp(value, "auto") == 0) {
-        if (!find_shard(shard))
-            return arguments_refuse(invocation->arguments,
-                                    "--shard auto found no rank: start the command with mpirun or "
-                                    "srun, or give --shard K/N");
+        const char *refusal = launcher_shard(shard);
+        if (refusal)
+            return arguments_refuse(invocation->arguments, "%s", refusal);
         value = shard;
     }
     quarry_status status =

@@ -68,10 +68,11 @@ static void answer(void *object) {
         chase_create(execution->attempt, attempt->team, &execution->program, &input, &options);
     if (!chase_run(execution->chase))
         return;
-    const struct relation *goal = chase_relation(execution->chase, PREDICATE_GOAL);
+    struct relation *goal = chase_relation(execution->chase, PREDICATE_GOAL);
     if (goal)
         expand_answers(&execution->arena, attempt->team, goal,
-                       chase_equality(origin.model ? origin.model : execution->chase), answers);
+                       chase_equality(origin.model ? origin.model : execution->chase),
+                       state->settings, answers);
     execution->is_answered = true;
 }
 

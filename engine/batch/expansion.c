@@ -83,9 +83,11 @@ static void free_answers(void *expansion) {
     memory_free(((struct expansion *)expansion)->answers);
 }
 
-void expand_answers(struct arena *arena, struct team *team, const struct relation *goal,
-                    const struct equality *equality, struct answers *answers) {
+void expand_answers(struct arena *arena, struct team *team, struct relation *goal,
+                    const struct equality *equality, const struct settings *settings,
+                    struct answers *answers) {
     struct expansion *expansion = arena_new(arena, struct expansion);
+    (void)settings;
     size_t grain = team_grain(team, EXPANSION_GRAIN), ranges = (goal->count + grain - 1) / grain;
     *expansion = (struct expansion){
         team->job, goal, equality, grain, arena_array(arena, size_t, ranges + 1), NULL};

@@ -7,7 +7,8 @@
 #include "engine/chase/equality/equality.h"
 
 /* Sets the rows and their count. The rows live in `arena`. */
-void expand_answers(struct arena *arena, struct team *team, const struct relation *goal,
-                    const struct equality *equality, struct answers *answers);
+void expand_answers(struct arena *arena, struct team *team, struct relation *goal,
+                    const struct equality *equality, const struct settings *settings,
+                    struct answers *answers);
 
 #endif

@@ -14,6 +14,8 @@ struct settings {
     struct placement placement;
     enum mode mode;
     bool una;
+    bool with_nulls; /* rows that hold nulls count as answers; needs MODE_MAT */
+    bool canonical;  /* a class of constants answers under its least name alone */
     bool explain;
     bool profile;
     uint64_t max_facts;     /* 0 for no limit */

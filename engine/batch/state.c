@@ -167,6 +167,7 @@ struct chase_options batch_chase_options(const struct batch_state *state) {
     return (struct chase_options){
         .unique_names = settings->una ? state->vocabulary : NULL,
         .max_facts = settings->max_facts,
+        .goal_keeps_nulls = settings->with_nulls,
         .explained = settings->explain,
         .timed = settings->profile,
         .least_unchecked_rows = may_repeat ? team_grain(state->team, LEAST_UNCHECKED_ROWS) : 0};

@@ -30,8 +30,9 @@ struct chase_options {
     uint64_t max_facts;     /* 0 for no limit; more is QUARRY_LIMIT */
     uint64_t earlier_facts; /* derived elsewhere, but counting against max_facts */
     uint64_t budget;        /* of work, after which the chase gives up; 0 for none */
-    bool explained;         /* record the order of each join */
-    bool timed;             /* measure each rule's time */
+    bool goal_keeps_nulls;
+    bool explained; /* record the order of each join */
+    bool timed;     /* measure each rule's time */
 
     /* A relation that is filled from so many stored rows may inherit a few repeats, which
      * then count as facts. 0 for none. */

@@ -20,6 +20,7 @@ struct lowering {
     struct compiled_program *compiled;
     const struct signature *signature;
     const struct chase_input *input;
+    bool goal_keeps_nulls;
     bool *is_derived;        /* by predicate */
     uint32_t *value_numbers; /* by function: its place among its family's used ones, plus one */
     uint32_t *value_counts;  /* by family */
@@ -187,7 +188,7 @@ static void open_rule(struct lowering *lowering, const struct atom *head, const 
     rule.join.patterns = COPY_OF(arena, lowering->patterns);
     rule.join.pattern_count = (uint32_t)lowering->patterns.count;
     rule.join.variable_count = lowering->variable_count;
-    if (rule.is_goal)
+    if (rule.is_goal && !lowering->goal_keeps_nulls)
         rule.join.constants_only = arena_copy(arena, used, lowering->variable_count, sizeof *used);
     vector_push(arena, &lowering->compiled->rules, rule);
     vector_push(lowering->scratch, &lowering->groups, (struct group){0});
@@ -315,6 +316,7 @@ struct compiled_program *compile_program(struct arena *arena, const struct progr
         .compiled = compiled,
         .signature = signature,
         .input = input,
+        .goal_keeps_nulls = options->goal_keeps_nulls,
         .is_derived = arena_array(scratch, bool, signature->predicate_count),
         .value_numbers = arena_array(scratch, uint32_t, signature->function_count),
         .value_counts = arena_array(scratch, uint32_t, signature->function_count),

@@ -59,13 +59,13 @@ static void load_graphs(struct loader *loader, const data_source_list *sources) 
     VECTOR(struct rdf_file) files = {0};
     for (size_t i = 0; i < sources->count; i++) {
         const struct data_source *source = &sources->items[i];
-        if (source->format != DATA_TRIPLES && source->format != DATA_TURTLE)
+        if (source->format != DATA_RDF)
             continue;
         struct table *table =
             source->relation ? loader_table(loader, slice_of(source->relation)) : NULL;
         if (!table || !table->declared.is_unwanted)
             vector_push(loader->arena, &files,
-                        (struct rdf_file){source->input, source->format == DATA_TURTLE, table});
+                        (struct rdf_file){source->input, source->syntax, table});
     }
     rdf_load(loader, files.items, files.count);
 }

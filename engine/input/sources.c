@@ -17,10 +17,8 @@ static bool classify(struct arena *arena, struct data_source *source, const char
     if (name_take_suffix(name, &length, ".tsv")) {
         if (!source->options.delimiter)
             source->options.delimiter = '\t';
-    } else if (name_take_suffix(name, &length, ".nt")) {
-        source->format = DATA_TRIPLES;
-    } else if (name_take_suffix(name, &length, ".ttl")) {
-        source->format = DATA_TURTLE;
+    } else if (rdf_take_suffix(name, &length, &source->syntax)) {
+        source->format = DATA_RDF;
     } else if (name_take_suffix(name, &length, ".qdb")) {
         source->format = DATA_SNAPSHOT;
     } else if (!name_take_suffix(name, &length, ".csv")) {
@@ -58,7 +56,7 @@ static void add_directory(struct arena *arena, data_source_list *sources,
     }
     if (sources->count == before)
         job_say(arena->job, QUARRY_WARNING,
-                "%s:1:1: warning: this directory has no .csv, .tsv, .nt, .ttl or .qdb file",
+                "%s:1:1: warning: this directory has no .csv, .tsv, " RDF_SUFFIXES " or .qdb file",
                 model.input.name);
 }
 
@@ -80,11 +78,11 @@ void data_sources_add_named(struct arena *arena, data_source_list *sources, cons
     if (!has_suffix && relation && classify(arena, &renamed, relation))
         source = renamed;
     if (!has_suffix && !relation)
-        job_throw(
-            arena->job, QUARRY_INPUT,
-            "%s:1:1: error: cannot tell what this holds: a data file ends in .csv, .tsv, .nt, "
-            ".ttl or .qdb; to read it as CSV, name its relation, as in --data NAME=%s",
-            path, path);
+        job_throw(arena->job, QUARRY_INPUT,
+                  "%s:1:1: error: cannot tell what this holds: a data file ends in .csv, "
+                  ".tsv, " RDF_SUFFIXES
+                  " or .qdb; to read it as CSV, name its relation, as in --data NAME=%s",
+                  path, path);
     vector_push(arena, sources, source);
 }
 

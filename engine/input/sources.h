@@ -3,6 +3,7 @@
 #define ENGINE_INPUT_SOURCES_H
 
 #include "storage/io/csv/csv.h"
+#include "storage/io/rdf/syntaxes.h"
 
 /* The rows of this relation are equalities. `quarry chase` writes its classes there. */
 #define EQUALITY_RELATION "="
@@ -14,11 +15,12 @@
 #define MODEL_MARKER ".quarry-model"
 #define RDF_MODEL_MARKER ".quarry-model-rdf"
 
-enum data_format { DATA_TABLE, DATA_TRIPLES, DATA_TURTLE, DATA_SNAPSHOT };
+enum data_format { DATA_TABLE, DATA_RDF, DATA_SNAPSHOT };
 
 struct data_source {
     enum data_format format;
-    const char *relation; /* of a table */
+    const char *relation;   /* of a table */
+    enum rdf_syntax syntax; /* of RDF */
     struct input input;
     struct csv_options options;
 };

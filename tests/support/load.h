@@ -92,7 +92,8 @@ static inline void load_run(void *context) {
         struct rdf_file *files = arena_array(arena, struct rdf_file, request->copies + 1);
         for (size_t i = 0; i <= request->copies; i++)
             files[i] =
-                (struct rdf_file){.input = request->input, .is_turtle = strstr(name, ".ttl")};
+                (struct rdf_file){.input = request->input,
+                                  .syntax = strstr(name, ".ttl") ? RDF_TURTLE : RDF_NTRIPLES};
         rdf_load(loader, files, request->copies + 1);
     } else {
         struct table *table = loader_table(loader, (struct slice){"r", 1});

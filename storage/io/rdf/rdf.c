@@ -270,8 +270,9 @@ static void parse(struct reading *reading, size_t page_bytes) {
     reading->block_start = reading->block_end = reading->offset = reading->depth = 0;
     reading->fault[0] = '\0';
     reading->names = serd_env_new(NULL);
-    SerdReader *reader = serd_reader_new(reading->file.is_turtle ? SERD_TURTLE : SERD_NTRIPLES,
-                                         reading, NULL, on_base, on_prefix, on_statement, on_end);
+    SerdReader *reader =
+        serd_reader_new(reading->file.syntax == RDF_TURTLE ? SERD_TURTLE : SERD_NTRIPLES, reading,
+                        NULL, on_base, on_prefix, on_statement, on_end);
     if (reader && reading->names) {
         serd_reader_set_strict(reader, true);
         serd_reader_set_error_sink(reader, on_error, reading);

@@ -7,12 +7,13 @@
 
 #include "storage/io/input.h"
 #include "storage/io/loader.h"
+#include "storage/io/rdf/syntaxes.h"
 
 enum { RDF_MAX_NESTING = 256 };
 
 struct rdf_file {
     struct input input; /* not yet open */
-    bool is_turtle;
+    enum rdf_syntax syntax;
     struct table *table; /* if set, the triples go there and nowhere else */
 };
 
