@@ -23,6 +23,15 @@ struct team *team_create(struct arena *arena, const struct topology *topology) {
     return team;
 }
 
+void team_account(struct team *team, struct team_statistics *mark, struct team_statistics *sum) {
+    const struct team_statistics *now = &team->statistics;
+    sum->barriers += now->barriers - mark->barriers;
+    sum->failed_exchanges += now->failed_exchanges - mark->failed_exchanges;
+    sum->region_seconds += now->region_seconds - mark->region_seconds;
+    sum->busy_seconds += now->busy_seconds - mark->busy_seconds;
+    *mark = *now;
+}
+
 struct morsels morsels_create(struct arena *arena, const struct team *team) {
     return (struct morsels){team->topology, team->size,
                             arena_array(arena, struct share, team->size)};
@@ -72,7 +81,12 @@ bool morsels_take(struct morsels *morsels, uint32_t worker, size_t *morsel) {
     return range != 0;
 }
 
-bool team_run(struct team *team, void (*body)(void *context, uint32_t worker), void *context) {
+bool team_run(struct team *team, worker_body *body, void *context) {
+    return team_run_at_most(team, team->size, body, context);
+}
+
+bool team_run_at_most(struct team *team, size_t most, worker_body *body, void *context) {
+    uint32_t width = most < 1 ? 1 : most < team->size ? (uint32_t)most : team->size;
     if (!team->shares) {
         body(context, 0);
         return !job_failed(team->job);
@@ -83,8 +97,7 @@ bool team_run(struct team *team, void (*body)(void *context, uint32_t worker), v
         /* OpenMP may grant fewer threads than were asked for. */
         uint32_t thread = (uint32_t)omp_get_thread_num();
         topology_pin(team->topology, thread);
-        for (uint32_t worker = thread; worker < team->size;
-             worker += (uint32_t)omp_get_num_threads()) {
+        for (uint32_t worker = thread; worker < width; worker += (uint32_t)omp_get_num_threads()) {
             double begin = clock_seconds();
             body(context, worker);
             team->shares[worker].busy_seconds = clock_seconds() - begin;
@@ -93,7 +106,7 @@ bool team_run(struct team *team, void (*body)(void *context, uint32_t worker), v
     topology_unpin(team->topology);
     team->statistics.barriers++;
     team->statistics.region_seconds += clock_seconds() - start;
-    for (uint32_t worker = 0; worker < team->size; worker++)
+    for (uint32_t worker = 0; worker < width; worker++)
         team->statistics.busy_seconds += team->shares[worker].busy_seconds / team->size;
     return !job_failed(team->job);
 }

@@ -33,6 +33,9 @@ static inline struct team team_solo(struct job *job) {
     return (struct team){.job = job, .size = 1, .grain_divisor = 1};
 }
 
+/* Adds to `sum` what the team has done since `mark`, and moves the mark to now. */
+void team_account(struct team *team, struct team_statistics *mark, struct team_statistics *sum);
+
 /* A threshold of `items`, as lowered for tests. Never 0. */
 static inline size_t team_grain(const struct team *team, size_t items) {
     return items > team->grain_divisor ? items / team->grain_divisor : 1;
@@ -44,8 +47,14 @@ typedef void range_body(void *context, uint32_t worker, size_t begin, size_t end
  * runs on the caller, without a barrier. Returns false if the job has failed. */
 bool team_for(struct team *team, size_t count, size_t grain, range_body *body, void *context);
 
+typedef void worker_body(void *context, uint32_t worker);
+
 /* Calls `body` once for each worker. The calls need not overlap, so none may wait for another. */
-bool team_run(struct team *team, void (*body)(void *context, uint32_t worker), void *context);
+bool team_run(struct team *team, worker_body *body, void *context);
+
+/* The same for the first `most` workers alone, and at least one: the others stay asleep. Any number
+ * of workers can take all the morsels that were dealt. */
+bool team_run_at_most(struct team *team, size_t most, worker_body *body, void *context);
 
 /* Numbered pieces of work that can outlast a region. Each worker starts with a contiguous share,
  * and then steals: from its own NUMA node first. */

@@ -121,16 +121,11 @@ struct transformation route_transformation(struct arena *arena, const struct bat
 double batch_enter_phase(struct batch_state *state, enum batch_phase phase) {
     static const char *const names[] = {"analysing", "chasing", "writing"};
     struct phase_statistics *account = &state->batch->phases[state->phase];
-    struct team_statistics now = state->team->statistics, before = state->team_before_phase;
     double seconds = clock_seconds() - state->phase_started;
     account->seconds += seconds;
-    account->team.barriers += now.barriers - before.barriers;
-    account->team.failed_exchanges += now.failed_exchanges - before.failed_exchanges;
-    account->team.region_seconds += now.region_seconds - before.region_seconds;
-    account->team.busy_seconds += now.busy_seconds - before.busy_seconds;
+    team_account(state->team, &state->team_before_phase, &account->team);
     state->phase = phase;
     state->phase_started += seconds;
-    state->team_before_phase = now;
     job_enter_phase(state->arena->job, names[phase]);
     return seconds;
 }
