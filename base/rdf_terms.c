@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/ascii.h"
+#include "base/number.h"
 
 static const char XSD[] = "http://www.w3.org/2001/XMLSchema#";
 
@@ -86,21 +87,146 @@ struct slice rdf_iri(struct arena *arena, struct text *out, struct slice iri) {
     return (struct slice){out->bytes, out->length};
 }
 
-static bool is_plain_datatype(struct slice datatype) {
-    static const char *const NAMES[] = {"string", "integer", "decimal", "double", "boolean"};
+static size_t span_until(struct slice text, size_t from, const char *stops) {
+    while (from < text.length && !ascii_is_one_of(text.bytes[from], stops))
+        from++;
+    return from;
+}
+
+/* Where the parts of an IRI end. Each includes its punctuation, so an absent one is empty. */
+struct iri_ends {
+    size_t scheme, authority, path, query;
+};
+
+static struct iri_ends split_iri(struct slice iri) {
+    struct iri_ends ends = {.scheme = rdf_has_scheme(iri) ? span_until(iri, 0, ":") + 1 : 0};
+    bool has_authority =
+        iri.length >= ends.scheme + 2 && memcmp(iri.bytes + ends.scheme, "//", 2) == 0;
+    ends.authority = has_authority ? span_until(iri, ends.scheme + 2, "/?#") : ends.scheme;
+    ends.path = span_until(iri, ends.authority, "?#");
+    ends.query = span_until(iri, ends.path, "#");
+    return ends;
+}
+
+/* The path runs from `start` to the end of the text, and is rewritten in place. */
+static void remove_dot_segments(struct text *text, size_t start) {
+    char *path = text->bytes;
+    size_t kept = start;
+    for (size_t at = start; at < text->length;) {
+        size_t name = at + (path[at] == '/');
+        size_t end = span_until((struct slice){path, text->length}, name, "/");
+        bool is_dots = end > name && end - name <= 2 && path[name] == '.' && path[end - 1] == '.';
+        if (!is_dots) {
+            memmove(path + kept, path + at, end - at);
+            kept += end - at;
+        } else if (name == at) {
+            end += end < text->length;
+        } else {
+            while (end - name == 2 && kept > start && path[--kept] != '/')
+                continue;
+            if (end == text->length)
+                path[kept++] = '/';
+        }
+        at = end;
+    }
+    text->length = kept;
+}
+
+struct slice rdf_resolve(struct arena *arena, struct text *out, struct slice base,
+                         struct slice reference) {
+    if (base.length == 0 || rdf_has_scheme(reference))
+        return start_with(arena, out, reference);
+    if (reference.length == 0)
+        reference = slice_of("");
+    struct iri_ends old = split_iri(base), new = split_iri(reference);
+    size_t inherited = old.path;
+    if (new.authority)
+        inherited = old.scheme;
+    else if (new.path == 0)
+        inherited = new.query ? old.path : old.query;
+    else if (reference.bytes[0] == '/')
+        inherited = old.authority;
+    else
+        while (inherited > old.authority && base.bytes[inherited - 1] != '/')
+            inherited--;
+    start_with(arena, out, (struct slice){base.bytes, inherited});
+    if (new.path) {
+        if (old.authority > old.scheme && old.path == old.authority && reference.bytes[0] != '/')
+            text_append(arena, out, "/", 1);
+        text_append(arena, out, reference.bytes, new.path);
+        remove_dot_segments(out, new.authority ? old.scheme + new.authority : old.authority);
+    }
+    text_append(arena, out, reference.bytes + new.path, reference.length - new.path);
+    return (struct slice){out->bytes, out->length};
+}
+
+/* `is_plain`: even a text that is no value of the type is plain text. */
+static const struct datatype {
+    const char *name;
+    enum column_type type;
+    bool is_plain;
+} DATATYPES[] = {{"string", COLUMN_TEXT, true},
+                 {"integer", COLUMN_INTEGER, true},
+                 {"decimal", COLUMN_DOUBLE, true},
+                 {"double", COLUMN_DOUBLE, true},
+                 {"boolean", COLUMN_TEXT, true},
+                 {"float", COLUMN_DOUBLE, false},
+                 {"long", COLUMN_INTEGER, false},
+                 {"int", COLUMN_INTEGER, false},
+                 {"short", COLUMN_INTEGER, false},
+                 {"byte", COLUMN_INTEGER, false},
+                 {"nonNegativeInteger", COLUMN_INTEGER, false},
+                 {"positiveInteger", COLUMN_INTEGER, false},
+                 {"nonPositiveInteger", COLUMN_INTEGER, false},
+                 {"negativeInteger", COLUMN_INTEGER, false},
+                 {"unsignedLong", COLUMN_INTEGER, false},
+                 {"unsignedInt", COLUMN_INTEGER, false},
+                 {"unsignedShort", COLUMN_INTEGER, false},
+                 {"unsignedByte", COLUMN_INTEGER, false}};
+
+static struct datatype find_datatype(struct slice iri) {
     size_t start = strlen(XSD);
-    if (datatype.length < start || memcmp(datatype.bytes, XSD, start) != 0)
-        return datatype.length == 0;
-    for (size_t i = 0; i < sizeof NAMES / sizeof *NAMES; i++)
-        if (datatype.length - start == strlen(NAMES[i]) &&
-            memcmp(datatype.bytes + start, NAMES[i], datatype.length - start) == 0)
-            return true;
-    return false;
+    if (iri.length > start && memcmp(iri.bytes, XSD, start) == 0)
+        for (size_t i = 0; i < sizeof DATATYPES / sizeof *DATATYPES; i++)
+            if (slices_equal((struct slice){iri.bytes + start, iri.length - start},
+                             slice_of(DATATYPES[i].name)))
+                return DATATYPES[i];
+    return (struct datatype){.type = COLUMN_TEXT, .is_plain = iri.length == 0};
+}
+
+/* XSD ignores the white space around a number, which XML files often have. */
+static bool spell_number(struct arena *arena, struct text *out, struct slice text,
+                         enum column_type type) {
+    static const char ROOM[NUMBER_GROWTH];
+    while (text.length && ascii_is_one_of(text.bytes[0], " \t\r\n"))
+        text = (struct slice){text.bytes + 1, text.length - 1};
+    while (text.length && ascii_is_one_of(text.bytes[text.length - 1], " \t\r\n"))
+        text.length--;
+    if (text.length == 0)
+        return false;
+    start_with(arena, out, text);
+    text_append(arena, out, ROOM, sizeof ROOM);
+    out->length = number_canonical(text, type, out->bytes);
+    out->bytes[out->length] = '\0';
+    return out->length > 0;
+}
+
+struct slice rdf_number(struct arena *arena, struct text *out, struct slice text) {
+    /* Words such as inf and nan are names here. */
+    bool ends_as_number =
+        text.length && ascii_is_one_of(text.bytes[text.length - 1], "0123456789.");
+    if (ends_as_number && spell_number(arena, out, text, COLUMN_DOUBLE))
+        return (struct slice){out->bytes, out->length};
+    return start_with(arena, out, text);
 }
 
 struct slice rdf_literal(struct arena *arena, struct text *out, struct slice lexical,
                          struct slice language, struct slice datatype) {
-    if (!language.length && is_plain_datatype(datatype))
+    struct datatype known = find_datatype(datatype);
+    if (!language.length && known.type != COLUMN_TEXT &&
+        spell_number(arena, out, lexical, known.type))
+        return (struct slice){out->bytes, out->length};
+    if (!language.length && known.is_plain)
         return start_with(arena, out, lexical);
     start_marked(arena, out);
     rdf_append_quoted(arena, out, lexical);

@@ -7,13 +7,22 @@
 
 bool rdf_has_scheme(struct slice iri);
 
+/* Completes a relative IRI as RFC 3986, 5.2 says. An IRI with a scheme stays as it is, and so does
+ * any if the base is empty. Neither argument may lie in `out`. */
+struct slice rdf_resolve(struct arena *arena, struct text *out, struct slice base,
+                         struct slice reference);
+
 /* A relative IRI is plain text. The name of an IRI's relation is the value's display. */
 struct slice rdf_iri(struct arena *arena, struct text *out, struct slice iri);
 
-/* `language` and `datatype` may be empty. What Turtle can write without a datatype (strings,
- * numbers and truth values) is plain text, so that 7 is one value in rules, CSV and RDF. */
+/* `language` and `datatype` may be empty. Strings, numbers and truth values are plain text, so that
+ * 7 is one value in rules, CSV and RDF. A number of any XSD type gets its canonical spelling. */
 struct slice rdf_literal(struct arena *arena, struct text *out, struct slice lexical,
                          struct slice language, struct slice datatype);
+
+/* A bare number of Turtle, DLGP or .rls, such as 07 or 2.50, in its canonical spelling. Any other
+ * text stays as it is. */
+struct slice rdf_number(struct arena *arena, struct text *out, struct slice text);
 
 /* Appends the text in double quotes, with escapes for all that a terminal would act on. */
 void rdf_append_quoted(struct arena *arena, struct text *out, struct slice text);

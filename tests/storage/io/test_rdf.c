@@ -37,7 +37,7 @@ FIXTURE_TEST(keeps_literals_apart) {
                                         "> . <a> <p> 'a', 'a'^^x:string, \"a\\\"\\n\"@en-GB, "
                                         "'a'^^x:token, '7'^^x:integer, 1.50, true, 7."),
                         "p(a|a)\np(a|a)\np(a|&\"a\\\"\\n\"@en-gb)\np(a|&\"a\"^^<" XSD
-                        "token>)\np(a|7)\np(a|1.50)\np(a|true)\np(a|7)\n");
+                        "token>)\np(a|7)\np(a|1.5)\np(a|true)\np(a|7)\n");
 }
 
 FIXTURE_TEST(blank_nodes_belong_to_their_file) {
@@ -53,8 +53,8 @@ FIXTURE_TEST(respells_declared_numbers) {
         .declared_name = "p",
         .declared = {.arity = 2,
                      .column_types = (enum column_type[]){COLUMN_TEXT, COLUMN_INTEGER}}};
-    assert_string_equal(load(fixture, "g.ttl", "<a> <p> '07'^^<" XSD "int> .", request),
-                        "triple(a|p|&\"07\"^^<" XSD "int>)\np(a|7)\n");
+    assert_string_equal(load(fixture, "g.ttl", "<a> <p> '07'^^<" XSD "gDay> .", request),
+                        "triple(a|p|&\"07\"^^<" XSD "gDay>)\np(a|7)\n");
     assert_string_equal(load(fixture, "g.ttl", "<a> <p> 1 .\n<a> <p> 'x' .", request),
                         "g.ttl:2:12: error: column 2 of p is declared INTEGER, but holds x");
 }
