@@ -16,12 +16,27 @@ static const char USAGE[] =
     "Writes a scenario for quarry into the new directory DIR. The same seed gives the same bytes\n"
     "on any number of threads.\n"
     "\n"
-    "Workload  N counts          Writes\n"
-    "lubm      universities      data/ for ChaseBench's LUBM\n"
-    "doctors   facts, roughly    data/ for ChaseBench's Doctors\n"
-    "ibench    rows a relation   data/ for --rules, and constant-queries/ made from --query\n"
-    "example   constants         the running example of the paper, with rules and query\n"
-    "entities  people            entity resolution, with rules and queries\n"
+    "Workload          N counts         Writes\n"
+    "lubm              universities     data/ for ChaseBench's LUBM\n"
+    "doctors           facts, roughly   data/ for ChaseBench's Doctors\n"
+    "ibench            rows a relation  data/ for --rules, and constant-queries/ from --query\n"
+    "\n"
+    "With rules and queries:\n"
+    "example           constants        the running example of the paper\n"
+    "entities          people           entity resolution\n"
+    "closure-random    nodes            all paths of a random graph with 3 N edges\n"
+    "closure-grid      nodes            all paths of a square grid\n"
+    "closure-tree      nodes            all paths of a random tree\n"
+    "same-generation   nodes            the pairs at one depth of a random tree\n"
+    "points-to         variables        Andersen's analysis of a random program\n"
+    "lookup-left       nodes            paths from and to one node, by a left-linear closure\n"
+    "lookup-right      nodes            the same, right-linear\n"
+    "lookup-double     nodes            the same, doubly recursive\n"
+    "lookup-symmetric  nodes            one node's class under symmetry and transitivity\n"
+    "type-chain        rules            a chain of subclasses over one relation of triples\n"
+    "triangles         edges            the triangles of a graph with skewed degrees\n"
+    "four-cycles       edges            its cycles of four edges\n"
+    "congruence        terms            congruence closure of two copies of N terms\n"
     "\n"
     "  -n, --size N\n"
     "  -o, --output DIR\n"
@@ -52,9 +67,17 @@ static const struct workload {
     const char *name;
     void (*generate)(const struct request *request);
 } WORKLOADS[] = {
-    {"lubm", generate_lubm},       {"doctors", generate_doctors},   {"ibench", generate_ibench},
-    {"example", generate_example}, {"entities", generate_entities},
+    {"lubm", generate_lubm},
+    {"doctors", generate_doctors},
+    {"ibench", generate_ibench},
+    {"example", generate_example},
+    {"entities", generate_entities},
+    {"points-to", generate_points_to},
+    {"type-chain", generate_type_chain},
+    {"congruence", generate_congruence},
 };
+
+static const struct workload GRAPHS = {.generate = generate_graph};
 
 struct command {
     int argc;
@@ -117,6 +140,8 @@ static const struct workload *find_workload(struct job *job, const char *name) {
     for (size_t i = 0; i < COUNT_OF(WORKLOADS); i++)
         if (strcmp(WORKLOADS[i].name, name) == 0)
             return &WORKLOADS[i];
+    if (find_graph_workload(name))
+        return &GRAPHS;
     job_throw(job, QUARRY_INPUT, "error: there is no workload '%s'; see quarry-gen --help", name);
 }
 
@@ -134,7 +159,8 @@ static void run(void *context) {
     if (optind + 1 != command->argc || !request->size || !command->output)
         job_throw(arena->job, QUARRY_INPUT,
                   "error: give one workload, --size and --output; see quarry-gen --help");
-    const struct workload *workload = find_workload(arena->job, command->argv[optind]);
+    request->workload = command->argv[optind];
+    const struct workload *workload = find_workload(arena->job, request->workload);
     if (request->hospitals.count && workload->generate != generate_doctors)
         job_throw(arena->job, QUARRY_INPUT, "error: --hospital is only for doctors");
     if ((request->rules.count || request->queries.count || request->schemas.count) &&

@@ -17,7 +17,7 @@ struct part;
 /* `path` must not exist, or be an empty directory. */
 struct scenario *scenario_create(struct arena *arena, struct team *team, const char *path);
 
-/* Writes FOLDER/NAME. */
+/* Appends to FOLDER/NAME. */
 void scenario_write_file(struct scenario *scenario, const char *folder, const char *name,
                          const char *text);
 

@@ -1,6 +1,8 @@
 """quarry-gen: its data has the promised shape, and quarry finds the answers that it should."""
 import collections
 import resource
+import shutil
+import statistics
 import subprocess
 from pathlib import Path
 
@@ -17,6 +19,23 @@ merged(?k, ?a1, ?c1), merged(?k, ?a2, ?c2) -> ?a1 = ?a2, ?c1 = ?c2 .
 EXCHANGE_QUERY = "both(?k, ?b, ?c) <- detail(?k, ?b), merged(?k, ?a, ?c) ."
 
 
+def successors(edges):
+    following = collections.defaultdict(set)
+    for source, target in edges:
+        following[source].add(target)
+    return following
+
+
+def reached(edges, start):
+    following = successors(edges)
+    seen, waiting = set(), [start]
+    while waiting:
+        new = following[waiting.pop()] - seen
+        seen |= new
+        waiting += new
+    return sorted((node,) for node in seen)
+
+
 class GeneratorTest(CommandTest):
     def generate(self, *arguments, status=0, **options):
         done = subprocess.run([GENERATOR, *map(str, arguments)], cwd=self.directory, text=True,
@@ -25,6 +44,7 @@ class GeneratorTest(CommandTest):
         return done.stderr
 
     def tables(self, *arguments):
+        shutil.rmtree(self.directory / "out", ignore_errors=True)
         self.generate(*arguments, "-o", "out")
         return {name.removesuffix(".csv").removeprefix("src_"): parse_rows(text)
                 for name, text in self.files("out/data").items()}
@@ -39,7 +59,9 @@ class GeneratorTest(CommandTest):
 
     def test_bytes_depend_on_the_seed_and_not_on_threads(self):
         for workload, size in ((["lubm"], 1), (["doctors"], 40_000), (["entities"], 5000),
-                               (self.exchange(), 20_000)):
+                               (self.exchange(), 20_000), (["closure-random"], 7000),
+                               (["closure-tree"], 20_000), (["triangles"], 20_000),
+                               (["points-to"], 20_000), (["congruence"], 20_000)):
             with self.subTest(workload[0]):
                 outputs = []
                 for threads, seed in (1, 0), (5, 0), (5, 1):
@@ -130,6 +152,74 @@ class GeneratorTest(CommandTest):
             {(email,) for record, email, _, _ in customers if owner[record] % 100 < 2}))
         self.assertEqual(answers["phonesOfOne.csv"], [("tel2-0",), ("tel2-1",), ("tel2-2",)])
         self.quarry("answer", "out", "--una", "--mode", "mat", status=3)
+
+    def test_closures_hold_every_path(self):
+        for workload, edge_count in ("closure-random", 120), ("closure-tree", 39):
+            edges = self.tables(workload, "-n", 40)["edge"]
+            self.assertEqual(len(edges), edge_count)
+            self.assertEqual(self.answers("out"), sorted(
+                (f"n{i}", node) for i in range(40) for node, in reached(edges, f"n{i}")))
+        self.assertEqual(len(set(self.tables("closure-grid", "-n", 40)["edge"])), 2 * 6 * 5)
+        self.assertEqual(len(self.answers("out")), (6 * 7 // 2) ** 2 - 6 * 6)
+
+    def test_same_generation_pairs_the_nodes_of_each_depth(self):
+        parent = {child: node for node, child in self.tables("same-generation", "-n", 60)["edge"]}
+        depth = {node: len(reached(parent.items(), node)) for node in parent}
+        self.assertEqual(self.answers("out"),
+                         sorted((x, y) for x in depth for y in depth if depth[x] == depth[y]))
+
+    def test_look_ups_reach_most_of_the_graph_however_they_are_written(self):
+        for workload in "lookup-left", "lookup-right", "lookup-double":
+            edges = self.tables(workload, "-n", 50)["edge"]
+            reverse = [edge[::-1] for edge in edges]
+            for query, expected in ("from", reached(edges, "n1")), ("to", reached(reverse, "n1")):
+                self.assertGreater(len(expected), 40)
+                self.assertEqual(self.answers("out", "-q", f"out/queries/{query}.txt"), expected)
+        self.tables("lookup-symmetric", "-n", 50)
+        self.assertEqual(self.answers("out"), reached(edges + reverse, "n1"))
+
+    def test_cycles_are_found_on_skewed_degrees(self):
+        for workload, length in ("triangles", 3), ("four-cycles", 4):
+            edges = self.tables(workload, "-n", 500)["edge"]
+            degrees = collections.Counter(source for source, _ in edges)
+            self.assertGreater(max(degrees.values()), 10 * statistics.median(degrees.values()))
+            following = successors(edges)
+            walks = set(edges)
+            for _ in range(length - 2):
+                walks = {(*walk, node) for walk in walks for node in following[walk[-1]]}
+            self.assertEqual(self.answers("out"),
+                             sorted(walk for walk in walks if walk[0] in following[walk[-1]]))
+
+    def test_points_to_follows_loads_and_stores(self):
+        tables = self.tables("points-to", "-n", 200)
+        pairs, known = set(tables["address"]), set()
+        while pairs != known:
+            known, targets = set(pairs), successors(pairs)
+            copies = (tables["assign"] + [(p, r) for p, q in tables["load"] for r in targets[q]]
+                      + [(r, q) for p, q in tables["store"] for r in targets[p]])
+            pairs |= {(p, x) for p, q in copies for x in targets[q]}
+        self.assertGreater(len(pairs), 2 * len(tables["address"]))
+        self.assertEqual(self.answers("out"), sorted(pairs))
+
+    def test_the_chain_of_types_reaches_its_end(self):
+        self.tables("type-chain", "-n", 260)
+        self.assertEqual(self.quarry("answer", "out", "--count", "--mode", "mat").stdout.split(),
+                         ["last,10", "types,2610"])
+
+    def test_congruence_merges_the_copies_of_terms_with_equal_leaves(self):
+        tables = self.tables("congruence", "-n", 20_000)
+        definitions = {term: (name, first, second)
+                       for name in "fg" for first, second, term in tables[name]}
+        stated = {right: left for left, right in tables["equal"]}
+        classes, shapes = {}, {}
+        for term in (f"{copy}{number}" for number in range(20_000) for copy in "ab"):
+            name, *arguments = definitions.get(term, [stated.get(term, term)])
+            classes[term] = shapes.setdefault((name, *map(classes.get, arguments)), len(shapes))
+        shared = ({classes[term] for term, in tables["left"]}
+                  & {classes[term] for term, in tables["right"]})
+        expected = sorted((term,) for term in classes if classes[term] in shared)
+        self.assertIn(len(expected), range(10_000, 40_000))
+        self.assertEqual(self.answers("out"), expected)
 
     def test_bad_usage_is_named(self):
         self.write("taken/mine.txt", "keep")
