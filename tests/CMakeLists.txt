@@ -8,7 +8,7 @@ target_compile_definitions(test_support PUBLIC SOURCE_DIRECTORY="${PROJECT_SOURC
 
 # Other C files beside the tests form an archive, of which each program takes what it uses.
 file(GLOB_RECURSE companion_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.c)
-list(FILTER companion_sources EXCLUDE REGEX "^(support|fuzz)/|(^|/)test_[^/]*$")
+list(FILTER companion_sources EXCLUDE REGEX "^(support|fuzz|released)/|(^|/)test_[^/]*$")
 target_sources(test_support PRIVATE ${companion_sources})
 
 # Each test_NAME.c is one program and one test.
@@ -30,6 +30,8 @@ foreach(script IN LISTS command_tests)
   set_tests_properties(cli_${name} PROPERTIES LABELS cli TIMEOUT 600
     ENVIRONMENT "QUARRY=${PROJECT_BINARY_DIR}/quarry;QUARRY_SANITIZE=${QUARRY_SANITIZE}")
 endforeach()
+
+add_subdirectory(released)
 
 # .ci/run runs the example against the installed library. Here it gets our warnings and lint.
 add_library(embedding_example OBJECT ${PROJECT_SOURCE_DIR}/examples/embedding/managers.c)
