@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from . import loading, paper, planner, scale, snapshot, threads
+from . import compare, loading, paper, planner, recursion, scale, snapshot, threads
 from .peers import comparison
 from .report import Report
 from .lab import BenchmarkError, Lab, positive
@@ -17,6 +17,8 @@ EXPERIMENTS = {
     "paper": paper,
     "threads": threads,
     "peers": comparison,
+    "recursion": recursion,
+    "compare": compare,
     "planner": planner,
     "snapshot": snapshot,
     "scale": scale,
@@ -35,8 +37,8 @@ def add_common_options(parser: argparse.ArgumentParser) -> None:
     add("--binaries", type=Path, metavar="DIR", default=BUILD,
         help="holds quarry and quarry-gen (default: build)")
     add("--repeats", type=positive, metavar="N", default=3,
-        help="runs of each measurement; the median counts, but in `threads` the fastest "
-             "(default: %(default)s)")
+        help="runs of each measurement; the median counts, but in `threads` and `compare` the "
+             "fastest (default: %(default)s)")
     add("-j", "--threads", type=positive, metavar="N", default=len(os.sched_getaffinity(0)),
         help="default: %(default)s")
     add("--timeout", type=positive, metavar="SECONDS", default=300,

@@ -1,6 +1,7 @@
 """What the parts of one experiment share: its options, its files and the answers seen so far."""
 
 import argparse
+import hashlib
 import shutil
 import sys
 from collections.abc import Callable, Iterable, Mapping
@@ -10,6 +11,10 @@ from typing import NamedTuple
 
 class BenchmarkError(Exception):
     """Ends the experiment with a message."""
+
+
+class Untranslatable(BenchmarkError):
+    """A scenario is beyond these scripts, or beyond a peer's language."""
 
 
 class Digest(NamedTuple):
@@ -30,6 +35,20 @@ def positive(text: str) -> int:
     if int(text) < 1:
         raise ValueError(text)
     return int(text)
+
+
+def executable(text: str) -> Path:
+    """Links are kept, since a virtual environment's Python is one."""
+    if found := shutil.which(text):
+        return Path(found).absolute()
+    raise argparse.ArgumentTypeError(f"{text} is not a program")
+
+
+def fingerprint(*parts: str | Path) -> str:
+    """Part of a name in the cache, which changes with these texts and files."""
+    words = [f"{part.resolve()} {part.stat().st_mtime}" if isinstance(part, Path) else part
+             for part in parts]
+    return hashlib.sha256(" ".join(words).encode()).hexdigest()[:12]
 
 
 def add_subset(parser: argparse.ArgumentParser, flag: str, names: Iterable[str]) -> None:

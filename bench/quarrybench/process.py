@@ -8,7 +8,7 @@ import subprocess
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
 
@@ -23,6 +23,7 @@ class Outcome:
     seconds: float
     peak_bytes: int
     directory: Path  # holds stdout, stderr, and whatever the program wrote to relative paths
+    stopped_after: float | None = field(default=None, kw_only=True)  # the time limit, if it was hit
 
     @property
     def time(self) -> float | None:
@@ -31,6 +32,10 @@ class Outcome:
     @property
     def status(self) -> str:
         return self.failure or "ok"
+
+    @property
+    def summary(self) -> str:
+        return self.failure or f"{self.seconds:.3f} s"
 
 
 def execute(command: Command) -> None:
@@ -79,7 +84,7 @@ def measure(lab: Lab, command: Command, timeout: float, rivals: Sequence[Command
         seconds = time.perf_counter() - start
         rival_code = next(filter(None, (other.wait() for other in others)), 0)
     if seconds >= timeout:
-        return Outcome(f"over {timeout:g} s", seconds, 0, directory)
+        return Outcome(f"over {timeout:g} s", seconds, 0, directory, stopped_after=timeout)
     peak = int((directory / "peak").read_text() or 0) * 1024
     if code == 0:
         failure = f"exit {rival_code} of a run beside it" if rival_code else None

@@ -41,6 +41,8 @@ def digest_file(path: Path) -> Digest:
 def run_once(lab: Lab, command: Command, rivals: Sequence[Command], timeout: float,
              to_files: bool) -> Run:
     run = Run(**vars(measure(lab, command, timeout + GRACE_SECONDS, rivals)))
+    if run.failure and run.seconds >= timeout:
+        run.failure, run.stopped_after = f"over {timeout:g} s", timeout
     if (run.directory / "stats.json").exists():
         run.stats = json.loads((run.directory / "stats.json").read_text())
     if to_files:
@@ -52,15 +54,15 @@ def run_once(lab: Lab, command: Command, rivals: Sequence[Command], timeout: flo
 
 def trial(lab: Lab, scenario: Scenario, mode: str = "auto", *, threads: int = 0,
           cpus: Sequence[int] = (), extra: Command = (), timeout: float = 0,
-          to_files: bool = True) -> Callable[[], Run]:
+          to_files: bool = True, binary: Path | None = None) -> Callable[[], Run]:
     """Makes one run each time it is called. Without `to_files`, the answers go to standard output,
     and no file is synced. With `cpus`, a copy runs on each of them at once, and the first counts."""
     options = lab.options
     timeout = timeout or options.timeout
     settings: Command = ["--mode", mode, "--threads", threads or options.threads, *extra]
-    label = " ".join(["quarry", *map(str, settings), *(["--una"] if scenario.una else [])])
+    label = " ".join([str(binary or "quarry"), *map(str, settings), *(["--una"] if scenario.una else [])])
     command: Command = [
-        lab.binary("quarry"), "answer", *scenario.arguments(), *settings,
+        binary or lab.binary("quarry"), "answer", *scenario.arguments(), *settings,
         "--timeout", timeout, "--max-memory", f"{options.max_memory}M", "--stats", "stats.json",
         *(["--output", "answers"] if to_files else [])]
     copies: list[Command] = [["taskset", "--cpu-list", cpu, *command] for cpu in cpus] or [command]
@@ -68,7 +70,7 @@ def trial(lab: Lab, scenario: Scenario, mode: str = "auto", *, threads: int = 0,
     def checked() -> Run:
         run = run_once(lab, copies[0], copies[1:], timeout, to_files)
         lab.require_agreement(scenario.name, label, run.answers)
-        say(f"{scenario.name}: {label}: {run.failure or f'{run.seconds:.3f} s'}")
+        say(f"{scenario.name}: {label}: {run.summary}")
         return run
 
     return checked

@@ -5,10 +5,14 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from .lab import BenchmarkError
+from .lab import Untranslatable
 
-TERM = r'\?\w+|"[^"\\]*"|[\w-]+'
-ATOM = re.compile(rf"(\w+)\s*\(([^()]*)\)|({TERM})\s*=\s*({TERM})")
+STRING = r'"(?!\?)[^"\\\n]*"'
+TERM = rf"(?:\?\w+|{STRING}|[\w-]+)"
+ATOM = re.compile(rf"(\w+)\s*\(\s*({TERM}(?:\s*,\s*{TERM})*)\s*\)|({TERM})\s*=\s*({TERM})")
+ATOMS = rf"(?:{ATOM.pattern})(?:\s*,\s*(?:{ATOM.pattern}))*"
+STATEMENT = re.compile(rf"\s*(?P<left>{ATOMS})\s*(?P<arrow>->|<-)\s*(?P<right>{ATOMS})\s*(?:\.|\Z)")
+COMMENT = re.compile(rf"({STRING})|#.*")
 EQUALITY = "="
 
 
@@ -34,9 +38,7 @@ def constants(atoms: Iterable[Atom]) -> list[str]:
     return [term for atom in atoms for term in atom.terms if not is_variable(term)]
 
 
-def parse_atoms(text: str, path: Path) -> tuple[Atom, ...]:
-    if ATOM.sub("", text).strip(", \t\n"):
-        raise BenchmarkError(f"{path}: the benchmark scripts cannot read '{text.strip()}'")
+def parse_atoms(text: str) -> tuple[Atom, ...]:
     return tuple(
         Atom(name or EQUALITY,
              tuple(term.strip('"') for term in re.findall(TERM, terms or f"{left},{right}")))
@@ -44,13 +46,16 @@ def parse_atoms(text: str, path: Path) -> tuple[Atom, ...]:
 
 
 def read_file(path: Path) -> Iterable[Rule]:
-    for statement in re.split(r"\.(?:\s+|$)", re.sub(r"(?m)^#.*", "", path.read_text())):
-        if "<-" in statement:
-            head, _, body = statement.partition("<-")
-        else:
-            body, _, head = statement.partition("->")
-        if statement.strip():
-            yield Rule(parse_atoms(head, path), parse_atoms(body, path))
+    text = COMMENT.sub(lambda match: match[1] or "", path.read_text()).rstrip()
+    position = 0
+    while position < len(text):
+        statement = STATEMENT.match(text, position)
+        if not statement:
+            line = text[position:].lstrip().partition("\n")[0]
+            raise Untranslatable(f"{path}: the benchmark scripts cannot read '{line}'")
+        position = statement.end()
+        left, right = parse_atoms(statement["left"]), parse_atoms(statement["right"])
+        yield Rule(left, right) if statement["arrow"] == "<-" else Rule(right, left)
 
 
 def read_rules(paths: Iterable[Path]) -> list[Rule]:

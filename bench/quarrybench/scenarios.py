@@ -3,12 +3,14 @@
 import csv
 import gzip
 import shutil
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from .process import Command, execute
 from .rules import constants, read_rules, variables
-from .lab import BenchmarkError, Lab
+from .lab import BenchmarkError, Lab, fingerprint
 
 IBENCH_ROWS = 10_000
 IBENCH_TITLES = {"stb": "STB-128", "ont": "Ontology-256"}
@@ -107,6 +109,40 @@ def self_contained(name: str, home: Path) -> Scenario:
 
 def entities(lab: Lab) -> Scenario:
     return self_contained("entities", generated(lab, "entities", "entities", "--size", 500_000))
+
+
+def seeded(lab: Lab, workload: str, size: int, seed: int) -> Scenario:
+    return self_contained(workload, generated(lab, f"{workload}-{size}-{seed}", workload,
+                                              "--size", size, "--seed", seed))
+
+
+def unpacked(lab: Lab, home: Path) -> Scenario:
+    """A scenario folder, with its gzipped data unpacked into the cache."""
+    data, rules, schema = home / "data", home / "dependencies", home / "schema"
+    files = sorted(data.iterdir())
+    if any(path.suffix == ".gz" for path in files):
+        data = lab.cached(f"{home.name}-{fingerprint(*files)}",
+                          lambda path: unpack(home / "data", path / "data")) / "data"
+    return Scenario(home.name, rules if rules.exists() else None,
+                    schema if schema.exists() else None, data, (home / "queries",), False)
+
+
+def in_folder(lab: Lab, folder: Path) -> dict[str, Callable[[], Scenario]]:
+    """The folder if it is a scenario, else the scenarios in it, by name."""
+    folder = folder.resolve()
+    for candidates in [folder], sorted(folder.iterdir()):
+        if homes := [home for home in candidates
+                     if (home / "data").is_dir() and (home / "queries").is_dir()]:
+            return {home.name: partial(unpacked, lab, home) for home in homes}
+    raise BenchmarkError(f"{folder} holds no scenario: a folder with data/ and queries/")
+
+
+def by_query_file(scenario: Scenario) -> list[Scenario]:
+    files = sorted(file for folder in scenario.queries for file in folder.iterdir())
+    if len(files) < 2:
+        return [scenario]
+    return [replace(scenario, name=f"{scenario.name}, {file.stem}", queries=(file,))
+            for file in files]
 
 
 def read_cases(path: Path) -> list[tuple[Scenario, list[str]]]:

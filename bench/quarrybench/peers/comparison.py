@@ -1,22 +1,22 @@
-"""Quarry side by side with gringo, and with Soufflé and VLog where their paths are given."""
+"""Quarry side by side with gringo, and with Soufflé, VLog and Nemo where their paths are given."""
 
 import argparse
 import shutil
 from collections.abc import Callable
-from pathlib import Path
 from typing import NamedTuple
 
 from .. import plots, scenarios
-from ..process import Outcome, measure, median_run
+from ..process import Outcome, median_run
 from ..quarry import answer
 from ..report import GIGABYTE, Report, Row, ratio
-from ..lab import BenchmarkError, Digest, Lab, add_size, add_subset, say
+from ..lab import BenchmarkError, Digest, Lab, add_size, add_subset, executable, say
 from .gringo import Gringo
-from .peer import Peer
+from .nemo import Nemo
+from .peer import Peer, measure_confined
 from .souffle import Souffle
 from .vlog import Vlog
 
-PEERS: dict[str, type[Peer]] = {"gringo": Gringo, "souffle": Souffle, "vlog": Vlog}
+PEERS: dict[str, type[Peer]] = {"gringo": Gringo, "souffle": Souffle, "vlog": Vlog, "nemo": Nemo}
 STATED_SIZE = 100
 
 
@@ -29,17 +29,11 @@ class Contest(NamedTuple):
 CONTESTS = {
     "lubm-10": Contest(lambda lab: scenarios.lubm(lab, 10), "auto", {"gringo": 20}),
     "lubm": Contest(lambda lab: scenarios.lubm(lab, lab.options.universities), "auto",
-                    {"souffle": 10, "vlog": None}),
+                    {"souffle": 10, "vlog": None, "nemo": None}),
     "stb": Contest(lambda lab: scenarios.ibench(lab, "stb"), "mat", {"vlog": 8}),
     "ont": Contest(lambda lab: scenarios.ibench(lab, "ont"), "mat", {"vlog": 10}),
     "doctors-1m": Contest(scenarios.doctors, "auto", {"vlog": None}),
 }
-
-
-def executable(text: str) -> Path:
-    if found := shutil.which(text):
-        return Path(found).resolve()
-    raise argparse.ArgumentTypeError(f"{text} is not a program")
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -58,11 +52,10 @@ def compare(ours: dict[str, Digest], theirs: dict[str, Digest]) -> str:
 
 def time_peer(lab: Lab, peer: Peer, ours: dict[str, Digest]) -> Outcome:
     options = lab.options
-    command = ["prlimit", f"--data={options.max_memory << 20}", "--core=0",
-               *map(str, peer.command())]
+    command = peer.command()
 
     def checked() -> Outcome:
-        outcome = measure(lab, command, options.timeout)
+        outcome = measure_confined(lab, command, options.timeout)
         if not outcome.failure:
             outcome.seconds -= peer.uncounted_seconds(outcome)
             if differences := compare(ours, peer.digests(outcome.directory)):
@@ -70,7 +63,7 @@ def time_peer(lab: Lab, peer: Peer, ours: dict[str, Digest]) -> Outcome:
         return outcome
 
     median = median_run(options.peer_repeats, checked)
-    say(f"{peer.scenario.name}: {peer.title}: {median.failure or f'{median.seconds:.3f} s'}")
+    say(f"{peer.scenario.name}: {peer.title}: {median.summary}")
     return median
 
 

@@ -6,10 +6,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
-from ..process import Command, Outcome
+from ..process import Command, Outcome, measure
 from ..rules import EQUALITY, Atom, Rule, constants, is_variable, read_rules, variables
 from ..scenarios import Scenario
-from ..lab import BenchmarkError, Digest, Lab
+from ..lab import Digest, Lab, Untranslatable
 
 
 class Peer(ABC):
@@ -43,6 +43,11 @@ class Peer(ABC):
 
     def digests(self, directory: Path) -> dict[str, Digest]:
         return {goal: digest_rows(self.answers(directory, goal)) for goal in self.goals}
+
+
+def measure_confined(lab: Lab, command: Command, timeout: float) -> Outcome:
+    return measure(lab, ["prlimit", f"--data={lab.options.max_memory << 20}", "--core=0", *command],
+                   timeout)
 
 
 def digest_rows(rows: Iterable[Sequence[str]]) -> Digest:
@@ -85,7 +90,7 @@ def skolemize(rules: Iterable[Rule], null: Callable[[int, list[str]], str]) -> I
     functions = 0
     for rule in rules:
         if any(atom.predicate == EQUALITY for atom in rule.head):
-            raise BenchmarkError("EGDs cannot be translated to a plain Skolemized program")
+            raise Untranslatable("EGDs cannot be translated to a plain Skolemized program")
         universal = variables(rule.body)
         frontier = [spell_term(term) for term in variables(rule.head) if term in universal]
         nulls = {}
