@@ -25,7 +25,7 @@ static struct atom separate_terms(struct singular_rule *rule, struct atom atom) 
     return atom;
 }
 
-static struct rule singularize_rule(struct arena *arena, struct rule rule) {
+struct rule singularize_rule(struct arena *arena, struct rule rule) {
     struct singular_rule singular = {.arena = arena,
                                      .variable_count = rule.variable_count,
                                      .taken = arena_array(arena, bool, rule.variable_count)};

@@ -11,4 +11,7 @@
 /* Adds no symbols, so rules and queries can be singularized apart. */
 struct program singularize(struct arena *arena, const struct program *program);
 
+/* The same for one rule, whose body has no function term. Its first atom stays first. */
+struct rule singularize_rule(struct arena *arena, struct rule rule);
+
 #endif

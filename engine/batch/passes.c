@@ -6,6 +6,8 @@
 #include "transforms/optimize/copies.h"
 #include "transforms/optimize/implied_atoms.h"
 #include "transforms/optimize/narrowing.h"
+#include "transforms/optimize/recursion/components.h"
+#include "transforms/optimize/recursion/transitivity.h"
 #include "transforms/optimize/simplify.h"
 #include "transforms/program/rules.h"
 #include "transforms/singularize.h"
@@ -28,6 +30,9 @@ struct pass {
     struct program (*run)(struct arena *arena, const struct program *program);
     struct program (*run_for_data)(struct arena *arena, const struct program *program,
                                    const size_t *stored_rows);
+
+    /* It mostly finds nothing and returns the very same rules, and then it is not reported. */
+    bool is_occasional;
 };
 
 /* The chase matches constants and function terms itself, so `auto` leaves them in the bodies. */
@@ -40,6 +45,9 @@ static const struct pass PASSES[] = {
 
     {"desingularize", STAGE_QUERY, RECIPE_AUTO_PLAIN, .run = desingularize},
     {"copies", STAGE_QUERY, AUTO, .run_for_data = alias_copies},
+    {"components", STAGE_QUERY, RECIPE_AUTO_PLAIN, .run = merge_components, .is_occasional = true},
+    {"transitivity", STAGE_QUERY, AUTO, .run_for_data = linearize_transitivity,
+     .is_occasional = true},
     {"stored", STAGE_QUERY, RECIPE_AUTO_MAGIC | RECIPE_PROOF, .run_for_data = separate_stored},
     {"columns", STAGE_QUERY, AUTO, .run_for_data = prune_columns},
     {"simplify", STAGE_QUERY, AUTO, .run = simplify},
@@ -90,9 +98,11 @@ void passes_run(struct transformation *transformation, enum stage stage, enum re
     for (const struct pass *pass = PASSES; pass < end; pass++) {
         if (pass->stage != stage || !(pass->recipes & recipe))
             continue;
+        const struct rule *before = program->rules.items;
         *program = pass->run ? pass->run(arena, program)
                              : pass->run_for_data(arena, program, transformation->stored_rows);
-        count(transformation, pass, program->rules.count);
+        if (!pass->is_occasional || program->rules.items != before)
+            count(transformation, pass, program->rules.count);
     }
 }
 

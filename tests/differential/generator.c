@@ -7,6 +7,9 @@
 
 enum { NO_TERM = UINT8_MAX, POSITION_COUNT = PREDICATE_COUNT * MOST_ARGUMENTS };
 
+/* Few values and facts make joins likely. */
+enum { USED_CONSTANTS = 10, MOST_USED_FACTS = 48 };
+
 enum flavour { WITHOUT_EGDS, KEEPS_UNA, BREAKS_UNA };
 
 struct generator {
@@ -42,7 +45,7 @@ static bool chance(struct generator *generator, int percent) {
 /* Now and then one that the data lacks. */
 static uint8_t some_constant(struct generator *generator) {
     int count = generator->constant_count + chance(generator, 10);
-    return (uint8_t)((generator->first_constant + below(generator, count)) % CONSTANT_COUNT);
+    return (uint8_t)((generator->first_constant + below(generator, count)) % USED_CONSTANTS);
 }
 
 static uint8_t new_variable(struct generator *generator, int witness) {
@@ -66,7 +69,7 @@ static void add_facts(struct generator *generator) {
     struct scenario *scenario = generator->scenario;
     int null_percent = chance(generator, 35) ? 15 : 0, next_blank = FIRST_BLANK;
     int stored_count = 1 + below(generator, generator->predicate_count);
-    int wanted = 3 + below(generator, chance(generator, 20) ? MOST_FACTS - 2 : 12);
+    int wanted = 3 + below(generator, chance(generator, 20) ? MOST_USED_FACTS - 2 : 12);
     while (scenario->fact_count < wanted) {
         struct literal fact = some_literal(generator);
         if (fact.predicate >= stored_count)
@@ -94,9 +97,9 @@ static uint8_t variable_for(struct generator *generator, int value) {
 
 static uint8_t generalize(struct generator *generator, int value) {
     if (chance(generator, 12))
-        for (int i = 0, start = below(generator, CONSTANT_COUNT); i < CONSTANT_COUNT; i++)
-            if (generator->model.equal[(start + i) % CONSTANT_COUNT][value])
-                return (uint8_t)((start + i) % CONSTANT_COUNT);
+        for (int i = 0, start = below(generator, USED_CONSTANTS); i < USED_CONSTANTS; i++)
+            if (generator->model.equal[(start + i) % USED_CONSTANTS][value])
+                return (uint8_t)((start + i) % USED_CONSTANTS);
     uint8_t variable = variable_for(generator, value);
     return variable != NO_TERM && chance(generator, 75) ? variable : new_variable(generator, value);
 }
@@ -325,8 +328,8 @@ static void draft_scenario(struct generator *generator) {
     struct scenario *scenario = generator->scenario;
     *scenario = (struct scenario){0};
     generator->predicate_count = 3 + below(generator, PREDICATE_COUNT - 2);
-    generator->first_constant = below(generator, CONSTANT_COUNT);
-    generator->constant_count = 3 + below(generator, CONSTANT_COUNT - 3);
+    generator->first_constant = below(generator, USED_CONSTANTS);
+    generator->constant_count = 3 + below(generator, USED_CONSTANTS - 3);
     for (int i = 0; i < generator->predicate_count; i++)
         generator->arities[i] = arities[below(generator, sizeof arities)];
     add_facts(generator);

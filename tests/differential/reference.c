@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-enum { UNBOUND = UINT8_MAX, MOST_STEPS = 40000 };
+enum { UNBOUND = UINT8_MAX, SMALL_MODEL_FACTS = 300, SMALL_STEPS = 12000, LARGE_STEPS = 1500000 };
 
 struct assignment {
     uint8_t values[MOST_VARIABLES];
@@ -13,12 +13,16 @@ struct search {
     const struct scenario *scenario;
     const struct clause *clause;
     void (*on_match)(struct search *search, struct assignment assignment);
-    long steps; /* above MOST_STEPS, the search has given up */
+    long steps_left; /* below 0, the search has given up */
 
     struct reference *growing;
     bool with_egds, changed;
     struct verdict *verdict;
 };
+
+static long steps_for(const struct scenario *scenario) {
+    return scenario->is_large ? LARGE_STEPS : SMALL_STEPS;
+}
 
 static int value_of(const struct assignment *assignment, int term) {
     return is_variable(term) ? assignment->values[term - FIRST_VARIABLE] : term;
@@ -60,11 +64,11 @@ static void match_from(struct search *search, int position, struct assignment as
         match_from(search, position + 1, assignment);
         return;
     }
-    for (int i = 0; i < search->model->fact_count && ++search->steps <= MOST_STEPS; i++) {
-        if (search->model->facts[i].predicate != pattern->predicate)
-            continue;
+    const struct reference *model = search->model;
+    for (int link = model->firsts[pattern->predicate]; link && --search->steps_left >= 0;
+         link = model->nexts[link - 1]) {
         struct assignment extended = assignment;
-        if (unify(search->model, &extended, pattern, &search->model->facts[i]))
+        if (unify(model, &extended, pattern, &model->facts[link - 1]))
             match_from(search, position + 1, extended);
     }
 }
@@ -81,14 +85,21 @@ static void match_clauses(struct search *search, bool rules) {
 
 static void add_fact(struct search *search, struct literal fact) {
     struct reference *model = search->growing;
-    for (int i = 0; i < model->fact_count; i++)
-        if (model->facts[i].predicate == fact.predicate &&
-            unify(model, &(struct assignment){0}, &fact, &model->facts[i]))
+    struct assignment none = {0};
+    for (int link = model->firsts[fact.predicate]; link; link = model->nexts[link - 1]) {
+        search->steps_left -= search->scenario->is_large && link % 4 == 0;
+        if (unify(model, &none, &fact, &model->facts[link - 1]))
             return;
-    if (model->fact_count == MOST_MODEL_FACTS)
-        search->steps = MOST_STEPS + 1;
-    else
-        model->facts[model->fact_count++] = fact;
+    }
+    if (model->fact_count == (search->scenario->is_large ? MOST_MODEL_FACTS : SMALL_MODEL_FACTS)) {
+        search->steps_left = -1;
+        return;
+    }
+    model->facts[model->fact_count++] = fact;
+    uint16_t *last = &model->lasts[fact.predicate];
+    *(*last ? &model->nexts[*last - 1] : &model->firsts[fact.predicate]) =
+        (uint16_t)model->fact_count;
+    *last = (uint16_t)model->fact_count;
     search->changed = true;
 }
 
@@ -112,7 +123,7 @@ static uint8_t skolem_term(struct search *search, const struct invention *invent
            memcmp(&model->inventions[term], invention, sizeof *invention) != 0)
         term++;
     if (term == MOST_TERMS) {
-        search->steps = MOST_STEPS + 1;
+        search->steps_left = -1;
         return 0;
     }
     if (term == model->term_count)
@@ -146,6 +157,7 @@ bool reference_chase(struct reference *model, const struct scenario *scenario, b
     struct search search = {.model = model,
                             .scenario = scenario,
                             .on_match = apply_rule,
+                            .steps_left = steps_for(scenario),
                             .growing = model,
                             .with_egds = with_egds};
     *model = (struct reference){.term_count = VALUE_COUNT};
@@ -156,8 +168,8 @@ bool reference_chase(struct reference *model, const struct scenario *scenario, b
     do {
         search.changed = false;
         match_clauses(&search, true);
-    } while (search.changed && search.steps <= MOST_STEPS);
-    return search.steps <= MOST_STEPS;
+    } while (search.changed && search.steps_left >= 0);
+    return search.steps_left >= 0;
 }
 
 /* Notes every row of constants that are equal to the outputs from `column` down. */
@@ -166,7 +178,7 @@ static void note_rows(struct search *search, const struct assignment *assignment
     const struct literal *head = search->clause->head;
     if (column < 0) {
         search->verdict->answers[head->predicate][row] = true;
-        search->steps++;
+        search->steps_left--;
         return;
     }
     for (int constant = 0; constant < CONSTANT_COUNT; constant++)
@@ -191,11 +203,14 @@ bool reference_has_clash(const struct reference *model) {
 
 bool reference_judge(const struct reference *model, const struct scenario *scenario,
                      struct verdict *verdict) {
-    struct search search = {
-        .model = model, .scenario = scenario, .on_match = note_match, .verdict = verdict};
+    struct search search = {.model = model,
+                            .scenario = scenario,
+                            .on_match = note_match,
+                            .steps_left = steps_for(scenario),
+                            .verdict = verdict};
     *verdict = (struct verdict){.clash = reference_has_clash(model)};
     match_clauses(&search, false);
-    return search.steps <= MOST_STEPS;
+    return search.steps_left >= 0;
 }
 
 bool reference_solve(const struct scenario *scenario, struct verdict *verdict) {

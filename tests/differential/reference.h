@@ -8,8 +8,8 @@
 #include "tests/differential/scenario.h"
 
 enum {
-    MOST_TERMS = 100,
-    MOST_MODEL_FACTS = 300,
+    MOST_TERMS = 120,
+    MOST_MODEL_FACTS = 2000,
     MOST_OUTPUTS = 3,
     ROW_COUNT = CONSTANT_COUNT * CONSTANT_COUNT * CONSTANT_COUNT
 };
@@ -23,6 +23,8 @@ struct invention {
 struct reference {
     int fact_count, term_count;
     struct literal facts[MOST_MODEL_FACTS];
+    /* Each predicate's facts as a list, in order. Links count from 1, and 0 is the end. */
+    uint16_t firsts[PREDICATE_COUNT], lasts[PREDICATE_COUNT], nexts[MOST_MODEL_FACTS];
     struct invention inventions[MOST_TERMS];
     bool equal[MOST_TERMS][MOST_TERMS];
 };

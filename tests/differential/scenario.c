@@ -21,9 +21,10 @@ const struct literal *scenario_query(const struct scenario *scenario, int number
 }
 
 const char *value_name(int value) {
-    static const char *const names[VALUE_COUNT] = {"a",   "b",   "c",   "d",   "e",   "f",
-                                                   "7",   "007", "-3",  "2nd", "_:l", "_:m",
-                                                   "_:n", "_:w", "_:x", "_:y", "_:z"};
+    static const char *const names[VALUE_COUNT] = {
+        "a",   "b",   "c",   "d",   "e",   "f",   "7",   "007", "-3",  "2nd", "n10", "n11", "n12",
+        "n13", "n14", "n15", "n16", "n17", "n18", "n19", "n20", "n21", "n22", "n23", "n24", "n25",
+        "n26", "n27", "n28", "n29", "_:l", "_:m", "_:n", "_:w", "_:x", "_:y", "_:z"};
     return names[value];
 }
 

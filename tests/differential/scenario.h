@@ -11,7 +11,7 @@ enum {
     PREDICATE_COUNT = 8,
     EQUALS = PREDICATE_COUNT,
     MOST_ARGUMENTS = 4,
-    MOST_FACTS = 48,
+    MOST_FACTS = 200,
     MOST_CLAUSES = 32,
     MOST_BODY_ATOMS = 12,
     MOST_HEAD_ATOMS = 3,
@@ -21,7 +21,7 @@ enum {
 
 /* A term is a value or a variable. The values are the constants, then the data's labelled nulls,
  * then nulls that occur once, which CSV writes as empty cells. */
-enum { CONSTANT_COUNT = 10, FIRST_BLANK = 13, VALUE_COUNT = 17, FIRST_VARIABLE = 128 };
+enum { CONSTANT_COUNT = 30, FIRST_BLANK = 33, VALUE_COUNT = 37, FIRST_VARIABLE = 128 };
 
 struct literal {
     uint8_t predicate, arity;
@@ -41,6 +41,7 @@ struct scenario {
     int fact_count, clause_count;
     struct literal facts[MOST_FACTS];
     struct clause clauses[MOST_CLAUSES]; /* the queries come last */
+    bool is_large;                       /* the reference works longer on it before it gives up */
 };
 
 static inline bool is_variable(int term) {

@@ -8,6 +8,7 @@
 
 #include "tests/differential/generator.h"
 #include "tests/differential/proof_checker.h"
+#include "tests/differential/recursive_generator.h"
 #include "tests/differential/trial.h"
 #include "tests/support/fixture.h"
 
@@ -168,6 +169,24 @@ static void examine_consistency(struct examination *examination, bool una) {
     inputs_free(&inputs);
 }
 
+static void examine_scenario(struct examination *examination) {
+    for (int query = 0; scenario_query(&examination->scenario, query); query++)
+        examine_query(examination, *scenario_query(&examination->scenario, query));
+    examine_consistency(examination, false);
+    examine_consistency(examination, true);
+}
+
+static void recursive_programs_have_proofs(void **state) {
+    (void)state;
+    struct seeds seeds = seeds_to_test(DEFAULT_CASES / 2);
+    struct examination examination = {0};
+    for (examination.seed = seeds.begin; examination.seed < seeds.end; examination.seed++) {
+        examination.random = ~examination.seed;
+        generate_recursive(examination.seed, &examination.scenario, &examination.verdict);
+        examine_scenario(&examination);
+    }
+}
+
 static void proofs_replay_and_forgeries_do_not(void **state) {
     (void)state;
     struct seeds seeds = seeds_to_test(DEFAULT_CASES);
@@ -175,10 +194,7 @@ static void proofs_replay_and_forgeries_do_not(void **state) {
     for (examination.seed = seeds.begin; examination.seed < seeds.end; examination.seed++) {
         examination.random = ~examination.seed;
         generate(examination.seed, &examination.scenario, &examination.verdict);
-        for (int query = 0; scenario_query(&examination.scenario, query); query++)
-            examine_query(&examination, *scenario_query(&examination.scenario, query));
-        examine_consistency(&examination, false);
-        examine_consistency(&examination, true);
+        examine_scenario(&examination);
     }
     if (seeds.end - seeds.begin < DEFAULT_CASES)
         return;
@@ -199,7 +215,8 @@ static void congruence_replays_too(void **state) {
                       {CLAUSE_RULE, 1, 1, {{1, 2, {A, Y}}}, {{2, 1, {Y}}}},
                       {CLAUSE_RULE, 1, 1, {{1, 2, {B, Y}}}, {{3, 1, {Y}}}},
                       {CLAUSE_RULE, 2, 1, {{2, 1, {X}}, {3, 1, {Y}}}, {{EQUALS, 2, {A, B}}}},
-                      {CLAUSE_QUERY, 2, 1, {{2, 1, {X}}, {3, 1, {X}}}, {{0, 0, {0}}}}}}};
+                      {CLAUSE_QUERY, 2, 1, {{2, 1, {X}}, {3, 1, {X}}}, {{0, 0, {0}}}}},
+                     false}};
     assert_true(reference_solve(&examination.scenario, &examination.verdict));
     for (int i = 0; i < REPEATS; i++)
         examine_query(&examination, *scenario_query(&examination.scenario, 0));
@@ -208,6 +225,7 @@ static void congruence_replays_too(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(congruence_replays_too),
+                                       cmocka_unit_test(recursive_programs_have_proofs),
                                        cmocka_unit_test(proofs_replay_and_forgeries_do_not)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

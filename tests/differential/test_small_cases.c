@@ -63,8 +63,10 @@ static void run_case(void **state) {
         for (int threads = 0; threads < THREAD_CHOICES; threads++)
             for (int divisor = 0; divisor < DIVISOR_CHOICES; divisor += DIVISOR_CHOICES - 1)
                 for (int una = 0; una <= small->una; una++)
-                    expect_answers(small, &(struct trial){MODES[mode], THREADS[threads],
-                                                          DIVISORS[divisor], una, false});
+                    expect_answers(small, &(struct trial){.mode = MODES[mode],
+                                                          .threads = THREADS[threads],
+                                                          .divisor = DIVISORS[divisor],
+                                                          .una = una});
 }
 
 int main(void) {

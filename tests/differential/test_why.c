@@ -83,7 +83,9 @@ static void each_format_escapes_what_it_must(void **state) {
 /* The chase rewrites all three facts to one. */
 static void facts_are_cited_as_they_were_written(void **state) {
     (void)state;
-    expect_why((struct inputs){"p0(?x,?y) -> ?x = ?y .", "q() <- a = d .", {"a,b\nc,b\nc,d\n"}},
+    expect_why((struct inputs){.rules = "p0(?x,?y) -> ?x = ?y .",
+                               .queries = "q() <- a = d .",
+                               .tables = {"a,b\nc,b\nc,d\n"}},
                NULL, "text", true,
                "q()  by the query at queries.txt:1\n"
                "└─ a = d  by this chain\n"
@@ -99,10 +101,12 @@ static void facts_are_cited_as_they_were_written(void **state) {
 
 static void empty_cells_are_told_apart(void **state) {
     (void)state;
-    expect_why((struct inputs){"", "q(?x) <- p0(?x,?y,?z) .", {"a,,\n"}}, "a", "text", true,
-               "q(a)  by the query at queries.txt:1\n"
-               "└─ p0(a, _:(empty cell 1), _:(empty cell 2))  given\n\n"
-               "queries.txt:1  q(?x) <- p0(?x, ?y, ?z) .\n");
+    expect_why(
+        (struct inputs){.rules = "", .queries = "q(?x) <- p0(?x,?y,?z) .", .tables = {"a,,\n"}},
+        "a", "text", true,
+        "q(a)  by the query at queries.txt:1\n"
+        "└─ p0(a, _:(empty cell 1), _:(empty cell 2))  given\n\n"
+        "queries.txt:1  q(?x) <- p0(?x, ?y, ?z) .\n");
 }
 
 static void a_check_proves_clashes_and_violations(void **state) {
@@ -142,8 +146,9 @@ static size_t count_on_path(const char *rules, int length, const char *format, c
         fprintf(page.out, "%d,%d\n", i, i + 1);
     char *edges = page_close(&page), row[16];
     snprintf(row, sizeof row, "%d", length);
-    struct outcome outcome =
-        trial_why(&PLAIN, &(struct inputs){rules, "q(?x) <- r(?x) .", {edges}}, ROW(row), format);
+    struct outcome outcome = trial_why(
+        &PLAIN, &(struct inputs){.rules = rules, .queries = "q(?x) <- r(?x) .", .tables = {edges}},
+        ROW(row), format);
     assert_true(outcome.proved);
     assert_in_range(strlen(outcome.text), 1, (size_t)length * MOST_BYTES_FOR_AN_EDGE);
     size_t count = occurrences(outcome.text, part);

@@ -13,8 +13,10 @@ const char *const DIVISORS[DIVISOR_CHOICES] = {"1", "64", "4096", "4294967295"};
 struct trial trial_draw(uint64_t *random, const char *mode, bool una) {
     const char *drawn = THREADS[random_below(random, THREAD_CHOICES)];
     const char *fixed = getenv("QUARRY_THREADS");
-    return (struct trial){mode, fixed ? fixed : drawn,
-                          DIVISORS[random_below(random, DIVISOR_CHOICES)], una, false};
+    return (struct trial){.mode = mode,
+                          .threads = fixed ? fixed : drawn,
+                          .divisor = DIVISORS[random_below(random, DIVISOR_CHOICES)],
+                          .una = una};
 }
 
 FILE *page_open(struct page *page) {
@@ -98,6 +100,11 @@ static void add_input(const struct subject *subject, quarry_part kind, const cha
         require(subject, quarry_add_text(subject->base, kind, name, text, strlen(text)));
 }
 
+static void note_explanation(void *out, quarry_message_kind kind, const char *text) {
+    if (kind == QUARRY_EXPLANATION)
+        fprintf(out, "%s\n", text);
+}
+
 static struct subject subject_open(const struct trial *trial, const struct inputs *inputs) {
     struct subject subject = {quarry_create(), NULL};
     assert_non_null(subject.base);
@@ -105,6 +112,12 @@ static struct subject subject_open(const struct trial *trial, const struct input
     set_option(&subject, "threads", trial->threads);
     set_option(&subject, "test-grain-divisor", trial->divisor);
     set_option(&subject, "una", trial->una ? "yes" : NULL);
+    set_option(&subject, "max-facts", trial->max_facts);
+    set_option(&subject, "explain", trial->explanations ? "yes" : NULL);
+    if (trial->explanations)
+        quarry_watch(subject.base, NULL, note_explanation, trial->explanations);
+    if (inputs->directory)
+        require(&subject, quarry_add_file(subject.base, QUARRY_DATA, inputs->directory));
     add_input(&subject, QUARRY_RULES, "rules.txt", inputs->rules);
     for (int i = 0; i < PREDICATE_COUNT; i++)
         add_input(&subject, QUARRY_DATA, (char[]){'p', (char)('0' + i), '.', 'c', 's', 'v', '\0'},
@@ -152,6 +165,19 @@ struct outcome trial_answer(const struct trial *trial, const struct inputs *inpu
     return outcome;
 }
 
+struct outcome trial_answer_from_model(const struct trial *trial, const struct inputs *inputs,
+                                       const char *directory) {
+    struct trial whole = *trial;
+    whole.loads_lazily = false;
+    struct subject subject = subject_open(&whole, inputs);
+    struct outcome outcome = subject_close(&subject, quarry_chase(subject.batch, directory), NULL);
+    if (outcome.status != QUARRY_OK)
+        return outcome;
+    free(outcome.text);
+    return trial_answer(&whole,
+                        &(struct inputs){.queries = inputs->queries, .directory = directory});
+}
+
 struct outcome trial_why(const struct trial *trial, const struct inputs *inputs,
                          const char *const *row, const char *format) {
     struct subject subject = subject_open(trial, inputs);
@@ -177,7 +203,8 @@ struct outcome trial_check(const struct trial *trial, const struct inputs *input
 }
 
 void trial_print(FILE *out, const struct trial *trial) {
-    fprintf(out, "mode %s, %s threads, grain divisor %s, %s UNA, loading %s\n",
+    fprintf(out, "mode %s, %s threads, grain divisor %s, %s UNA, loading %s, at most %s facts\n",
             trial->mode ? trial->mode : "auto", trial->threads, trial->divisor,
-            trial->una ? "with" : "without", trial->loads_lazily ? "what is needed" : "everything");
+            trial->una ? "with" : "without", trial->loads_lazily ? "what is needed" : "everything",
+            trial->max_facts ? trial->max_facts : "any");
 }

@@ -17,15 +17,18 @@ extern const char *const DIVISORS[DIVISOR_CHOICES];
 struct trial {
     const char *mode, *threads, *divisor; /* NULL for the default */
     bool una;
-    bool loads_lazily; /* only what the batch needs */
+    bool loads_lazily;     /* only what the batch needs */
+    const char *max_facts; /* NULL for no limit */
+    FILE *explanations;    /* gets what `explain` says; may be NULL */
 };
 
 /* Draws the threads and the divisor. QUARRY_THREADS, if it is set, fixes the former. */
 struct trial trial_draw(uint64_t *random, const char *mode, bool una);
 
-/* Read as rules.txt, queries.txt and p0.csv, p1.csv... Only the rules are required. */
+/* Read as rules.txt, queries.txt and p0.csv, p1.csv... Any may be NULL. */
 struct inputs {
     const char *rules, *queries, *tables[PREDICATE_COUNT];
+    const char *directory; /* of more data */
 };
 
 /* `as_csv` moves the facts that have arguments from the rules to tables. */
@@ -40,6 +43,10 @@ struct outcome {
 
 /* The text has a line "QUERY,VALUE,..." for each answer, sorted. */
 struct outcome trial_answer(const struct trial *trial, const struct inputs *inputs);
+
+/* The same, but from the model that the engine exports, read back without the rules. */
+struct outcome trial_answer_from_model(const struct trial *trial, const struct inputs *inputs,
+                                       const char *directory);
 
 /* The row ends in NULL. */
 struct outcome trial_why(const struct trial *trial, const struct inputs *inputs,

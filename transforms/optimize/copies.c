@@ -108,14 +108,9 @@ static struct atom read_copy(void *context, const struct atom *atom) {
 }
 
 static struct rule copy_rule(struct arena *arena, const struct rule *like, predicate_id copy) {
-    uint32_t arity = like->head->arity;
-    struct term *terms = arena_array(arena, struct term, arity);
-    for (uint32_t i = 0; i < arity; i++)
-        terms[i] = term_variable(i);
-    struct atom *stored = arena_new(arena, struct atom);
-    *stored = (struct atom){like->head->predicate, arity, terms};
-    struct rule rule = {.body = stored, .body_count = 1, .variable_count = arity};
-    return rule_with_head(arena, rule, (struct atom){copy, arity, terms});
+    struct atom stored = atom_of_variables(arena, like->head->predicate, like->head->arity);
+    return rule_between(arena, (struct rule){.variable_count = stored.arity}, stored,
+                        (struct atom){copy, stored.arity, stored.terms});
 }
 
 struct program separate_stored(struct arena *arena, const struct program *program,

@@ -123,9 +123,7 @@ static struct rule drop_redundant_atoms(struct arena *arena, struct arena *scrat
                                         struct rule rule) {
     if (rule.body_count < 2)
         return rule;
-    uint32_t *counts = count_occurrences(scratch, &rule, rule.body, rule.body_count);
-    for (struct occurrences at = occurrences_in(rule.head, 1); occurrences_next(&at);)
-        counts[at.variable]++;
+    uint32_t *counts = count_in_rule(scratch, &rule);
     struct buckets peers = buckets_create(scratch, rule.body_count);
     for (uint32_t i = rule.body_count; i-- > 0;)
         buckets_add(scratch, &peers, rule.body[i].predicate, i);

@@ -10,6 +10,14 @@ uint32_t *count_occurrences(struct arena *arena, const struct rule *rule, const 
     return counts;
 }
 
+uint32_t *count_in_rule(struct arena *arena, const struct rule *rule) {
+    uint32_t *counts = count_occurrences(arena, rule, rule->body, rule->body_count);
+    for (struct occurrences at = occurrences_in(rule->head, rule->head_count);
+         occurrences_next(&at);)
+        counts[at.variable]++;
+    return counts;
+}
+
 void flag_constants(bool *flags, const struct atom *atoms, uint32_t count) {
     for (uint32_t i = 0; i < count; i++)
         for (uint32_t column = 0; column < atoms[i].arity; column++)
@@ -63,6 +71,21 @@ struct atom atom_project(struct arena *arena, const struct atom *atom, predicate
     return (struct atom){predicate, arity, terms};
 }
 
+struct atom atom_with_term(struct arena *arena, struct atom atom, uint32_t column,
+                           struct term term) {
+    struct term *terms = arena_copy(arena, atom.terms, atom.arity, sizeof *terms);
+    terms[column] = term;
+    atom.terms = terms;
+    return atom;
+}
+
+struct atom atom_of_variables(struct arena *arena, predicate_id predicate, uint32_t arity) {
+    struct term *terms = arena_array(arena, struct term, arity);
+    for (uint32_t i = 0; i < arity; i++)
+        terms[i] = term_variable(i);
+    return (struct atom){predicate, arity, terms};
+}
+
 void atoms_append(struct arena *arena, atom_list *list, const struct atom *atoms, size_t count) {
     for (size_t i = 0; i < count; i++)
         vector_push(arena, list, atoms[i]);
@@ -100,6 +123,22 @@ struct rule rule_with_body(struct rule rule, const atom_list *body) {
     return rule;
 }
 
+struct rule rule_with_first_atom(struct arena *arena, struct rule rule, struct atom atom) {
+    struct atom *body = arena_array(arena, struct atom, rule.body_count + 1);
+    body[0] = atom;
+    for (uint32_t i = 0; i < rule.body_count; i++)
+        body[i + 1] = rule.body[i];
+    rule.body = body;
+    rule.body_count++;
+    return rule;
+}
+
+struct rule rule_between(struct arena *arena, struct rule source, struct atom body,
+                         struct atom head) {
+    source.body_count = 0;
+    return rule_with_head(arena, rule_with_first_atom(arena, source, body), head);
+}
+
 struct rule rule_without_atoms(struct arena *arena, struct rule rule, const bool *dropped) {
     if (!memchr(dropped, true, rule.body_count))
         return rule;
@@ -125,6 +164,20 @@ void rule_extend_variables(struct arena *arena, struct rule *rule, uint32_t coun
             memcpy(names, rule->variable_names, rule->variable_count * sizeof *names);
     }
     rule->variable_count = count;
+}
+
+struct term rule_add_variable(struct arena *arena, struct rule *rule) {
+    rule_extend_variables(arena, rule, rule->variable_count + 1);
+    return term_variable(rule->variable_count - 1);
+}
+
+bool rule_equates_variables(const struct rule *rule) {
+    for (uint32_t i = 0; i < rule->body_count; i++) {
+        struct occurrences at = occurrences_in(&rule->body[i], 1);
+        if (atom_is_equality(&rule->body[i]) && occurrences_next(&at))
+            return true;
+    }
+    return false;
 }
 
 uint32_t *number_columns(struct arena *arena, const struct signature *signature, uint32_t first) {

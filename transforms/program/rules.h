@@ -53,6 +53,9 @@ static inline bool occurrences_next(struct occurrences *at) {
 uint32_t *count_occurrences(struct arena *arena, const struct rule *rule, const struct atom *atoms,
                             uint32_t count);
 
+/* The same in the head and the body together. */
+uint32_t *count_in_rule(struct arena *arena, const struct rule *rule);
+
 /* Sets the flag of each constant that is an argument of the atoms. */
 void flag_constants(bool *flags, const struct atom *atoms, uint32_t count);
 
@@ -75,6 +78,13 @@ struct atom atom_create(struct arena *arena, predicate_id predicate, const struc
 struct atom atom_project(struct arena *arena, const struct atom *atom, predicate_id predicate,
                          const bool *chosen);
 
+/* The atom with another term in one column. */
+struct atom atom_with_term(struct arena *arena, struct atom atom, uint32_t column,
+                           struct term term);
+
+/* The atom whose nth term is variable n. */
+struct atom atom_of_variables(struct arena *arena, predicate_id predicate, uint32_t arity);
+
 void atoms_append(struct arena *arena, atom_list *list, const struct atom *atoms, size_t count);
 
 /* A copy of the atoms with image[v] in place of each variable v. */
@@ -85,6 +95,13 @@ struct atom *atoms_substitute(struct arena *arena, const struct atom *atoms, siz
 struct rule rule_with_head(struct arena *arena, struct rule rule, struct atom head);
 struct rule rule_with_body(struct rule rule, const atom_list *body);
 
+/* The rule with one more body atom, before the others. */
+struct rule rule_with_first_atom(struct arena *arena, struct rule rule, struct atom atom);
+
+/* The rule `body -> head`, at the place of `source` and over its variables. */
+struct rule rule_between(struct arena *arena, struct rule source, struct atom body,
+                         struct atom head);
+
 /* The rule without the body atoms that are flagged. If none is, it keeps its very body. */
 struct rule rule_without_atoms(struct arena *arena, struct rule rule, const bool *dropped);
 
@@ -93,6 +110,12 @@ rule_list rules_join(struct arena *arena, const rule_list *first, const rule_lis
 
 /* Makes room for variables up to `count`. The new ones have no names. */
 void rule_extend_variables(struct arena *arena, struct rule *rule, uint32_t count);
+
+/* Makes room for one more variable, and returns it. */
+struct term rule_add_variable(struct arena *arena, struct rule *rule);
+
+/* Whether the body has an equality that desingularization would remove. */
+bool rule_equates_variables(const struct rule *rule);
 
 /* Whether a rule has the very body of another, as the rules of one TGD do. A pass that rewrites it
  * once for all of them stays linear. */
