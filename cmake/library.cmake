@@ -7,13 +7,15 @@ include(GNUInstallDirs)
 
 find_package(OpenMP REQUIRED COMPONENTS C)
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(QUARRY_LIBRARIES REQUIRED IMPORTED_TARGET hwloc zlib libzstd serd-0 libxxhash)
+pkg_check_modules(QUARRY_LIBRARIES REQUIRED IMPORTED_TARGET
+  hwloc zlib libzstd liblzma serd-0 libxxhash)
+find_package(BZip2 REQUIRED)
 
 file(GLOB_RECURSE engine_sources CONFIGURE_DEPENDS
   base/*.c parallel/*.c storage/*.c transforms/*.c engine/*.c)
 add_library(quarry_objects OBJECT ${engine_sources})
 target_include_directories(quarry_objects PUBLIC ${PROJECT_SOURCE_DIR} include)
-target_link_libraries(quarry_objects PUBLIC PkgConfig::QUARRY_LIBRARIES OpenMP::OpenMP_C m)
+target_link_libraries(quarry_objects PUBLIC PkgConfig::QUARRY_LIBRARIES BZip2::BZip2 OpenMP::OpenMP_C m)
 
 add_library(quarry_core STATIC EXCLUDE_FROM_ALL)
 target_link_libraries(quarry_core PUBLIC quarry_objects)
@@ -36,7 +38,7 @@ add_custom_command(OUTPUT ${joined_object}
   DEPENDS quarry_objects $<TARGET_OBJECTS:quarry_objects>
   COMMAND_EXPAND_LISTS VERBATIM)
 add_library(quarry_static STATIC ${joined_object})
-set(static_dependencies ${QUARRY_LIBRARIES_LIBRARIES} ${OpenMP_C_LIB_NAMES} m)
+set(static_dependencies ${QUARRY_LIBRARIES_LIBRARIES} bz2 ${OpenMP_C_LIB_NAMES} m)
 target_link_libraries(quarry_static INTERFACE ${static_dependencies})
 target_link_directories(quarry_static INTERFACE ${QUARRY_LIBRARIES_LIBRARY_DIRS})
 set_target_properties(quarry_static PROPERTIES EXPORT_NAME static LINKER_LANGUAGE C)

@@ -25,6 +25,15 @@ static inline bool bytes_reserve(struct bytes *bytes, struct job *job, size_t ex
     return data != NULL;
 }
 
+/* Whether the limit and the system would allow so many more, for a library that allocates them by
+ * itself. If not, the job fails. */
+static inline bool bytes_are_available(struct job *job, size_t count) {
+    void *block = memory_allocate(job, count, 1);
+    bool is_available = block != NULL;
+    memory_free(block);
+    return is_available;
+}
+
 static inline struct slice bytes_slice(const struct bytes *bytes) {
     return (struct slice){bytes->data, bytes->length};
 }

@@ -1,4 +1,4 @@
-/* gzip and zstd, recognised by their first bytes and unpacked piece by piece.
+/* gzip, zstd, xz and bzip2, recognised by their first bytes and unpacked piece by piece.
  * Functions that return false or NULL have failed the job; none throws.
  * Threads: one at a time. */
 #ifndef STORAGE_IO_DECOMPRESS_H

@@ -30,9 +30,11 @@ bool name_take_suffix(const char *name, size_t *length, const char *suffix) {
 }
 
 size_t name_uncompressed_length(const char *name) {
+    static const char *const SUFFIXES[] = {".gz", ".zst", ".xz", ".bz2"};
     size_t length = strlen(name);
-    if (!name_take_suffix(name, &length, ".gz"))
-        name_take_suffix(name, &length, ".zst");
+    for (size_t i = 0; i < sizeof SUFFIXES / sizeof *SUFFIXES; i++)
+        if (name_take_suffix(name, &length, SUFFIXES[i]))
+            break;
     return length;
 }
 

@@ -18,7 +18,7 @@ path_list directory_list(struct arena *arena, const char *directory);
 /* Whether the name ends in `suffix`, in any case. If so, `*length` loses it. */
 bool name_take_suffix(const char *name, size_t *length, const char *suffix);
 
-/* The length of the name without .gz or .zst. */
+/* The length of the name without .gz, .zst, .xz or .bz2. */
 size_t name_uncompressed_length(const char *name);
 
 /* A file name for any name: it cannot lead out of a directory, is never hidden, and differs for

@@ -1,9 +1,6 @@
 #include "storage/io/input.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <sys/stat.h>
-#include <unistd.h>
 
 #include "base/utf8.h"
 #include "storage/io/directory.h"
@@ -43,16 +40,23 @@ static void note_progress(struct input *input) {
         close_stream(input);
 }
 
-bool input_open(struct input *input, struct job *job) {
+bool input_open_window(struct input *input, struct job *job) {
     input->stream = stream_open(job, input->name, input->given, input->encoding, &input->held);
     if (!input->stream)
         return false;
     note_progress(input);
-    const struct stream *stream = input->stream;
-    input->is_in_place = stream && stream->file_bytes && !stream_is_decoded(stream);
+    return true;
+}
+
+bool input_open(struct input *input, struct job *job) {
+    if (!input_open_window(input, job))
+        return false;
+    struct stream *stream = input->stream;
+    input->is_in_place = stream && stream->file.is_seekable && !stream_is_decoded(stream);
     if (input->is_in_place) {
-        input->skipped = stream->mark_length;
-        input->size = stream->file_bytes - stream->mark_length;
+        input->skipped = stream->contents.mark_length;
+        input->size = stream->file.bytes - input->skipped;
+        input->file = file_keep(&stream->file);
         close_stream(input);
     }
     return true;
@@ -67,30 +71,10 @@ bool input_extend(struct input *input, struct job *job, size_t end) {
     return true;
 }
 
-/* The file is opened for each piece, so thousands of inputs need no more descriptors than workers.
- */
-static bool read_in_place(const struct input *input, struct job *job, size_t offset, size_t length,
-                          char *out) {
-    int file = open(input->name, O_RDONLY | O_CLOEXEC);
-    if (file < 0)
-        return stream_fail_to_read(job, input->name);
-    for (size_t done = 0; done < length && !job_failed(job);) {
-        ssize_t got =
-            pread(file, out + done, length - done, (off_t)(input->skipped + offset + done));
-        if (got == 0)
-            stream_fail_as_shrunk(job, input->name);
-        else if (got < 0 && errno != EINTR)
-            stream_fail_to_read(job, input->name);
-        done += got > 0 ? (size_t)got : 0;
-    }
-    close(file);
-    return !job_failed(job);
-}
-
 bool input_read(const struct input *input, struct job *job, size_t offset, size_t length,
                 char *out) {
     if (offset + length > input->dropped.offset + input->held.length)
-        return read_in_place(input, job, offset, length, out);
+        return file_read_at(&input->file, job, input->skipped + offset, length, out);
     if (length)
         memcpy(out, input->held.data + (offset - input->dropped.offset), length);
     return true;
@@ -125,6 +109,25 @@ void input_drop(struct input *input, size_t offset) {
     bytes_drop(&input->held, count);
 }
 
+bool input_split(struct input *input, struct job *job, size_t offset, struct input *front) {
+    size_t count = offset - input->dropped.offset;
+    struct bytes rest = front->held;
+    rest.length = 0;
+    bool has_room = bytes_reserve(&rest, job, input->held.length - count);
+    front->held = rest;
+    if (!has_room)
+        return false;
+    rest.length = input->held.length - count;
+    if (rest.length)
+        memcpy(rest.data, input->held.data + count, rest.length);
+    *front = (struct input){
+        .name = input->name, .size = offset, .dropped = input->dropped, .held = input->held};
+    front->held.length = count;
+    pass_over(&input->dropped, front->held.data, count);
+    input->held = rest;
+    return true;
+}
+
 void input_verify_rest(struct input *input, struct job *job) {
     while (input->stream && input->stream->decompressor) {
         input_drop(input, input->size);
@@ -135,6 +138,7 @@ void input_verify_rest(struct input *input, struct job *job) {
 
 void input_close(struct input *input) {
     close_stream(input);
+    file_close(&input->file);
     bytes_free(&input->held);
     *input =
         (struct input){.name = input->name, .given = input->given, .encoding = input->encoding};

@@ -7,6 +7,7 @@
 #define STORAGE_IO_INPUT_H
 
 #include "storage/io/bytes.h"
+#include "storage/io/file.h"
 
 /* Where some text ends, counted from 0. */
 struct text_position {
@@ -24,7 +25,8 @@ struct input {
     struct text_position dropped;
     struct bytes held; /* from `dropped` to `size`, but only the start if is_in_place */
     bool is_in_place;
-    size_t skipped; /* bytes of the file before the text */
+    struct file file; /* if is_in_place */
+    size_t skipped;   /* bytes of the file before the text */
 };
 
 /* What is known before an input is opened. */
@@ -41,11 +43,18 @@ bool input_open(struct input *input, struct job *job);
 bool input_read(const struct input *input, struct job *job, size_t offset, size_t length,
                 char *out);
 
+/* Like input_open, but even a plain file passes through the window. */
+bool input_open_window(struct input *input, struct job *job);
+
 /* Brings `size` to at least `end`, unless the text ends before. */
 bool input_extend(struct input *input, struct job *job, size_t end);
 
 /* The text before `offset` will not be asked for again. */
 void input_drop(struct input *input, size_t offset);
+
+/* Moves the window's text before `offset` to `front`, a zeroed or earlier front, which others can
+ * read while the input goes on. It keeps its offsets and places, and must be closed. */
+bool input_split(struct input *input, struct job *job, size_t offset, struct input *front);
 
 /* Damage to an archive shows as bad text long before its checksum does. Call this before blaming
  * the text: it throws if the rest cannot be decoded. Nothing can be read afterwards. */

@@ -1,12 +1,7 @@
 #include "storage/io/stream.h"
 
 #include <errno.h>
-#include <fcntl.h>
-#include <poll.h>
 #include <string.h>
-#include <strings.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #include "storage/io/directory.h"
 
@@ -14,31 +9,13 @@ enum {
     HEAD_BYTES = 16 << 10,
     STEP = 256 << 10,
     LONGEST_MAGIC = 4,
-    MOST_EXPANSION = 16, /* of one byte in UTF-8, in any encoding */
-    WAIT_MILLISECONDS = 100
+    MOST_EXPANSION = 16 /* of one byte in UTF-8, in any encoding */
 };
 
-bool stream_fail_to_read(struct job *job, const char *name) {
-    quarry_status status =
-        errno == EIO || errno == EMFILE || errno == ENFILE ? QUARRY_SYSTEM : QUARRY_INPUT;
-    return job_fail(job, status, "%s:1:1: error: cannot read this file: %s", name, strerror(errno));
-}
-
-bool stream_fail_as_shrunk(struct job *job, const char *name) {
-    return job_fail(job, QUARRY_SYSTEM, "%s:1:1: error: the file shrank while it was read", name);
-}
-
 static bool open_file(struct stream *stream, struct job *job) {
-    bool is_standard_input = strcmp(stream->name, "-") == 0;
-    /* Without O_NONBLOCK, a pipe that has no writer yet would put us beyond the reach of limits. */
-    stream->file = is_standard_input ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
-                                     : open(stream->name, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
-    struct stat status;
-    if (stream->file < 0 || fstat(stream->file, &status) != 0)
-        return stream_fail_to_read(job, stream->name);
-    stream->file_bytes = S_ISREG(status.st_mode) && !is_standard_input ? (size_t)status.st_size : 0;
-    /* Some special files claim to be empty. */
-    stream->unread = stream->file_bytes ? stream->file_bytes : SIZE_MAX;
+    if (!file_open(&stream->file, job, stream->name))
+        return false;
+    stream->unread = stream->file.is_seekable ? stream->file.bytes : SIZE_MAX;
     return true;
 }
 
@@ -50,15 +27,14 @@ static bool read_raw(struct stream *stream, struct job *job, struct bytes *out, 
     if (stream->given) {
         memcpy(out->data + out->length, stream->given, length);
         stream->given += length;
+    } else if (stream->file.is_seekable) {
+        if (!file_read_at(&stream->file, job, stream->file.bytes - stream->unread, length,
+                          out->data + out->length))
+            return false;
     } else {
-        if (!stream->file_bytes &&
-            poll(&(struct pollfd){stream->file, POLLIN, 0}, 1, WAIT_MILLISECONDS) <= 0)
-            return true;
-        ssize_t got = read(stream->file, out->data + out->length, length);
+        ssize_t got = file_read_next(&stream->file, job, length, out->data + out->length);
         if (got < 0)
-            return errno == EINTR || errno == EAGAIN || stream_fail_to_read(job, stream->name);
-        if (got == 0 && stream->file_bytes)
-            return stream_fail_as_shrunk(job, stream->name);
+            return !job_failed(job);
         length = (size_t)got;
     }
     out->length += length;
@@ -134,41 +110,21 @@ static bool start_unpacking(struct stream *stream, struct job *job, struct bytes
     return stream->decompressor && stream_read(stream, job, head, HEAD_BYTES);
 }
 
-/* Returns NULL for UTF-8. A mark outranks the option, which applies to many files at once. */
-static const char *find_encoding(struct slice text, const char *stated, size_t *mark_length) {
-    static const struct {
-        const char *bytes, *encoding;
-        size_t length;
-    } marks[] = {{"\xEF\xBB\xBF", NULL, 3},
-                 {"\xFF\xFE\0\0", "UTF-32LE", 4},
-                 {"\0\0\xFE\xFF", "UTF-32BE", 4},
-                 {"\xFF\xFE", "UTF-16LE", 2},
-                 {"\xFE\xFF", "UTF-16BE", 2}};
-    for (size_t i = 0; i < sizeof marks / sizeof *marks; i++) {
-        *mark_length = marks[i].length;
-        if (text.length >= marks[i].length &&
-            memcmp(text.bytes, marks[i].bytes, marks[i].length) == 0)
-            return marks[i].encoding;
-    }
-    *mark_length = 0;
-    if (stated)
-        return strcasecmp(stated, "utf-8") == 0 || strcasecmp(stated, "utf8") == 0 ? NULL : stated;
-    /* Text has no NULs, but UTF-16 has one in every ASCII character. */
-    const char *nul =
-        text.length ? memchr(text.bytes, 0, text.length < 256 ? text.length : 256) : NULL;
-    size_t at = nul ? (size_t)(nul - text.bytes) : 0;
-    if (!nul || (at > 1 && (at + 2 >= text.length || nul[2] != 0)))
-        return NULL;
-    return at % 2 ? "UTF-16LE" : "UTF-16BE";
-}
-
 static bool start_converting(struct stream *stream, struct job *job, const char *stated,
                              struct bytes *head) {
-    const char *encoding = find_encoding(bytes_slice(head), stated, &stream->mark_length);
-    bytes_drop(head, stream->mark_length);
-    if (!encoding)
+    stream->contents = contents_recognise(bytes_slice(head), stated);
+    if (stream->contents.binary)
+        return job_fail(job, QUARRY_INPUT, "%s:1:1: error: this %s %s", stream->name,
+                        stream->decompressor ? "archive holds" : "is", stream->contents.binary);
+    const char *encoding = stream->contents.encoding;
+    bytes_drop(head, stream->contents.mark_length);
+    if (!encoding[0])
         return true;
     stream->converter = iconv_open("UTF-8", encoding);
+    if ((intptr_t)stream->converter == -1 && stream->contents.is_declared)
+        return job_fail(job, QUARRY_INPUT,
+                        "%s:1:1: error: this file declares the unknown encoding \"%s\"",
+                        stream->name, encoding);
     if ((intptr_t)stream->converter == -1)
         return job_fail(job, QUARRY_INPUT, "error: unknown encoding \"%s\"; `iconv -l` lists them",
                         encoding);
@@ -183,8 +139,7 @@ struct stream *stream_open(struct job *job, const char *name, struct slice given
     struct stream *stream = memory_allocate(job, 1, sizeof *stream);
     if (!stream)
         return NULL;
-    *stream =
-        (struct stream){.name = name, .file = -1, .given = given.bytes, .unread = given.length};
+    *stream = (struct stream){.name = name, .given = given.bytes, .unread = given.length};
     if ((given.bytes || open_file(stream, job)) && stream_read(stream, job, text, HEAD_BYTES) &&
         start_unpacking(stream, job, text) && start_converting(stream, job, encoding, text))
         return stream;
@@ -195,8 +150,7 @@ struct stream *stream_open(struct job *job, const char *name, struct slice given
 void stream_close(struct stream *stream) {
     if (!stream)
         return;
-    if (stream->file >= 0)
-        close(stream->file);
+    file_close(&stream->file);
     if (stream->encoding)
         iconv_close(stream->converter);
     decompressor_free(stream->decompressor);

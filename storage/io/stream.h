@@ -7,15 +7,16 @@
 
 #include <iconv.h>
 
+#include "storage/io/contents.h"
 #include "storage/io/decompress.h"
+#include "storage/io/file.h"
 
 struct stream {
     const char *name;
-    int file;           /* -1 if the contents are given */
-    const char *given;  /* what is left of them */
-    size_t unread;      /* SIZE_MAX if only reading can tell */
-    size_t file_bytes;  /* of a file that can be opened again; else 0 */
-    size_t mark_length; /* of the byte-order mark that was left out */
+    struct file file;  /* not open if the contents are given */
+    const char *given; /* what is left of them */
+    size_t unread;     /* SIZE_MAX if only reading can tell */
+    struct contents contents;
 
     struct decompressor *decompressor; /* may be NULL */
     struct bytes packed;
@@ -45,9 +46,5 @@ static inline bool stream_is_decoded(const struct stream *stream) {
 }
 
 void stream_close(struct stream *stream);
-
-/* These fail the job, the first with the cause that errno gives, and return false. */
-bool stream_fail_to_read(struct job *job, const char *name);
-bool stream_fail_as_shrunk(struct job *job, const char *name);
 
 #endif
