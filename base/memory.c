@@ -4,6 +4,11 @@
 #include <string.h>
 #include <sys/mman.h>
 
+/* Older C libraries lack the name. Linux before 5.14 refuses the advice, which costs only time. */
+#ifndef MADV_POPULATE_WRITE
+#define MADV_POPULATE_WRITE 23
+#endif
+
 /* Sits in front of every block. */
 union header {
     struct {

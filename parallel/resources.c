@@ -1,7 +1,6 @@
 #include "parallel/resources.h"
 
 #include <ctype.h>
-#include <pthread.h>
 #include <stdlib.h>
 #include <sys/resource.h>
 #include <unistd.h>
@@ -73,15 +72,29 @@ static void *pass_gate(void *gate) {
     return NULL;
 }
 
-/* How many more threads, up to `wanted`, can exist at once. Their stacks may take only half of the
- * address space that is left. */
-static uint32_t try_threads(uint32_t wanted) {
-    pthread_attr_t attributes;
+static bool describe_thread(pthread_attr_t *attributes) {
     size_t stack_size = requested_stack_size();
-    if (pthread_attr_init(&attributes) != 0)
-        return 0;
+    if (pthread_attr_init(attributes) != 0)
+        return false;
     if (stack_size)
-        pthread_attr_setstacksize(&attributes, stack_size);
+        pthread_attr_setstacksize(attributes, stack_size);
+    return true;
+}
+
+bool resources_start_thread(pthread_t *thread, void *(*body)(void *context), void *context) {
+    pthread_attr_t attributes;
+    if (!describe_thread(&attributes))
+        return false;
+    bool is_started = pthread_create(thread, &attributes, body, context) == 0;
+    pthread_attr_destroy(&attributes);
+    return is_started;
+}
+
+uint32_t resources_try_threads(uint32_t wanted) {
+    pthread_attr_t attributes;
+    size_t stack_size = 0;
+    if (!describe_thread(&attributes))
+        return 0;
     pthread_attr_getstacksize(&attributes, &stack_size);
     wanted = (uint32_t)smaller(wanted, spare_addresses() / 2 / stack_size);
 
@@ -103,54 +116,15 @@ static uint32_t try_threads(uint32_t wanted) {
     return started;
 }
 
-/* Our threads are a small part of such limits, whatever else is running. */
-static bool limits_are_roomy(void) {
-    return spare_addresses() == UINT64_MAX && limit_of(RLIMIT_NPROC) >= ROOMY_PROCESS_LIMIT &&
-           !requested_stack_size() &&
-           cgroup_spare_threads("", ROOMY_PROCESS_LIMIT) == ROOMY_PROCESS_LIMIT;
+bool resources_may_refuse_threads(void) {
+    return spare_addresses() != UINT64_MAX || limit_of(RLIMIT_NPROC) < ROOMY_PROCESS_LIMIT ||
+           requested_stack_size() ||
+           cgroup_spare_threads("", ROOMY_PROCESS_LIMIT) < ROOMY_PROCESS_LIMIT;
 }
 
-/* The size of the team that OpenMP keeps for this thread, as far as we know. */
-static _Thread_local uint32_t kept_threads = 1;
-
-/* OpenMP ends the process if it cannot start a thread. So where a limit could bite, we try first,
- * and have OpenMP start its own while the room is still there. Returns a number that is possible.
- */
-static uint32_t start_threads(uint32_t threads) {
-    if (threads == 1)
-        return 1;
-    if (threads > kept_threads && !limits_are_roomy()) {
-        /* Offer only half of what just fits: others may be starting threads too. */
-        uint32_t missing = threads - kept_threads, possible = try_threads(missing);
-        if (possible < missing)
-            return kept_threads + possible / 2;
-#pragma omp parallel num_threads(threads)
-        {
-#pragma omp barrier
-        }
-    }
-    kept_threads = threads;
-    return threads;
-}
-
-void resources_require_threads(struct job *job, uint32_t threads) {
-    uint32_t possible = start_threads(threads);
-    if (possible < threads)
-        job_throw(job, QUARRY_LIMIT,
-                  "error: the system's limits do not allow %u threads; try --threads %u", threads,
-                  possible);
-}
-
-uint32_t resources_grant_threads(struct job *job, uint32_t asked, uint32_t allowed_cpus) {
-    if (asked) {
-        resources_require_threads(job, asked);
-        return asked;
-    }
+uint32_t resources_default_threads(uint32_t allowed_cpus) {
     const char *variable = getenv("OMP_NUM_THREADS");
     long preferred = variable ? strtol(variable, NULL, 10) : 0;
     uint64_t wanted = preferred > 0 ? (uint64_t)preferred : cgroup_cpus("", allowed_cpus);
-    uint32_t threads = (uint32_t)smaller(wanted, MAX_THREADS);
-    for (uint32_t possible = 0; (possible = start_threads(threads)) < threads;)
-        threads = possible;
-    return threads;
+    return (uint32_t)smaller(wanted, MAX_THREADS);
 }

@@ -2,17 +2,25 @@
 #ifndef PARALLEL_RESOURCES_H
 #define PARALLEL_RESOURCES_H
 
-#include "base/job.h"
+#include <pthread.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
 
 enum { MAX_THREADS = 1024 };
 
-/* The number of threads to use. If `asked` is 0, that is OMP_NUM_THREADS, else as many of the
- * allowed CPUs as the cgroup pays for, or fewer if they cannot be started. Throws if threads that
- * were asked for cannot be started. */
-uint32_t resources_grant_threads(struct job *job, uint32_t asked, uint32_t allowed_cpus);
+/* OMP_NUM_THREADS, else as many of the allowed CPUs as the cgroup pays for. */
+uint32_t resources_default_threads(uint32_t allowed_cpus);
 
-/* Throws unless the calling thread can lead that many. */
-void resources_require_threads(struct job *job, uint32_t threads);
+/* False if our threads are a small part of all limits, whatever else is running. */
+bool resources_may_refuse_threads(void);
+
+/* How many more threads, up to `wanted`, can exist at once. Their stacks may take only half of the
+ * address space that is left. */
+uint32_t resources_try_threads(uint32_t wanted);
+
+/* Starts a thread with the stack that OpenMP would give it. */
+bool resources_start_thread(pthread_t *thread, void *(*body)(void *context), void *context);
 
 /* The bytes that can still be allocated under the limits of the machine, the cgroup and
  * `ulimit`, less some headroom. Never 0. */

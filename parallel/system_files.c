@@ -7,17 +7,46 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { TEXT_ROOM = 4096, PATH_ROOM = 2 * TEXT_ROOM };
+enum { LINE_ROOM = 8192, PATH_ROOM = 8192 };
 
-/* A file that cannot be read is empty. */
-static void read_text(const char *directory, const char *name, char text[TEXT_ROOM]) {
-    char path[PATH_ROOM];
-    bool fits = snprintf(path, sizeof path, "%s%s", directory, name) < PATH_ROOM;
-    int file = fits ? open(path, O_RDONLY | O_CLOEXEC) : -1;
-    ssize_t length = file < 0 ? -1 : read(file, text, TEXT_ROOM - 1);
-    if (file >= 0)
-        close(file);
-    text[length < 0 ? 0 : length] = '\0';
+/* Reads a file of any length without allocating. One that cannot be read is empty. */
+struct lines {
+    int file;
+    size_t begin, end;
+    char text[LINE_ROOM + 1];
+};
+
+static void lines_open(struct lines *lines, const char *directory, const char *name) {
+    bool fits = snprintf(lines->text, LINE_ROOM, "%s%s", directory, name) < LINE_ROOM;
+    lines->file = fits ? open(lines->text, O_RDONLY | O_CLOEXEC) : -1;
+    lines->begin = lines->end = 0;
+}
+
+static void lines_close(struct lines *lines) {
+    if (lines->file >= 0)
+        close(lines->file);
+    lines->file = -1;
+}
+
+/* NULL after the last. A line that does not fit, such as a user's many groups, comes in parts. */
+static char *lines_next(struct lines *lines) {
+    for (;;) {
+        char *line = lines->text + lines->begin;
+        size_t left = lines->end - lines->begin;
+        char *stop = memchr(line, '\n', left);
+        if (stop || left == LINE_ROOM || lines->file < 0) {
+            size_t length = stop ? (size_t)(stop - line) : left;
+            line[length] = '\0';
+            lines->begin += length + (stop != NULL);
+            return left ? line : NULL;
+        }
+        memmove(lines->text, line, left);
+        ssize_t added = read(lines->file, lines->text + left, LINE_ROOM - left);
+        lines->begin = 0;
+        lines->end = left + (added > 0 ? (size_t)added : 0);
+        if (added <= 0)
+            lines_close(lines);
+    }
 }
 
 /* Both "max" and -1 mean no limit, and give 0. */
@@ -26,25 +55,22 @@ static uint64_t number_at(const char *text) {
     return number > 0 ? (uint64_t)number : 0;
 }
 
-static uint64_t labelled_number(const char *text, const char *label) {
-    for (const char *line = text; line; line = strchr(line, '\n')) {
-        line += *line == '\n';
-        if (strncmp(line, label, strlen(label)) == 0)
-            return number_at(line + strlen(label));
+static uint64_t labelled_number(const char *directory, const char *name, const char *label) {
+    struct lines lines;
+    const char *line = NULL;
+    lines_open(&lines, directory, name);
+    while ((line = lines_next(&lines)) && strncmp(line, label, strlen(label)) != 0) {
     }
-    return 0;
+    lines_close(&lines);
+    return line ? number_at(line + strlen(label)) : 0;
 }
 
 uint64_t system_file_number(const char *path, const char *label) {
-    char text[TEXT_ROOM];
-    read_text("", path, text);
-    return labelled_number(text, label);
+    return labelled_number("", path, label);
 }
 
 static uint64_t number_in(const char *group, const char *name) {
-    char text[TEXT_ROOM];
-    read_text(group, name, text);
-    return number_at(text);
+    return labelled_number(group, name, "");
 }
 
 static uint64_t difference(uint64_t whole, uint64_t part) {
@@ -55,8 +81,10 @@ static uint64_t difference(uint64_t whole, uint64_t part) {
 typedef uint64_t group_limit(const char *group, bool is_unified);
 
 static uint64_t cpus_of(const char *group, bool is_unified) {
-    char text[TEXT_ROOM];
-    read_text(group, is_unified ? "/cpu.max" : "/cpu.cfs_quota_us", text);
+    struct lines lines;
+    lines_open(&lines, group, is_unified ? "/cpu.max" : "/cpu.cfs_quota_us");
+    const char *text = lines_next(&lines);
+    lines_close(&lines);
     uint64_t quota = number_at(text);
     if (quota == 0)
         return UINT64_MAX;
@@ -67,13 +95,15 @@ static uint64_t cpus_of(const char *group, bool is_unified) {
 
 static uint64_t spare_memory_of(const char *group, bool is_unified) {
     uint64_t limit = number_in(group, is_unified ? "/memory.max" : "/memory.limit_in_bytes");
+    /* Above this mark the kernel does not kill a process, but slows it to a crawl. */
+    uint64_t high = is_unified ? number_in(group, "/memory.high") : 0;
+    if (high && (limit == 0 || high < limit))
+        limit = high;
     /* Version 1 shows no limit as nearly INT64_MAX. The statistics are dear to read. */
     if (limit == 0 || limit > INT64_MAX / 2)
         return UINT64_MAX;
-    char text[TEXT_ROOM];
-    read_text(group, "/memory.stat", text);
-    uint64_t held = labelled_number(text, is_unified ? "anon " : "total_rss ") +
-                    labelled_number(text, is_unified ? "shmem " : "total_shmem ");
+    uint64_t held = labelled_number(group, "/memory.stat", is_unified ? "anon " : "total_rss ") +
+                    labelled_number(group, "/memory.stat", is_unified ? "shmem " : "total_shmem ");
     return difference(limit, held);
 }
 
@@ -97,11 +127,13 @@ static bool lists(const char *list, const char *word) {
  * root; the walk upwards ends there. */
 static uint64_t tightest(const char *root, const char *controller, group_limit *limit_of,
                          uint64_t most) {
-    char text[TEXT_ROOM], group[PATH_ROOM], *rest = text;
-    read_text(root, "/proc/self/cgroup", text);
-    for (char *line = NULL; (line = strsep(&rest, "\n")) && strsep(&line, ":") && line;) {
+    char group[PATH_ROOM];
+    struct lines lines;
+    lines_open(&lines, root, "/proc/self/cgroup");
+    for (char *line = NULL; (line = lines_next(&lines));) {
+        strsep(&line, ":");
         const char *controllers = strsep(&line, ":");
-        bool is_unified = *controllers == '\0';
+        bool is_unified = line && *controllers == '\0';
         if (!line || !(is_unified || lists(controllers, controller)))
             continue;
         int length =

@@ -5,7 +5,7 @@
 
 #include <stdint.h>
 
-/* The number after `label` at the start of a line of a small file. 0 if it has none. */
+/* The number after `label` at the start of a line of a file. 0 if it has none. */
 uint64_t system_file_number(const char *path, const char *label);
 
 /* These give the tightest limit of our cgroup and of those above it, up to `most`. */

@@ -6,15 +6,21 @@
 #ifndef PARALLEL_TEAM_H
 #define PARALLEL_TEAM_H
 
-#include "base/memory.h"
-#include "parallel/topology.h"
+#include "parallel/morsels.h"
 
 /* What predicts scaling. Time outside the regions is the serial share. */
 struct team_statistics {
     uint64_t barriers;
     uint64_t failed_exchanges; /* added by the leader, from its workers' counts */
+    uint64_t shared_writes;    /* to lines that all workers write; the leader may add a body's */
     double region_seconds;
     double busy_seconds; /* the workers' mean; the rest of a region is imbalance */
+
+    /* In processor time, so that a few CPUs can tell what many would do with the same plan. */
+    double serial_seconds;  /* the leader's, outside the regions */
+    double work_seconds;    /* all workers', inside them */
+    double longest_seconds; /* the sum of each region's longest indivisible piece */
+    double span_seconds;    /* of each region, the more of that piece and a worker's even share */
 };
 
 struct team {
@@ -22,7 +28,9 @@ struct team {
     const struct topology *topology;
     uint32_t size;
     uint32_t grain_divisor; /* tests raise it, so that small inputs reach the parallel paths */
-    struct share *shares;
+    struct meter *meters;   /* by worker; NULL if solo */
+    struct morsels ranges;  /* of team_for */
+    double serial_since;    /* on the leader's processor_seconds */
     struct team_statistics statistics;
 };
 
@@ -47,29 +55,16 @@ typedef void range_body(void *context, uint32_t worker, size_t begin, size_t end
  * runs on the caller, without a barrier. Returns false if the job has failed. */
 bool team_for(struct team *team, size_t count, size_t grain, range_body *body, void *context);
 
-typedef void worker_body(void *context, uint32_t worker);
-
 /* Calls `body` once for each worker. The calls need not overlap, so none may wait for another. */
 bool team_run(struct team *team, worker_body *body, void *context);
 
-/* The same for the first `most` workers alone, and at least one: the others stay asleep. Any number
- * of workers can take all the morsels that were dealt. */
+/* The same for the first `most` workers alone: the others stay asleep. For one or none, the caller
+ * is worker 0 and there is no barrier. Any number of workers can take all morsels that were dealt.
+ */
 bool team_run_at_most(struct team *team, size_t most, worker_body *body, void *context);
 
-/* Numbered pieces of work that can outlast a region. Each worker starts with a contiguous share,
- * and then steals: from its own NUMA node first. */
-struct morsels {
-    const struct topology *topology;
-    uint32_t share_count;
-    struct share *shares;
-};
-
-struct morsels morsels_create(struct arena *arena, const struct team *team);
-
-/* `count` is below 2^32. */
-void morsels_deal(struct morsels *morsels, size_t count);
-
-/* Called by workers. Returns false when none is left. */
-bool morsels_take(struct morsels *morsels, uint32_t worker, size_t *morsel);
+/* A body that shares out its work without morsels calls this between pieces. Otherwise the
+ * statistics take all that a worker did for one piece. */
+void team_end_piece(struct team *team, uint32_t worker);
 
 #endif

@@ -1,12 +1,12 @@
-/* The cores and NUMA nodes that this process may use, and where workers and memory go on them.
- * Threads: immutable once created. */
+/* How many workers there are, and where they and their memory go on the machine.
+ * Threads: any number of leaders may share one, and each is lent threads of its own. */
 #ifndef PARALLEL_TOPOLOGY_H
 #define PARALLEL_TOPOLOGY_H
 
 #include "base/arena.h"
 
 enum pinning {
-    PIN_AUTO, /* spread if there is one worker for each allowed CPU; else leave it to the kernel */
+    PIN_AUTO, /* as OMP_PROC_BIND says; else spread, if there is one worker for each allowed CPU */
     PIN_NONE,
     PIN_COMPACT, /* fill one node, then the next */
     PIN_SPREAD   /* deal the workers out over the nodes */
@@ -22,9 +22,16 @@ struct placement {
 
 struct topology;
 
-/* Also makes the job's memory place its large blocks by the policy, until the arena goes. */
+/* Also makes the job's memory place its large blocks by the policy. That, and the threads, last
+ * until the arena goes. */
 struct topology *topology_create(struct arena *arena, struct placement placement);
 
+/* Other numbers and seats on the machine and threads of `origin`, which must outlive the result.
+ * It is cheap, and leaves the placing of memory to the origin. */
+struct topology *topology_vary(struct arena *arena, const struct topology *origin,
+                               struct placement placement);
+
+/* Those that really run, which OMP_THREAD_LIMIT can make fewer than were asked for. */
 uint32_t topology_threads(const struct topology *topology);
 uint32_t topology_node_count(const struct topology *topology);
 
@@ -32,11 +39,12 @@ uint32_t topology_node_count(const struct topology *topology);
 uint32_t topology_node_of(const struct topology *topology, uint32_t worker);
 uint32_t topology_cpu_of(const struct topology *topology, uint32_t worker);
 
-/* Moves the calling thread to the worker's CPU and its node's allocator arena, if the policy pins.
- * Cheap when it is there already. */
-void topology_pin(const struct topology *topology, uint32_t worker);
+typedef void worker_body(void *context, uint32_t worker);
 
-/* Gives the calling thread all the allowed CPUs back: the leader is the application's thread. */
-void topology_unpin(const struct topology *topology);
+/* Calls `body` for the workers below `width`, on threads that sit where the policy says. The caller
+ * is one of them, and has its own affinity back afterwards. If no threads can be had, the job fails
+ * and the caller makes all the calls. */
+void topology_run(const struct topology *topology, struct job *job, uint32_t width,
+                  worker_body *body, void *context);
 
 #endif

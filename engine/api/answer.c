@@ -103,10 +103,11 @@ static void run(void *context) {
 static void conclude(struct delivery *delivery) {
     static const char *const phase_names[] = {"analysis", "chase", "output"};
     struct batch *request = &delivery->request;
-    double start = clock_seconds();
+    double start = clock_seconds(), used = processor_seconds();
     if (delivery->selection.folder)
         folder_commit(delivery->selection.folder);
     request->phases[PHASE_OUTPUT].seconds += clock_seconds() - start;
+    request->phases[PHASE_OUTPUT].team.serial_seconds += processor_seconds() - used;
     while (delivery->settled < delivery->selection.share.count) {
         quarry_summary summary = summary_without_run(delivery);
         settle(delivery, &summary);
@@ -116,7 +117,8 @@ static void conclude(struct delivery *delivery) {
             statistics_phase(phase_names[phase], request->team->size, &request->phases[phase]);
     if (delivery->options->statistics)
         atomic_file_put(delivery->arena, delivery->options->statistics,
-                        statistics_json(delivery->arena, delivery->batch, &delivery->statistics));
+                        statistics_json(delivery->arena, delivery->batch, request->phases,
+                                        &delivery->statistics));
 }
 
 static void prepare(struct delivery *delivery) {

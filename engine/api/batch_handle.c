@@ -3,7 +3,6 @@
 
 #include "engine/api/handles.h"
 #include "engine/api/texts.h"
-#include "parallel/resources.h"
 
 static void create_document(void *context) {
     quarry_batch *batch = context;
@@ -127,15 +126,12 @@ quarry_status batch_call(quarry_batch *batch, enum data_need need, void (*body)(
 struct team *batch_team(quarry_batch *batch) {
     const quarry *base = batch->base;
     struct placement placement = batch->caller.options.settings.placement;
-    if (base->is_loaded && placement.threads == base->placement.threads &&
-        placement.pinning == base->placement.pinning) {
-        /* OpenMP keeps separate threads for each of the application's. */
-        resources_require_threads(&batch->caller.job, topology_threads(base->topology));
-        return caller_team(&batch->caller, base->topology);
-    }
+    struct arena *scratch = &batch->caller.scratch;
+    if (base->is_loaded)
+        return caller_team(&batch->caller, topology_vary(scratch, base->topology, placement));
     /* The memory is the base's to place. */
     placement.numa = NUMA_FIRST_TOUCH;
-    return caller_team(&batch->caller, topology_create(&batch->caller.scratch, placement));
+    return caller_team(&batch->caller, topology_create(scratch, placement));
 }
 
 struct settings batch_settings(const quarry_batch *batch) {

@@ -35,6 +35,11 @@ static quarry_status run(struct caller *caller, double timeout, void (*body)(voi
     job_enter_phase(&caller->job, "reading");
     caller->is_busy = true;
     quarry_status status = job_try(&caller->job, body, context);
+    if (caller->team && !caller->had_team) {
+        team_account(caller->team, &(struct team_statistics){0}, &caller->first_team);
+        caller->had_team = true;
+    }
+    caller->team = NULL;
     arena_release(&caller->scratch);
     caller->is_busy = false;
     return status;
@@ -88,5 +93,5 @@ struct team *caller_team(struct caller *caller, const struct topology *topology)
     struct team *team = team_create(&caller->scratch, topology);
     if (caller->options.settings.grain_divisor)
         team->grain_divisor = caller->options.settings.grain_divisor;
-    return team;
+    return caller->team = team;
 }

@@ -11,6 +11,12 @@ struct caller {
     struct arena arena;   /* lives as long as the handle */
     struct arena scratch; /* of one call */
     struct options options;
+    struct team *team; /* of the running call, if it has one */
+
+    /* What the handle's first team did: for a base, that is loading. */
+    struct team_statistics first_team;
+    bool had_team;
+
     bool is_broken; /* an input was read only in part */
     bool is_busy;   /* so a call now would come from a callback */
 };

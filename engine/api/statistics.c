@@ -60,7 +60,25 @@ void statistics_add_query(struct arena *arena, struct text *queries,
                 decimal(summary->seconds).text);
 }
 
+static void add_phase(struct arena *arena, struct text *json, const char *separator,
+                      const quarry_phase *phase, const struct team_statistics *team) {
+    text_format(arena, json,
+                "%s\n  \"%s\": {\"seconds\": %s, \"serial_share\": %s, \"imbalance\": %s, "
+                "\"barriers\": %" PRIu64 ", \"failed_exchanges\": %" PRIu64,
+                separator, phase->name, decimal(phase->seconds).text,
+                decimal(phase->serial_share).text, decimal(phase->imbalance).text, phase->barriers,
+                phase->failed_exchanges);
+    text_format(arena, json,
+                ", \"shared_writes\": %" PRIu64 ", \"serial_cpu_seconds\": %s, "
+                "\"parallel_cpu_seconds\": %s, \"longest_pieces_seconds\": %s, "
+                "\"span_seconds\": %s}",
+                team->shared_writes, decimal(team->serial_seconds).text,
+                decimal(team->work_seconds).text, decimal(team->longest_seconds).text,
+                decimal(team->span_seconds).text);
+}
+
 const char *statistics_json(struct arena *arena, const quarry_batch *batch,
+                            const struct phase_statistics phases[BATCH_PHASE_COUNT],
                             const struct text *queries) {
     struct text json = {0};
     text_format(
@@ -70,12 +88,8 @@ const char *statistics_json(struct arena *arena, const quarry_batch *batch,
         resources_peak_memory());
     const quarry_phase *phase = NULL;
     for (size_t i = 0; (phase = quarry_batch_phase(batch, i)); i++)
-        text_format(arena, &json,
-                    "%s\n  \"%s\": {\"seconds\": %s, \"serial_share\": %s, \"imbalance\": %s, "
-                    "\"barriers\": %" PRIu64 ", \"failed_exchanges\": %" PRIu64 "}",
-                    i ? "," : "", phase->name, decimal(phase->seconds).text,
-                    decimal(phase->serial_share).text, decimal(phase->imbalance).text,
-                    phase->barriers, phase->failed_exchanges);
+        add_phase(arena, &json, i ? "," : "", phase,
+                  i ? &phases[i - 1].team : &batch->base->caller.first_team);
     text_format(arena, &json, "},\n \"queries\": [%s]}\n", queries->length ? queries->bytes : "");
     return json.bytes;
 }

@@ -10,7 +10,9 @@ quarry_phase statistics_phase(const char *name, uint32_t threads,
 /* Appends an element to a JSON array's contents. */
 void statistics_add_query(struct arena *arena, struct text *queries, const quarry_summary *summary);
 
+/* `phases` are the batch's, in more detail than its handle has them. */
 const char *statistics_json(struct arena *arena, const quarry_batch *batch,
+                            const struct phase_statistics phases[BATCH_PHASE_COUNT],
                             const struct text *queries);
 
 #endif

@@ -1,5 +1,6 @@
 /* The promises of quarry.h: reuse, threads, cancellation, and errors for misuse. */
 #include <pthread.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "tests/api/sample.h"
@@ -264,6 +265,21 @@ BASE_TEST(null_is_never_a_crash) {
     quarry_batch_destroy(batch);
 }
 
+/* If the machine were found out again, it would now be this one, with another number of CPUs. */
+BASE_TEST(a_batch_with_its_own_threads_does_not_discover_the_machine_again) {
+    assert_ok(quarry_load(base, NULL));
+    setenv("HWLOC_SYNTHETIC", "core:1023 pu:1", 1);
+    quarry_batch *batch = sample_batch(base, SAMPLE_QUERY);
+    assert_ok(quarry_batch_set(batch, "pin", "none"));
+    assert_answers(batch, SAMPLE_ANSWERS);
+    assert_int_equal(quarry_batch_phase(batch, 1)->threads, quarry_batch_phase(batch, 0)->threads);
+    assert_ok(quarry_batch_set(batch, "threads", "5"));
+    assert_answers(batch, SAMPLE_ANSWERS);
+    assert_int_equal(quarry_batch_phase(batch, 1)->threads, 5);
+    unsetenv("HWLOC_SYNTHETIC");
+    quarry_batch_destroy(batch);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(one_load_serves_many_batches_many_times),
@@ -277,6 +293,7 @@ int main(void) {
         cmocka_unit_test(a_half_read_input_breaks_only_its_handle),
         cmocka_unit_test(a_failed_load_keeps_its_error),
         cmocka_unit_test(null_is_never_a_crash),
+        cmocka_unit_test(a_batch_with_its_own_threads_does_not_discover_the_machine_again),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,7 +1,8 @@
 /* Placement on a machine that hwloc makes up: four nodes of 16 cores with two threads each. */
-#include <sched.h>
+#include <hwloc.h>
 #include <stdlib.h>
 
+#include "parallel/machine.h"
 #include "tests/support/fixture.h"
 
 enum { NODES = 4, CORES_IN_NODE = 16, CORES = NODES * CORES_IN_NODE, CPUS = 2 * CORES };
@@ -9,11 +10,6 @@ enum { NODES = 4, CORES_IN_NODE = 16, CORES = NODES * CORES_IN_NODE, CPUS = 2 * 
 static int pretend_four_nodes(void **state) {
     (void)state;
     return setenv("HWLOC_SYNTHETIC", "pack:4 [numa] core:16 pu:2", 1);
-}
-
-static int stop_pretending(void **state) {
-    (void)state;
-    return unsetenv("HWLOC_SYNTHETIC");
 }
 
 static struct topology *place(struct fixture *fixture, uint32_t threads, enum pinning pinning) {
@@ -75,33 +71,38 @@ FIXTURE_TEST(a_worker_takes_its_own_morsels_then_its_nodes_then_the_rest) {
     }
 }
 
-FIXTURE_TEST(on_the_real_machine_pinning_binds_and_unpinning_restores) {
-    cpu_set_t before, now;
-    assert_int_equal(sched_getaffinity(0, sizeof before, &before), 0);
-    const struct topology *topology = place(fixture, 2, PIN_COMPACT);
-    for (uint32_t worker = 0; worker < 2; worker++) {
-        topology_pin(topology, worker);
-        assert_int_equal(sched_getaffinity(0, sizeof now, &now), 0);
-        assert_int_equal(CPU_COUNT(&now), 1);
-        assert_true(CPU_ISSET(topology_cpu_of(topology, worker), &now));
+/* Each package has a second node, and the whole machine a ninth, that no CPU calls its own. */
+FIXTURE_TEST(nodes_without_cpus_get_no_share_of_a_table) {
+    setenv("HWLOC_SYNTHETIC", "[numa] pack:4 [numa] [numa] core:2 pu:1", 1);
+    const struct machine *machine = machine_discover(&fixture->arena);
+    assert_int_equal(hwloc_get_nbobjs_by_type(machine->hwloc, HWLOC_OBJ_NUMANODE), 9);
+    assert_int_equal(machine->node_count, NODES);
+    assert_int_equal(machine_memory_node_count(machine), NODES);
+    for (uint32_t seat = 0; seat < machine->seat_count; seat++) {
+        hwloc_obj_t own = machine->compact[seat].object->parent->parent->memory_first_child;
+        assert_true(hwloc_bitmap_isset(machine->memory_nodes, own->os_index));
     }
-    topology_unpin(topology);
-    assert_int_equal(sched_getaffinity(0, sizeof now, &now), 0);
-    assert_true(CPU_EQUAL(&before, &now));
 }
 
-static void do_nothing(void *context, uint32_t worker) {
-    (void)context;
-    (void)worker;
-}
-
-FIXTURE_TEST(the_leader_gets_its_cpus_back_after_a_region) {
-    cpu_set_t before, now;
-    assert_int_equal(sched_getaffinity(0, sizeof before, &before), 0);
-    const struct topology *topology = place(fixture, 2, PIN_COMPACT);
-    assert_true(team_run(team_create(&fixture->arena, topology), do_nothing, NULL));
-    assert_int_equal(sched_getaffinity(0, sizeof now, &now), 0);
-    assert_true(CPU_EQUAL(&before, &now));
+/* Made-up nodes with the real kernel's policy, which can name node 0 on any machine. */
+FIXTURE_TEST(interleaving_stays_within_the_nodes_that_memory_is_bound_to) {
+    setenv("HWLOC_SYNTHETIC", "pack:512 [numa] pu:1", 1);
+    setenv("HWLOC_THISSYSTEM", "1", 1);
+    const struct machine *unbound = machine_discover(&fixture->arena);
+    hwloc_const_nodeset_t first = hwloc_get_numanode_obj_by_os_index(unbound->hwloc, 0)->nodeset;
+    int refusal =
+        hwloc_set_membind(unbound->hwloc, first, HWLOC_MEMBIND_BIND,
+                          HWLOC_MEMBIND_THREAD | HWLOC_MEMBIND_BYNODESET | HWLOC_MEMBIND_STRICT);
+    const struct machine *bound = machine_discover(&fixture->arena);
+    place(fixture, 1, PIN_NONE);
+    unsetenv("HWLOC_THISSYSTEM");
+    if (refusal || unbound->node_count < 2) {
+        arena_release(&fixture->arena);
+        skip();
+    }
+    assert_int_equal(machine_memory_node_count(unbound), unbound->node_count);
+    assert_true(hwloc_bitmap_isincluded(bound->memory_nodes, first));
+    assert_null(fixture->memory.place);
 }
 
 int main(void) {
@@ -111,9 +112,8 @@ int main(void) {
         cmocka_unit_test(every_core_is_used_before_a_sibling_and_every_cpu_before_sharing),
         cmocka_unit_test(only_interleaving_places_memory_and_only_while_the_topology_lives),
         cmocka_unit_test(a_worker_takes_its_own_morsels_then_its_nodes_then_the_rest),
-        cmocka_unit_test_setup(on_the_real_machine_pinning_binds_and_unpinning_restores,
-                               stop_pretending),
-        cmocka_unit_test(the_leader_gets_its_cpus_back_after_a_region),
+        cmocka_unit_test(nodes_without_cpus_get_no_share_of_a_table),
+        cmocka_unit_test(interleaving_stays_within_the_nodes_that_memory_is_bound_to),
     };
     return cmocka_run_group_tests(tests, pretend_four_nodes, NULL);
 }

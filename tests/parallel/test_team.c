@@ -1,3 +1,5 @@
+#include <unistd.h>
+
 #include "tests/support/fixture.h"
 
 enum { THREADS = 8 };
@@ -57,13 +59,23 @@ static void run_inner_team(void *context, uint32_t worker) {
         team_run(nesting->inner, visit_worker, nesting->visits);
 }
 
-/* Inside another region, OpenMP grants a single thread. */
-FIXTURE_TEST(each_worker_runs_once_however_many_threads_are_granted) {
+FIXTURE_TEST(each_worker_runs_once_also_inside_another_region) {
     struct nesting nesting = {.inner = fixture_team(fixture, THREADS)};
     assert_true(team_run(nesting.inner, visit_worker, nesting.visits));
     assert_true(team_run(fixture_team(fixture, 2), run_inner_team, &nesting));
     for (size_t worker = 0; worker < THREADS; worker++)
         assert_int_equal(nesting.visits[worker], 2);
+}
+
+FIXTURE_TEST(only_the_first_workers_run_if_fewer_are_wanted) {
+    struct team *team = fixture_team(fixture, THREADS);
+    for (size_t round = 0; round < 2000; round++) {
+        uint32_t visits[THREADS] = {0};
+        size_t most = round % (THREADS + 2);
+        assert_true(team_run_at_most(team, most, visit_worker, visits));
+        for (size_t worker = 0; worker < THREADS; worker++)
+            assert_int_equal(visits[worker], worker < most || worker == 0);
+    }
 }
 
 static void fail_range(void *context, uint32_t worker, size_t begin, size_t end) {
@@ -122,14 +134,65 @@ FIXTURE_TEST(a_thief_works_through_the_back_half) {
     assert_false(morsels_take(&morsels, 1, &morsel));
 }
 
+/* More shares than one word has bits, and morsels that an earlier deal left behind. */
+FIXTURE_TEST(any_one_worker_finds_all_morsels_of_the_last_deal) {
+    enum { WORKERS = 130, MOST = 400 };
+    struct morsels morsels = morsels_create(&fixture->arena, fixture_team(fixture, WORKERS));
+    for (size_t count = 0; count < MOST; count += 7) {
+        uint32_t visits[MOST] = {0};
+        morsels_deal(&morsels, MOST);
+        morsels_deal(&morsels, count);
+        for (size_t morsel = 0; morsels_take(&morsels, count % WORKERS, &morsel);)
+            visits[morsel]++;
+        for (size_t morsel = 0; morsel < MOST; morsel++)
+            assert_int_equal(visits[morsel], morsel < count);
+    }
+}
+
+static void burn_milliseconds(double milliseconds) {
+    for (double end = processor_seconds() + milliseconds / 1000; processor_seconds() < end;) {
+    }
+}
+
+/* Each piece also sleeps, which is no work. */
+static void burn_range(void *context, uint32_t worker, size_t begin, size_t end) {
+    (void)worker;
+    burn_milliseconds((double)(end - begin) * (begin == 0 ? *(const double *)context : 1));
+    usleep(5000);
+}
+
+static void assert_milliseconds(double seconds, uint64_t least) {
+    assert_in_range((uint64_t)(1000 * seconds + 0.5), least, 2 * least);
+}
+
+FIXTURE_TEST(a_region_spans_its_longest_piece_or_an_even_share_of_its_work) {
+    struct team *team = fixture_team(fixture, THREADS);
+    struct team_statistics mark = {0}, even = {0}, skewed = {0};
+    assert_true(team_for(team, 80, 1, burn_range, &(double){1}));
+    team_account(team, &mark, &even);
+    assert_milliseconds(even.work_seconds, 80);
+    assert_milliseconds(even.span_seconds, 80 / THREADS);
+
+    burn_milliseconds(20);
+    assert_true(team_for(team, 11, 1, burn_range, &(double){30}));
+    team_account(team, &mark, &skewed);
+    assert_milliseconds(skewed.serial_seconds, 20);
+    assert_milliseconds(skewed.work_seconds, 40);
+    assert_milliseconds(skewed.longest_seconds, 30);
+    assert_milliseconds(skewed.span_seconds, 30);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(ranges_cover_each_item_once),
         cmocka_unit_test(a_single_range_costs_no_barrier),
-        cmocka_unit_test(each_worker_runs_once_however_many_threads_are_granted),
+        cmocka_unit_test(each_worker_runs_once_also_inside_another_region),
         cmocka_unit_test(a_failure_stops_the_loop),
         cmocka_unit_test(morsels_outlast_a_region_and_are_taken_once),
         cmocka_unit_test(a_thief_works_through_the_back_half),
+        cmocka_unit_test(only_the_first_workers_run_if_fewer_are_wanted),
+        cmocka_unit_test(any_one_worker_finds_all_morsels_of_the_last_deal),
+        cmocka_unit_test(a_region_spans_its_longest_piece_or_an_even_share_of_its_work),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
