@@ -60,7 +60,7 @@ def trial(lab: Lab, scenario: Scenario, mode: str = "auto", *, threads: int = 0,
     options = lab.options
     timeout = timeout or options.timeout
     settings: Command = ["--mode", mode, "--threads", threads or options.threads, *extra]
-    label = " ".join([str(binary or "quarry"), *map(str, settings), *(["--una"] if scenario.una else [])])
+    label = " ".join(map(str, [binary or "quarry", *settings])) + (" --una" if scenario.una else "")
     command: Command = [
         binary or lab.binary("quarry"), "answer", *scenario.arguments(), *settings,
         "--timeout", timeout, "--max-memory", f"{options.max_memory}M", "--stats", "stats.json",

@@ -82,8 +82,8 @@ def workloads(lab: Lab) -> dict[str, Callable[[], Scenario]]:
     if options.folder:
         found = scenarios.in_folder(lab, options.folder)
     else:
-        found = {name: partial(scenarios.seeded, lab, name, max(1, generator.size // options.shrink),
-                               options.seed) for name, generator in GENERATORS.items()}
+        found = {name: partial(scenarios.seeded, lab, name, max(1, size // options.shrink),
+                               options.seed) for name, (size, _) in GENERATORS.items()}
     if unknown := set(options.only or []) - set(found):
         raise BenchmarkError(f"there is no workload {min(unknown)}; there are {', '.join(found)}")
     return {name: found[name] for name in options.only or found}
@@ -157,11 +157,11 @@ def summarize(contests: list[Contest], system: str) -> Row:
     entered = [contest for contest in contests if system in contest.outcomes]
     finished = [contest for contest in entered if contest.outcomes[system].time]
     stopped = [contest for contest in entered if contest.outcomes[system].stopped_after]
+    leads = [lead for contest in entered if (lead := contest.lead(system))]
     return {"system": system, "finished": len(finished), "stopped": len(stopped),
             "failed": len(entered) - len(finished) - len(stopped),
             "geometric mean": geometric_mean(contest.lead(system) for contest in finished),
-            "with the stopped, at least": geometric_mean(contest.lead(system) for contest in entered),
-            "least": min(filter(None, (contest.lead(system) for contest in entered)), default=None)}
+            "with the stopped, at least": geometric_mean(leads), "least": min(leads, default=None)}
 
 
 def judge(lab: Lab, report: Report, contests: list[Contest], systems: list[str]) -> None:

@@ -14,7 +14,8 @@ from harness import PATIENCE_SECONDS, QUARRY, SOURCE, CommandTest
 
 sys.path.insert(0, str(SOURCE / "bench"))
 
-from quarrybench import planner, process, quarry, recursion, report, rules, scenarios, shapes, threads
+from quarrybench import (planner, process, quarry, recursion, report, rules, scenarios, shapes,
+                         threads)
 from quarrybench.peers import datalog, duckdb, egglog, nemo, peer
 from quarrybench.lab import BenchmarkError, Lab, Untranslatable
 
@@ -235,13 +236,15 @@ class ExperimentTest(LabTest):
 
     def test_a_baseline_must_agree(self):
         self.bench("recursion", "all/chain", "--peers", "--one-thread", "--baseline", QUARRY)
-        self.assertEqual([(row["system"], row["finished"]) for row in self.table("recursion/means")],
+        means = self.table("recursion/means")
+        self.assertEqual([(row["system"], row["finished"]) for row in means],
                          [("Quarry, one thread", "1"), ("baseline", "1")])
         self.bench("compare", QUARRY, "all", "--modes", "auto", "mat")
         self.assertEqual([(row["mode"], row["status"]) for row in self.table("compare/compare")],
                          [("auto", "ok"), ("mat", "ok")])
         wrong = self.script("wrong", "echo q,4")
-        for command in ["compare", wrong, "all"], ["recursion", "all", "--peers", "--baseline", wrong]:
+        for command in (["compare", wrong, "all"],
+                        ["recursion", "all", "--peers", "--baseline", wrong]):
             self.assertIn("on chain differ", self.bench(*command, status=1))
 
     def test_a_wrong_name_or_folder_is_named(self):

@@ -60,9 +60,9 @@ def read_program(scenario: Scenario) -> Program:
         else:
             goals[name] = name
             rules.append(query)
-    arities = {atom.predicate: len(atom.terms) for rule in rules + queries
-               for atom in rule.head + rule.body
-               if atom.predicate != EQUALITY and goals.get(atom.predicate) in (None, atom.predicate)}
+    atoms = [atom for rule in rules for atom in rule.head + rule.body]
+    atoms += [atom for query in queries for atom in query.body]
+    arities = {atom.predicate: len(atom.terms) for atom in atoms if atom.predicate != EQUALITY}
     sources = {path.stem: path for path in files if path.stem in arities and path.stat().st_size}
     return Program(rules, scenario.data, sources, goals, arities)
 
@@ -109,7 +109,7 @@ def write_tab_separated(program: Program, directory: Path) -> None:
 
 
 class CountingPeer(ABC):
-    """An engine that is set up to count a program's goals. Nothing before `command` runs is timed."""
+    """An engine that is set up to count a program's goals."""
 
     title: str
 
@@ -147,7 +147,8 @@ class PythonPeer(CountingPeer):
 
     def script(self, statements: str) -> Command:
         path = self.lab.scratch("script") / "run.py"
-        path.write_text(f"import os, time, {self.module}\nstart = time.perf_counter()\n{statements}\n"
+        path.write_text(f"import os, time, {self.module}\n"
+                        f"start = time.perf_counter()\n{statements}\n"
                         "print(time.perf_counter() - start, flush=True)\nos._exit(0)\n")
         return [self.installation, path]
 

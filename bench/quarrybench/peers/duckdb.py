@@ -50,8 +50,9 @@ class Tables:
                    "allow_quoted_nulls = false)")
             values += [f"SELECT {column} FROM text_{self.names[name]}"
                        for column in self.columns(name)]
+        union = " UNION ALL ".join(values or ["SELECT NULL"])
         yield ("CREATE TABLE names AS SELECT name, (row_number() OVER ())::INTEGER AS id FROM "
-               f"(SELECT DISTINCT * FROM ({' UNION ALL '.join(values or ['SELECT NULL'])})) v(name)")
+               f"(SELECT DISTINCT * FROM ({union})) v(name)")
 
     def stored_facts(self, name: str) -> str:
         columns = self.columns(name)
@@ -75,7 +76,8 @@ class Tables:
                     places[term] = f"a{number}.c{column}"
                 else:
                     conditions.append(f"a{number}.c{column} = {value(term)}")
-        tables = (f"{self.names[atom.predicate]} a{number}" for number, atom in enumerate(rule.body))
+        tables = (f"{self.names[atom.predicate]} a{number}"
+                  for number, atom in enumerate(rule.body))
         return (f"SELECT {', '.join(map(value, rule.head[0].terms))} FROM {', '.join(tables)} "
                 f"WHERE {' AND '.join(conditions) or 'true'}")
 
@@ -104,7 +106,8 @@ class Duckdb(PythonPeer):
         # What is only counted need not be stored.
         statements += [f"CREATE {'TABLE' if name in read else 'VIEW'} {table} AS "
                        + tables.contents(name) for name, table in tables.names.items()]
-        counts = {f"p_{name}": f"SELECT count(*) FROM {tables.names[name]}" for name in self.counted}
+        counts = {f"p_{name}": f"SELECT count(*) FROM {tables.names[name]}"
+                  for name in self.counted}
         return self.script(f"base = duckdb.connect()\nbase.execute({'; '.join(statements)!r})\n"
                            f"for name, query in {counts}.items():\n"
                            "    print(name, base.execute(query).fetchone()[0])")

@@ -56,7 +56,8 @@ class Egglog(PythonPeer):
             naming = [f"v_{column} (name text{column})" for column in range(arity)]
             if name in self.program.sources:
                 yield f'(relation in_{name} ({" String" * arity})) (input in_{name} "{name}.tsv")'
-                yield (f"(rule ((in_{name} {texts})) ({''.join(f'(let {pair}) ' for pair in naming)}"
+                lets = " ".join(f"(let {pair})" for pair in naming)
+                yield (f"(rule ((in_{name} {texts})) ({lets} "
                        f"{self.atom(atom, 'union')}) :ruleset load)")
             if name in self.counted:
                 # An answer is given under every name of its values.

@@ -1,14 +1,17 @@
 """Nemo, which has one thread: its restricted chase, or plain Datalog. All values are strings."""
 
 import json
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from ..lab import Lab, Untranslatable
-from ..process import Command
+from ..process import Command, Outcome
 from ..rules import EQUALITY, Rule, is_variable, variables
 from .datalog import CountingPeer
 from .peer import Peer, read_csv, write_atoms
+
+RULE_TIME = re.compile(r"Rule (\d+) \[[\d.]+%, (\d+)ms")
 
 
 def quote(text: object) -> str:
@@ -65,6 +68,11 @@ class CountingNemo(CountingPeer):
     def command(self) -> Command:
         program = self.program
         lines = list(statements(program.rules, program.sources.values(), program.arities))
+        # Nemo 0.10 crashes when it folds a rule with a wider head into an import. It does not fold
+        # those of a predicate that is an output.
+        widened = {body[0].predicate for (head,), body in program.rules
+                   if len(body) == 1 and len(head.terms) > len(body[0].terms)}
+        lines += [f"@output p_{name} ." for name in program.sources if name in widened]
         for name in self.counted:
             terms = ",".join(f"?V{column}" for column in range(program.arities[name]))
             lines += [f"size_{name}(#count({terms})) :- p_{name}({terms}) .",
@@ -74,3 +82,9 @@ class CountingNemo(CountingPeer):
     def sizes(self, directory: Path) -> dict[str, int]:
         return {name: int((directory / f"size_{name}.csv").read_text() or 0)
                 for name in self.counted}
+
+    def uncounted_seconds(self, outcome: Outcome) -> float:
+        """The time of the rules that count, which are the last."""
+        report = (outcome.directory / "stdout").read_text()
+        times = sorted((int(rule), int(time)) for rule, time in RULE_TIME.findall(report))
+        return sum(time for _, time in times[-len(self.counted):]) / 1000
