@@ -4,15 +4,16 @@
 #include "engine/batch/constraints.h"
 #include "engine/batch/doubts.h"
 #include "engine/batch/model.h"
+#include "engine/batch/schedule.h"
 #include "engine/batch/sharing.h"
-#include "engine/batch/waves.h"
 
-static void materialize(struct batch_state *state, bool keeps_everything) {
+static const struct chase *materialize(struct batch_state *state, bool keeps_everything) {
     struct sharing sharing = {.rules = &state->rules.rules, .keeps_everything = keeps_everything};
     doubt_rules(state);
     doubt_routes(state);
-    if (!sharing_build(state, &sharing))
-        job_inherit(state->arena->job, &state->model.job);
+    const struct shared_model *model = sharing_build(state, &sharing);
+    job_inherit(state->arena->job, &model->job);
+    return model->chase;
 }
 
 /* Returns NULL if the routes will not change. */
@@ -41,7 +42,7 @@ static void note_verdict(struct batch_state *state, void *violated, const struct
 static void check_constraints(struct batch_state *state, struct strategy *strategy) {
     const rule_list *constraints = &state->batch->knowledge->document->constraints;
     bool *violated = arena_array(state->arena, bool, constraints->count);
-    waves_run(state, strategy, 0, constraints->count, note_verdict, violated);
+    schedule_run(state, strategy, 0, constraints->count, note_verdict, violated);
     struct text message = {0};
     for (size_t i = 0; i < constraints->count && message.length < JOB_MESSAGE_SIZE; i++)
         if (violated[i])
@@ -67,8 +68,8 @@ void batch_answer(struct arena *arena, struct batch *batch) {
     struct batch_state *state = batch_state_create(arena, batch, true);
     struct strategy *strategy = choose_routes(state);
     check_constraints(state, strategy);
-    waves_run(state, strategy, state->queries.count - batch->queries->count, state->queries.count,
-              hand_over, batch);
+    schedule_run(state, strategy, state->queries.count - batch->queries->count,
+                 state->queries.count, hand_over, batch);
     batch_enter_phase(state, PHASE_OUTPUT);
     say_profile(state);
 }
@@ -83,10 +84,10 @@ struct model model_build(struct arena *arena, struct team *team, const struct kn
                             .team = team};
     batch->settings.mode = MODE_MAT;
     struct batch_state *state = batch_state_create(arena, batch, true);
-    materialize(state, true);
+    const struct chase *chase = materialize(state, true);
     check_constraints(state, NULL);
     say_profile(state);
-    return (struct model){signature, state->vocabulary, state->model.chase};
+    return (struct model){signature, state->vocabulary, chase};
 }
 
 static struct program rewrite_query(struct arena *arena, struct batch *single,

@@ -28,7 +28,7 @@ struct answers {
     enum mode mode; /* what really ran; never MODE_AUTO */
     size_t rule_count;
     uint64_t derived_facts;
-    uint64_t work; /* rows read and written: a measure of cost that needs no clock */
+    uint64_t work; /* rows read and written, in abandoned attempts too: a cost without a clock */
     double seconds;
 };
 

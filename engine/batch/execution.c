@@ -5,7 +5,7 @@
 struct attempt {
     struct execution *execution;
     struct team *team;
-    uint64_t budget;
+    struct budget budget;
 };
 
 void execution_init(struct execution *execution, const struct batch_state *state,
@@ -19,6 +19,8 @@ void execution_init(struct execution *execution, const struct batch_state *state
     execution->program = (struct program){0};
     execution->passes = NULL;
     execution->chase = NULL;
+    execution->profile = (struct profile){.arena = &execution->arena};
+    execution->last_budget = execution->last_work = 0;
     execution->is_answered = false;
     execution->answers =
         (struct answers){.query = instance->query, .vocabulary = state->vocabulary};
@@ -30,8 +32,7 @@ static void find_program(struct execution *execution) {
     const struct route *route = execution_route(execution);
     if (route->mode == MODE_MAT) {
         execution->program = route->on_model;
-        execution->passes =
-            arena_text(&execution->arena, state->model.passes, strlen(state->model.passes));
+        execution->passes = route->model->passes;
     } else if (route->prepared_mode == route->mode) {
         execution->program = route->prepared;
         execution->passes = route->prepared_passes;
@@ -57,16 +58,16 @@ static void answer(void *object) {
     find_program(execution);
     answers->rule_count = execution->program.rules.count;
 
-    struct origin origin = {state, answers->mode == MODE_MAT ? state->model.chase : NULL,
-                            execution->instance};
+    const struct shared_model *model = execution_route(execution)->model;
+    struct origin origin = {state, model ? model->chase : NULL, execution->instance};
     struct chase_input input = origin_input(&origin);
     struct chase_options options = batch_chase_options(state);
-    options.budget = attempt->budget;
+    budget_apply(attempt->budget, &options);
     options.earlier_facts = origin.model ? chase_statistics(origin.model).derived_facts : 0;
     execution->attempt = arena_child(&execution->arena);
     execution->chase =
         chase_create(execution->attempt, attempt->team, &execution->program, &input, &options);
-    if (!chase_run(execution->chase))
+    if (!budget_run(attempt->budget, execution->chase, &execution->job))
         return;
     struct relation *goal = chase_relation(execution->chase, PREDICATE_GOAL);
     if (goal)
@@ -76,7 +77,12 @@ static void answer(void *object) {
     execution->is_answered = true;
 }
 
-void execution_attempt(struct execution *execution, struct team *team, uint64_t budget) {
+static void add_to_profile(void *object) {
+    struct execution *execution = object;
+    chase_profile(execution->chase, &execution->profile);
+}
+
+void execution_attempt(struct execution *execution, struct team *team, struct budget budget) {
     const struct batch_state *state = execution->state;
     struct answers *answers = &execution->answers;
     struct attempt attempt = {execution, team ? team : &execution->solo, budget};
@@ -93,13 +99,20 @@ void execution_attempt(struct execution *execution, struct team *team, uint64_t 
     job_try(&execution->job, answer, &attempt);
     attempt.team->job = lender;
 
+    if (execution->chase && state->settings->profile &&
+        job_try(&execution->job, add_to_profile, execution) != QUARRY_OK)
+        execution->is_answered = false;
+    execution->last_budget = budget.work;
+    execution->last_work = 0;
     if (execution->chase) {
         answers->derived_facts = chase_statistics(execution->chase).derived_facts;
-        answers->work += chase_statistics(execution->chase).work;
+        execution->last_work = execution->is_answered ? chase_statistics(execution->chase).work
+                                                      : budget_lost(budget, execution->chase);
     }
+    answers->work += execution->last_work;
     if (execution->is_answered && answers->mode == MODE_MAT)
-        count_in_model(&state->model, answers);
-    if (!execution->is_answered || !(state->settings->explain || state->settings->profile)) {
+        count_in_model(execution_route(execution)->model, answers);
+    if (!execution->is_answered || !state->settings->explain) {
         arena_release(execution->attempt);
         execution->chase = NULL;
     }
@@ -109,13 +122,14 @@ void execution_attempt(struct execution *execution, struct team *team, uint64_t 
 void execution_report(struct execution *execution, struct batch_state *state) {
     const struct route *route = execution_route(execution);
     enum mode mode = execution->answers.mode;
-    if (execution->chase && state->settings->profile)
-        chase_profile(execution->chase, &state->profile);
+    for (size_t i = 0; i < execution->profile.costs.count; i++)
+        profile_add(&state->profile, execution->profile.costs.items[i]);
     if (!state->settings->explain || !execution->passes)
         return;
-    struct shared_model *model = &state->model;
-    bool shows_model = mode == MODE_MAT && model->chase && !model->is_explained;
-    model->is_explained |= shows_model;
+    struct shared_model *model = route->model;
+    bool shows_model = mode == MODE_MAT && !model->is_explained;
+    if (shows_model)
+        model->is_explained = true;
     job_say(state->arena->job, QUARRY_EXPLANATION,
             "%s: mode %s, %s\n  rules after each pass: %s%s%s", execution->answers.query->name,
             mode_name(mode), route->reason ? route->reason : "as asked for", execution->passes,

@@ -18,7 +18,9 @@ struct execution {
     struct program program;
     const char *passes;
 
-    struct chase *chase; /* kept only if it is to be explained or profiled */
+    struct chase *chase;             /* kept only if it is to be explained */
+    struct profile profile;          /* of all its attempts */
+    uint64_t last_budget, last_work; /* of the latest attempt */
     bool is_answered;
     struct answers answers;
 };
@@ -30,9 +32,14 @@ static inline struct route *execution_route(const struct execution *execution) {
     return &execution->state->routes[execution->instance->template_number];
 }
 
-/* Tries to answer within `budget` (0 for none), on `team` or, if that is NULL, on the calling
+/* A bound on work that has proved too small on the route's present mode, or 0. */
+static inline uint64_t execution_outgrown(const struct execution *execution) {
+    return execution->answers.mode == execution_route(execution)->mode ? execution->last_budget : 0;
+}
+
+/* Tries to answer within `budget`, on `team` or, if that is NULL, on the calling
  * thread alone. Never throws: a failure is the execution's job's. */
-void execution_attempt(struct execution *execution, struct team *team, uint64_t budget);
+void execution_attempt(struct execution *execution, struct team *team, struct budget budget);
 
 /* Says what the settings ask to be told of a finished execution. Called by the leader. */
 void execution_report(struct execution *execution, struct batch_state *state);

@@ -3,6 +3,7 @@
 struct construction {
     struct batch_state *state;
     const struct sharing *sharing;
+    struct shared_model *model;
     struct chase *chase;
 };
 
@@ -37,7 +38,7 @@ static void return_goals(const struct construction *construction, struct signatu
 static void construct(void *object) {
     struct construction *construction = object;
     struct batch_state *state = construction->state;
-    struct arena *arena = &state->model.arena;
+    struct arena *arena = &construction->model->arena;
     rule_list goals = collect_goals(arena, construction);
     struct transformation finished =
         transformation_start(arena, state, construction->sharing->rules, &goals);
@@ -59,40 +60,54 @@ static void construct(void *object) {
          id++)
         vector_push(arena, &kept, id);
     return_goals(construction, program.signature, goals.items);
-    state->model.rule_count = program.rules.count;
-    state->model.passes = finished.counts.bytes;
+    construction->model->rule_count = program.rules.count;
+    construction->model->passes = finished.counts.bytes;
 
     state->shared_seconds += batch_enter_phase(state, PHASE_CHASE);
     struct origin origin = {.state = state};
     struct chase_input input = origin_input(&origin);
     struct chase_options options = batch_chase_options(state);
-    options.budget = construction->sharing->budget;
+    budget_apply(construction->sharing->budget, &options);
     options.kept = kept.items;
     options.kept_count = kept.count;
     construction->chase = chase_create(arena, state->team, &program, &input, &options);
-    if (chase_run(construction->chase))
-        state->model.chase = construction->chase;
+    if (budget_run(construction->sharing->budget, construction->chase, arena->job))
+        construction->model->chase = construction->chase;
 }
 
-bool sharing_build(struct batch_state *state, const struct sharing *sharing) {
-    struct shared_model *model = &state->model;
-    struct job *job = state->arena->job;
-    struct construction construction = {state, sharing, NULL};
-    state->shared_seconds += batch_enter_phase(state, PHASE_ANALYSIS);
-    arena_release(&model->arena);
-    model->chase = NULL;
-    model->is_explained = false;
-    job_init(&model->job, job->memory, job->monitor);
+static void release_model(void *model) {
+    arena_release(&((struct shared_model *)model)->arena);
+}
 
+const struct shared_model *sharing_build(struct batch_state *state, const struct sharing *sharing) {
+    struct job *job = state->arena->job;
+    struct shared_model *model = arena_new(state->arena, struct shared_model);
+    struct construction construction = {state, sharing, model, NULL};
+    state->shared_seconds += batch_enter_phase(state, PHASE_ANALYSIS);
+    job_init(&model->job, job->memory, job->monitor);
+    model->arena = arena_for(&model->job);
+    arena_defer(state->arena, release_model, model);
+
+    /* Only MODE_AUTO has another way to answer the cheap ones among its queries. */
+    if (state->settings->mode == MODE_AUTO)
+        turn_begin(&state->turns, state->waiting);
     state->team->job = &model->job;
     quarry_status status = job_try(&model->job, construct, &construction);
     state->team->job = job;
+    turn_end(&state->turns);
     if (status != QUARRY_LIMIT || job_interrupted(job))
         job_inherit(job, &model->job);
+
     if (construction.chase && state->settings->profile)
         chase_profile(construction.chase, &state->profile);
+    if (construction.chase && !model->chase)
+        model->lost_work = budget_lost(sharing->budget, construction.chase);
+    state->lost_work += model->lost_work;
     if (!model->chase)
         arena_release(&model->arena);
+    for (size_t i = 0; model->chase && i < state->route_count; i++)
+        if (takes_part(sharing, i))
+            state->routes[i].model = model;
     state->shared_seconds += batch_enter_phase(state, PHASE_CHASE);
-    return model->chase != NULL;
+    return model;
 }

@@ -9,11 +9,12 @@ struct sharing {
     const rule_list *rules; /* of state->rules */
     const bool *routes;     /* those that are to use the model; NULL for all */
     bool keeps_everything;  /* as opposed to what the goals read */
-    uint64_t budget;        /* 0 for none */
+    struct budget budget;
 };
 
-/* Replaces the state's model, and prepares the routes' on_model. Returns false if the budget or a
- * limit ran out; the model's job then holds the limit's message. Other failures are thrown. */
-bool sharing_build(struct batch_state *state, const struct sharing *sharing);
+/* Gives the routes a model, and prepares their on_model. If the budget, a limit or its turn runs
+ * out, the model has no chase and the routes do not get it; its job then holds any limit's message.
+ * Other failures are thrown. */
+const struct shared_model *sharing_build(struct batch_state *state, const struct sharing *sharing);
 
 #endif

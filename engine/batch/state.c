@@ -62,10 +62,6 @@ static void prepare_rules(struct batch_state *state) {
     }
 }
 
-static void release_model(void *model) {
-    arena_release(&((struct shared_model *)model)->arena);
-}
-
 struct batch_state *batch_state_create(struct arena *arena, struct batch *batch,
                                        bool with_constraints) {
     const struct document *document = batch->knowledge->document;
@@ -74,13 +70,12 @@ struct batch_state *batch_state_create(struct arena *arena, struct batch *batch,
                                   .batch = batch,
                                   .team = batch->team,
                                   .settings = &batch->settings,
+                                  .turns = {.monitor = arena->job->monitor},
                                   .profile = {.arena = arena},
                                   .phase = PHASE_ANALYSIS,
                                   .phase_started = clock_seconds(),
                                   .team_before_phase = batch->team->statistics};
     job_enter_phase(arena->job, "analysing");
-    state->model.arena = arena_for(&state->model.job);
-    arena_defer(arena, release_model, &state->model);
     state->vocabulary =
         vocabulary_create(arena, database_dictionary(batch->knowledge->database), batch->signature);
     find_stored(state);
@@ -90,6 +85,7 @@ struct batch_state *batch_state_create(struct arena *arena, struct batch *batch,
     }
     for (size_t i = 0; i < batch->queries->count; i++)
         vector_push(arena, &state->queries, batch->queries->items[i]);
+    state->waiting = state->queries.count;
     state->templates = templates_find(arena, batch->signature, &document->rules, &state->queries);
     prepare_rules(state);
     return state;

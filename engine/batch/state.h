@@ -1,24 +1,27 @@
 /* What the parts of answering a batch share.
- * Threads: changed only by the leader, between waves of queries. */
+ * Threads: changed only by the leader, while no query runs. */
 #ifndef ENGINE_BATCH_STATE_H
 #define ENGINE_BATCH_STATE_H
 
 #include "engine/batch/batch.h"
+#include "engine/batch/budget.h"
 #include "engine/batch/passes.h"
 #include "engine/batch/templates.h"
+#include "engine/batch/turns.h"
 #include "engine/chase/chase.h"
 #include "engine/chase/profile.h"
 #include "transforms/relevance/relevance.h"
 
 /* How the queries of one template are answered. */
 struct route {
-    enum mode mode;     /* MODE_MAT: from the shared model */
-    const char *reason; /* why MODE_AUTO chose it */
-    uint64_t budget;    /* the work after which MODE_AUTO chooses again; 0 for none */
+    enum mode mode;       /* MODE_MAT: from `model` */
+    const char *reason;   /* why MODE_AUTO chose it */
+    struct budget budget; /* after which MODE_AUTO chooses again */
 
     rule_list goals;                  /* singularized */
     struct relevant_program relevant; /* where the mode has relevance analysis */
-    struct program on_model;          /* the goal rules over the shared model's predicates */
+    struct shared_model *model;       /* NULL until it has a complete one */
+    struct program on_model;          /* the goal rules over that model's predicates */
     bool may_not_end;
     size_t waiting; /* its queries that are not yet answered */
 
@@ -33,6 +36,7 @@ struct shared_model {
     struct arena arena;
     struct job job;
     struct chase *chase; /* NULL unless it is complete */
+    uint64_t lost_work;  /* if it is not */
     size_t rule_count;
     const char *passes;
     bool is_explained;
@@ -54,9 +58,11 @@ struct batch_state {
     struct program rules; /* singularized and Skolemized */
     bool may_not_end;
 
-    struct shared_model model;
+    size_t waiting; /* queries that have neither answers nor an error yet */
+    struct turns turns;
     struct profile profile;
     double shared_seconds; /* spent for all queries, and not yet attributed to any */
+    uint64_t lost_work;    /* likewise, on shared chases that were given up */
 
     enum batch_phase phase;
     double phase_started;
