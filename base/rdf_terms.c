@@ -15,34 +15,28 @@ bool rdf_has_scheme(struct slice iri) {
     return end && end < iri.length && iri.bytes[end] == ':';
 }
 
-static bool needs_escape(unsigned char byte, bool in_iri) {
-    switch (byte) {
-    case '"':
-    case '\\':
-    case 0x7F:
-        return true;
-    case ' ':
-    case '<':
-    case '>':
-    case '{':
-    case '}':
-    case '|':
-    case '^':
-    case '`':
-        return in_iri;
-    default:
-        return byte < ' ';
-    }
+/* These two have no branches, so that the compiler vectorises the second. */
+static inline bool needs_escape(unsigned char byte, bool in_iri) {
+    unsigned char ends_iri = (byte == ' ') | (byte == '<') | (byte == '>') | (byte == '^') |
+                             (byte == '`') | ((unsigned char)(byte - '{') <= '}' - '{');
+    return (byte < ' ') | (byte == '"') | (byte == '\\') | (byte == 0x7F) | (ends_iri & in_iri);
+}
+
+static bool may_need_escapes(struct slice text, bool in_iri) {
+    unsigned char found = 0;
+    for (size_t i = 0; i < text.length; i++)
+        found |= needs_escape((unsigned char)text.bytes[i], in_iri) | (text.bytes[i] == '\xC2');
+    return found;
 }
 
 static void append_escaped(struct arena *arena, struct text *out, struct slice text, bool in_iri) {
     static const char SPECIAL[] = "\"\\\n\r\t";
     static const char LETTERS[] = "\"\\nrt";
     size_t start = 0;
-    for (size_t i = 0; i < text.length; i++) {
+    for (size_t i = may_need_escapes(text, in_iri) ? 0 : text.length; i < text.length; i++) {
         unsigned char byte = (unsigned char)text.bytes[i];
         bool is_wide_control =
-            byte == 0xC2 && i + 1 < text.length && (unsigned char)text.bytes[i + 1] < 0xA0;
+            byte == 0xC2 && i + 1 < text.length && (text.bytes[i + 1] & 0xE0) == 0x80;
         if (!is_wide_control && !needs_escape(byte, in_iri))
             continue;
         text_append(arena, out, text.bytes + start, i - start);

@@ -11,11 +11,18 @@ pkg_check_modules(QUARRY_LIBRARIES REQUIRED IMPORTED_TARGET
   hwloc zlib libzstd liblzma serd-0 libxxhash)
 find_package(BZip2 REQUIRED)
 
+# raptor is loaded on demand, so nothing links it and the package must name it.
+pkg_check_modules(QUARRY_RAPTOR REQUIRED raptor2)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS libraptor2-0)
+
 file(GLOB_RECURSE engine_sources CONFIGURE_DEPENDS
   base/*.c parallel/*.c storage/*.c transforms/*.c engine/*.c)
 add_library(quarry_objects OBJECT ${engine_sources})
 target_include_directories(quarry_objects PUBLIC ${PROJECT_SOURCE_DIR} include)
-target_link_libraries(quarry_objects PUBLIC PkgConfig::QUARRY_LIBRARIES BZip2::BZip2 OpenMP::OpenMP_C m)
+set_source_files_properties(storage/io/rdf/raptor.c PROPERTIES
+  INCLUDE_DIRECTORIES "${QUARRY_RAPTOR_INCLUDE_DIRS}")
+target_link_libraries(quarry_objects PUBLIC
+  PkgConfig::QUARRY_LIBRARIES BZip2::BZip2 OpenMP::OpenMP_C ${CMAKE_DL_LIBS} m)
 
 add_library(quarry_core STATIC EXCLUDE_FROM_ALL)
 target_link_libraries(quarry_core PUBLIC quarry_objects)
@@ -38,7 +45,7 @@ add_custom_command(OUTPUT ${joined_object}
   DEPENDS quarry_objects $<TARGET_OBJECTS:quarry_objects>
   COMMAND_EXPAND_LISTS VERBATIM)
 add_library(quarry_static STATIC ${joined_object})
-set(static_dependencies ${QUARRY_LIBRARIES_LIBRARIES} bz2 ${OpenMP_C_LIB_NAMES} m)
+set(static_dependencies ${QUARRY_LIBRARIES_LIBRARIES} bz2 ${OpenMP_C_LIB_NAMES} ${CMAKE_DL_LIBS} m)
 target_link_libraries(quarry_static INTERFACE ${static_dependencies})
 target_link_directories(quarry_static INTERFACE ${QUARRY_LIBRARIES_LIBRARY_DIRS})
 set_target_properties(quarry_static PROPERTIES EXPORT_NAME static LINKER_LANGUAGE C)

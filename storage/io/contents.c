@@ -6,7 +6,7 @@
 #include "base/ascii.h"
 #include "base/utf8.h"
 
-enum { SAMPLE_BYTES = 1024, UTF16_SAMPLE_BYTES = 256, TELLING_CONTROLS = 3 };
+enum { SAMPLE_BYTES = 1024, UTF16_SAMPLE_BYTES = 256, HEADER_BYTES = 32, TELLING_CONTROLS = 3 };
 
 #define BYTES(literal)                                                                             \
     { literal, sizeof(literal) - 1 }
@@ -82,6 +82,12 @@ static const char *name_binary_format(struct slice head) {
     return NULL;
 }
 
+/* A text with a stray byte further on is better served by an error with its place. */
+static bool is_binary(struct slice head) {
+    return controls_in(sample_of(head, HEADER_BYTES)) && !is_utf8(head) &&
+           __builtin_popcount(controls_in(sample_of(head, SAMPLE_BYTES))) >= TELLING_CONTROLS;
+}
+
 static const char *encoding_of_mark(struct slice head, size_t *mark_length) {
     static const struct {
         struct slice bytes;
@@ -143,8 +149,7 @@ struct contents contents_recognise(struct slice head, const char *stated) {
         const char *other = stated ? stated : encoding_of_zeros(head);
         encoding = slice_of(other ? other : "");
     }
-    if (!contents.binary && encoding.length == 0 && !is_utf8(head) &&
-        __builtin_popcount(controls_in(sample_of(head, SAMPLE_BYTES))) >= TELLING_CONTROLS)
+    if (!contents.binary && encoding.length == 0 && is_binary(head))
         contents.binary = "a binary file, not text";
     snprintf(contents.encoding, sizeof contents.encoding, "%.*s", (int)encoding.length,
              encoding.bytes);

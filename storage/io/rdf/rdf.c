@@ -1,332 +1,363 @@
+/* The files are loaded in waves of bounded size. In each, some workers fetch the next portion of
+ * each open file, and all parse the pieces of the portions before; then the rows are appended. */
 #include "storage/io/rdf/rdf.h"
 
-#include <serd/serd.h>
 #include <stdio.h>
 
-#include "base/number.h"
-#include "base/rdf_terms.h"
-#include "base/utf8.h"
+#include "storage/io/rdf/rows.h"
+#include "storage/io/rdf/source.h"
 
-enum { PAGE_BYTES = 1 << 10, BLOCK_BYTES = 256 << 10, FAULT_BYTES = 400, MOST_WARNINGS = 5 };
-
-static const char RDF_TYPE[] = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>";
-static const char RDF_NIL[] = "http://www.w3.org/1999/02/22-rdf-syntax-ns#nil";
-static const char RDF_REST[] = "http://www.w3.org/1999/02/22-rdf-syntax-ns#rest";
-
-enum role { SUBJECT, PREDICATE, OBJECT, DATATYPE, LANGUAGE, ROLE_COUNT };
-
-/* Nothing may be thrown through serd, so the callbacks catch, and note their own faults here. */
-struct reading {
-    struct loader *loader;
-    struct arena *arena;
-    struct rdf_file file;
-    const char *origin;
-    const char *scope; /* ends the labels of this file's blank nodes */
-    struct table *triples;
-    struct interner *misfits; /* relations that were warned of */
-
-    char *block;
-    size_t block_start, block_end, offset;
-    SerdEnv *names;
-    SerdNode resolved;
-    uint32_t depth;
-    char fault[FAULT_BYTES];
-    size_t fault_offset;
-
-    const SerdNode *nodes[ROLE_COUNT];
-    struct text values[DATATYPE], numbers[DATATYPE], iri;
+enum {
+    PIECE_BYTES = 128 << 10, /* with its marks and statements, it stays in a core's own cache */
+    LEAST_PIECE_BYTES = 8,
+    PORTION_PIECES = 16, /* at least */
+    WORKER_PIECES = 4,   /* of one portion, for each worker */
+    PLAIN_FACTOR = 16,   /* text that is read in place takes no memory, and only its rows do */
+    VERBOSITY = 4,       /* beside the same values in CSV */
+    MOST_WAVE_WORKERS = 64,
+    MOST_OPEN_FILES = 256,
+    MEMORY_SHARE = 32, /* of the limit, for the text of one wave */
+    MOST_WARNINGS = 5
 };
 
-static struct job *job_of(const struct reading *reading) {
-    return reading->arena->job;
+struct reading {
+    struct rdf_source source;
+    size_t number, weight;
+    char scope[2 * sizeof "18446744073709551615"];
+    const char *origin;
+    bool has_warned;
+};
+
+struct task {
+    struct reading *reading;
+    const struct rdf_piece *piece;
+    const struct term_buffer *buffer; /* set once it is done */
+    struct rdf_rows rows;
+};
+
+struct worker {
+    alignas(CACHE_LINE) struct job job;
+    struct arena results; /* of one wave */
+    struct line_reader lines;
+    struct rdf_statements statements;
+    struct row_maker maker;
+    struct task *task;
+    size_t done_bytes;
+};
+
+struct rdf_loading {
+    struct arena *arena;
+    struct team *team;
+    struct rdf_routes routes;
+    const struct rdf_file *files;
+    struct input_forecast *forecasts;
+    size_t next_file, forecast_bytes;
+    struct rdf_sizes sizes;
+    size_t most_weight;
+    struct worker *workers;
+    uint32_t worker_count; /* after a throw, the team may be gone before the arena */
+
+    VECTOR(struct reading *) readings; /* the open ones first, in the order of their files */
+    size_t open_count;
+    VECTOR(struct task) tasks;
+    VECTOR(struct task *) round;
+    size_t done_tasks;
+    struct morsels morsels;
+    _Atomic size_t next_fetch;
+    atomic_bool is_paused;
+    unsigned warnings;
+
+    /* Once a file has failed, those before it are still read: they may hold an earlier error. */
+    size_t file_limit;
+    struct reading *failed;
+    const char *message; /* unless its own job has one */
+};
+
+static size_t smaller(size_t left, size_t right) {
+    return left < right ? left : right;
 }
 
-static bool has_failed(const struct reading *reading) {
-    return reading->fault[0] || job_failed(job_of(reading));
+static size_t larger(size_t left, size_t right) {
+    return left > right ? left : right;
 }
 
-__attribute__((format(printf, 2, 0))) static void
-record_fault(struct reading *reading, const char *format, va_list arguments) {
-    if (has_failed(reading))
-        return;
-    /* NOLINTNEXTLINE(clang-analyzer-valist.Uninitialized): it cannot see that serd starts it. */
-    vsnprintf(reading->fault, sizeof reading->fault, format, arguments);
-    reading->fault[strcspn(reading->fault, "\n")] = '\0';
-    reading->fault_offset = reading->offset - (reading->offset > 0);
-}
-
-PRINTF_LIKE(2) static void note_fault(struct reading *reading, const char *format, ...) {
-    va_list arguments;
-    va_start(arguments, format);
-    record_fault(reading, format, arguments);
-    va_end(arguments);
-}
-
-static struct slice text_of(const SerdNode *node) {
-    return node ? (struct slice){(const char *)node->buf, node->n_bytes} : slice_of("");
-}
-
-static bool slice_is(struct slice slice, const char *text) {
-    return slice.length == strlen(text) && memcmp(slice.bytes, text, slice.length) == 0;
-}
-
-/* Lasts until the next call. */
-static struct slice expand(struct reading *reading, const SerdNode *node) {
-    if (node->type == SERD_URI) {
-        if (rdf_has_scheme(text_of(node)) || !serd_env_get_base_uri(reading->names, NULL)->n_bytes)
-            return text_of(node);
-        serd_node_free(&reading->resolved);
-        reading->resolved = serd_env_expand_node(reading->names, node);
-        return text_of(&reading->resolved);
+static void release_loading(void *object) {
+    struct rdf_loading *loading = object;
+    for (size_t i = 0; i < loading->readings.count; i++)
+        source_close(&loading->readings.items[i]->source);
+    for (uint32_t i = 0; i < loading->worker_count; i++) {
+        struct worker *worker = &loading->workers[i];
+        arena_release(&worker->results);
+        line_reader_free(&worker->lines);
+        statements_free(&worker->statements);
+        row_maker_free(&worker->maker);
     }
-    SerdChunk prefix = {0};
-    SerdChunk suffix = {0};
-    if (serd_env_expand(reading->names, node, &prefix, &suffix) != SERD_SUCCESS)
-        note_fault(reading, "%.200s has an unknown prefix; declare it with @prefix", node->buf);
-    reading->iri.length = 0;
-    text_append(reading->arena, &reading->iri, (const char *)prefix.buf, prefix.len);
-    text_append(reading->arena, &reading->iri, (const char *)suffix.buf, suffix.len);
-    return (struct slice){reading->iri.bytes, reading->iri.length};
 }
 
-static struct slice spell(struct reading *reading, enum role role) {
-    const SerdNode *node = reading->nodes[role];
-    struct text *out = &reading->values[role];
-    if (node->type == SERD_BLANK) {
-        out->length = 0;
-        text_format(reading->arena, out, "%c[%.*s %s]", VALUE_NULL_MARK, (int)node->n_bytes,
-                    node->buf, reading->scope);
-        return (struct slice){out->bytes, out->length};
+static void open_next_file(struct rdf_loading *loading, size_t weight) {
+    if (loading->open_count == loading->readings.count) {
+        struct reading *spare = arena_new(loading->arena, struct reading);
+        vector_push(loading->arena, &loading->readings, spare);
     }
-    if (node->type != SERD_LITERAL)
-        return rdf_iri(reading->arena, out, expand(reading, node));
-    const SerdNode *datatype = reading->nodes[DATATYPE];
-    return rdf_literal(reading->arena, out, text_of(node), text_of(reading->nodes[LANGUAGE]),
-                       datatype ? expand(reading, datatype) : (struct slice){0});
+    struct reading *reading = loading->readings.items[loading->open_count++];
+    struct rdf_file file = loading->files[loading->next_file];
+    *reading = (struct reading){.number = loading->next_file++,
+                                .weight = weight,
+                                .origin = arena_format(loading->arena, "%s:1:1", file.input.name)};
+    /* A snapshot's blank nodes were named when the dictionary was smaller. */
+    snprintf(reading->scope, sizeof reading->scope, "%u.%zu",
+             loading->routes.loader->database->dictionary.frozen.term_limit, reading->number);
+    source_start(&reading->source, loading->team->job, file, loading->sizes,
+                 slice_of(reading->scope));
 }
 
-/* At a numeric column, a literal of any datatype is its number. */
-static struct slice respell(struct reading *reading, const struct table *table, uint32_t column,
-                            enum role role, struct slice value) {
-    const SerdNode *node = reading->nodes[role];
-    enum column_type type = table->declared.column_types[column];
-    if (type == COLUMN_TEXT || node->type == SERD_BLANK)
-        return value;
-    struct text *room = &reading->numbers[role];
-    if (room->capacity < node->n_bytes + NUMBER_GROWTH) {
-        room->capacity = 2 * node->n_bytes + NUMBER_GROWTH;
-        room->bytes = arena_allocate(reading->arena, room->capacity, 1);
+/* A pipe waits until all before it is read, since one program may be writing those first. */
+static void open_files(struct rdf_loading *loading) {
+    size_t weight = 0;
+    for (size_t i = 0; i < loading->open_count; i++)
+        weight += loading->readings.items[i]->weight;
+    while (loading->next_file < loading->file_limit && loading->open_count < MOST_OPEN_FILES &&
+           weight < loading->most_weight) {
+        struct input_forecast forecast = loading->forecasts[loading->next_file];
+        if (forecast.is_pipe && loading->open_count)
+            break;
+        size_t more = smaller(forecast.bytes, loading->sizes.portion);
+        open_next_file(loading, more);
+        weight += more;
     }
-    size_t length = number_canonical(text_of(node), type, room->bytes);
-    if (length == 0)
-        note_fault(reading, "column %u of %.200s is declared %s, but holds %.40s", column + 1,
-                   table->name, type == COLUMN_INTEGER ? "INTEGER" : "DOUBLE", node->buf);
-    return (struct slice){room->bytes, length};
 }
 
-static void add_row(struct reading *reading, struct table *table, const enum role *roles,
-                    uint32_t arity, const struct slice *values) {
-    struct database *database = reading->loader->database;
-    if (table->declared.is_unwanted && !table->origin)
-        interner_add(database->arena, &database->passed_over, table->name, strlen(table->name));
-    loader_require_arity(reading->loader, table, arity, reading->origin);
-    if (table->declared.is_unwanted)
+static struct rdf_rows read_rows(struct worker *worker, bool is_hasty) {
+    const struct rdf_source *source = &worker->task->reading->source;
+    statements_reset(&worker->statements, &worker->job, source->scope);
+    struct rdf_statements read =
+        source_read(source, worker->task->piece, is_hasty, &worker->lines, &worker->statements);
+    struct rdf_rows rows = rows_make(&worker->maker, read.items, read.count, source->file.table);
+    if (!rows.fault.cause && read.fault.cause)
+        rows.fault = (struct rdf_fault){arena_format(&worker->results, "%s", read.fault.cause),
+                                        read.fault.offset};
+    return rows;
+}
+
+static void run_task(void *context) {
+    struct worker *worker = context;
+    struct task *task = worker->task;
+    task->rows = read_rows(worker, true);
+    if (task->rows.fault.cause)
+        task->rows = read_rows(worker, false);
+    if (task->rows.lacks_room || task->rows.new_names.count)
         return;
-    struct slice row[DATATYPE];
-    for (uint32_t column = 0; column < arity; column++) {
-        row[column] = values[roles[column]];
-        if (table->declared.column_types)
-            row[column] = respell(reading, table, column, roles[column], row[column]);
+    const struct rdf_portion *portion = task->reading->source.ready;
+    task->buffer = worker->maker.buffer;
+    worker->done_bytes += portion->bytes / portion->pieces.count;
+}
+
+/* Fetching comes first, since it cannot be shared. */
+static void work(void *context, uint32_t number) {
+    struct rdf_loading *loading = context;
+    struct worker *worker = &loading->workers[number];
+    struct job *job = loading->team->job;
+    for (size_t i = 0; (i = loading->next_fetch++) < loading->open_count;)
+        if (!loading->readings.items[i]->source.has_ended)
+            source_fetch(&loading->readings.items[i]->source);
+    size_t morsel = 0;
+    while (!loading->is_paused && job_poll(job) &&
+           morsels_take(&loading->morsels, number, &morsel)) {
+        worker->task = loading->round.items[morsel];
+        if (job_try(&worker->job, run_task, worker) != QUARRY_OK)
+            job_fail(job, worker->job.status, "%s", worker->job.message);
+        else if (worker->task->rows.lacks_room)
+            loading->is_paused = true;
     }
-    loader_add_row(reading->loader, table, row);
 }
 
-/* OWL lets one IRI be both a class and a property, but a relation has one arity. */
-static void add_to_named(struct reading *reading, struct slice iri, uint32_t arity,
-                         const struct slice *values) {
-    struct table *table = loader_table(reading->loader, value_display(iri));
-    uint32_t known = table->declared.arity;
-    if (table != reading->triples && (known == arity || known == ARITY_UNKNOWN)) {
-        add_row(reading, table, (enum role[]){SUBJECT, OBJECT}, arity, values);
-        return;
+/* Runs each of these tasks until it is done or has listed its new names. */
+static void run_tasks(struct rdf_loading *loading, size_t begin, size_t end) {
+    struct team *team = loading->team, solo = team_solo(team->job);
+    do {
+        loading->round.count = 0;
+        for (struct task *task = loading->tasks.items + begin; task < loading->tasks.items + end;
+             task++)
+            if (!task->buffer && !task->rows.new_names.count)
+                vector_push(loading->arena, &loading->round, task);
+        size_t fetches = loading->open_count - smaller(loading->next_fetch, loading->open_count);
+        bool is_small = loading->forecast_bytes < loading->sizes.piece;
+        struct team *readers = is_small || loading->round.count + fetches < 2 ? &solo : team;
+        loading->morsels.share_count = readers->size;
+        morsels_deal(&loading->morsels, loading->round.count);
+        loading->is_paused = false;
+        if (!team_run(readers, work, loading))
+            job_unwind(team->job);
+        size_t done_bytes = 1;
+        for (uint32_t worker = 0; worker < team->size; worker++)
+            done_bytes += loading->workers[worker].done_bytes;
+        interning_grow(loading->routes.loader->interning,
+                       (double)loading->forecast_bytes / (double)done_bytes);
+    } while (loading->is_paused);
+}
+
+/* Routes are added in the order of the text. Returns whether any task must run again. */
+static bool add_routes(struct rdf_loading *loading, size_t begin, size_t end) {
+    bool has_new_names = false;
+    for (size_t i = begin; i < end; i++) {
+        struct task *task = &loading->tasks.items[i];
+        for (size_t name = 0; name < task->rows.new_names.count; name++)
+            routes_add(&loading->routes, task->rows.new_names.items[name], task->reading->origin);
+        has_new_names |= task->rows.new_names.count > 0;
+        task->rows.new_names.count = 0;
     }
-    size_t warned = reading->misfits->keys.count;
-    if (interner_add(reading->loader->arena, reading->misfits, iri.bytes, iri.length) == warned &&
-        warned < MOST_WARNINGS)
-        job_say(job_of(reading), QUARRY_WARNING,
-                "%s: warning: %s is a %s here but has %u argument%s at %s, so these statements are "
-                "only in triple",
-                reading->origin, table->name, arity == 1 ? "class" : "property", known,
-                known == 1 ? "" : "s", table->declared.origin);
+    return has_new_names;
 }
 
-static void add_statement(void *context) {
-    struct reading *reading = context;
-    struct slice values[DATATYPE];
-    for (enum role role = SUBJECT; role <= OBJECT; role++) {
-        values[role] = spell(reading, role);
-        struct slice text = value_display(values[role]);
-        if (utf8_valid_length(text.bytes, text.length) < text.length)
-            note_fault(reading, "%s", INPUT_NOT_UTF8);
+/* At first all names are new, so the tasks run in groups that double. */
+static void run_wave(struct rdf_loading *loading) {
+    loading->tasks.count = 0;
+    for (size_t i = 0; i < loading->open_count; i++) {
+        struct reading *reading = loading->readings.items[i];
+        const struct rdf_portion *portion = reading->source.ready;
+        for (size_t piece = 0; portion && piece < portion->pieces.count; piece++)
+            vector_push(loading->arena, &loading->tasks,
+                        (struct task){reading, .piece = &portion->pieces.items[piece]});
     }
-    if (has_failed(reading))
-        return;
-    add_row(reading, reading->triples, (enum role[]){SUBJECT, PREDICATE, OBJECT}, 3, values);
-    if (reading->file.table)
-        return;
-    add_to_named(reading, values[PREDICATE], 2, values);
-    SerdType object = reading->nodes[OBJECT]->type;
-    if (slice_is(value_display(values[PREDICATE]), RDF_TYPE) &&
-        (object == SERD_URI || object == SERD_CURIE))
-        add_to_named(reading, values[OBJECT], 1, values);
-}
-
-/* serd recurses for each bracket, so their depth needs a limit. */
-static void track_depth(struct reading *reading, SerdStatementFlags flags) {
-    reading->depth += (uint32_t)__builtin_popcount(
-        flags & (SERD_ANON_S_BEGIN | SERD_ANON_O_BEGIN | SERD_LIST_S_BEGIN | SERD_LIST_O_BEGIN));
-    if (reading->depth > RDF_MAX_NESTING)
-        note_fault(reading, "brackets are nested deeper than the limit of %d", RDF_MAX_NESTING);
-    if ((flags & SERD_LIST_CONT) && slice_is(text_of(reading->nodes[PREDICATE]), RDF_REST) &&
-        slice_is(text_of(reading->nodes[OBJECT]), RDF_NIL))
-        reading->depth -= reading->depth > 0;
-}
-
-static SerdStatus on_end(void *context, const SerdNode *node) {
-    (void)node;
-    struct reading *reading = context;
-    reading->depth -= reading->depth > 0;
-    return SERD_SUCCESS;
-}
-
-static SerdStatus on_statement(void *context, SerdStatementFlags flags, const SerdNode *graph,
-                               const SerdNode *subject, const SerdNode *predicate,
-                               const SerdNode *object, const SerdNode *datatype,
-                               const SerdNode *language) {
-    struct reading *reading = context;
-    memcpy(reading->nodes, (const SerdNode *[]){subject, predicate, object, datatype, language},
-           sizeof reading->nodes);
-    if (graph)
-        note_fault(reading, "named graphs are not supported");
-    track_depth(reading, flags);
-    if (!has_failed(reading))
-        job_try(job_of(reading), add_statement, reading);
-    return has_failed(reading) ? SERD_ERR_BAD_SYNTAX : SERD_SUCCESS;
-}
-
-static SerdStatus on_base(void *context, const SerdNode *iri) {
-    return serd_env_set_base_uri(((struct reading *)context)->names, iri);
-}
-
-static SerdStatus on_prefix(void *context, const SerdNode *name, const SerdNode *iri) {
-    return serd_env_set_prefix(((struct reading *)context)->names, name, iri);
-}
-
-/* The format is serd's own, and comes with its arguments. */
-#pragma GCC diagnostic push
-#pragma GCC diagnostic ignored "-Wformat-nonliteral"
-static SerdStatus on_error(void *context, const SerdError *error) {
-    record_fault(context, strstr(error->fmt, "UTF-8") ? INPUT_NOT_UTF8 : error->fmt, *error->args);
-    return SERD_SUCCESS;
-}
-#pragma GCC diagnostic pop
-
-/* The block before stays in the input, since a fault may lie at its end. */
-static void read_block(struct reading *reading) {
-    struct input *input = &reading->file.input;
-    input_drop(input, reading->block_start);
-    if (!input_extend(input, job_of(reading), reading->offset + BLOCK_BYTES))
-        return;
-    size_t left = input->size - reading->offset;
-    reading->block_start = reading->offset;
-    reading->block_end += left < BLOCK_BYTES ? left : BLOCK_BYTES;
-    input_read(input, job_of(reading), reading->offset, reading->block_end - reading->offset,
-               reading->block);
-}
-
-/* After a failure the text ends, since serd overlooks some errors of its callbacks. */
-static size_t read_page(void *page, size_t size, size_t count, void *context) {
-    struct reading *reading = context;
-    if (reading->offset == reading->block_end && !has_failed(reading) && job_poll(job_of(reading)))
-        read_block(reading);
-    if (has_failed(reading))
-        return 0;
-    size_t left = reading->block_end - reading->offset;
-    size_t length = left < size * count ? left : size * count;
-    memcpy(page, reading->block + (reading->offset - reading->block_start), length);
-    reading->offset += length;
-    return length;
-}
-
-static int has_read_error(void *context) {
-    (void)context;
-    return 0;
-}
-
-static void parse(struct reading *reading, size_t page_bytes) {
-    input_close(&reading->file.input);
-    if (!input_open(&reading->file.input, job_of(reading)))
-        job_unwind(job_of(reading));
-    reading->block_start = reading->block_end = reading->offset = reading->depth = 0;
-    reading->fault[0] = '\0';
-    reading->names = serd_env_new(NULL);
-    SerdReader *reader =
-        serd_reader_new(reading->file.syntax == RDF_TURTLE ? SERD_TURTLE : SERD_NTRIPLES, reading,
-                        NULL, on_base, on_prefix, on_statement, on_end);
-    if (reader && reading->names) {
-        serd_reader_set_strict(reader, true);
-        serd_reader_set_error_sink(reader, on_error, reading);
-        SerdStatus status =
-            serd_reader_read_source(reader, read_page, has_read_error, reading, NULL, page_bytes);
-        if (status > SERD_FAILURE)
-            note_fault(reading, "this is not a whole statement");
-    } else {
-        job_fail(job_of(reading), QUARRY_LIMIT, "error: out of memory");
+    for (uint32_t i = 0; i < loading->worker_count; i++) {
+        arena_reset(&loading->workers[i].results);
+        loading->workers[i].maker.buffer->count = 0;
     }
-    serd_reader_free(reader);
-    serd_env_free(reading->names);
-    serd_node_free(&reading->resolved);
-    job_check(job_of(reading));
+    loading->next_fetch = 0;
+    size_t begin = 0;
+    do {
+        size_t end = smaller(begin + loading->done_tasks + 1, loading->tasks.count);
+        run_tasks(loading, begin, end);
+        if (add_routes(loading, begin, end))
+            run_tasks(loading, begin, end);
+        loading->done_tasks += end - begin;
+        begin = end;
+    } while (begin < loading->tasks.count);
 }
 
-static void close_input(void *input) {
-    input_close(input);
+static const char *place_of(struct rdf_loading *loading, const struct reading *reading,
+                            struct rdf_fault fault) {
+    return input_place(loading->arena, reading->source.ready->text, fault.offset);
 }
 
-/* serd tells its callbacks no position, so the place of a fault takes a reading byte by byte: a
- * second one, or for a pipe the only one. */
-static void load_file(struct reading *reading) {
-    struct input *input = &reading->file.input;
-    arena_defer(reading->arena, close_input, input);
-    bool is_pipe = input_forecast(input).is_pipe;
-    parse(reading, is_pipe ? 1 : PAGE_BYTES);
-    if (!reading->fault[0])
+static void note_failure(struct rdf_loading *loading, struct reading *reading,
+                         struct rdf_fault fault) {
+    if (reading->number >= loading->file_limit)
         return;
-    const char *fault = arena_format(reading->arena, "%s", reading->fault);
-    if (!is_pipe)
-        parse(reading, 1);
-    const char *where = input_place(reading->arena, input, reading->fault_offset);
-    input_verify_rest(input, job_of(reading));
-    job_throw(job_of(reading), QUARRY_INPUT, "%s: error: %s", where, fault);
+    loading->file_limit = reading->number;
+    loading->failed = reading;
+    if (fault.cause)
+        loading->message = arena_format(loading->arena, "%s: error: %s",
+                                        place_of(loading, reading, fault), fault.cause);
+}
+
+static void review(struct rdf_loading *loading, struct reading *reading) {
+    const struct rdf_portion *portion = reading->source.ready;
+    if (portion && portion->warning.cause && !reading->has_warned) {
+        reading->has_warned = true;
+        if (loading->warnings++ < MOST_WARNINGS)
+            job_say(loading->arena->job, QUARRY_WARNING, "%s: warning: %s",
+                    place_of(loading, reading, portion->warning), portion->warning.cause);
+    }
+    if (portion && portion->statements.fault.cause)
+        note_failure(loading, reading, portion->statements.fault);
+    if (job_failed(&reading->source.job))
+        note_failure(loading, reading, (struct rdf_fault){0});
+}
+
+static void collect_rows(struct rdf_loading *loading) {
+    for (size_t i = 0; i < loading->tasks.count; i++) {
+        const struct task *task = &loading->tasks.items[i];
+        struct reading *reading = task->reading;
+        if (task->rows.fault.cause)
+            note_failure(loading, reading, task->rows.fault);
+        if (!loading->failed)
+            routes_queue_rows(&loading->routes, &task->rows, task->buffer,
+                              reading->source.file.table, reading->origin);
+    }
+    loader_append_queued(loading->routes.loader);
+}
+
+/* The failed file stays open, but behind the others; no file is opened after it. */
+static void close_files(struct rdf_loading *loading) {
+    struct reading **readings = loading->readings.items;
+    size_t kept = 0;
+    for (size_t i = 0; i < loading->open_count; i++) {
+        struct reading *reading = readings[i];
+        review(loading, reading);
+        source_advance(&reading->source);
+        if (reading->source.ready && reading->number < loading->file_limit) {
+            readings[i] = readings[kept];
+            readings[kept++] = reading;
+        } else if (reading != loading->failed) {
+            source_close(&reading->source);
+        }
+    }
+    loading->open_count = kept;
+}
+
+static void choose_sizes(struct rdf_loading *loading) {
+    const struct team *team = loading->team;
+    size_t workers = smaller(team->size, MOST_WAVE_WORKERS), limit = team->job->memory->limit;
+    size_t piece = larger(team_grain(team, PIECE_BYTES), LEAST_PIECE_BYTES);
+    size_t most = limit ? larger(limit / MEMORY_SHARE, piece) : SIZE_MAX;
+    size_t portion = smaller(larger(PORTION_PIECES, WORKER_PIECES * workers), most / piece) * piece;
+    loading->sizes = (struct rdf_sizes){piece, portion, PLAIN_FACTOR * portion};
+    /* One file keeps all workers busy if it is plain, but only one if it is hard to unpack. */
+    loading->most_weight = smaller(2 * workers * portion, most);
+}
+
+static struct rdf_loading *start_loading(struct loader *loader, const struct rdf_file *files,
+                                         size_t count) {
+    struct team *team = loader->team;
+    struct arena *arena = arena_child(loader->arena);
+    struct rdf_loading *loading = arena_new(arena, struct rdf_loading);
+    *loading = (struct rdf_loading){.arena = arena,
+                                    .team = team,
+                                    .routes = {loader, .arena = arena},
+                                    .files = files,
+                                    .forecasts = arena_array(arena, struct input_forecast, count),
+                                    .workers = arena_array(arena, struct worker, team->size),
+                                    .worker_count = team->size,
+                                    .morsels = morsels_create(arena, team),
+                                    .file_limit = count};
+    struct term_buffer *buffers = term_buffers_create(arena, team);
+    for (uint32_t i = 0; i < team->size; i++) {
+        struct worker *worker = &loading->workers[i];
+        job_init(&worker->job, team->job->memory, team->job->monitor);
+        worker->results = arena_for(&worker->job);
+        worker->lines.scan = rdf_best_scanner();
+        worker->maker = (struct row_maker){&loading->routes, i, &buffers[i], &worker->results,
+                                           .scratch = &worker->statements.arena};
+    }
+    size_t certain_bytes = 0;
+    for (size_t i = 0; i < count; i++) {
+        loading->forecasts[i] = input_forecast(&files[i].input);
+        loading->forecast_bytes += loading->forecasts[i].bytes;
+        certain_bytes += loading->forecasts[i].is_pipe ? 0 : loading->forecasts[i].bytes;
+        if (!files[i].table)
+            loading->routes.triples = loader_table(loader, slice_of("triple"));
+    }
+    interning_expect(loader->interning, certain_bytes / VERBOSITY);
+    choose_sizes(loading);
+    return loading;
 }
 
 void rdf_load(struct loader *loader, const struct rdf_file *files, size_t count) {
-    struct interner misfits = {0};
-    struct arena *arena = arena_child(loader->arena);
-    for (size_t i = 0; i < count; i++) {
-        struct reading *reading = arena_new(arena, struct reading);
-        *reading = (struct reading){
-            .loader = loader,
-            .arena = arena,
-            .file = files[i],
-            .origin = arena_format(arena, "%s:1:1", files[i].input.name),
-            /* A snapshot's blank nodes were named when the dictionary was smaller. */
-            .scope =
-                arena_format(arena, "%u.%zu", loader->database->dictionary.frozen.term_limit, i),
-            .triples = files[i].table ? files[i].table : loader_table(loader, slice_of("triple")),
-            .misfits = &misfits,
-            .block = arena_allocate(arena, BLOCK_BYTES, 1)};
-        load_file(reading);
-        arena_release(arena);
+    if (count == 0)
+        return;
+    struct rdf_loading *loading = start_loading(loader, files, count);
+    arena_defer(loading->arena, release_loading, loading);
+    for (open_files(loading); loading->open_count; open_files(loading)) {
+        run_wave(loading);
+        collect_rows(loading);
+        close_files(loading);
     }
+    struct job *job = loader->team->job;
+    if (loading->failed) {
+        job_inherit(job, &loading->failed->source.job);
+        input_verify_rest(&loading->failed->source.file.input, job);
+        job_throw(job, QUARRY_INPUT, "%s", loading->message);
+    }
+    arena_release(loading->arena);
 }

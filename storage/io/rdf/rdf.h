@@ -1,4 +1,4 @@
-/* Loads N-Triples and Turtle, through serd, on the leader's thread.
+/* Loads RDF files, all of them at once, on a team. docs/rdf.md describes what it accepts.
  *
  * A statement goes to triple(s, p, o), to the relation named by its predicate, and, for rdf:type,
  * to the one named by its class. A blank node is a null that belongs to its file. */
@@ -9,7 +9,7 @@
 #include "storage/io/loader.h"
 #include "storage/io/rdf/syntaxes.h"
 
-enum { RDF_MAX_NESTING = 256 };
+enum { RDF_MAX_NESTING = 256, RDF_MAX_ELEMENT_NESTING = 4096 };
 
 struct rdf_file {
     struct input input; /* not yet open */
@@ -17,7 +17,7 @@ struct rdf_file {
     struct table *table; /* if set, the triples go there and nowhere else */
 };
 
-/* Call it once for a loader. Throws. */
+/* Call it once for a loader. Throws the first error of the first file that has one. */
 void rdf_load(struct loader *loader, const struct rdf_file *files, size_t count);
 
 #endif

@@ -5,7 +5,8 @@
 static const struct {
     const char *suffix;
     enum rdf_syntax syntax;
-} SUFFIXES[] = {{".nt", RDF_NTRIPLES}, {".ttl", RDF_TURTLE}};
+} SUFFIXES[] = {{".nt", RDF_NTRIPLES}, {".nq", RDF_NQUADS}, {".ttl", RDF_TURTLE},
+                {".trig", RDF_TRIG},   {".rdf", RDF_XML},   {".owl", RDF_XML}};
 
 bool rdf_take_suffix(const char *name, size_t *length, enum rdf_syntax *syntax) {
     for (size_t i = 0; i < sizeof SUFFIXES / sizeof *SUFFIXES; i++) {
