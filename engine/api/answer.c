@@ -1,4 +1,5 @@
 /* quarry_answer: runs the batch's share of the queries, and sends each result on. */
+#include "engine/api/completeness.h"
 #include "engine/api/result.h"
 #include "engine/api/selection.h"
 #include "engine/api/statistics.h"
@@ -99,6 +100,17 @@ static void run(void *context) {
     deliver_resumed(delivery);
 }
 
+/* Each shard looks after its own files have appeared, so the last one sees them all. */
+static void write_statistics(struct delivery *delivery) {
+    query_list missing = {0};
+    if (delivery->selection.folder)
+        missing = completeness_missing(delivery->arena, delivery->batch);
+    atomic_file_put(delivery->arena, delivery->options->statistics,
+                    statistics_json(delivery->arena, delivery->batch, delivery->request.phases,
+                                    delivery->selection.folder ? &missing : NULL,
+                                    &delivery->statistics));
+}
+
 /* What is whole is kept, even if the batch was stopped; what it did not reach is marked so. */
 static void conclude(struct delivery *delivery) {
     static const char *const phase_names[] = {"analysis", "chase", "output"};
@@ -116,9 +128,7 @@ static void conclude(struct delivery *delivery) {
         delivery->batch->phases[phase] =
             statistics_phase(phase_names[phase], request->team->size, &request->phases[phase]);
     if (delivery->options->statistics)
-        atomic_file_put(delivery->arena, delivery->options->statistics,
-                        statistics_json(delivery->arena, delivery->batch, request->phases,
-                                        &delivery->statistics));
+        write_statistics(delivery);
 }
 
 static void prepare(struct delivery *delivery) {

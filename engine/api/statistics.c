@@ -79,7 +79,7 @@ static void add_phase(struct arena *arena, struct text *json, const char *separa
 
 const char *statistics_json(struct arena *arena, const quarry_batch *batch,
                             const struct phase_statistics phases[BATCH_PHASE_COUNT],
-                            const struct text *queries) {
+                            const query_list *missing, const struct text *queries) {
     struct text json = {0};
     text_format(
         arena, &json,
@@ -90,6 +90,10 @@ const char *statistics_json(struct arena *arena, const quarry_batch *batch,
     for (size_t i = 0; (phase = quarry_batch_phase(batch, i)); i++)
         add_phase(arena, &json, i ? "," : "", phase,
                   i ? &phases[i - 1].team : &batch->base->caller.first_team);
-    text_format(arena, &json, "},\n \"queries\": [%s]}\n", queries->length ? queries->bytes : "");
+    text_format(arena, &json, "},\n");
+    if (missing)
+        text_format(arena, &json, " \"output\": {\"complete\": %s, \"missing\": %zu},\n",
+                    missing->count ? "false" : "true", missing->count);
+    text_format(arena, &json, " \"queries\": [%s]}\n", queries->length ? queries->bytes : "");
     return json.bytes;
 }

@@ -10,9 +10,10 @@ quarry_phase statistics_phase(const char *name, uint32_t threads,
 /* Appends an element to a JSON array's contents. */
 void statistics_add_query(struct arena *arena, struct text *queries, const quarry_summary *summary);
 
-/* `phases` are the batch's, in more detail than its handle has them. */
+/* `phases` are the batch's, in more detail than its handle has them. `missing` are the queries that
+ * the output directory lacks; NULL if there is none. */
 const char *statistics_json(struct arena *arena, const quarry_batch *batch,
                             const struct phase_statistics phases[BATCH_PHASE_COUNT],
-                            const struct text *queries);
+                            const query_list *missing, const struct text *queries);
 
 #endif

@@ -3,8 +3,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "engine/api/completeness.h"
 #include "tests/api/sample.h"
 #include "tests/support/fixture.h"
+#include "tests/support/temporary.h"
 
 #define assert_ok(call) assert_int_equal(call, QUARRY_OK)
 #define assert_refused(call) assert_int_equal(call, QUARRY_INPUT)
@@ -280,6 +282,27 @@ BASE_TEST(a_batch_with_its_own_threads_does_not_discover_the_machine_again) {
     quarry_batch_destroy(batch);
 }
 
+static void require_complete(void *batch) {
+    completeness_require(&((quarry_batch *)batch)->caller.scratch, batch);
+}
+
+FIXTURE_TEST(an_incomplete_output_directory_names_what_it_lacks) {
+    quarry *base = quarry_create();
+    assert_ok(sample_fill(base));
+    assert_ok(quarry_load(base, NULL));
+    quarry_batch *batch = sample_batch(base, SAMPLE_QUERY " n(?n) <- age(bob, ?n) .");
+    assert_ok(quarry_batch_set(batch, "output", temporary_directory(&fixture->arena)));
+    assert_ok(quarry_batch_set(batch, "shard", "0/2"));
+    assert_ok(quarry_answer(batch, NULL, NULL));
+    assert_int_equal(batch_call(batch, NEEDS_NO_DATA, require_complete, batch), QUARRY_LIMIT);
+    assert_says(quarry_batch_error(batch), "1 of 2 queries (n)");
+    assert_ok(quarry_batch_set(batch, "shard", "1/2"));
+    assert_ok(quarry_answer(batch, NULL, NULL));
+    assert_ok(batch_call(batch, NEEDS_NO_DATA, require_complete, batch));
+    quarry_batch_destroy(batch);
+    quarry_destroy(base);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(one_load_serves_many_batches_many_times),
@@ -294,6 +317,7 @@ int main(void) {
         cmocka_unit_test(a_failed_load_keeps_its_error),
         cmocka_unit_test(null_is_never_a_crash),
         cmocka_unit_test(a_batch_with_its_own_threads_does_not_discover_the_machine_again),
+        cmocka_unit_test(an_incomplete_output_directory_names_what_it_lacks),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -8,7 +8,7 @@ from harness import PATIENCE_SECONDS, QUARRY, CommandTest
 
 NAMES = [f"q{i}" for i in range(7)]
 LAUNCHERS_ABSENT = {name: value for name, value in os.environ.items()
-                    if not name.startswith(("OMPI_", "SLURM_"))}
+                    if not name.startswith(("OMPI_", "SLURM_", "PMI", "MV2_"))}
 
 
 class BatchTest(CommandTest):
@@ -40,14 +40,44 @@ class Shards(BatchTest):
         self.assertEqual(self.answered("--shard", "3/3"), NAMES[0::3])
         self.assertEqual(self.answered("--shard", "8/9"), [])
 
+    def missing_after(self, *options):
+        self.answered(*options)
+        output = self.read_json("stats.json")["output"]
+        self.assertEqual(output["complete"], output["missing"] == 0)
+        return output["missing"]
+
+    def test_the_statistics_say_whether_all_shards_have_filled_the_folder(self):
+        self.assertEqual([self.missing_after("--shard", f"{shard}/3") for shard in range(3)],
+                         [4, 2, 0])
+        self.write("out/q1.csv", "edited\n")
+        self.assertEqual(self.missing_after("--shard", "0/3"), 1)
+        self.write_edges(9)
+        self.assertEqual(self.missing_after("--shard", "0/3"), 4)
+
     def test_a_shard_with_one_query_still_labels_its_rows(self):
         self.assertEqual(self.answers("s", "--shard", "6/7"), [("q6", "n7"), ("q6", "n8")])
 
     def test_auto_reads_the_launchers_variables(self):
-        slurm = {"SLURM_PROCID": "1", "SLURM_NTASKS": "3"}
-        both = {**slurm, "OMPI_COMM_WORLD_RANK": "0", "OMPI_COMM_WORLD_SIZE": "4"}
-        self.assertEqual(self.answered("--shard", "auto", env=slurm), NAMES[1::3])
-        self.assertEqual(self.answered("--shard", "auto", env=both), NAMES[0::4])
+        script = {"SLURM_PROCID": "0", "SLURM_NTASKS": "4"}
+        step = {"SLURM_PROCID": "1", "SLURM_NTASKS": "4", "SLURM_STEP_NUM_TASKS": "3"}
+        for variables, share in (
+                (step, NAMES[1::3]), ({**step, "PMIX_RANK": "1"}, NAMES[1::3]),
+                ({"SLURM_PROCID": "1", "SLURM_NTASKS": "3"}, NAMES[1::3]),
+                ({**script, "SLURM_NTASKS": "1"}, NAMES),
+                ({**step, "OMPI_COMM_WORLD_RANK": "0", "OMPI_COMM_WORLD_SIZE": "4"}, NAMES[0::4]),
+                ({**step, "PMI_RANK": "2", "PMI_SIZE": "5"}, NAMES[2::5]),
+                ({**script, "MV2_COMM_WORLD_RANK": "1", "MV2_COMM_WORLD_SIZE": "2"}, NAMES[1::2]),
+                ({**script, "PMIX_RANK": "1", "PMIX_SIZE": "2"}, NAMES[1::2])):
+            self.assertEqual(self.answered("--shard", "auto", env=variables), share, variables)
+
+    def test_auto_refuses_to_guess(self):
+        for variables, cause in (
+                ({"SLURM_PROCID": "0", "SLURM_NTASKS": "4"}, "srun"),
+                ({"PMIX_RANK": "1"}, "PMIX_SIZE"),
+                ({"PMIX_RANK": "2", "SLURM_PROCID": "0", "SLURM_STEP_NUM_TASKS": "2"}, "PMIX_SIZE"),
+                ({"PMI_RANK": "2", "PMI_SIZE": "2"}, "does not fit"),
+                ({"PMI_RANK": "", "PMI_SIZE": "2"}, "does not fit")):
+            self.refuses(("answer", "s", "--shard", "auto"), cause, env=variables)
         process = self.start("answer", "s", "--shard", "auto", env=LAUNCHERS_ABSENT)
         self.assertEqual(process.wait(PATIENCE_SECONDS), 2)
         self.assertIn(b"mpirun", process.stderr.read())
