@@ -126,7 +126,8 @@ static bool is_worth_trying(const struct schedule *schedule, const struct execut
 /* Takes up to `size` open queries, if the first is among them. */
 static void gather_round(struct schedule *schedule, size_t size) {
     size_t end = smaller(schedule->end, schedule->delivered + schedule->window_size);
-    schedule->round_count = schedule->started = 0;
+    schedule->round_count = 0;
+    schedule->started = 0;
     for (size_t i = schedule->delivered; i < end && schedule->round_count < size; i++) {
         struct execution *execution = execution_at(schedule, i);
         if (!is_settled(execution) && is_worth_trying(schedule, execution))

@@ -76,9 +76,9 @@ static uint64_t first_stake(struct price price) {
 }
 
 /* A chase that explodes keeps finding new facts, but an ontology's mostly finds repeats, and ends.
- * So when magic sets have failed, it is the facts that the stake limits. */
-static struct budget plain_budget(uint64_t stake, bool has_outgrown_magic) {
-    if (!has_outgrown_magic)
+ * So when there is no better way in sight, it is the facts that the stake limits. */
+static struct budget plain_budget(uint64_t stake, bool is_patient) {
+    if (!is_patient)
         return (struct budget){.work = stake};
     return (struct budget){.work = PATIENCE_WITH_REPEATS * stake, .facts = stake / 2};
 }
@@ -206,7 +206,9 @@ static bool share_among(struct strategy *strategy, const struct candidate *candi
     uint64_t stake = larger(candidate->stake, part < borne_out ? part : borne_out);
     if (stake / STAKE_GROWTH < strategy->failed_stake)
         return false;
-    sharing.budget = plain_budget(stake, candidate->has_outgrown_magic);
+    bool closures_are_needed =
+        broad->price.closure && broad->price.closure == candidate->group.price.closure;
+    sharing.budget = plain_budget(stake, candidate->has_outgrown_magic || closures_are_needed);
     const struct shared_model *model = share(state, &sharing, reason);
     if (!model->chase) {
         strategy->failed_stake = job_failed(&model->job) ? UINT64_MAX : stake;
