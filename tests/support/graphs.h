@@ -37,7 +37,7 @@ static inline struct line_trial *compare_lines_with_serd(struct arena *arena,
     arena_defer(arena, line_trial_free, trial);
     statements_reset(&trial->found, arena->job, slice_of("0"));
     statements_reset(&trial->expected, arena->job, slice_of("0"));
-    struct input input = {.size = text.length, .held = {(char *)text.bytes, text.length}};
+    struct input input = {.size = text.length, .held = {(char *)text.bytes, .length = text.length}};
     lines_read(&trial->reader, syntax, &input, 0, text.length, &trial->found);
     passage_parse(&(struct passage){syntax, .text = text}, &trial->expected);
     const char *found = trial->found.fault.cause, *expected = trial->expected.fault.cause;

@@ -176,10 +176,11 @@ static void run_tasks(struct rdf_loading *loading, size_t begin, size_t end) {
     struct team *team = loading->team, solo = team_solo(team->job);
     do {
         loading->round.count = 0;
-        for (struct task *task = loading->tasks.items + begin; task < loading->tasks.items + end;
-             task++)
+        for (size_t i = begin; i < end; i++) {
+            struct task *task = &loading->tasks.items[i];
             if (!task->buffer && !task->rows.new_names.count)
                 vector_push(loading->arena, &loading->round, task);
+        }
         size_t fetches = loading->open_count - smaller(loading->next_fetch, loading->open_count);
         bool is_small = loading->forecast_bytes < loading->sizes.piece;
         struct team *readers = is_small || loading->round.count + fetches < 2 ? &solo : team;
