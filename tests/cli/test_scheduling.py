@@ -75,6 +75,22 @@ class Trials(BatchTest):
             best = total_work(self.answer(CLOSURE, queries, "--mode", "all", "-j", 2))
             self.assertLess(total_work(results), 1.4 * best)
 
+    def test_magic_sets_return_when_the_plain_chase_explodes(self):
+        self.path(10000)
+        self.table("s", (("k", f"n{i}") for i in range(20)))
+        query = ["q(?x,?y) <- s(k,?x), r(?x,?y) ."]
+        best, = self.answer(CLOSURE, query, "--mode", "all")
+        result, = self.answer(CLOSURE, query, "--explain")
+        self.assertEqual((result["mode"], result["answers"]), ("all", sum(range(9981, 10001))))
+        self.assertIn("the relevant rules derive too much", self.done.stderr)
+        self.assertLess(result["work"], 6 * best["work"])
+
+    def test_a_look_up_at_its_limit_spares_the_rest_of_its_template(self):
+        self.path(10000)
+        queries = [f"q{i}(?y) <- r(n{i},?y) ." for i in (9990, 0, 9995)]
+        results = self.answer(CLOSURE, queries, "--max-facts", 5000, status=4)
+        self.assertEqual([result["answers"] for result in results], [10, None, 5])
+
     def test_a_plain_chase_that_mostly_repeats_itself_is_seen_through(self):
         # Each node reaches all, so magic sets demand the whole closure.
         generator = random.Random(2)
@@ -84,7 +100,7 @@ class Trials(BatchTest):
         whole, = self.answer(rules, query, "--mode", "mat")
         result, = self.answer(rules, query)
         self.assertEqual(result["answers"], whole["answers"])
-        self.assertLess(result["work"], 1.3 * whole["work"])
+        self.assertLess(result["work"], 1.1 * whole["work"] + 40 * 20000)
 
     def test_a_query_without_constants_loses_next_to_nothing(self):
         self.table("e", ((f"n{i}", f"n{i + 1}") for i in range(60000) if i % 6))
@@ -92,7 +108,7 @@ class Trials(BatchTest):
         whole, = self.answer(CLOSURE, query, "--mode", "mat")
         result, = self.answer(CLOSURE, query)
         self.assertEqual((result["mode"], result["answers"]), ("rel", 150000))
-        self.assertLess(result["work"], 1.05 * whole["work"])
+        self.assertLess(result["work"] - whole["work"], 50000 / 2)
 
     def test_look_ups_that_get_cheap_stay_goal_driven(self):
         self.path(100000)
@@ -102,7 +118,8 @@ class Trials(BatchTest):
 
     def test_the_profile_has_the_chase_that_was_given_up(self):
         self.path(2000)
-        self.answer(CLOSURE, ["q(?x,?y) <- r(?x,?y) ."], "--profile", "--max-facts", 50000, status=4)
+        self.answer(CLOSURE, ["q(?x,?y) <- r(?x,?y) ."], "--profile", "--max-facts", 50000,
+                    status=4)
         facts = [int(line.split()[1]) for line in self.done.stderr.splitlines()
                  if line.endswith("  rules.txt:1")]
         self.assertGreater(sum(facts), 50000)
@@ -116,7 +133,8 @@ class Limits(BatchTest):
         self.table("k", ((f"v{i}", f"v{j}") for i in range(240) for j in range(240)
                          if i % 4 != j % 4))
         self.path(10)
-        results = self.answer(rules, queries, "--timeout", 12 if SANITIZED else 3, "-j", 2, status=4)
+        results = self.answer(rules, queries, "--timeout", 12 if SANITIZED else 3, "-j", 2,
+                              status=4)
         self.assertIn("--timeout", self.done.stderr)
         return [result["name"] for result in results if result["status"] != "ok"]
 
@@ -126,7 +144,8 @@ class Limits(BatchTest):
         self.assertEqual(self.unanswered("", queries), ["slow"])
 
     def test_a_slow_shared_chase_leaves_time_for_its_cheap_queries(self):
-        queries = ["slow(?a) <- c(?a) .", "cheap(?x) <- e(?x,?y) .", "slower(?a) <- c(?a), k(?a,?b) ."]
+        queries = ["slow(?a) <- c(?a) .", "cheap(?x) <- e(?x,?y) .",
+                   "slower(?a) <- c(?a), k(?a,?b) ."]
         self.assertEqual(self.unanswered(f"{self.CLIQUE} -> c(?a) .", queries), ["slow", "slower"])
 
     @unittest.skipIf(SANITIZED, "sanitizers keep freed memory")
