@@ -104,8 +104,12 @@ struct program defunctionalize(struct arena *arena, const struct program *progra
         .constants = arena_array(scratch, struct symbol, program->signature->constant_count),
         .functions = arena_array(scratch, struct symbol, program->signature->function_count)};
     struct rule *flat = arena_array(scratch, struct rule, program->rules.count);
-    for (size_t i = 0; i < program->rules.count; i++)
-        flat[i] = flatten_body(&pass, program->rules.items[i]);
+    for (size_t i = 0; i < program->rules.count; i++) {
+        const struct rule *rule = &program->rules.items[i];
+        flat[i] =
+            i > 0 && rule_shares_body(rule, rule - 1) ? flat[i - 1] : flatten_body(&pass, *rule);
+        flat[i].head = rule->head;
+    }
     for (size_t i = 0; i < program->rules.count; i++) {
         vector_push(arena, &pass.result.rules, flat[i]);
         add_graph_rules(&pass, &flat[i]);

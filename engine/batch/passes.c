@@ -9,6 +9,7 @@
 #include "transforms/optimize/recursion/components.h"
 #include "transforms/optimize/recursion/transitivity.h"
 #include "transforms/optimize/simplify.h"
+#include "transforms/optimize/splitting.h"
 #include "transforms/program/rules.h"
 #include "transforms/singularize.h"
 #include "transforms/skolemize.h"
@@ -43,6 +44,7 @@ static const struct pass PASSES[] = {
 
     {"relevance", STAGE_RELEVANCE, RECIPE_REL | RECIPE_ALL | AUTO | RECIPE_PROOF, .run = NULL},
 
+    {"split", STAGE_QUERY, AUTO, .run_for_data = split_by_constants, .is_occasional = true},
     {"desingularize", STAGE_QUERY, RECIPE_AUTO_PLAIN, .run = desingularize},
     {"copies", STAGE_QUERY, AUTO, .run_for_data = alias_copies},
     {"components", STAGE_QUERY, RECIPE_AUTO_PLAIN, .run = merge_components, .is_occasional = true},
@@ -51,7 +53,8 @@ static const struct pass PASSES[] = {
     {"stored", STAGE_QUERY, RECIPE_AUTO_MAGIC | RECIPE_PROOF, .run_for_data = separate_stored},
     {"columns", STAGE_QUERY, AUTO, .run_for_data = prune_columns},
     {"simplify", STAGE_QUERY, AUTO, .run = simplify},
-    {"magic", STAGE_QUERY, WITH_MAGIC, .run_for_data = magic},
+    {"magic", STAGE_QUERY, WITH_MAGIC & ~AUTO, .run_for_data = magic},
+    {"magic", STAGE_QUERY, RECIPE_AUTO_MAGIC, .run_for_data = magic_factored},
     {"defunctionalize", STAGE_QUERY, GOAL_DRIVEN, .run = defunctionalize},
     {"desingularize", STAGE_QUERY, PAPER | WITH_MAGIC, .run = desingularize},
     {"simplify", STAGE_QUERY, RECIPE_AUTO_MAGIC, .run = simplify},

@@ -73,8 +73,12 @@ void prefix_focus(struct prefix *prefix, const struct atom *atom) {
             reach(prefix, prefix_class(prefix, at.variable));
 }
 
+bool prefix_fixes(const struct prefix *prefix, struct term term) {
+    return term.kind == TERM_CONSTANT || resolve(prefix, term.id).kind == TERM_CONSTANT;
+}
+
 bool prefix_binds(const struct prefix *prefix, struct term term) {
-    return term.kind == TERM_CONSTANT || resolve(prefix, term.id).kind == TERM_CONSTANT ||
+    return prefix_fixes(prefix, term) ||
            prefix_class(prefix, term.id)->window == prefix->window_number;
 }
 

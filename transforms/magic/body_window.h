@@ -44,6 +44,9 @@ static inline struct prefix_class *prefix_class(const struct prefix *prefix, uin
 /* Opens the window around the term of `atom` that was bound first. It may be empty. */
 void prefix_focus(struct prefix *prefix, const struct atom *atom);
 
+/* Whether the term is a constant, or has been unified with one. */
+bool prefix_fixes(const struct prefix *prefix, struct term term);
+
 /* Whether the window gives the term a value. */
 bool prefix_binds(const struct prefix *prefix, struct term term);
 

@@ -9,6 +9,7 @@
 #include "transforms/magic/body_window.h"
 #include "transforms/magic/demands.h"
 #include "transforms/magic/equal_helpers.h"
+#include "transforms/magic/factoring.h"
 #include "transforms/magic/sips.h"
 #include "transforms/program/rules.h"
 
@@ -18,6 +19,9 @@ struct transformation {
     struct graph rules_of;
     const size_t *sizes;
     struct demands demands;
+    struct factoring *factoring;  /* NULL for the paper's magic sets */
+    bool equates_all;             /* the EGDs run unguarded, and no class need be demanded */
+    const struct atom *last_body; /* of the rule processed last */
     rule_list result;
 };
 
@@ -66,10 +70,16 @@ static void demand_atom(struct transformation *pass, struct prefix *prefix,
                         const struct atom *atom) {
     struct demands *demands = &pass->demands;
     bool *bound = arena_array(prefix->scratch, bool, atom->arity);
+    bool *is_constant = arena_array(prefix->scratch, bool, atom->arity);
     uint32_t bound_count = 0, last_bound = 0;
     prefix_focus(prefix, atom);
     for (uint32_t i = 0; i < atom->arity && !demands->whole[atom->predicate]; i++) {
         bound[i] = prefix_binds(prefix, atom->terms[i]);
+        is_constant[i] = prefix_fixes(prefix, atom->terms[i]);
+    }
+    if (pass->factoring)
+        factoring_loosen(pass->factoring, atom->predicate, is_constant, bound);
+    for (uint32_t i = 0; i < atom->arity; i++) {
         bound_count += bound[i];
         last_bound = bound[i] ? i : last_bound;
     }
@@ -90,7 +100,7 @@ static void demand_atom(struct transformation *pass, struct prefix *prefix,
 static void add_magic_rules(struct transformation *pass, const struct rule *rule,
                             const struct atom *guard) {
     struct prefix prefix = prefix_create(pass->rule_scratch, rule, guard);
-    if (has_rules(pass, PREDICATE_EQUALITY))
+    if (has_rules(pass, PREDICATE_EQUALITY) && !pass->equates_all)
         unify_with_constants(pass, &prefix);
     if (guard)
         unify_with_bound(pass, &prefix, guard);
@@ -117,37 +127,46 @@ static bool makes_demands(const struct transformation *pass, const struct rule *
     return false;
 }
 
-/* Without a demand, the rule is the goal's and needs no guard. */
-static void process(struct transformation *pass, const struct rule *rule,
-                    const struct demand *demand) {
-    const struct atom *guard = NULL;
-    struct rule guarded = *rule;
-    if (demand) {
-        struct atom *body = arena_array(pass->arena, struct atom, rule->body_count + 1);
-        body[0] = atom_project(pass->arena, rule->head, demand->magic, demand->bound);
-        for (uint32_t i = 0; i < rule->body_count; i++)
-            body[i + 1] = rule->body[i];
-        guard = guarded.body = body;
-        guarded.body_count++;
-    }
-    vector_push(pass->arena, &pass->result, guarded);
-    if (makes_demands(pass, rule))
-        add_magic_rules(pass, rule, guard);
+/* If the rule has a guard, that is its first atom. */
+static void process(struct transformation *pass, struct rule rule, bool is_guarded) {
+    /* The heads of one EGD make the same demands. */
+    bool is_repeated = !is_guarded && atom_is_equality(rule.head) && pass->last_body == rule.body;
+    pass->last_body = rule.body;
+    vector_push(pass->arena, &pass->result, rule);
+    const struct atom *guard = is_guarded ? rule.body++ : NULL;
+    rule.body_count -= is_guarded;
+    if (!is_repeated && makes_demands(pass, &rule))
+        add_magic_rules(pass, &rule, guard);
 }
 
+/* Without a demand, the rules need no guard. */
 static void process_rules_of(struct transformation *pass, predicate_id predicate,
                              const struct demand *demand) {
+    struct arena *arena = pass->arena;
     const struct graph *rules_of = &pass->rules_of;
-    for (uint32_t at = rules_of->starts[predicate]; at < rules_of->starts[predicate + 1]; at++)
-        process(pass, &pass->program.rules.items[rules_of->targets[at]], demand);
+    for (uint32_t at = rules_of->starts[predicate]; at < rules_of->starts[predicate + 1]; at++) {
+        struct rule rule = pass->program.rules.items[rules_of->targets[at]];
+        if (demand)
+            rule = rule_with_first_atom(
+                arena, rule, atom_project(arena, rule.head, demand->magic, demand->bound));
+        process(pass, rule, demand != NULL);
+    }
 }
 
 static void follow_demands(struct transformation *pass) {
     pass->result.count = 0;
     process_rules_of(pass, PREDICATE_GOAL, NULL);
+    if (pass->equates_all)
+        process_rules_of(pass, PREDICATE_EQUALITY, NULL);
     for (size_t i = 0; i < pass->demands.list.count; i++) {
         struct demand demand = pass->demands.list.items[i];
-        process_rules_of(pass, demand.predicate, &demand);
+        rule_list factored = {0};
+        if (pass->factoring)
+            factored = factoring_rules(pass->factoring, &demand);
+        for (size_t at = 0; at < factored.count; at++)
+            process(pass, factored.items[at], true);
+        if (factored.count == 0)
+            process_rules_of(pass, demand.predicate, &demand);
     }
 }
 
@@ -158,17 +177,38 @@ static const size_t *sizes_for(struct arena *arena, const struct program *progra
     return arena_array(arena, size_t, program->signature->predicate_count);
 }
 
-struct program magic(struct arena *arena, const struct program *program,
-                     const size_t *stored_rows) {
+/* Each demand for a class would repeat the wide atom, which is quadratic in its width. */
+static bool compares_wide_atoms(const struct program *program) {
+    size_t comparisons = 0;
+    for (size_t i = 0; i < program->rules.count; i++) {
+        const struct rule *rule = &program->rules.items[i];
+        size_t equalities = atom_is_equality(rule->head);
+        bool is_wide = false;
+        for (uint32_t at = 0; at < rule->body_count; at++) {
+            equalities += atom_is_equality(&rule->body[at]);
+            is_wide |= rule->body[at].arity > WIDE_ARITY;
+        }
+        comparisons += is_wide ? equalities : 0;
+    }
+    return comparisons > WIDE_ARITY;
+}
+
+static struct program transform(struct arena *arena, const struct program *program,
+                                const size_t *stored_rows, bool factors) {
     struct arena *scratch = arena_child(arena);
     predicate_id first_magic = program->signature->predicate_count;
+    bool has_egds = program_has_egds(program),
+         equates_all = has_egds && compares_wide_atoms(program);
     struct transformation pass = {
         .arena = arena,
         .rule_scratch = arena_child(scratch),
-        .program = program_has_egds(program) ? *program : desingularize(arena, program),
+        .program = has_egds && !equates_all ? *program : desingularize(arena, program),
+        .equates_all = equates_all,
         .rules_of = rules_by_head(scratch, program),
         .sizes = sizes_for(scratch, program, stored_rows),
         .demands = demands_create(scratch, program->signature)};
+    if (factors)
+        pass.factoring = factoring_create(arena, &pass.program, &pass.rules_of);
     follow_demands(&pass);
     if (pass.demands.superseded) {
         demands_restart(&pass.demands);
@@ -177,4 +217,14 @@ struct program magic(struct arena *arena, const struct program *program,
     arena_release(scratch);
     return merge_equal_helpers(arena, &(struct program){program->signature, pass.result},
                                first_magic);
+}
+
+struct program magic(struct arena *arena, const struct program *program,
+                     const size_t *stored_rows) {
+    return transform(arena, program, stored_rows, false);
+}
+
+struct program magic_factored(struct arena *arena, const struct program *program,
+                              const size_t *stored_rows) {
+    return transform(arena, program, stored_rows, true);
 }

@@ -10,4 +10,9 @@
  * indexed by predicate, is not read for helpers, and may be NULL. */
 struct program magic(struct arena *arena, const struct program *program, const size_t *stored_rows);
 
+/* The same, with look-ups in linear recursions factored; see factoring.h. No predicate may have
+ * both rules and stored rows. */
+struct program magic_factored(struct arena *arena, const struct program *program,
+                              const size_t *stored_rows);
+
 #endif

@@ -5,6 +5,9 @@
 #include "base/graph.h"
 #include "transforms/program/program.h"
 
+/* Beyond this many columns, passes give up precision rather than repeat an atom for each. */
+enum { WIDE_ARITY = 100 };
+
 /* The variables and constants of a term: its arguments, or the term itself. */
 struct leaves {
     const struct term *begin, *end;

@@ -7,6 +7,10 @@
 /* A body of this many atoms is cheaper to join than to reduce. */
 enum { SHORT_BODY = 2 };
 
+/* A join needs memory for each of its atoms times each of its variables, so a wide atom gets no
+ * more conditions than this. Leaving one out only marks more. */
+enum { MOST_CONDITIONS_IF_WIDE = 4 };
+
 /* The head or one body atom: what must hold for it to match, and what a marked match marks. */
 struct node {
     atom_list conditions, marks;
@@ -72,11 +76,13 @@ static void add_comparison(struct encoding *rule, struct node *node, uint32_t va
     struct term term = abstract_term(model, rule->image[variable]);
     struct term value = abstract_term(model, class_value(rule, variable));
     bool by_value = !term_equal(&term, &value);
-    if (by_value)
+    bool has_room = node->conditions.items->arity <= WIDE_ARITY ||
+                    node->conditions.count < MOST_CONDITIONS_IF_WIDE;
+    if (by_value && has_room)
         vector_push(rule->arena, &node->conditions, ATOM(rule->arena, model->value, term, value));
     if (by_value || model->equality == EQUALITY_MERGING)
         mark_compared(rule, node, class_tag(rule, root), term);
-    if (rule->outputs[root])
+    if (rule->outputs[root] && has_room)
         vector_push(rule->arena, &node->conditions, ATOM(rule->arena, model->constant, value));
     rule->outputs[root] = false;
 }

@@ -2,11 +2,12 @@
 
 #include "transforms/analysis/sizes.h"
 #include "transforms/desingularize.h"
+#include "transforms/optimize/splitting.h"
 #include "transforms/program/rules.h"
 #include "transforms/program/variables.h"
 #include "transforms/relevance/marking.h"
 
-enum { USUAL_ARITY = 4 };
+enum { USUAL_ARITY = 4, MOST_WIDE_TERMS = 1 << 15 };
 
 struct budget {
     size_t atoms; /* in the bodies of the needed rules */
@@ -168,11 +169,16 @@ static void read_results(struct analysis *analysis, struct arena *scratch, const
     }
 }
 
-static size_t count_body_atoms(const struct program *program) {
-    size_t count = 0;
-    for (size_t i = 0; i < program->rules.count; i++)
-        count += program->rules.items[i].body_count;
-    return count;
+/* A wide body counts once for each of its heads, since each is encoded by itself. */
+static bool is_too_large(const struct program *program, const struct budget *budget) {
+    size_t atoms = 0, wide_terms = 0;
+    for (size_t i = 0; i < program->rules.count; i++) {
+        const struct rule *rule = &program->rules.items[i];
+        atoms += rule->body_count;
+        for (uint32_t at = 0; at < rule->body_count; at++)
+            wide_terms += rule->body[at].arity > WIDE_ARITY ? rule->body[at].arity : 0;
+    }
+    return atoms > budget->atoms || wide_terms > MOST_WIDE_TERMS;
 }
 
 /* The chase counts rows, so wide ones get a smaller budget, for the same time and memory. */
@@ -183,6 +189,16 @@ static uint64_t work_allowed(const struct budget *budget, uint32_t query_count,
         if (signature->predicates.items[i]->arity > widest)
             widest = signature->predicates.items[i]->arity;
     return (budget->work + query_count * budget->work_for_each_query) * USUAL_ARITY / widest;
+}
+
+/* Thousands of rules over one predicate would each be woken by every new fact. */
+static struct program split_model(struct arena *arena, const struct abstract_model *model) {
+    if (model->equality == EQUALITY_MERGING)
+        return model->program;
+    bool *is_null = arena_array(arena, bool, model->program.signature->constant_count);
+    for (size_t i = 0; i < model->null_list.count; i++)
+        is_null[model->null_list.items[i]] = true;
+    return split_crowded(arena, &model->program, is_null);
 }
 
 /* Returns false if that is over the method's budget, or no cheaper than the method before. */
@@ -199,7 +215,7 @@ static bool analyse_by_fixpoint(struct analysis *analysis, struct arena *scratch
                                     .stored_nulls = analysis->stored_nulls};
     struct needs needs = needs_of_program(scratch, &analysis->program, options);
     struct program needed = needed_rules(scratch, &analysis->program, &needs);
-    if (count_body_atoms(&needed) > budget->atoms)
+    if (is_too_large(&needed, budget))
         return false;
 
     enum abstract_equality equality = input->una ? EQUALITY_BY_VALUE : EQUALITY_MERGING;
@@ -217,8 +233,10 @@ static bool analyse_by_fixpoint(struct analysis *analysis, struct arena *scratch
 
     struct fact_table used = {.predicate = model.used, .arity = 2};
     uint64_t work = work_allowed(budget, analysis->query_count, model.program.signature);
-    if (!abstract_model_add_inputs(&model) ||
-        !input->evaluator->run(input->evaluator, scratch, &model.program, &model.inputs,
+    if (!abstract_model_add_inputs(&model))
+        return false;
+    struct program program = split_model(scratch, &model);
+    if (!input->evaluator->run(input->evaluator, scratch, &program, &model.inputs,
                                &(fact_table_list){&used, 1, 1}, work))
         return false;
     struct graph tags = group_tags(scratch, &marking, &used, first_query, analysis->query_count);
