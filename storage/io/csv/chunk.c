@@ -4,6 +4,7 @@
 
 #include "base/ascii.h"
 #include "base/number.h"
+#include "storage/io/csv/header.h"
 
 enum { FIRST_SLACK = 1 << 10, BATCH_CELLS = 2048, LEAST_BATCH_ROWS = 16 };
 
@@ -30,8 +31,17 @@ static bool fail(struct pass *pass, enum csv_fault fault, size_t at, uint32_t co
     return false;
 }
 
-static struct csv_span span_at(const struct csv_rows *batch, uint32_t row, uint32_t column) {
-    return batch->cells[(size_t)row * batch->width + column];
+static void doubt(struct pass *pass, enum csv_doubt kind, size_t at) {
+    if (pass->chunk->doubts[kind] == SIZE_MAX)
+        pass->chunk->doubts[kind] = pass->origin + at;
+}
+
+static struct csv_span span_at(const struct csv_rows *batch, uint32_t row, uint32_t cell) {
+    return batch->cells[(size_t)row * batch->width + cell];
+}
+
+static struct slice text_at(const struct csv_text *text, struct csv_span span) {
+    return (struct slice){text->bytes + span.start, span.length};
 }
 
 static bool is_quoted(const struct csv_text *text, struct csv_span span) {
@@ -39,7 +49,7 @@ static bool is_quoted(const struct csv_text *text, struct csv_span span) {
 }
 
 static bool fail_at_cell(struct pass *pass, enum csv_fault fault, uint32_t row, uint32_t column) {
-    struct csv_span span = span_at(&pass->batch, row, column);
+    struct csv_span span = span_at(&pass->batch, row, layout_cell(pass->chunk->layout, column));
     return fail(pass, fault, span.start - is_quoted(&pass->reader->text, span), column);
 }
 
@@ -54,6 +64,14 @@ static struct slice value_of(const struct csv_text *text, struct csv_span span) 
     /* The byte before a cell has served its purpose. */
     bytes[-1] = (char)VALUE_NULL_MARK;
     return (struct slice){bytes - 1, span.length + 1};
+}
+
+static struct slice value_or_missing(const struct csv_text *text, struct csv_span span,
+                                     const struct null_marker *marker, bool keeps_empty) {
+    for (; marker; marker = marker->next)
+        if (slices_equal(text_at(text, span), marker->text))
+            return (struct slice){NULL, 0};
+    return span.length == 0 && keeps_empty ? text_at(text, span) : value_of(text, span);
 }
 
 static void mark_rdf_terms(struct slice *values, uint32_t count) {
@@ -91,12 +109,12 @@ static bool respell_numbers(struct pass *pass, uint32_t column, struct slice *va
 }
 
 /* Most text starts with a letter, and is then its own value. Returns false if any cell does not. */
-static bool take_words(const struct csv_text *text, const struct csv_rows *batch, uint32_t column,
+static bool take_words(const struct csv_text *text, const struct csv_rows *batch, uint32_t cell,
                        struct slice *values) {
     bool are_words = text->length <= MAX_VALUE_BYTES;
     for (uint32_t row = 0; row < batch->count; row++) {
-        struct csv_span span = span_at(batch, row, column);
-        values[row] = (struct slice){text->bytes + span.start, span.length};
+        struct csv_span span = span_at(batch, row, cell);
+        values[row] = text_at(text, span);
         are_words &= (span.length != 0) & ascii_is_letter(text->bytes[span.start]);
     }
     return are_words;
@@ -109,10 +127,21 @@ static uint32_t read_column(struct pass *pass, uint32_t column, struct slice *va
     const struct csv_options *options = &pass->chunk->file->options;
     const enum column_type *types = options->is_exact ? NULL : pass->table->declared.column_types;
     bool is_numeric = types && types[column] != COLUMN_TEXT;
-    if (!is_numeric && take_words(&text, &batch, column, values))
+    uint32_t cell = layout_cell(pass->chunk->layout, column);
+    if (!is_numeric && !options->null_markers && !options->is_import &&
+        take_words(&text, &batch, cell, values))
         return 1U << SORT_TEXT;
-    for (uint32_t row = 0; row < batch.count; row++)
-        values[row] = value_of(&text, span_at(&batch, row, column));
+    bool keeps_empty = options->is_import && !is_numeric;
+    if (options->null_markers || keeps_empty)
+        for (uint32_t row = 0; row < batch.count; row++)
+            values[row] = value_or_missing(&text, span_at(&batch, row, cell), options->null_markers,
+                                           keeps_empty);
+    else
+        for (uint32_t row = 0; row < batch.count; row++)
+            values[row] = value_of(&text, span_at(&batch, row, cell));
+    if (keeps_empty && !(options->string_columns && options->string_columns[column]) &&
+        !csv_spell_terms(&pass->reader->speller, pass->loader->team->job, values, batch.count))
+        return 0;
     if (options->has_rdf_terms)
         mark_rdf_terms(values, batch.count);
     if (is_numeric && !respell_numbers(pass, column, values))
@@ -145,18 +174,19 @@ static void take_columns(struct pass *pass) {
     const struct csv_rows batch = pass->batch;
     const bool *wanted = pass->table->declared.wanted_columns;
     term_id *rows = pass->out->terms + pass->out->count;
-    for (uint32_t column = 0; column < batch.width; column++) {
+    uint32_t arity = pass->table->declared.arity;
+    for (uint32_t column = 0; column < arity; column++) {
         term_id interned[INTERN_BATCH];
         bool is_wanted = !wanted || wanted[column];
         uint32_t sorts = is_wanted ? intern_column(pass, column, interned) : 1U << SORT_TEXT;
         const term_id *terms = is_wanted && sorts ? interned : PADDING;
         for (uint32_t row = 0; row < batch.count; row++)
-            rows[(size_t)row * batch.width + column] = terms[row];
+            rows[(size_t)row * arity + column] = terms[row];
         /* A wrong guess may add sorts that the column lacks, which only blunts the analysis. */
         if (sorts & ~atomic_load_explicit(&pass->table->sorts[column], memory_order_relaxed))
             pass->table->sorts[column] |= sorts;
     }
-    pass->out->count += (size_t)batch.count * batch.width;
+    pass->out->count += (size_t)batch.count * arity;
 }
 
 /* A nullary relation's file says true or false, as the answer to a Boolean query does. */
@@ -171,14 +201,43 @@ static void take_truths(struct pass *pass) {
     }
 }
 
+static void look_for_header(struct pass *pass) {
+    const struct csv_rows batch = pass->batch;
+    const struct csv_text *text = &pass->reader->text;
+    const struct header_print header = pass->chunk->layout->header;
+    for (uint32_t row = 0; row < batch.count; row++) {
+        struct csv_span last = span_at(&batch, row, batch.width - 1);
+        if (last.length != header.last_length ||
+            (last.length && text->bytes[last.start] != header.last_initial))
+            continue;
+        uint64_t digest = 0;
+        for (uint32_t cell = 0; cell < batch.width; cell++)
+            digest = header_digest(digest, text_at(text, span_at(&batch, row, cell)));
+        struct csv_span first = span_at(&batch, row, 0);
+        if (digest == header.digest)
+            doubt(pass, DOUBT_REPEATED_HEADER, first.start - is_quoted(text, first));
+    }
+}
+
 /* Returns false after a fault or a failure. */
 static bool take_batch(struct pass *pass) {
     struct job *job = pass->loader->team->job;
+    if (pass->chunk->layout->watches_for_header)
+        look_for_header(pass);
     if (pass->batch.count &&
         term_buffer_reserve(pass->out, job, (size_t)pass->batch.count * pass->batch.width))
         (pass->table->declared.arity ? take_columns : take_truths)(pass);
     pass->batch.count = 0;
     return pass->chunk->fault == FAULT_NONE && !job_failed(job);
+}
+
+/* Many programs write TSV without quoting, and then a quote at the start of a cell is an accident.
+ */
+static bool may_swallow_rows(const struct pass *pass, struct csv_cell cell) {
+    const struct csv_text *text = &pass->reader->text;
+    return cell.is_quoted && text->delimiter == '\t' && text->quoting == QUOTING_USUAL &&
+           (memchr(cell.bytes, '\n', cell.length) || memchr(cell.bytes, '\r', cell.length)) &&
+           (pass->batch.width == 1 || memchr(cell.bytes, '\t', cell.length));
 }
 
 /* Adds any row to the batch and moves past it. Returns false after a fault, or if the text ends
@@ -201,6 +260,8 @@ static bool split_row(struct pass *pass, size_t *row_start) {
             return fail(pass, FAULT_OPEN_QUOTE, start, width);
         if (ending == CSV_TEXT_AFTER_QUOTE)
             return fail(pass, FAULT_TEXT_AFTER_QUOTE, at - 1, width);
+        if (may_swallow_rows(pass, cell))
+            doubt(pass, DOUBT_SWALLOWED_ROWS, start);
         if (width < batch->width)
             batch->cells[(size_t)batch->count * batch->width + width] =
                 (struct csv_span){(uint32_t)(cell.bytes - text->bytes), (uint32_t)cell.length};
@@ -229,7 +290,8 @@ static void read_rows(struct pass *pass) {
 }
 
 static bool prepare_batch(struct pass *pass) {
-    uint32_t arity = pass->table->declared.arity, width = arity ? arity : 1;
+    uint32_t arity = pass->table->declared.arity, width = pass->chunk->layout->named_width;
+    width = width ? width : arity ? arity : 1;
     uint32_t rows = BATCH_CELLS / width;
     rows = rows < LEAST_BATCH_ROWS ? LEAST_BATCH_ROWS : rows > INTERN_BATCH ? INTERN_BATCH : rows;
     struct bytes *cells = &pass->reader->cells;
@@ -242,19 +304,28 @@ static bool prepare_batch(struct pass *pass) {
     return true;
 }
 
-static size_t guess_first_row(const struct csv_text *text) {
+/* Returns a position past the text if no row starts in it. */
+static size_t guess_first_row(const struct csv_text *text, bool starts_in_quotes) {
     size_t at = 0;
     while (!csv_is_line_end(text->bytes[at]))
         at = csv_next_mark(text, at + 1);
-    return at + 1;
+    if (!starts_in_quotes || at >= text->length)
+        return at + 1;
+    /* What is left of the cell reads like a whole one that opens at the line end. */
+    text->bytes[at] = '"';
+    struct csv_cell cell;
+    enum csv_ending ending = CSV_NEXT_CELL;
+    while (ending == CSV_NEXT_CELL)
+        ending = csv_split(text, &at, &cell);
+    return ending == CSV_END_OF_ROW ? at : text->length + 1;
 }
 
 /* The last row runs past the chunk's end, so the text has slack, and more if that is too little. */
-static void read_texts(struct pass *pass) {
+static void read_texts(struct pass *pass, bool starts_in_quotes) {
     struct csv_chunk *chunk = pass->chunk;
     const struct input *input = &chunk->file->input;
     struct csv_text *text = &pass->reader->text;
-    text->starts_anywhere = !chunk->begins_row;
+    text->starts_anywhere = !chunk->is_told;
     for (size_t slack = FIRST_SLACK; slack <= MAX_ROW_BYTES; slack *= 4) {
         size_t text_end = input->size - chunk->end < slack ? input->size : chunk->end + slack;
         pass->origin = chunk->stop - text->starts_anywhere;
@@ -263,7 +334,7 @@ static void read_texts(struct pass *pass) {
                            text_end - pass->origin))
             return;
         if (text->starts_anywhere)
-            chunk->first_row = chunk->stop = pass->origin + guess_first_row(text);
+            chunk->first_row = chunk->stop = pass->origin + guess_first_row(text, starts_in_quotes);
         text->starts_anywhere = false;
         read_rows(pass);
         if (chunk->fault != FAULT_NONE || chunk->stop >= chunk->end || text_end == input->size)
@@ -272,19 +343,30 @@ static void read_texts(struct pass *pass) {
     fail(pass, FAULT_TOO_LONG, chunk->stop - pass->origin, 0);
 }
 
+static void attempt(struct pass *pass, bool starts_in_quotes) {
+    struct csv_chunk *chunk = pass->chunk;
+    chunk->first_row = chunk->stop = chunk->is_told ? chunk->first_row : chunk->begin;
+    chunk->fault = FAULT_NONE;
+    for (enum csv_doubt kind = 0; kind < DOUBT_COUNT; kind++)
+        chunk->doubts[kind] = SIZE_MAX;
+    if (prepare_batch(pass))
+        read_texts(pass, starts_in_quotes);
+    if (chunk->fault != FAULT_NONE)
+        pass->out->count = chunk->first_cell;
+}
+
 void csv_read_chunk(struct csv_reader *reader, struct loader *loader, uint32_t worker,
                     struct term_buffer *out, struct csv_chunk *chunk) {
     struct pass pass = {reader, loader, chunk, chunk->file->table, .out = out};
     reader->text.delimiter = chunk->layout->delimiter;
+    reader->text.quoting = chunk->file->options.quoting;
     reader->text.trims = chunk->file->options.trims;
     chunk->worker = worker;
     chunk->first_cell = out->count;
-    chunk->first_row = chunk->stop = chunk->begin;
-    chunk->fault = FAULT_NONE;
-    if (prepare_batch(&pass))
-        read_texts(&pass);
-    if (chunk->fault != FAULT_NONE)
-        out->count = chunk->first_cell;
+    attempt(&pass, false);
+    if (chunk->fault != FAULT_NONE && chunk->fault != FAULT_NO_ROOM && !chunk->is_told &&
+        reader->text.quoting != QUOTING_NONE)
+        attempt(&pass, true);
     chunk->cell_count = out->count - chunk->first_cell;
 }
 
@@ -292,4 +374,5 @@ void csv_reader_free(struct csv_reader *reader) {
     bytes_free(&reader->text.memory);
     bytes_free(&reader->cells);
     bytes_free(&reader->numbers);
+    csv_speller_free(&reader->speller);
 }

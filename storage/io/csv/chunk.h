@@ -5,14 +5,14 @@
 #define STORAGE_IO_CSV_CHUNK_H
 
 #include "storage/io/csv/layout.h"
-#include "storage/io/csv/text.h"
+#include "storage/io/csv/terms.h"
 
 enum csv_fault {
     FAULT_NONE,
     FAULT_NO_ROOM, /* in the dictionary: to be tried again */
     FAULT_WIDTH,
     FAULT_TITLE,
-    FAULT_SHUFFLED_HEADER,
+    FAULT_DOUBLED_NAME,
     FAULT_OPEN_QUOTE,
     FAULT_TEXT_AFTER_QUOTE,
     FAULT_ENCODING,
@@ -21,14 +21,17 @@ enum csv_fault {
     FAULT_TOO_LONG
 };
 
-/* The rows that start from `begin` up to `end`. Unless `begin` is known to start one, the chunk
- * guesses that a row starts after the next line end; inside a quoted cell that is wrong, which
- * shows when the chunk before it does not stop at `first_row`. */
+enum csv_doubt { DOUBT_REPEATED_HEADER, DOUBT_SWALLOWED_ROWS, DOUBT_COUNT };
+
+/* The rows that start from `begin` up to `end`. Unless it is told where the first is, the chunk
+ * guesses that one starts after the next line end or, if that leads to a fault, that this line end
+ * lies inside quotes. A wrong guess shows when the chunk before it does not stop at `first_row`. */
 struct csv_chunk {
     const struct csv_file *file;
     const struct csv_layout *layout;
     size_t begin, end;
-    bool begins_row;
+    bool is_told;
+    bool was_read_again;
 
     size_t first_row;
     size_t stop; /* before `end` if the input's window ends inside the row that starts here */
@@ -36,13 +39,15 @@ struct csv_chunk {
     size_t first_cell, cell_count; /* in that worker's buffer */
     enum csv_fault fault;
     size_t fault_offset;
-    uint32_t fault_column; /* or the row's width */
+    uint32_t fault_column;      /* or the row's width */
+    size_t doubts[DOUBT_COUNT]; /* the offset of the first of each kind, or SIZE_MAX */
 };
 
 struct csv_reader {
     alignas(CACHE_LINE) struct csv_text text;
     struct bytes cells;   /* of the batch */
     struct bytes numbers; /* respelled cells that wait to be interned */
+    struct csv_speller speller;
 };
 
 /* Appends the rows to `out`, which is the worker's own. */

@@ -3,6 +3,7 @@
  * further, the chunks of all of them are read, and the rows are appended to the tables. */
 #include "storage/io/csv/csv.h"
 
+#include "storage/io/csv/doubts.h"
 #include "storage/io/csv/fault.h"
 
 enum {
@@ -13,8 +14,7 @@ enum {
     MOST_WAVE_WORKERS = 32, /* bounds the memory and the descriptors of a wave */
     STREAM_WEIGHT = 4,      /* its text is held in memory, unlike that of a plain file */
     FILE_OVERHEAD_BYTES = 2 << 10,
-    FORECAST_GRAIN = 64,
-    MOST_WARNINGS = 5
+    FORECAST_GRAIN = 64
 };
 
 struct source {
@@ -23,6 +23,7 @@ struct source {
     uint32_t known_arity; /* before any file was read, so that waves do not change the layout */
     struct csv_layout layout;
     bool is_open, is_admitted, is_done;
+    bool said[DOUBT_COUNT];
     size_t next_row;
     size_t allowance; /* in this wave, rows are read that start within so many bytes */
     size_t long_row;  /* the next row has at least so many bytes */
@@ -45,7 +46,7 @@ struct csv_loading {
     struct term_buffer *buffers;
     size_t chunk_bytes, forecast_bytes;
     _Atomic size_t done_bytes;
-    unsigned warnings;
+    struct csv_doubts doubts;
 
     /* Once a source has failed, those before it are still read: they may hold an earlier error. */
     size_t failed_source;
@@ -53,6 +54,7 @@ struct csv_loading {
 
     VECTOR(struct source *) wave;
     VECTOR(struct csv_chunk) chunks;
+    VECTOR(struct csv_chunk *) unread;
     struct morsels morsels;
     atomic_bool is_paused;
 };
@@ -63,8 +65,10 @@ static size_t smaller(size_t left, size_t right) {
 
 static void release_loading(void *object) {
     struct csv_loading *loading = object;
-    for (size_t i = 0; i < loading->source_count; i++)
+    for (size_t i = 0; i < loading->source_count; i++) {
         input_close(&loading->sources[i].file.input);
+        bytes_free(&loading->sources[i].layout.cells);
+    }
     for (uint32_t worker = 0; worker < loading->worker_count; worker++)
         csv_reader_free(&loading->workers[worker].reader);
 }
@@ -131,11 +135,6 @@ static void fetch_sources(void *context, uint32_t worker, size_t begin, size_t e
     }
 }
 
-static void warn(struct csv_loading *loading, const char *where, const char *text) {
-    if (loading->warnings++ < MOST_WARNINGS)
-        job_say(loading->arena->job, QUARRY_WARNING, "%s: warning: %s", where, text);
-}
-
 static struct source *source_of(const struct csv_chunk *chunk) {
     return (struct source *)chunk->file;
 }
@@ -151,31 +150,26 @@ static bool admit(struct csv_loading *loading, struct source *source) {
     const struct csv_layout *layout = &source->layout;
     uint32_t arity = table->declared.arity == ARITY_UNKNOWN ? layout->width : table->declared.arity;
     bool is_too_wide = table->declared.arity == ARITY_UNKNOWN && arity > MAX_COLUMNS;
-    if (is_too_wide || layout->has_shuffled_header || layout->has_title) {
+    if (is_too_wide || layout->doubled_name != NO_ID || layout->has_title) {
         enum csv_fault fault = is_too_wide         ? FAULT_WIDTH
                                : layout->has_title ? FAULT_TITLE
-                                                   : FAULT_SHUFFLED_HEADER;
+                                                   : FAULT_DOUBLED_NAME;
+        size_t offset = fault == FAULT_DOUBLED_NAME ? layout->header_start : layout->start;
         note_fault(loading,
-                   (struct csv_chunk){&source->file, layout, .fault = fault,
-                                      .fault_offset = layout->start, .fault_column = arity});
+                   (struct csv_chunk){&source->file, layout, .fault = fault, .fault_offset = offset,
+                                      .fault_column = arity, .doubts = {SIZE_MAX, SIZE_MAX}});
         return false;
     }
     const char *where = input_place(loading->arena, &source->file.input, layout->start);
     loader_require_arity(loading->loader, table, arity, where);
-    if (layout->may_have_header && layout->width == arity)
-        warn(loading, where,
-             "this row looks like a header, but is read as data; say --header to skip it, or "
-             "--no-header");
-    if (layout->may_need_trimming && layout->width == arity)
-        warn(loading, where,
-             "the spaces after the delimiters are part of the values; --trim drops them");
+    if (layout->width == (layout->named_width ? layout->named_width : arity))
+        doubts_of_layout(&loading->doubts, &source->file, layout);
     source->is_admitted = true;
     return true;
 }
 
-/* Returns the bytes in them. */
-static size_t cut_into_chunks(struct csv_loading *loading) {
-    size_t bytes = 0, size = loading->chunk_bytes;
+static void cut_into_chunks(struct csv_loading *loading) {
+    size_t size = loading->chunk_bytes;
     loading->chunks.count = 0;
     for (size_t i = 0; i < loading->wave.count; i++) {
         struct source *source = loading->wave.items[i];
@@ -189,17 +183,12 @@ static size_t cut_into_chunks(struct csv_loading *loading) {
                                            .layout = &source->layout,
                                            .begin = begin,
                                            .end = smaller(begin + size, end),
-                                           .begins_row = begin == source->next_row});
-        bytes += end - source->next_row;
+                                           .is_told = begin == source->next_row,
+                                           .first_row = begin});
     }
-    return bytes;
-}
-
-/* Returns false if the dictionary must grow first. */
-static bool read_chunk(struct csv_loading *loading, uint32_t worker, struct csv_chunk *chunk) {
-    csv_read_chunk(&loading->workers[worker].reader, loading->loader, worker,
-                   &loading->buffers[worker], chunk);
-    return chunk->fault != FAULT_NO_ROOM;
+    loading->unread.count = 0;
+    for (size_t i = 0; i < loading->chunks.count; i++)
+        vector_push(loading->arena, &loading->unread, &loading->chunks.items[i]);
 }
 
 /* Each worker keeps to neighbouring chunks, so that values that are near each other in a file get
@@ -209,24 +198,27 @@ static void read_chunks(void *context, uint32_t worker) {
     size_t *retry = &loading->workers[worker].retry, number = *retry - 1, bytes = 0;
     while (!loading->is_paused && job_poll(loading->loader->team->job) &&
            (*retry || morsels_take(&loading->morsels, worker, &number))) {
-        struct csv_chunk *chunk = &loading->chunks.items[number];
-        *retry = read_chunk(loading, worker, chunk) ? 0 : number + 1;
+        struct csv_chunk *chunk = loading->unread.items[number];
+        csv_read_chunk(&loading->workers[worker].reader, loading->loader, worker,
+                       &loading->buffers[worker], chunk);
+        *retry = chunk->fault == FAULT_NO_ROOM ? number + 1 : 0;
         if (*retry)
             loading->is_paused = true;
-        else
+        else if (!chunk->was_read_again)
             bytes += chunk->end - chunk->begin;
     }
     loading->done_bytes += bytes;
 }
 
-static void read_all_chunks(struct csv_loading *loading, size_t bytes) {
+static void read_unread_chunks(struct csv_loading *loading) {
     struct team *team = loading->loader->team, solo = team_solo(team->job);
-    size_t effort = bytes + loading->chunks.count * FILE_OVERHEAD_BYTES;
+    size_t effort = 0;
+    for (size_t i = 0; i < loading->unread.count; i++)
+        effort +=
+            loading->unread.items[i]->end - loading->unread.items[i]->begin + FILE_OVERHEAD_BYTES;
     struct team *readers = effort < team_grain(team, 2UL * CHUNK_BYTES) ? &solo : team;
     loading->morsels.share_count = readers->size;
-    morsels_deal(&loading->morsels, loading->chunks.count);
-    for (uint32_t worker = 0; worker < team->size; worker++)
-        loading->buffers[worker].count = 0;
+    morsels_deal(&loading->morsels, loading->unread.count);
     do {
         loading->is_paused = false;
         if (!team_run(readers, read_chunks, loading))
@@ -236,27 +228,48 @@ static void read_all_chunks(struct csv_loading *loading, size_t bytes) {
     } while (loading->is_paused);
 }
 
-static void read_again_from(struct csv_loading *loading, struct csv_chunk *chunk, size_t row) {
-    chunk->begin = row;
-    chunk->begins_row = true;
-    while (!read_chunk(loading, 0, chunk))
-        interning_grow(loading->loader->interning, 2);
-    job_check(loading->arena->job);
+/* Finds the chunks that do not start where the one before them stops, and tells them. After the
+ * first of a file, that is itself a guess, though a good one: a reading that starts inside quotes
+ * soon falls into step. A chunk is read on such a guess only once, which bounds the waste. */
+static void find_misread_chunks(struct csv_loading *loading) {
+    loading->unread.count = 0;
+    const struct source *source = NULL;
+    size_t next_row = 0;
+    bool is_sure = true;
+    for (size_t i = 0; i < loading->chunks.count; i++) {
+        struct csv_chunk *chunk = &loading->chunks.items[i];
+        if (source != source_of(chunk)) {
+            source = source_of(chunk);
+            next_row = source->next_row;
+            is_sure = true;
+        }
+        if (!is_sure && next_row < chunk->begin)
+            next_row = chunk->first_row;
+        if (next_row < chunk->begin || next_row >= chunk->end)
+            continue;
+        bool is_misread = chunk->first_row != next_row;
+        if (is_misread && (is_sure || !chunk->was_read_again)) {
+            chunk->first_row = next_row;
+            chunk->is_told = chunk->was_read_again = true;
+            vector_push(loading->arena, &loading->unread, chunk);
+        }
+        is_sure &= !is_misread;
+        next_row = chunk->fault == FAULT_NONE ? chunk->stop : 0;
+    }
 }
 
-/* Follows each file's chunks from row to row, mending the wrong guesses. */
+/* Follows each file's chunks from row to row. */
 static void collect_rows(struct csv_loading *loading) {
     for (size_t i = 0; i < loading->chunks.count; i++) {
         struct csv_chunk *chunk = &loading->chunks.items[i];
         struct source *source = source_of(chunk);
         if (source->next_row < chunk->begin || source->next_row >= chunk->end)
             continue;
-        if (chunk->first_row != source->next_row)
-            read_again_from(loading, chunk, source->next_row);
         if (chunk->fault != FAULT_NONE) {
             note_fault(loading, *chunk);
             break;
         }
+        doubts_of_chunk(&loading->doubts, chunk, source->said);
         loader_queue_rows(loading->loader, source->file.table, &loading->buffers[chunk->worker],
                           chunk->first_cell, chunk->cell_count);
         source->next_row = chunk->stop;
@@ -272,7 +285,10 @@ static void load_wave(struct csv_loading *loading) {
     for (uint32_t worker = 0; worker < team->size; worker++)
         loading->failed_source =
             smaller(loading->failed_source, loading->workers[worker].failed_source);
-    read_all_chunks(loading, cut_into_chunks(loading));
+    for (uint32_t worker = 0; worker < team->size; worker++)
+        loading->buffers[worker].count = 0;
+    for (cut_into_chunks(loading); loading->unread.count; find_misread_chunks(loading))
+        read_unread_chunks(loading);
     collect_rows(loading);
     for (size_t i = 0; i < loading->wave.count; i++) {
         struct source *source = loading->wave.items[i];
@@ -307,6 +323,7 @@ static struct csv_loading *start_loading(struct loader *loader, const struct csv
         .worker_count = team->size,
         .buffers = term_buffers_create(arena, team),
         .chunk_bytes = chunk_bytes < LEAST_CHUNK_BYTES ? LEAST_CHUNK_BYTES : chunk_bytes,
+        .doubts = {arena, 0},
         .failed_source = count,
         .morsels = morsels_create(arena, team)};
     arena_defer(arena, release_loading, loading);
@@ -337,8 +354,6 @@ void csv_load(struct loader *loader, const struct csv_file *files, size_t count)
     }
     if (loading->failed_source < count)
         throw_failure(loading);
-    if (loading->warnings > MOST_WARNINGS)
-        job_say(loader->team->job, QUARRY_WARNING, "warning: and %u more like these",
-                loading->warnings - MOST_WARNINGS);
+    doubts_conclude(&loading->doubts);
     arena_release(loading->arena);
 }

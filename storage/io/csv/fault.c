@@ -1,12 +1,21 @@
 #include "storage/io/csv/fault.h"
 
+#include <strings.h>
+
 enum { QUOTED_BYTES = 40 };
 
-static const char *width_advice(const struct csv_chunk *chunk) {
+static const char *width_advice(struct arena *arena, const struct csv_chunk *chunk) {
+    const struct declaration *declared = &chunk->file->table->declared;
+    if (chunk->doubts[DOUBT_SWALLOWED_ROWS] != SIZE_MAX)
+        return "; a quote has made one cell of several lines, so see --quote none";
     if (chunk->fault_offset != chunk->layout->start)
         return "; if a value has the delimiter in it, put it in quotes, or see --delimiter";
-    if (chunk->layout->ends_with_delimiter &&
-        chunk->fault_column == chunk->file->table->declared.arity + 1)
+    if (chunk->layout->missing_name != NO_ID)
+        return arena_format(arena,
+                            "; columns are found by name only if the header has them all, and it "
+                            "lacks %s",
+                            declared->column_names[chunk->layout->missing_name]);
+    if (chunk->layout->ends_with_delimiter && chunk->fault_column == declared->arity + 1)
         return "; the delimiter at its end starts an empty value, so remove that from each row";
     return chunk->layout->has_other_delimiter
                ? "; see --delimiter, or if this is a title, --skip-rows"
@@ -35,6 +44,19 @@ static const char *quote_cell(struct arena *arena, const struct csv_chunk *chunk
     return text;
 }
 
+static const char *number_advice(struct arena *arena, const struct csv_chunk *chunk) {
+    static const char *const MARKERS[] = {"\\N", "NA", "N/A", "NULL", "None", "\"\"", "#N/A", "-"};
+    const char *cell = quote_cell(arena, chunk);
+    for (size_t i = 0; i < sizeof MARKERS / sizeof *MARKERS; i++)
+        if (strcasecmp(cell, MARKERS[i]) == 0)
+            return arena_format(arena, "; if that is a missing value, say --null '%s'", cell);
+    if (chunk->doubts[DOUBT_REPEATED_HEADER] <= chunk->fault_offset)
+        return "; the header is repeated in this file";
+    return chunk->fault_offset < chunk->layout->first_row_end
+               ? "; if this row is a header or a title, see --header and --skip-rows"
+               : "";
+}
+
 static const char *describe_fault(struct arena *arena, const struct csv_chunk *chunk) {
     const struct table *table = chunk->file->table;
     const struct declaration *declared = &table->declared;
@@ -42,17 +64,18 @@ static const char *describe_fault(struct arena *arena, const struct csv_chunk *c
     case FAULT_TITLE:
         return "this row comes before the header; if it is a title, see --skip-rows, or else say "
                "--no-header";
-    case FAULT_SHUFFLED_HEADER:
-        return arena_format(
-            arena,
-            "this header has the columns of %s in another order than at %s; reorder "
-            "them, or say --header to read them as they stand",
-            table->name, declared->origin);
+    case FAULT_WIDTH:
+        return arena_format(arena, "this row has %u value%s, but the header calls for %u%s",
+                            chunk->fault_column, chunk->fault_column == 1 ? "" : "s",
+                            chunk->layout->named_width, width_advice(arena, chunk));
+    case FAULT_DOUBLED_NAME:
+        return arena_format(arena, "two cells of this header name the column %s of %s; rename one",
+                            declared->column_names[chunk->layout->doubled_name], table->name);
     case FAULT_OPEN_QUOTE:
-        return "this quote is never closed; inside quotes, write a quote twice";
+        return "this quote is never closed; inside quotes, write a quote twice, or see --quote";
     case FAULT_TEXT_AFTER_QUOTE:
-        return "text follows a closing quote; inside quotes, write a quote twice, or see --trim "
-               "and --delimiter";
+        return "text follows a closing quote; inside quotes, write a quote twice, or see --quote, "
+               "--trim and --delimiter";
     case FAULT_ENCODING:
         return input_describe_bad_byte(*text_at_fault(arena, chunk));
     case FAULT_NOT_A_NUMBER:
@@ -60,10 +83,7 @@ static const char *describe_fault(struct arena *arena, const struct csv_chunk *c
             arena, "column %u of %s is declared %s, but holds %s%s", chunk->fault_column + 1,
             table->name,
             declared->column_types[chunk->fault_column] == COLUMN_INTEGER ? "INTEGER" : "DOUBLE",
-            quote_cell(arena, chunk),
-            chunk->fault_offset < chunk->layout->first_row_end
-                ? "; if this row is a header or a title, see --header and --skip-rows"
-                : "");
+            quote_cell(arena, chunk), number_advice(arena, chunk));
     case FAULT_NOT_A_TRUTH_VALUE:
         return arena_format(arena, "%s has no arguments at %s, so its file must say true or false",
                             table->name, declared->origin);
@@ -78,10 +98,13 @@ static const char *describe_fault(struct arena *arena, const struct csv_chunk *c
 void csv_throw_fault(struct loader *loader, struct input *input, const struct csv_chunk *chunk) {
     struct arena *arena = loader->arena;
     const char *where = input_place(arena, input, chunk->fault_offset);
-    const char *cause = chunk->fault == FAULT_WIDTH ? NULL : describe_fault(arena, chunk);
+    bool is_about_arity = chunk->fault == FAULT_WIDTH &&
+                          (!chunk->layout->named_width ||
+                           chunk->layout->named_width == chunk->file->table->declared.arity);
+    const char *cause = is_about_arity ? NULL : describe_fault(arena, chunk);
     input_verify_rest(input, arena->job);
     if (!cause)
         loader_throw_width(loader, chunk->file->table, chunk->fault_column, where,
-                           width_advice(chunk));
+                           width_advice(arena, chunk));
     job_throw(arena->job, QUARRY_INPUT, "%s: error: %s", where, cause);
 }

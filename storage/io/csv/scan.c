@@ -2,13 +2,13 @@
 
 #include <string.h>
 
-bool csv_scan_scalar(const char *text, size_t blocks, char delimiter, uint8_t *marks) {
+bool csv_scan_scalar(const char *text, size_t blocks, char delimiter, char quote, uint8_t *marks) {
     bool is_ascii = true;
     for (size_t group = 0; group < blocks * SCAN_BLOCK / 8; group++, text += 8) {
         unsigned bits = 0;
         for (unsigned i = 0; i < 8; i++) {
             char byte = text[i];
-            bits |= (unsigned)(byte == delimiter || byte == '"' || byte == '\n' || byte == '\r')
+            bits |= (unsigned)(byte == delimiter || byte == quote || byte == '\n' || byte == '\r')
                     << i;
             is_ascii &= (signed char)byte > 0;
         }
@@ -22,8 +22,8 @@ bool csv_scan_scalar(const char *text, size_t blocks, char delimiter, uint8_t *m
 
 /* NOLINTBEGIN(portability-simd-intrinsics): csv_scan_scalar is the portable twin. */
 __attribute__((target("avx2"))) static bool scan_avx2(const char *text, size_t blocks,
-                                                      char delimiter, uint8_t *marks) {
-    const __m256i delimiters = _mm256_set1_epi8(delimiter), quotes = _mm256_set1_epi8('"');
+                                                      char delimiter, char quote, uint8_t *marks) {
+    const __m256i delimiters = _mm256_set1_epi8(delimiter), quotes = _mm256_set1_epi8(quote);
     const __m256i feeds = _mm256_set1_epi8('\n'), returns = _mm256_set1_epi8('\r');
     __m256i lowest = _mm256_set1_epi8(1);
     for (size_t at = 0; at < blocks * SCAN_BLOCK; at += sizeof(__m256i)) {

@@ -8,9 +8,10 @@
 
 enum { SCAN_BLOCK = 64 };
 
-/* Sets one bit of `marks` for each delimiter, quote, CR and LF in `blocks` blocks of text, low bit
- * first. Returns whether the text is all ASCII, without a NUL. */
-typedef bool csv_scanner(const char *text, size_t blocks, char delimiter, uint8_t *marks);
+/* Sets one bit of `marks` for each delimiter, `quote`, CR and LF in `blocks` blocks of text, low
+ * bit first. Returns whether the text is all ASCII, without a NUL. */
+typedef bool csv_scanner(const char *text, size_t blocks, char delimiter, char quote,
+                         uint8_t *marks);
 
 csv_scanner csv_scan_scalar;
 

@@ -1,5 +1,6 @@
 #include "storage/io/csv/text.h"
 
+#include "base/ascii.h"
 #include "base/utf8.h"
 
 bool csv_text_fill(struct csv_text *text, struct job *job, const struct input *input, size_t offset,
@@ -15,7 +16,9 @@ bool csv_text_fill(struct csv_text *text, struct job *job, const struct input *i
     memset(text->bytes + length, '\n', padded - length);
     uint8_t *marks = (uint8_t *)text->bytes + padded;
     text->marks = marks;
-    bool is_ascii = csv_best_scanner()(text->bytes, blocks, text->delimiter, marks);
+    char quote = (char)(text->quoting == QUOTING_NONE ? text->delimiter : '"');
+    bool is_ascii = csv_best_scanner()(text->bytes, blocks, text->delimiter, quote, marks);
+    text->has_escapes = text->quoting == QUOTING_BACKSLASH && memchr(text->bytes, '\\', length);
     text->valid_length = length;
     if (!is_ascii) {
         /* The part may start inside a character, which is then another part's to check. */
@@ -25,6 +28,14 @@ bool csv_text_fill(struct csv_text *text, struct job *job, const struct input *i
         text->valid_length = start + utf8_valid_length(text->bytes + start, length - start);
     }
     return true;
+}
+
+struct slice csv_trim(struct slice text) {
+    while (text.length && ascii_is_one_of(text.bytes[0], " \t"))
+        text = (struct slice){text.bytes + 1, text.length - 1};
+    while (text.length && ascii_is_one_of(text.bytes[text.length - 1], " \t"))
+        text.length--;
+    return text;
 }
 
 static bool is_blank(const struct csv_text *text, char byte) {
@@ -54,23 +65,61 @@ static size_t unquote(const struct csv_text *text, size_t start, struct csv_cell
     }
 }
 
+/* What the backslash before `letter` makes of it, or 0 if it is an ordinary character. Only
+ * PostgreSQL's and MySQL's files, which have tabs and no quotes, spell controls with letters:
+ * elsewhere C:\temp is a path. */
+static char escaped(const struct csv_text *text, char letter, bool is_quoted) {
+    static const char LETTERS[] = "tnrbfv", MEANINGS[] = "\t\n\r\b\f\v";
+    if (letter == '"' || letter == '\\' || (letter == text->delimiter && !is_quoted))
+        return letter;
+    if (text->delimiter == '\t' && !is_quoted && ascii_is_one_of(letter, LETTERS))
+        return MEANINGS[strchr(LETTERS, letter) - LETTERS];
+    return 0;
+}
+
+/* Takes a cell of either kind, and returns where it ends, as unquote does. */
+static size_t unescape(const struct csv_text *text, size_t at, struct csv_cell *cell) {
+    bool is_quoted = text->bytes[at] == '"';
+    at += is_quoted;
+    *cell = (struct csv_cell){text->bytes + at, 0, is_quoted};
+    for (; at < text->length; at++) {
+        char byte = text->bytes[at], next = text->bytes[at + 1];
+        if (is_quoted && byte == '"' && next != '"')
+            return at + 1;
+        if (!is_quoted && (byte == text->delimiter || csv_is_line_end(byte)))
+            return at;
+        if (byte == '\\' && escaped(text, next, is_quoted)) {
+            byte = escaped(text, next, is_quoted);
+            at++;
+        } else if (is_quoted && byte == '"') {
+            at++;
+        }
+        cell->bytes[cell->length++] = byte;
+    }
+    return text->length + is_quoted;
+}
+
 enum csv_ending csv_split(const struct csv_text *text, size_t *at, struct csv_cell *cell) {
     size_t start = skip_blanks(text, *at), end = 0;
-    if (text->bytes[start] == '"') {
+    if (text->has_escapes) {
+        end = unescape(text, start, cell);
+    } else if (text->bytes[start] == '"' && text->quoting != QUOTING_NONE) {
         end = unquote(text, start + 1, cell);
-        if (end > text->length) {
-            *at = end;
-            return CSV_OPEN_QUOTE;
-        }
-        end = skip_blanks(text, end);
     } else {
         /* A quote inside a cell, as in 5" disk, is an ordinary character. */
         for (end = csv_next_mark(text, start); text->bytes[end] == '"';)
             end = csv_next_mark(text, end + 1);
         *cell = (struct csv_cell){text->bytes + start, end - start, false};
+    }
+    if (cell->is_quoted && end > text->length) {
+        *at = end;
+        return CSV_OPEN_QUOTE;
+    }
+    if (cell->is_quoted)
+        end = skip_blanks(text, end);
+    else
         while (text->trims && cell->length && is_blank(text, cell->bytes[cell->length - 1]))
             cell->length--;
-    }
     *at = end + 1;
     return text->bytes[end] == text->delimiter ? CSV_NEXT_CELL
            : csv_is_line_end(text->bytes[end]) ? CSV_END_OF_ROW
@@ -106,7 +155,7 @@ size_t csv_split_plain_rows(const struct csv_text *text, size_t at, size_t end,
     for (; at < end && batch.count < batch.capacity; at++) {
         if (csv_is_line_end(copy.bytes[at]))
             continue;
-        size_t line_end = copy.trims
+        size_t line_end = copy.trims || copy.has_escapes
                               ? SIZE_MAX
                               : split_plain_row(&copy, at, batch.width,
                                                 batch.cells + (size_t)batch.count * batch.width);

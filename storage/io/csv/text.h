@@ -5,8 +5,8 @@
 #include <endian.h>
 #include <string.h>
 
+#include "storage/io/csv/csv.h"
 #include "storage/io/csv/scan.h"
-#include "storage/io/input.h"
 
 /* Line feeds follow the `length` bytes, so every search ends. One spare byte comes before them. */
 struct csv_text {
@@ -16,7 +16,9 @@ struct csv_text {
     size_t length;
     size_t valid_length; /* of UTF-8 */
     char delimiter;
+    enum csv_quoting quoting;
     bool trims;
+    bool has_escapes;     /* backslashes that QUOTING_BACKSLASH gives a meaning */
     bool starts_anywhere; /* not known to start a row */
 };
 
@@ -41,6 +43,9 @@ static inline bool csv_is_line_end(char byte) {
     return byte == '\n' || byte == '\r';
 }
 
+/* Without the spaces and tabs around it. */
+struct slice csv_trim(struct slice text);
+
 static inline size_t csv_next_mark(const struct csv_text *text, size_t at) {
     for (;; at += 56) {
         uint64_t word = 0;
@@ -51,8 +56,8 @@ static inline size_t csv_next_mark(const struct csv_text *text, size_t at) {
     }
 }
 
-/* Takes the cell at `*at`, and moves `*at` past the byte that ends it. It undoes the doubling of
- * quotes in place. */
+/* Takes the cell at `*at`, and moves `*at` past the byte that ends it. It undoes escapes and the
+ * doubling of quotes in place. */
 enum csv_ending csv_split(const struct csv_text *text, size_t *at, struct csv_cell *cell);
 
 /* A cell of the text. It was quoted if the byte before it is a quote. */

@@ -35,6 +35,12 @@ static struct load_request with_schema(void) {
     return request;
 }
 
+#define LIKE_A_HEADER                                                                              \
+    "r.csv:1:1: warning: this row looks like a header, but is read as data; say --header to skip " \
+    "it, or --no-header\n"
+#define RIVALS                                                                                     \
+    "r.csv:1:1: warning: the delimiter is taken to be ',', but ';' also splits the first rows "    \
+    "evenly; say --delimiter ',' or --delimiter ';'\n"
 #define TWO_ROWS "r(ann|1)\nr(bob|2)\n"
 
 FIXTURE_TEST(reads_every_line_end) {
@@ -76,16 +82,24 @@ FIXTURE_TEST(respells_declared_numbers) {
 FIXTURE_TEST(finds_the_delimiter) {
     check(fixture, with_arity(2), "1;2,5,6\n3;4\n", "r(1|2,5,6)\nr(3|4)\n");
     check(fixture, with_arity(2), "1\t2\n3\t4\n", "r(1|2)\nr(3|4)\n");
-    check(fixture, with_arity(1), "1;2\n", "r(1;2)\n");
+    check(fixture, with_arity(1), "1;2\n3\n", "r(1;2)\nr(3)\n");
+    check(fixture, with_arity(1), "1;2\n", RIVALS "r(1;2)\n");
+    check(fixture, with_arity(2), "a;1,5\nb;2,5\n", RIVALS "r(a;1|5)\nr(b;2|5)\n");
+    check(fixture, with_arity(1), "1,2\n",
+          "r.csv:1:1: error: this row has 2 values, but r has 1 at rules; if this is a title or a "
+          "header, see --skip-rows and --header, or else --delimiter");
     check(fixture, with_arity(2), "sep=|\r\n1|2,5\r\n", "r(1|2,5)\n");
     check(fixture, with_options((struct csv_options){.delimiter = ':'}), "1:2,5\n", "r(1|2,5)\n");
 }
 
 FIXTURE_TEST(handles_headers_and_titles) {
     check(fixture, with_schema(), "Who,AGE\nann,1\nbob,2\n", TWO_ROWS);
-    check(fixture, with_arity(2), "who,age\nann,1\n",
-          "r.csv:1:1: warning: this row looks like a header, but is read as data; say --header to "
-          "skip it, or --no-header\nr(who|age)\nr(ann|1)\n");
+    check(fixture, with_arity(2), "who,age\nann,1\n", LIKE_A_HEADER "r(who|age)\nr(ann|1)\n");
+    check(fixture, with_arity(2), "Wer,Post (privat)\nann,a@b\nbo,c@d\n",
+          LIKE_A_HEADER "r(Wer|Post (privat))\nr(ann|a@b)\nr(bo|c@d)\n");
+    check(fixture, with_arity(2), "tea,customerId\nann,x\n",
+          LIKE_A_HEADER "r(tea|customerId)\nr(ann|x)\n");
+    check(fixture, with_arity(2), "tea,Madrid\nann,x\n", "r(tea|Madrid)\nr(ann|x)\n");
     check(fixture, with_options((struct csv_options){.header = HEADER_NEVER}), "who,age\nann,1\n",
           "r(who|age)\nr(ann|1)\n");
     check(fixture, with_options((struct csv_options){.header = HEADER_ALWAYS, .skipped_rows = 2}),
@@ -99,9 +113,6 @@ FIXTURE_TEST(names_what_is_wrong_at_the_top) {
     check(fixture, with_schema(), "Staff,\nwho,age\nann,1\n",
           "r.csv:1:1: error: this row comes before the header; if it is a title, see --skip-rows, "
           "or else say --no-header");
-    check(fixture, with_schema(), "age,who\n1,2\n",
-          "r.csv:1:1: error: this header has the columns of r in another order than at rules; "
-          "reorder them, or say --header to read them as they stand");
     check(fixture, with_arity(2), "ann,1,\nbob,2,\n",
           "r.csv:1:1: error: this row has 3 values, but r has 2 at rules; the delimiter at its end "
           "starts an empty value, so remove that from each row");
@@ -114,11 +125,62 @@ FIXTURE_TEST(finds_a_misplaced_header_among_text_columns) {
     request.declared.column_names = (const char *[]){"id", "name"};
     check(fixture, request, "Staff,\nid,name\n1,ann\n", TITLE);
     check(fixture, request, "Staff,\nMay,\n,\nid,name\n1,ann\n", TITLE);
-    check(fixture, request, "name,id\nann,1\n",
-          "r.csv:1:1: error: this header has the columns of r in another order than at rules; "
-          "reorder them, or say --header to read them as they stand");
     request.declared.column_names = (const char *[]){"a", "b"};
-    check(fixture, request, "b,a\na,b\n", "r(b|a)\nr(a|b)\n");
+    check(fixture, request, "b,a\na,b\n", LIKE_A_HEADER "r(b|a)\nr(a|b)\n");
+}
+
+FIXTURE_TEST(finds_columns_by_name) {
+    check(fixture, with_schema(), "age,who\n1,ann\n02,bob\n", TWO_ROWS);
+    check(fixture, with_schema(), ";A-G-E;x;\" Who \"\n0;1;a,b;ann\n1;2;;bob\n", TWO_ROWS);
+    check(fixture, with_schema(), "who,age,WHO?\nann,1,x\nbob,2,y\n", TWO_ROWS);
+    check(fixture, with_schema(), "who,age,who\nann,1,x\n",
+          "r.csv:1:1: error: two cells of this header name the column who of r; rename one");
+    check(fixture, with_schema(), "x,who,age\nx,ann,old\n",
+          "r.csv:2:7: error: column 2 of r is declared INTEGER, but holds old; if this row is a "
+          "header or a title, see --header and --skip-rows");
+    check(fixture, with_schema(), "x,who,age\nx,ann,1\nbob,2\n",
+          "r.csv:3:1: error: this row has 2 values, but the header calls for 3; if a value has the "
+          "delimiter in it, put it in quotes, or see --delimiter");
+    check(fixture, with_schema(), "x,who,years\nx,ann,1\n",
+          "r.csv:1:1: error: this row has 3 values, but r has 2 at rules; columns are found by "
+          "name only if the header has them all, and it lacks age");
+    struct load_request request = with_arity(2);
+    request.declared.column_names = (const char *[]){"größe", "имя"};
+    check(fixture, request, "ИМЯ,GRÖßE\na,b\n", "r(b|a)\n");
+}
+
+FIXTURE_TEST(warns_of_a_repeated_header_and_of_swallowed_rows) {
+    check(
+        fixture, with_options((struct csv_options){.header = HEADER_ALWAYS}),
+        "id,to\n1,to\n\"id\",to\nid,to\n",
+        "r.csv:3:1: warning: this row repeats the header, but is read as data; remove it, or give "
+        "the joined files one by one\nr(1|to)\nr(id|to)\nr(id|to)\n");
+    static const char TSV[] = "1\t\"a\n2\tb\"\n";
+    check(fixture, with_arity(2), TSV,
+          "r.csv:1:3: warning: this quote makes one cell of several lines; if they are rows, say "
+          "--quote none, or else --quote double\nr(1|a\n2\tb)\n");
+    check(fixture, with_options((struct csv_options){.quoting = QUOTING_DOUBLE}), TSV,
+          "r(1|a\n2\tb)\n");
+    check(fixture, with_options((struct csv_options){.quoting = QUOTING_NONE}), TSV,
+          "r(1|\"a)\nr(2|b\")\n");
+}
+
+FIXTURE_TEST(reads_backslashes_and_null_markers) {
+    struct null_marker marker = {slice_of("\\N"), NULL};
+    check(fixture,
+          with_options((struct csv_options){.quoting = QUOTING_BACKSLASH, .null_markers = &marker}),
+          "1\\,2,\"a\\\"\n\\\\\"\n\\N,\"\"\"\"\n3,\\N",
+          "r(1,2|a\"\n\\)\nr(null0|\")\nr(3|null1)\n");
+}
+
+/* Both ways to pair these quotes give rows without a fault, so no guess can tell them apart. */
+FIXTURE_TEST(reads_cells_that_look_like_rows_from_any_start) {
+    struct text text = {0}, shown = {0};
+    for (int row = 0; row < 200; row++) {
+        text_format(&fixture->arena, &text, "%d,\"\n%d,\"\n", row, row);
+        text_format(&fixture->arena, &shown, "r(%d|\n%d,)\n", row, row);
+    }
+    check(fixture, with_arity(2), text.bytes, shown.bytes);
 }
 
 FIXTURE_TEST(trims_only_when_told) {
@@ -143,10 +205,11 @@ FIXTURE_TEST(names_the_first_fault) {
           "r.csv:4:1: error: this row has 3 values, but r has 2 at rules; if a value has the "
           "delimiter in it, put it in quotes, or see --delimiter");
     check(fixture, with_arity(2), "1,2\n3,\"4\n5,6\n",
-          "r.csv:2:3: error: this quote is never closed; inside quotes, write a quote twice");
+          "r.csv:2:3: error: this quote is never closed; inside quotes, write a quote twice, or "
+          "see --quote");
     check(fixture, with_arity(2), "1,2\n\"3\"x,4\n",
           "r.csv:2:4: error: text follows a closing quote; inside quotes, write a quote twice, or "
-          "see --trim and --delimiter");
+          "see --quote, --trim and --delimiter");
     check(fixture, with_arity(2), "1,2\né,Zo\xEB\n",
           arena_format(&fixture->arena, "r.csv:2:5: error: %s", INPUT_NOT_UTF8));
     check(fixture, with_schema(), "who,age\n\xA3,1\n",
@@ -200,8 +263,8 @@ FIXTURE_TEST(the_scanners_agree) {
         if (trial % 2)
             text[seed % sizeof text] = trial % 4 == 1 ? '\0' : '\xC3';
         uint8_t *marks = arena_array(&fixture->arena, uint8_t, sizeof text / 4);
-        assert_int_equal(csv_scan_scalar(text, BLOCKS, ';', marks), trial % 2 == 0);
-        assert_int_equal(csv_best_scanner()(text, BLOCKS, ';', marks + sizeof text / 8),
+        assert_int_equal(csv_scan_scalar(text, BLOCKS, ';', '"', marks), trial % 2 == 0);
+        assert_int_equal(csv_best_scanner()(text, BLOCKS, ';', '"', marks + sizeof text / 8),
                          trial % 2 == 0);
         assert_memory_equal(marks, marks + sizeof text / 8, sizeof text / 8);
         for (size_t i = 0; i < sizeof text; i++)
@@ -219,6 +282,10 @@ int main(void) {
         cmocka_unit_test(handles_headers_and_titles),
         cmocka_unit_test(names_what_is_wrong_at_the_top),
         cmocka_unit_test(finds_a_misplaced_header_among_text_columns),
+        cmocka_unit_test(finds_columns_by_name),
+        cmocka_unit_test(warns_of_a_repeated_header_and_of_swallowed_rows),
+        cmocka_unit_test(reads_backslashes_and_null_markers),
+        cmocka_unit_test(reads_cells_that_look_like_rows_from_any_start),
         cmocka_unit_test(trims_only_when_told),
         cmocka_unit_test(reads_nullary_relations_and_skips_columns),
         cmocka_unit_test(names_the_first_fault),
