@@ -9,7 +9,7 @@ void json_append_string(struct arena *arena, struct text *text, struct slice val
     for (size_t at = 0; at < value.length;) {
         uint32_t code_point = 0;
         size_t length = utf8_decode(value.bytes + at, value.length - at, &code_point);
-        if (length == 0 || utf8_is_control(code_point))
+        if (length == 0 || utf8_is_unsafe(code_point))
             text_format(arena, text, "\\u%04X", length ? code_point : REPLACEMENT_CHARACTER);
         else if (code_point == '"' || code_point == '\\')
             text_format(arena, text, "\\%c", (char)code_point);

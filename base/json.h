@@ -4,7 +4,7 @@
 
 #include "base/interner.h"
 
-/* Appends `value` in quotes. Control characters are escaped, and invalid bytes become U+FFFD. */
+/* Appends `value` in quotes. Unsafe characters are escaped, and invalid bytes become U+FFFD. */
 void json_append_string(struct arena *arena, struct text *text, struct slice value);
 
 #endif

@@ -50,7 +50,7 @@ void utf8_make_printable(char *text) {
     while (text < end) {
         uint32_t code_point = 0;
         size_t size = utf8_decode(text, (size_t)(end - text), &code_point);
-        if (size == 0 || (utf8_is_control(code_point) && code_point != '\n')) {
+        if (size == 0 || (utf8_is_unsafe(code_point) && code_point != '\n')) {
             size = size ? size : 1;
             memset(text, '?', size);
         }

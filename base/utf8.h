@@ -16,7 +16,14 @@ static inline bool utf8_is_control(uint32_t code_point) {
     return code_point < 0x20 || (code_point >= 0x7F && code_point < 0xA0);
 }
 
-/* Replaces invalid bytes, and control characters other than the newline, with '?'. */
+/* Besides controls, the marks that reorder the text around them or break its line. */
+static inline bool utf8_is_unsafe(uint32_t code_point) {
+    return utf8_is_control(code_point) || code_point == 0x61C || code_point == 0x200E ||
+           code_point == 0x200F || (code_point >= 0x2028 && code_point <= 0x202E) ||
+           (code_point >= 0x2066 && code_point <= 0x2069);
+}
+
+/* Replaces invalid bytes, and unsafe characters other than the newline, with '?'. */
 void utf8_make_printable(char *text);
 
 #endif

@@ -7,7 +7,7 @@
 
 #include "quarry.h"
 
-enum command { ANSWER, REWRITE, CHASE, CHECK, WHY, LOAD, COMMAND_COUNT };
+enum command { ANSWER, REWRITE, CHASE, CHECK, WHY, CLASSES, LOAD, COMMAND_COUNT };
 
 struct command_manual {
     const char *name, *usage, *summary, *example;

@@ -36,7 +36,7 @@ static quarry_status load(struct invocation *invocation, quarry_batch *only_for)
 
 struct listing {
     struct terminal *terminal;
-    bool prints_counts, prints_answers;
+    bool prints_counts, prints_answers, is_for_spreadsheet;
     bool is_unread, reached_limit;
 };
 
@@ -48,7 +48,7 @@ static int on_result(void *context, quarry_result *result) {
     if (summary->status != QUARRY_OK) {
         terminal_say(listing->terminal, summary->error);
     } else if (listing->prints_counts) {
-        row_print_cell(summary->name);
+        row_print_cell(summary->name, listing->is_for_spreadsheet);
         printf(",%" PRIu64 "\n", summary->answers);
     } else if (listing->prints_answers) {
         listing->is_unread =
@@ -58,23 +58,34 @@ static int on_result(void *context, quarry_result *result) {
     return 0;
 }
 
-static quarry_status run_answer(struct invocation *invocation) {
+typedef quarry_status lister(quarry_batch *batch, quarry_result_callback *on_result, void *context);
+
+static quarry_status list(struct invocation *invocation, lister *call) {
     const struct arguments *arguments = invocation->arguments;
-    const char *mode = arguments_find(arguments, "mode");
-    /* The paper's variants are measured with all the data in memory. */
-    bool loads_all = mode && strcmp(mode, "auto") != 0;
-    quarry_status status = load(invocation, loads_all ? NULL : invocation_batch(invocation));
-    if (status != QUARRY_OK)
-        return status;
+    const char *format = arguments_find(arguments, "format");
     struct listing listing = {.terminal = &invocation->terminal,
                               .prints_counts = arguments_find(arguments, "count") != NULL,
-                              .prints_answers = !arguments_find(arguments, "output")};
-    status = quarry_answer(invocation_batch(invocation), on_result, &listing);
+                              .prints_answers = !arguments_find(arguments, "output"),
+                              .is_for_spreadsheet = format && strcmp(format, "spreadsheet") == 0};
+    quarry_status status = call(invocation_batch(invocation), on_result, &listing);
     if (listing.is_unread)
         return listing.reached_limit ? QUARRY_LIMIT : QUARRY_OK;
     invocation_batch_outcome(invocation, status);
     quarry_status flushing = print(invocation, "");
     return status != QUARRY_OK ? status : flushing;
+}
+
+static quarry_status run_answer(struct invocation *invocation) {
+    const char *mode = arguments_find(invocation->arguments, "mode");
+    /* The paper's variants are measured with all the data in memory. */
+    bool loads_all = mode && strcmp(mode, "auto") != 0;
+    quarry_status status = load(invocation, loads_all ? NULL : invocation_batch(invocation));
+    return status == QUARRY_OK ? list(invocation, quarry_answer) : status;
+}
+
+static quarry_status run_classes(struct invocation *invocation) {
+    quarry_status status = load(invocation, NULL);
+    return status == QUARRY_OK ? list(invocation, quarry_classes) : status;
 }
 
 static quarry_status run_rewrite(struct invocation *invocation) {
@@ -157,7 +168,8 @@ static const struct {
     const char *required_flag;
 } ACTIONS[COMMAND_COUNT] = {
     [ANSWER] = {run_answer, NULL}, [REWRITE] = {run_rewrite, NULL}, [CHASE] = {run_chase, "output"},
-    [CHECK] = {run_check, NULL},   [WHY] = {run_why, "answer"},     [LOAD] = {run_load, "output"}};
+    [CHECK] = {run_check, NULL},   [WHY] = {run_why, "answer"},     [CLASSES] = {run_classes, NULL},
+    [LOAD] = {run_load, "output"}};
 
 static quarry_status check_usage(const struct arguments *arguments) {
     static const char *const inputs[] = {"rules", "data", "query", "ask", "schema"};

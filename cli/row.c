@@ -44,12 +44,13 @@ void row_free(struct row *row) {
     free(row->bytes);
 }
 
-void row_print_cell(const char *cell) {
-    if (!strpbrk(cell, ",\"\r\n")) {
+void row_print_cell(const char *cell, bool is_for_spreadsheet) {
+    bool is_formula = is_for_spreadsheet && strspn(cell + strspn(cell, " "), "=+-@\t\r\n");
+    if (!is_formula && !strpbrk(cell, is_for_spreadsheet ? ",;\"\r\n" : ",\"\r\n")) {
         fputs(cell, stdout);
         return;
     }
-    putchar('"');
+    fputs(is_formula ? "\"'" : "\"", stdout);
     for (; *cell; putchar(*cell++))
         if (*cell == '"')
             putchar('"');

@@ -2,6 +2,8 @@
 #ifndef CLI_ROW_H
 #define CLI_ROW_H
 
+#include <stdbool.h>
+
 #include "quarry.h"
 
 struct row {
@@ -14,7 +16,8 @@ struct row {
 quarry_status row_split(struct row *row, const char *text);
 void row_free(struct row *row);
 
-/* To standard output, quoted if it needs to be. */
-void row_print_cell(const char *cell);
+/* To standard output, quoted if it needs to be. For a spreadsheet, an apostrophe keeps it from
+ * running as a formula. */
+void row_print_cell(const char *cell, bool is_for_spreadsheet);
 
 #endif

@@ -106,9 +106,22 @@ void terminal_say(struct terminal *terminal, const char *message) {
     terminal_release(terminal);
 }
 
+/* The length of the mark of text direction that the text starts with, or 0. */
+static size_t direction_mark(const unsigned char *text) {
+    if (text[0] == 0xD8 && text[1] == 0x9C)
+        return 2;
+    if (text[0] != 0xE2 || (text[1] != 0x80 && text[1] != 0x81))
+        return 0;
+    bool is_mark = text[1] == 0x80
+                       ? text[2] == 0x8E || text[2] == 0x8F || (text[2] >= 0xA8 && text[2] <= 0xAE)
+                       : text[2] >= 0xA6 && text[2] <= 0xA9;
+    return is_mark ? 3 : 0;
+}
+
 /* The bytes 0x80 to 0x9F are controls too, unless they continue a letter. */
 static void disarm(unsigned char *text) {
     for (unsigned char previous = 0; *text; previous = *text++) {
+        memset(text, '?', direction_mark(text));
         bool is_high_control =
             *text >= 0x80 && *text < 0xA0 && (previous < 0x80 || previous == 0xC2);
         if ((*text < ' ' && *text != '\n') || *text == 0x7F || is_high_control)

@@ -1,11 +1,13 @@
 # cmake --install, and the Debian package that cpack makes of the same files.
 
 include(CMakePackageConfigHelpers)
+include(${CMAKE_CURRENT_LIST_DIR}/rules.cmake)
 
 install(TARGETS quarry_shared quarry_static EXPORT quarry)
 install(FILES include/quarry.h TYPE INCLUDE)
 install(FILES README.md CHANGELOG.md TYPE DOC)
 install(FILES LICENSE TYPE DOC RENAME copyright)
+install(DIRECTORY rules DESTINATION ${CMAKE_INSTALL_DATADIR}/quarry)
 install(DIRECTORY docs examples TYPE DOC PATTERN __pycache__ EXCLUDE)
 
 if(QUARRY_COMMAND)

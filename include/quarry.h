@@ -145,7 +145,7 @@ QUARRY_API const quarry_summary *quarry_result_summary(const quarry_result *resu
 typedef struct quarry_value {
     const char *text; /* does not end in a NUL; lasts as long as the result */
     size_t length;
-    int is_rdf; /* an IRI or a tagged literal, written as in N-Triples */
+    int is_rdf; /* an IRI, a tagged literal or, under "with-nulls", a null, as in N-Triples */
 } quarry_value;
 
 /* Fills `values`, which has room for the query's arity, with the answer at `index`, from 0. */
@@ -184,6 +184,11 @@ QUARRY_API quarry_status quarry_check_consistency(quarry_batch *batch, const cha
 
 /* Writes the universal model into a directory, one CSV file for each relation. */
 QUARRY_API quarry_status quarry_chase(quarry_batch *batch, const char *directory);
+
+/* Runs the full chase, and gives `on_result` one result, "classes", with a row for each constant
+ * that equals another: the constant, and the least of its class by bytes. */
+QUARRY_API quarry_status quarry_classes(quarry_batch *batch, quarry_result_callback *on_result,
+                                        void *context);
 
 /* Proves that a row is an answer, in the batch's "proof-format", or states that it is none. If
  * the batch has several queries, the first value is the query's name. */

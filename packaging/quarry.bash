@@ -13,15 +13,16 @@ _quarry() {
     case $command:$previous in
     *:--mode) choices="auto mat rel magic all" ;;
     *:--after) choices="singularize skolemize relevance magic defunctionalize desingularize" ;;
-    answer:--format) choices="csv tsv jsonl table spreadsheet" ;;
+    answer:--format | classes:--format) choices="csv tsv jsonl table spreadsheet" ;;
     *:--format) choices="text json dot" ;;
+    *:--quote) choices="double backslash none" ;;
     *:--pin) choices="auto none compact spread" ;;
     *:--numa) choices="interleave first-touch" ;;
     *:--shard) choices="auto" ;;
     *:--encoding) choices="utf-8 utf-16le utf-16be windows-1252 iso-8859-1" ;;
     *)
         if ((COMP_CWORD == 1)); then
-            choices="answer rewrite chase check why load"
+            choices="answer rewrite chase check why classes load"
             [[ $word == -* ]] && choices="--help --version"
         elif [[ $word == -* ]]; then
             choices=$("${COMP_WORDS[0]}" "$command" --help 2>/dev/null |

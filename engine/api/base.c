@@ -75,15 +75,23 @@ struct addition {
     struct input input;
 };
 
+static void apply_file_options(quarry *base, size_t first_source) {
+    for (size_t i = first_source; i < base->sources.count; i++)
+        file_options_apply(&base->caller.arena, &base->caller.options.files,
+                           &base->sources.items[i]);
+}
+
 static void add_data(quarry *base, struct input input) {
     struct arena *arena = &base->caller.arena;
     input.name = arena_text(arena, input.name, strlen(input.name));
     if (input.given.bytes)
         input.given.bytes = arena_text(arena, input.given.bytes, input.given.length);
     else
-        input.encoding = base->caller.options.encoding;
+        input.encoding = base->caller.options.files.encoding;
     base->has_data_input = true;
-    data_sources_add(arena, &base->sources, input, base->caller.options.csv);
+    size_t first = base->sources.count;
+    data_sources_add(arena, &base->sources, input, base->caller.options.files.csv);
+    apply_file_options(base, first);
 }
 
 static void add(void *context) {
@@ -125,15 +133,20 @@ int quarry_has_data(const quarry *base) {
 }
 
 static void add_imports(quarry *base) {
+    size_t first = base->sources.count;
     for (size_t i = 0; i < base->document->imports.count; i++) {
         const struct import *import = &base->document->imports.items[i];
-        struct csv_options options = base->caller.options.csv;
+        struct csv_options options = base->caller.options.files.csv;
         options.delimiter = (char)(import->delimiter ? import->delimiter : options.delimiter);
         options.header = import->has_header ? HEADER_ALWAYS : options.header;
-        struct input input = {.name = import->path, .encoding = base->caller.options.encoding};
+        options.is_import = true;
+        options.string_columns = import->string_columns;
+        struct input input = {.name = import->path,
+                              .encoding = base->caller.options.files.encoding};
         data_sources_add_named(&base->caller.arena, &base->sources, import->predicate, input,
                                options);
     }
+    apply_file_options(base, first);
 }
 
 /* Rows of the equality relation take effect through an ordinary EGD. */
@@ -151,26 +164,51 @@ static void add_equality_rule(struct document *document, const char *path) {
                 (struct rule){&equality, body, 1, 1, 2, NULL, stored.place});
 }
 
-/* A snapshot is only looked into here, since the rules must be complete before it is loaded. */
-static bool has_equalities(struct arena *scratch, const struct data_source *source) {
-    if (source->format != DATA_SNAPSHOT)
-        return source->relation && strcmp(source->relation, EQUALITY_RELATION) == 0;
-    if (!source->input.given.bytes && !path_is_regular(source->input.name))
+/* A snapshot is only looked into here, since the rules must be complete before it is loaded.
+ * Returns whether it has equalities. */
+static bool survey_snapshot(quarry *base, const struct input *input) {
+    if (!input->given.bytes && !path_is_regular(input->name))
         return false;
-    struct database *database = database_create(scratch);
-    snapshot_open(database, &source->input);
+    struct database *database = database_create(&base->caller.scratch);
+    snapshot_open(database, input);
+    bool has_graph = database_describe(database, TRIPLE_RELATION) != NULL;
+    base->document->has_graph |= has_graph;
+    for (size_t i = 0; i < database->relations.count; i++) {
+        const char *name = database->relations.items[i].name;
+        if (!has_graph || !name_is_of_graph(name))
+            interner_add(&base->caller.arena, &base->document->tables, name, strlen(name));
+    }
     return database_describe(database, EQUALITY_RELATION) != NULL;
+}
+
+/* Tells the document which relations the source fills. Returns whether it has equalities. */
+static bool survey_source(quarry *base, const struct data_source *source) {
+    struct document *document = base->document;
+    const char *name = source->relation;
+    if (source->format == DATA_SNAPSHOT)
+        return survey_snapshot(base, &source->input);
+    if (!name || (source->options.has_rdf_terms && name_is_of_graph(name))) {
+        document->has_graph = true;
+        return false;
+    }
+    bool has_terms = source->format == DATA_RDF || source->options.is_import;
+    interner_add(&base->caller.arena, has_terms ? &document->term_tables : &document->tables, name,
+                 strlen(name));
+    return strcmp(name, EQUALITY_RELATION) == 0;
 }
 
 static void seal(void *context) {
     quarry *base = context;
-    reader_finish(base->document);
     add_imports(base);
-    for (size_t i = 0; i < base->sources.count && !base->has_equality_rule; i++) {
-        base->has_equality_rule = has_equalities(&base->caller.scratch, &base->sources.items[i]);
-        if (base->has_equality_rule)
-            add_equality_rule(base->document, base->sources.items[i].input.name);
-    }
+    file_options_warn_of_unmatched(&base->caller.job, &base->caller.options.files);
+    const char *equalities = NULL;
+    for (size_t i = 0; i < base->sources.count; i++)
+        if (survey_source(base, &base->sources.items[i]) && !equalities)
+            equalities = base->sources.items[i].input.name;
+    reader_finish(base->document);
+    base->has_equality_rule = equalities != NULL;
+    if (equalities)
+        add_equality_rule(base->document, equalities);
     base->is_sealed = true;
 }
 

@@ -1,10 +1,13 @@
 /* The calls that look inside: rewriting, checks, the model and proofs. */
 #include "base/number.h"
 #include "engine/api/handles.h"
+#include "engine/api/result.h"
 #include "engine/chase/analysis_runner.h"
+#include "engine/output/classes.h"
 #include "engine/output/export.h"
 #include "transforms/analysis/termination/termination.h"
 #include "transforms/program/rules.h"
+#include "transforms/syntax/numbers.h"
 #include "transforms/syntax/printer.h"
 
 struct inspection {
@@ -102,10 +105,43 @@ quarry_status quarry_chase(quarry_batch *batch, const char *directory) {
                    chase, NULL, NULL);
 }
 
+struct listing {
+    quarry_batch *batch;
+    quarry_result_callback *on_result;
+    void *context;
+};
+
+static void list_classes(void *context) {
+    const struct listing *listing = context;
+    struct caller *caller = &listing->batch->caller;
+    struct stream stream = {.scratch = &caller->scratch,
+                            .team = batch_team(listing->batch),
+                            .format = caller->options.format,
+                            .destination = {.descriptor = -1}};
+    struct model model = build_model(listing->batch, stream.scratch, stream.team);
+    struct rows rows = classes_list(stream.scratch, &model);
+    if (caller->options.sort)
+        rows.terms = rows_sort(stream.scratch, stream.team, &rows);
+    quarry_summary summary = {.name = "classes",
+                              .error = "",
+                              .arity = rows.arity,
+                              .answers = rows.count,
+                              .mode = mode_name(MODE_MAT)};
+    if (listing->on_result &&
+        listing->on_result(listing->context, &(quarry_result){summary, rows, &stream}))
+        job_throw(&caller->job, QUARRY_LIMIT, "error: interrupted");
+}
+
+quarry_status quarry_classes(quarry_batch *batch, quarry_result_callback *on_result,
+                             void *context) {
+    return batch_call(batch, NEEDS_ALL_DATA, list_classes,
+                      &(struct listing){batch, on_result, context});
+}
+
 static struct why_request proof_request(quarry_batch *batch) {
-    return (struct why_request){&batch->base->knowledge, batch->document->signature,
-                                batch_settings(batch), batch_team(batch),
-                                batch->caller.options.proof_format};
+    return (struct why_request){
+        &batch->base->knowledge, batch->document->signature,         batch_settings(batch),
+        batch_team(batch),       batch->caller.options.proof_format, batch->document};
 }
 
 /* Constraints are queries, and need only their part of the chase. A clash can be anywhere. */
@@ -156,31 +192,31 @@ static const struct query *query_of_row(struct inspection *inspection) {
               queries->count, queries->items[0].name);
 }
 
-/* Whether the query reads this output from a column that is declared to hold numbers. */
-static bool is_numeric_output(const struct signature *signature, const struct query *query,
+/* Whether the query reads this output from a column that can hold numbers. */
+static bool is_numeric_output(const struct column_contents *contents, const struct query *query,
                               uint32_t column) {
     for (size_t i = 0; i < query->rules.count; i++) {
         const struct rule *rule = &query->rules.items[i];
         struct term output = rule->head->terms[column];
         for (struct occurrences at = occurrences_in(rule->body, rule->body_count);
-             output.kind == TERM_VARIABLE && occurrences_next(&at);) {
-            const enum column_type *types =
-                signature_predicate(signature, rule->body[at.atom].predicate)->column_types;
-            if (at.variable == output.id && types && types[at.column] != COLUMN_TEXT)
+             output.kind == TERM_VARIABLE && occurrences_next(&at);)
+            if (at.variable == output.id &&
+                (contents_at(contents, rule->body[at.atom].predicate, at.column) &
+                 (HOLDS_NUMBERS | HOLDS_LITERALS)))
                 return true;
-        }
     }
     return false;
 }
 
 /* Returns whether any value changed. */
-static bool respell_row(struct arena *arena, const struct signature *signature,
+static bool respell_row(struct arena *arena, const struct document *document,
                         const struct query *query, struct slice *row) {
+    struct column_contents contents = contents_of_columns(arena, document);
     bool has_changed = false;
     for (uint32_t column = 0; column < query->arity; column++) {
         struct slice number = number_respell(arena, row[column], COLUMN_DOUBLE);
         if (number.bytes && !slices_equal(number, row[column]) &&
-            is_numeric_output(signature, query, column)) {
+            is_numeric_output(&contents, query, column)) {
             row[column] = number;
             has_changed = true;
         }
@@ -206,7 +242,7 @@ static void why(void *context) {
     struct why_request request = proof_request(inspection->batch);
     struct why_result result = why_answer(arena, &request, query, row);
     /* The row as typed comes first: a rule or a union can make the text 007 an answer there too. */
-    if (!result.proved && respell_row(arena, request.signature, query, row))
+    if (!result.proved && respell_row(arena, inspection->batch->document, query, row))
         result = why_answer(arena, &request, query, row);
     inspection->holds = result.proved;
     say(inspection, result.text.bytes);

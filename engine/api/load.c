@@ -25,8 +25,12 @@ static uint64_t identify(const struct data_source *source) {
                         (uint64_t)csv->delimiter,
                         csv->header,
                         csv->skipped_rows,
-                        csv->trims};
-    return hash_bytes(words, sizeof words);
+                        csv->trims,
+                        csv->quoting};
+    uint64_t hash = hash_bytes(words, sizeof words);
+    for (const struct null_marker *marker = csv->null_markers; marker; marker = marker->next)
+        hash = hash_step(hash, hash_bytes(marker->text.bytes, marker->text.length));
+    return hash;
 }
 
 static uint64_t identify_all(const data_source_list *sources) {

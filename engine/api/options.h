@@ -2,20 +2,20 @@
 #ifndef ENGINE_API_OPTIONS_H
 #define ENGINE_API_OPTIONS_H
 
+#include "engine/api/file_options.h"
 #include "engine/batch/batch.h"
 #include "engine/output/cells.h"
 #include "engine/proof/why.h"
-#include "storage/io/csv/csv.h"
 
 struct options {
     struct settings settings;
+    enum mode mode; /* as it was asked for */
     double timeout; /* of each call, in seconds; 0 for none */
 
     /* Only a base's. */
     size_t max_memory; /* 0 for what is available */
     int64_t fail_allocation;
-    struct csv_options csv;
-    const char *encoding;
+    struct file_options files;
 
     const char *output, *statistics; /* paths, or NULL */
     enum output_format format;

@@ -1,6 +1,7 @@
 #include "engine/api/result.h"
 
 #include "base/utf8.h"
+#include "engine/output/spelling.h"
 
 static const char *const *column_names(struct arena *arena, const struct query *query) {
     const struct rule *rule = query->rules.items;
@@ -56,14 +57,40 @@ const quarry_summary *quarry_result_summary(const quarry_result *result) {
     return result ? &result->summary : NULL;
 }
 
+struct labelling {
+    const quarry_result *result;
+    term_id null;
+    struct slice value;
+};
+
+static void free_room(void *room) {
+    bytes_free(room);
+}
+
+static void label_null(void *context) {
+    struct labelling *labelling = context;
+    struct stream *stream = labelling->result->stream;
+    struct bytes *room = arena_new(stream->scratch, struct bytes);
+    arena_defer(stream->scratch, free_room, room);
+    labelling->value = spell_null(labelling->result->rows.vocabulary, stream->scratch->job,
+                                  labelling->null, labelling->value, room);
+}
+
 quarry_status quarry_result_row(quarry_result *result, uint64_t index, quarry_value *values) {
     if (!result || index >= result->rows.count || (!values && result->rows.arity))
         return QUARRY_INPUT;
     const struct rows *rows = &result->rows;
     struct job *job = result->stream->scratch->job;
     for (uint32_t column = 0; column < rows->arity; column++) {
-        struct slice value =
-            vocabulary_value(rows->vocabulary, job, rows->terms[index * rows->arity + column]);
+        term_id term = rows->terms[index * rows->arity + column];
+        struct slice value = term < rows->vocabulary->space.first_invented
+                                 ? vocabulary_value(rows->vocabulary, job, term)
+                                 : slice_of("");
+        if (term_is_null(&rows->vocabulary->space, term)) {
+            struct labelling labelling = {result, term, value};
+            job_try(job, label_null, &labelling);
+            value = labelling.value;
+        }
         struct slice shown = value_display(value);
         values[column] = (quarry_value){shown.bytes, shown.length, value_is_marked(value)};
     }

@@ -1,6 +1,7 @@
 #include "engine/api/selection.h"
 
 #include "base/hash.h"
+#include "engine/input/lint/missing.h"
 #include "transforms/syntax/printer.h"
 
 /* The mode and the threads are left out: the answers do not depend on them. */
@@ -14,7 +15,9 @@ static uint64_t fingerprint(struct arena *scratch, const quarry_batch *batch,
                         hash_bytes(text, strlen(text)),
                         options->format,
                         options->sort,
-                        batch_settings(batch).una};
+                        batch_settings(batch).una,
+                        options->settings.with_nulls,
+                        options->settings.canonical};
     arena_reset(scratch);
     return hash_bytes(words, sizeof words);
 }
@@ -41,5 +44,9 @@ struct selection selection_create(struct arena *arena, const quarry_batch *batch
         if (!selected.is_resumed)
             vector_push(arena, &selection.open, *query);
     }
+    /* A selection is also made to plan the loading, when there is nothing to say yet. */
+    if (batch->base->is_loaded && !options->settings.with_nulls)
+        note_missing_values(arena, &batch->base->knowledge, batch->document->signature,
+                            &selection.open);
     return selection;
 }

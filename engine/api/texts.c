@@ -1,6 +1,10 @@
 #include "engine/api/texts.h"
 
+#include <unistd.h>
+
 #include "base/hash.h"
+#include "engine/input/foreign.h"
+#include "engine/input/shipped_rules.h"
 #include "storage/io/directory.h"
 
 struct reading {
@@ -27,14 +31,46 @@ static struct slice decoded_text(struct arena *arena, struct input input) {
     return input_text(arena, input);
 }
 
+struct parsing {
+    struct arena *arena;
+    struct document *document;
+    struct input input;
+    enum reader_role role;
+    uint64_t hash;
+};
+
+static void parse(void *context) {
+    struct parsing *parsing = context;
+    const char *name = parsing->input.name;
+    struct slice text = decoded_text(parsing->arena, parsing->input);
+    struct source *source = arena_new(parsing->arena, struct source);
+    *source = (struct source){arena_text(parsing->arena, name, name_uncompressed_length(name)),
+                              text.bytes, text.length};
+    reader_read(parsing->document, source, parsing->role);
+    parsing->hash = hash_bytes(text.bytes, text.length);
+}
+
+/* A file of rules may have any name, so the suffix only explains a failure. */
 static uint64_t read_source(struct arena *arena, struct document *document, struct input input,
                             enum reader_role role) {
-    struct slice text = decoded_text(arena, input);
-    struct source *source = arena_new(arena, struct source);
-    *source = (struct source){arena_text(arena, input.name, name_uncompressed_length(input.name)),
-                              text.bytes, text.length};
-    reader_read(document, source, role);
-    return hash_bytes(text.bytes, text.length);
+    struct parsing parsing = {arena, document, input, role, 0};
+    quarry_status status = job_try(arena->job, parse, &parsing);
+    if (status == QUARRY_OK)
+        return parsing.hash;
+    const char *kind = foreign_rules(input.name);
+    if (status != QUARRY_INPUT || !kind || (!input.given.bytes && access(input.name, R_OK) != 0))
+        job_unwind(arena->job);
+    job_forget(arena->job);
+    job_throw(arena->job, QUARRY_INPUT, "%s:1:1: error: this is %s", input.name, kind);
+}
+
+/* A file of that name comes first. */
+static struct input find_shipped(struct arena *arena, struct input input) {
+    for (const struct shipped_rules *rules = SHIPPED_RULES; rules->name; rules++)
+        if (strcmp(rules->name, input.name) == 0 && access(input.name, F_OK) != 0)
+            return (struct input){.name = arena_format(arena, "(%s)", rules->name),
+                                  .given = slice_of((const char *)rules->text)};
+    return input;
 }
 
 /* What else people keep beside their rules. */
@@ -50,8 +86,10 @@ static bool is_stray(const char *path) {
 
 uint64_t texts_read(struct caller *caller, struct document *document, struct input input,
                     enum reader_role role) {
+    if (!input.given.bytes && role == READ_RULES)
+        input = find_shipped(&caller->scratch, input);
     if (!input.given.bytes)
-        input.encoding = caller->options.encoding;
+        input.encoding = caller->options.files.encoding;
     if (input.given.bytes || !path_is_directory(input.name))
         return read_source(&caller->arena, document, input, role);
     path_list paths = directory_list(&caller->scratch, input.name);

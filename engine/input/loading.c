@@ -1,5 +1,6 @@
 #include "engine/input/loading.h"
 
+#include "engine/input/lint/markers.h"
 #include "engine/input/snapshots.h"
 #include "storage/io/rdf/rdf.h"
 #include "transforms/analysis/needed_columns.h"
@@ -87,6 +88,8 @@ void load_data(struct database *database, struct team *team, const struct load_r
     load_graphs(loader, request->sources);
     load_facts(loader, request->document);
     loader_finish(loader);
+    arena_release(scratch);
+    warn_of_markers(scratch, team, &(struct knowledge){request->document, database});
     arena_release(scratch);
 }
 

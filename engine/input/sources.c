@@ -1,9 +1,13 @@
 #include "engine/input/sources.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <unistd.h>
 
+#include "engine/input/foreign.h"
 #include "storage/io/directory.h"
+
+enum { MOST_NAMED_FILES = 10 };
 
 static const char *base_name(const char *path) {
     const char *slash = strrchr(path, '/');
@@ -14,7 +18,10 @@ static const char *base_name(const char *path) {
 static bool classify(struct arena *arena, struct data_source *source, const char *path) {
     const char *name = base_name(path);
     size_t length = name_uncompressed_length(name);
-    if (name_take_suffix(name, &length, ".tsv")) {
+    bool is_facts = name_take_suffix(name, &length, ".facts");
+    if (is_facts && source->options.quoting == QUOTING_USUAL)
+        source->options.quoting = QUOTING_NONE;
+    if (is_facts || name_take_suffix(name, &length, ".tsv")) {
         if (!source->options.delimiter)
             source->options.delimiter = '\t';
     } else if (rdf_take_suffix(name, &length, &source->syntax)) {
@@ -33,6 +40,49 @@ static bool has_marker(struct arena *arena, const char *directory, const char *m
     return access(arena_format(arena, "%s/%s", directory, marker), F_OK) == 0;
 }
 
+/* Spark and Hadoop write one table as a directory of part-00000 and so forth. Returns the name of
+ * its relation, or NULL if the directory is no such thing. */
+static const char *relation_of_parts(struct arena *arena, const char *directory) {
+    size_t length = strlen(directory);
+    while (length > 1 && directory[length - 1] == '/')
+        length--;
+    const char *name = base_name(arena_text(arena, directory, length));
+    struct data_source named = {0};
+    if (classify(arena, &named, name))
+        return named.relation;
+    return has_marker(arena, directory, "_SUCCESS") && name[0] != '.' ? name : NULL;
+}
+
+static void warn_of_unread(struct arena *arena, size_t *count, const char *path, const char *kind) {
+    if (kind && (*count)++ < MOST_NAMED_FILES)
+        job_say(arena->job, QUARRY_WARNING, "%s:1:1: warning: passed over: this is %s", path, kind);
+}
+
+static void close_listing(void *object) {
+    DIR **listing = object;
+    if (*listing)
+        closedir(*listing);
+}
+
+static void warn_of_inner_tables(struct arena *arena, size_t *count, const char *directory) {
+    struct arena *scratch = arena_child(arena);
+    DIR **listing = arena_new(scratch, DIR *);
+    arena_defer(scratch, close_listing, listing);
+    *listing = opendir(directory);
+    for (const struct dirent *entry = NULL; *listing && (entry = readdir(*listing));) {
+        if (entry->d_name[0] == '.' || entry->d_type == DT_REG)
+            continue;
+        const char *path = arena_format(scratch, "%s/%s", directory, entry->d_name);
+        if (!path_is_directory(path))
+            continue;
+        const char *kind = foreign_data(path);
+        if (!kind && relation_of_parts(scratch, path))
+            kind = "a directory that holds a table in parts; give it with a --data of its own";
+        warn_of_unread(scratch, count, path, kind);
+    }
+    arena_release(scratch);
+}
+
 static void add_directory(struct arena *arena, data_source_list *sources,
                           struct data_source model) {
     path_list paths = directory_list(arena, model.input.name);
@@ -43,7 +93,8 @@ static void add_directory(struct arena *arena, data_source_list *sources,
             .is_exact = true,
             .has_rdf_terms = has_marker(arena, model.input.name, RDF_MODEL_MARKER)};
     }
-    size_t before = sources->count;
+    const char *whole = model.relation ? NULL : relation_of_parts(arena, model.input.name);
+    size_t before = sources->count, unread = 0;
     for (size_t i = 0; i < paths.count; i++) {
         struct data_source source = model;
         source.input.name = paths.items[i];
@@ -51,12 +102,21 @@ static void add_directory(struct arena *arena, data_source_list *sources,
             job_throw(arena->job, QUARRY_INPUT,
                       "%s:1:1: error: the run that wrote this directory did not finish",
                       paths.items[i]);
+        if (whole && strncmp(base_name(paths.items[i]), "part-", strlen("part-")) == 0)
+            source.relation = whole;
         if (classify(arena, &source, paths.items[i]))
             vector_push(arena, sources, source);
+        else
+            warn_of_unread(arena, &unread, paths.items[i], foreign_data(paths.items[i]));
     }
+    warn_of_inner_tables(arena, &unread, model.input.name);
+    if (unread > MOST_NAMED_FILES)
+        job_say(arena->job, QUARRY_WARNING, "warning: and %zu more that are passed over",
+                unread - MOST_NAMED_FILES);
     if (sources->count == before)
         job_say(arena->job, QUARRY_WARNING,
-                "%s:1:1: warning: this directory has no .csv, .tsv, " RDF_SUFFIXES " or .qdb file",
+                "%s:1:1: warning: this directory has no .csv, .tsv, .facts, " RDF_SUFFIXES
+                " or .qdb file",
                 model.input.name);
 }
 
@@ -77,10 +137,12 @@ void data_sources_add_named(struct arena *arena, data_source_list *sources, cons
     bool has_suffix = classify(arena, &source, path);
     if (!has_suffix && relation && classify(arena, &renamed, relation))
         source = renamed;
+    if (!has_suffix && !relation && foreign_data(path))
+        job_throw(arena->job, QUARRY_INPUT, "%s:1:1: error: this is %s", path, foreign_data(path));
     if (!has_suffix && !relation)
         job_throw(arena->job, QUARRY_INPUT,
                   "%s:1:1: error: cannot tell what this holds: a data file ends in .csv, "
-                  ".tsv, " RDF_SUFFIXES
+                  ".tsv, .facts, " RDF_SUFFIXES
                   " or .qdb; to read it as CSV, name its relation, as in --data NAME=%s",
                   path, path);
     vector_push(arena, sources, source);

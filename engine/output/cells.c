@@ -78,19 +78,13 @@ static bool looks_like_formula(struct slice text) {
     return !is_number;
 }
 
-/* Besides controls, the marks that reorder the text around them. */
-static bool is_unsafe(uint32_t code_point) {
-    return utf8_is_control(code_point) || (code_point >= 0x2028 && code_point <= 0x202E) ||
-           (code_point >= 0x2066 && code_point <= 0x2069);
-}
-
 static char *write_escaped(char *out, struct slice text, bool escapes_quotes) {
     for (size_t at = 0, size = 0; at < text.length; at += size ? size : 1) {
         uint32_t code_point = 0xFFFD;
         size = utf8_decode(text.bytes + at, text.length - at, &code_point);
         if (code_point == '\n' || code_point == '\t' || code_point == '\r')
             out = stpcpy(out, code_point == '\n' ? "\\n" : code_point == '\t' ? "\\t" : "\\r");
-        else if (size == 0 || is_unsafe(code_point))
+        else if (size == 0 || utf8_is_unsafe(code_point))
             out += snprintf(out, sizeof "\\u0000", "\\u%04x", code_point & 0xFFFF);
         else if (code_point == '\\' || (code_point == '"' && escapes_quotes))
             out = stpcpy(out, code_point == '"' ? "\\\"" : "\\\\");
@@ -105,7 +99,10 @@ char *cell_write(char *out, struct slice value, enum output_format format, bool 
     if (format == FORMAT_TABLE)
         return write_escaped(out, text, false);
     if (format == FORMAT_JSONL) {
-        out = write_escaped(stpcpy(out, value_is_marked(value) ? "{\"rdf\":\"" : "\""), text, true);
+        const char *opening = value_sort(value) == SORT_NULL ? "{\"null\":\""
+                              : value_is_marked(value)       ? "{\"rdf\":\""
+                                                             : "\"";
+        out = write_escaped(stpcpy(out, opening), text, true);
         return stpcpy(out, value_is_marked(value) ? "\"}" : "\"");
     }
     if (format == FORMAT_SPREADSHEET && looks_like_formula(text))

@@ -118,9 +118,12 @@ static void measure_columns(struct arena *arena, struct writer *writer, struct b
     const struct rows *rows = writer->rows;
     size_t *widths = arena_array(arena, size_t, rows->arity);
     for (size_t at = 0; at < (rows->count + 1) * rows->arity; at++) {
-        struct slice value = at < rows->arity ? slice_of(rows->column_names[at])
-                                              : vocabulary_value(rows->vocabulary, writer->job,
-                                                                 rows->terms[at - rows->arity]);
+        struct slice value = slice_of(at < rows->arity ? rows->column_names[at] : "");
+        if (at >= rows->arity) {
+            const term_id *term = &rows->terms[at - rows->arity];
+            vocabulary_values(rows->vocabulary, writer->job, term, 1, &value);
+            value = spell_term(writer, *term, value, &writer->stretches->room);
+        }
         if (!bytes_reserve(scratch, writer->job, cell_room(value.length)) ||
             (at % STRETCH_CELLS == 0 && !job_poll(writer->job)))
             job_unwind(writer->job);

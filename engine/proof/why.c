@@ -1,5 +1,6 @@
 #include "engine/proof/why.h"
 
+#include "base/rdf_terms.h"
 #include "base/utf8.h"
 #include "engine/proof/wording.h"
 #include "transforms/program/rules.h"
@@ -30,27 +31,51 @@ static struct why_result prove(struct arena *arena, const struct question *quest
         proof.query_name = question->query_name;
     }
     struct why_result result = {.proved = trace != NULL};
-    struct proof_writer writer = {&proof, {arena, &result.text, proof.signature, proof.query_name}};
+    struct proof_writer writer = {
+        &proof,
+        {arena, &result.text, proof.signature, proof.query_name, .names = question->request.names}};
     formats[question->request.format](&writer, question->denial);
     utf8_make_printable(result.text.bytes);
     arena_release(scratch);
     return result;
 }
 
+static bool is_known(struct arena *arena, const struct why_request *request, struct slice value) {
+    return signature_find_constant(request->signature, value) != NO_ID ||
+           dictionary_find(database_dictionary(request->knowledge->database), arena->job, value) !=
+               TERM_NONE;
+}
+
+/* The IRI that the text stands for as a prefixed name, or else the text. */
+static struct slice expand_prefix(struct arena *arena, const struct document *names,
+                                  struct slice text) {
+    const char *colon = memchr(text.bytes, ':', text.length);
+    size_t length = colon ? (size_t)(colon + 1 - text.bytes) : 0;
+    for (; names && colon; names = names->parent) {
+        const struct slice *start =
+            prefixes_find(&names->prefixes, (struct slice){text.bytes, length});
+        if (!start)
+            continue;
+        const char *iri =
+            arena_format(arena, "%s%.*s", start->bytes, (int)(text.length - length), colon + 1);
+        return rdf_iri(arena, &(struct text){0}, slice_of(iri));
+    }
+    return text;
+}
+
 /* An answer shows an RDF term like the text with the same letters. The term is meant if the data or
- * the rules have it. */
-static struct term constant_shown_as(struct arena *arena, const struct why_request *request,
-                                     struct signature *signature, struct slice shown) {
+ * the rules have it, and a prefixed name is meant unless they have it as text. */
+static struct slice value_shown_as(struct arena *arena, const struct why_request *request,
+                                   struct slice shown) {
+    if (value_is_marked(shown))
+        job_throw(arena->job, QUARRY_INPUT, "error: the answer is not UTF-8");
     struct text marked = {0};
     text_format(arena, &marked, "%c", VALUE_RDF_MARK);
     text_append(arena, &marked, shown.bytes, shown.length);
     struct slice term = {marked.bytes, marked.length};
-    bool is_term = signature_find_constant(signature, term) != NO_ID ||
-                   dictionary_find(database_dictionary(request->knowledge->database), arena->job,
-                                   term) != TERM_NONE;
-    if (value_is_marked(shown))
-        job_throw(arena->job, QUARRY_INPUT, "error: the answer is not UTF-8");
-    return term_constant(signature_add_constant(signature, is_term ? term : shown));
+    if (is_known(arena, request, term))
+        return term;
+    return is_known(arena, request, shown) ? shown : expand_prefix(arena, request->names, shown);
 }
 
 /* The body with the row's constants for the outputs. Where an output has a constant already, the
@@ -79,7 +104,8 @@ static struct rule bind_outputs(struct arena *arena, struct rule rule, const str
 static const char *deny_answer(struct arena *arena, const struct signature *signature,
                                const struct question *question) {
     struct text denial = {0};
-    print_atom(&(struct printer){arena, &denial, signature, question->query_name},
+    print_atom(&(struct printer){arena, &denial, signature, question->query_name,
+                                 .names = question->request.names},
                &question->answer, NULL);
     text_format(arena, &denial,
                 " is not an answer: it does not follow from the rules and the data");
@@ -107,7 +133,8 @@ struct why_result why_answer(struct arena *arena, const struct why_request *requ
     struct signature *signature = signature_create(arena, request->signature);
     struct term *constants = arena_array(arena, struct term, query->arity);
     for (uint32_t i = 0; i < query->arity; i++)
-        constants[i] = constant_shown_as(arena, request, signature, row[i]);
+        constants[i] = term_constant(
+            signature_add_constant(signature, value_shown_as(arena, request, row[i])));
     struct question question = {.request = *request,
                                 .written = &query->rules,
                                 .query_name = query->name,

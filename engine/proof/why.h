@@ -18,6 +18,7 @@ struct why_request {
     struct settings settings;          /* the mode does not matter */
     struct team *team;
     enum proof_format format;
+    const struct document *names; /* its prefixes, and its parent's, shorten IRIs; may be NULL */
 };
 
 struct why_result {

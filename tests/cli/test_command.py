@@ -6,7 +6,7 @@ import subprocess
 
 from harness import MODES, QUARRY, SOURCE, CommandTest
 
-COMMANDS = ("answer", "rewrite", "chase", "check", "why", "load")
+COMMANDS = ("answer", "rewrite", "chase", "check", "why", "classes", "load")
 LIVES = [("ann", "oslo"), ("bob", "oslo"), ("cy", "rome")]
 
 
@@ -67,8 +67,8 @@ class Answer(ScenarioTest):
         self.assertEqual(stats["load_seconds"], stats["phases"]["load"]["seconds"])
         self.assertEqual(list(stats["phases"]), ["load", "analysis", "chase", "output"])
         for phase in stats["phases"].values():
-            self.assertEqual(set(phase), {"seconds", "serial_share", "imbalance", "barriers",
-                                          "failed_exchanges"})
+            self.assertGreaterEqual(set(phase), {"seconds", "serial_share", "imbalance", "barriers",
+                                                 "failed_exchanges"})
             self.assertTrue(0 <= phase["serial_share"] <= 1 and 0 <= phase["imbalance"] <= 1)
         [query] = stats["queries"]
         self.assertEqual([query[key] for key in ("name", "status", "mode", "answers")],

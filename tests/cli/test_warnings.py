@@ -62,7 +62,8 @@ class Warnings(CommandTest):
 
     def test_an_unknown_constant(self):
         for written, advice in (("paris", "; did you mean Paris?"), ("x", "; did you mean ?x?"),
-                                ("Rome", "")):
+                                ("rome", ""),
+                                ("Rome", "; it is a constant, and a variable is written ?Rome")):
             self.assertEqual(self.warnings(f"q(?x) <- livesIn(?x, {written})"), [
                 f"q.txt:1:1: warning: {written} occurs nowhere in the facts that this query can "
                 f"read{advice}"])

@@ -10,6 +10,7 @@ struct import {
     const char *path; /* resolved against the rule file's directory */
     char delimiter;   /* 0 to go by the suffix */
     bool has_header;
+    const bool *string_columns; /* flags those whose cells are text as it stands; may be NULL */
     struct place place;
 };
 
@@ -18,6 +19,13 @@ struct equated_constant {
     struct term *term;
     predicate_id predicate;
     uint32_t column;
+};
+
+/* A bare number in a body that is not written canonically. In the native syntax the term is the
+ * number as written and `other` is its canonical spelling; in DLGP and .rls it is the reverse. */
+struct numeral {
+    const struct term *term;
+    constant_id other;
 };
 
 /* A predicate whose facts are wanted. It becomes a query once its arity is known. */
@@ -31,6 +39,20 @@ struct prefixes {
     VECTOR(struct slice) iris;
 };
 
+/* The IRI of a prefix such as "ex:", which ends in a NUL, or NULL. */
+static inline const struct slice *prefixes_find(const struct prefixes *prefixes,
+                                                struct slice name) {
+    uint32_t number = interner_find(&prefixes->names, name.bytes, name.length);
+    return number == NO_ID ? NULL : &prefixes->iris.items[number];
+}
+
+/* An RDF graph fills this relation, and one for each class and property, named by its IRI. */
+#define TRIPLE_RELATION "triple"
+
+static inline bool name_is_of_graph(const char *name) {
+    return name[0] == '<' || strcmp(name, TRIPLE_RELATION) == 0;
+}
+
 /* Invariant: every rule, constraint and query is safe, and free of function terms. */
 struct document {
     struct signature *signature;
@@ -41,13 +63,43 @@ struct document {
     VECTOR(struct import) imports;
     bool una; /* a file declared it */
 
+    /* What the data will fill, as far as is known before reader_finish. Only without a parent. */
+    struct interner tables;      /* relations whose cells are text */
+    struct interner term_tables; /* relations of imports, and of RDF files that are given a name */
+    bool has_graph;
+
     /* What the readers remember from one file to the next. */
     const struct document *parent;
     struct interner query_names; /* in the order of `queries` */
     struct prefixes prefixes;
     VECTOR(struct equated_constant) equated_constants;
+    VECTOR(struct numeral) numerals;
     VECTOR(struct export) exports;
     const char *top; /* DLGP's predicate that holds of everything, or NULL */
 };
+
+/* The rules, the constraints, and each query. */
+static inline size_t document_list_count(const struct document *document) {
+    return 2 + document->queries.count;
+}
+
+static inline rule_list *document_list(struct document *document, size_t index) {
+    if (index < 2)
+        return index ? &document->constraints : &document->rules;
+    return &document->queries.items[index - 2].rules;
+}
+
+/* Whether the data or the rules can give the predicate numbers that are spelled by value. */
+static inline bool document_gives_literals(const struct document *base,
+                                           const struct predicate *predicate) {
+    const char *name = predicate->name;
+    return predicate->has_literals || (base->has_graph && name_is_of_graph(name)) ||
+           interner_find(&base->term_tables, name, strlen(name)) != NO_ID;
+}
+
+/* The one that holds the rules. */
+static inline const struct document *document_base(const struct document *document) {
+    return document->parent ? document->parent : document;
+}
 
 #endif

@@ -21,6 +21,12 @@ struct source {
     size_t length;
 };
 
+/* Quarry's own rules have a name in parentheses. They serve any data, so what they miss is no
+ * mistake. */
+static inline bool source_is_built_in(const struct source *source) {
+    return !source || (source->name[0] == '(' && source->name[strlen(source->name) - 1] == ')');
+}
+
 struct place {
     const struct source *source; /* NULL for what no user wrote */
     uint32_t line, column;       /* from 1 */
@@ -31,6 +37,8 @@ struct predicate {
     uint32_t arity;
     struct place place; /* where its arity was fixed */
     bool helper;        /* made by a pass: it has no data and cannot be found by name */
+    bool is_dlgp;       /* its name may have other arities too, as NAME/ARITY */
+    bool has_literals;  /* DLGP or .rls gave it a number, which is spelled by value */
 
     /* From a schema, or NULL. */
     const char **column_names;
@@ -45,6 +53,11 @@ struct function {
     function_id family;
 };
 
+/* Two spellings of a number that stand for one constant of the user's rule. */
+struct twins {
+    constant_id written, other;
+};
+
 struct signature {
     struct arena *arena;
     const struct signature *parent;
@@ -54,6 +67,7 @@ struct signature {
     struct interner constants;
     struct interner names;
     VECTOR(predicate_id) named;
+    VECTOR(struct twins) twins;
 };
 
 /* `parent` may be NULL. */

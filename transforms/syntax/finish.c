@@ -1,20 +1,10 @@
-/* What has to wait until all files are read: exports, DLGP's @top, and the spelling of numbers. */
-#include "base/number.h"
+/* What has to wait until all files are read: see reader_finish. */
 #include "transforms/program/rules.h"
 #include "transforms/syntax/diagnostic.h"
+#include "transforms/syntax/graph_forms.h"
+#include "transforms/syntax/numbers.h"
 #include "transforms/syntax/reader.h"
 #include "transforms/syntax/statement.h"
-
-/* The rules, the constraints, and each query. */
-static size_t rule_list_count(const struct document *document) {
-    return 2 + document->queries.count;
-}
-
-static rule_list *rule_list_at(struct document *document, size_t index) {
-    if (index < 2)
-        return index ? &document->constraints : &document->rules;
-    return &document->queries.items[index - 2].rules;
-}
 
 static void add_export(struct document *document, const struct export *export) {
     struct arena *arena = document->signature->arena;
@@ -70,65 +60,10 @@ static void define_top(struct document *document, predicate_id top) {
 
 static void apply_top(struct document *document) {
     predicate_id top = signature_find_predicate(document->signature, slice_of(document->top));
-    for (size_t i = 0; i < rule_list_count(document); i++)
-        drop_top_atoms(document->signature->arena, rule_list_at(document, i), top);
+    for (size_t i = 0; i < document_list_count(document); i++)
+        drop_top_atoms(document->signature->arena, document_list(document, i), top);
     if (!document->parent)
         define_top(document, top);
-}
-
-/* A constant that is no number stays: it matches no stored value. */
-static void respell(struct signature *signature, struct arena *scratch, struct term *term,
-                    predicate_id predicate, uint32_t column) {
-    const enum column_type *types = signature_predicate(signature, predicate)->column_types;
-    if (term->kind != TERM_CONSTANT || !types || types[column] == COLUMN_TEXT)
-        return;
-    struct slice value = signature_constant(signature, term->id);
-    if (number_is_plain(value))
-        return;
-    char *canonical = arena_allocate(scratch, value.length + NUMBER_GROWTH, 1);
-    size_t length = number_canonical(value, types[column], canonical);
-    if (length)
-        term->id = signature_add_constant(signature, (struct slice){canonical, length});
-    arena_reset(scratch);
-}
-
-/* Nothing shares the document's terms yet, so they may change in place. */
-static void respell_atoms(struct signature *signature, struct arena *scratch,
-                          const struct atom *atoms, size_t count) {
-    for (size_t i = 0; i < count; i++)
-        for (uint32_t column = 0; column < atoms[i].arity; column++)
-            respell(signature, scratch, (struct term *)&atoms[i].terms[column], atoms[i].predicate,
-                    column);
-}
-
-/* Respelling may have made both sides of an equality the same. */
-static void drop_trivial_equalities(struct rule *rule) {
-    struct atom *body = (struct atom *)rule->body;
-    uint32_t kept = 0;
-    for (uint32_t i = 0; i < rule->body_count; i++)
-        if (!atom_is_equality(&body[i]) || !term_equal(&body[i].terms[0], &body[i].terms[1]))
-            body[kept++] = body[i];
-    rule->body_count = kept;
-}
-
-static void respell_numbers(struct document *document) {
-    struct signature *signature = document->signature;
-    struct arena *scratch = arena_child(signature->arena);
-    for (size_t i = 0; i < document->equated_constants.count; i++) {
-        struct equated_constant equated = document->equated_constants.items[i];
-        respell(signature, scratch, equated.term, equated.predicate, equated.column);
-    }
-    respell_atoms(signature, scratch, document->facts.items, document->facts.count);
-    for (size_t i = 0; i < rule_list_count(document); i++) {
-        const rule_list *rules = rule_list_at(document, i);
-        for (size_t j = 0; j < rules->count; j++) {
-            struct rule *rule = &rules->items[j];
-            respell_atoms(signature, scratch, rule->head, rule->head_count);
-            respell_atoms(signature, scratch, rule->body, rule->body_count);
-            drop_trivial_equalities(rule);
-        }
-    }
-    arena_release(scratch);
 }
 
 void reader_finish(struct document *document) {
@@ -136,5 +71,10 @@ void reader_finish(struct document *document) {
         add_export(document, &document->exports.items[i]);
     if (document->top)
         apply_top(document);
-    respell_numbers(document);
+    /* Values flow over the rules' bridges, and a query's numerals do not outlast its rewriting. */
+    if (!document->parent)
+        graph_forms_join(document);
+    numbers_respell(document);
+    if (document->parent)
+        graph_forms_join(document);
 }

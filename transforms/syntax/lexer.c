@@ -167,7 +167,7 @@ static bool is_native_joiner(const struct lexer *lexer, size_t offset) {
     case '.':
         return name_character(lexer, offset + 1) || ascii_is_one_of(next, ",)");
     case ':':
-        return lexer->language == LANGUAGE_NATIVE && next != '-';
+        return !lexer->is_in_columns && next != '-';
     case '+':
     case '/':
     case '@':
@@ -246,14 +246,14 @@ static struct shape scan_punctuation(const struct lexer *lexer) {
         return (struct shape){native == (byte == '<') ? TOKEN_IF : TOKEN_FOREIGN, 2};
     if (byte == '^' && next == '^')
         return (struct shape){TOKEN_DATATYPE, 2};
-    if ((ascii_is_one_of(byte, "!<>") && next == '=') || (byte == '<' && next == '>'))
+    if (ascii_is_one_of(byte, "!<>") && next == '=')
         return (struct shape){TOKEN_FOREIGN, 2};
     if (byte == '<' && iri_end(lexer))
         return (struct shape){TOKEN_IRI, iri_end(lexer)};
     if (byte == '[' && lexer->language == LANGUAGE_DLGP)
         return (struct shape){TOKEN_LABEL, label_end(lexer)};
-    if (byte == ':' && !native && lexer->last_kind != ']')
-        return (struct shape){TOKEN_WORD, turtle_name_end(lexer)};
+    if (byte == ':' && !lexer->is_in_columns && lexer->last_kind != ']')
+        return (struct shape){TOKEN_WORD, word_end(lexer)};
     uint32_t code_point = 0;
     if (byte >= 0x80 && peek_wide(lexer, 0, &code_point))
         return (struct shape){TOKEN_FOREIGN, peek_wide(lexer, 0, &code_point)};
@@ -308,6 +308,8 @@ struct token lexer_next(struct lexer *lexer) {
         shape.kind, {lexer->at, shape.length}, shape.kind == TOKEN_END ? after_last : lexer->place};
     advance(lexer, shape.length);
     lexer->last_kind = shape.kind;
+    if (lexer->language == LANGUAGE_SCHEMA && (shape.kind == '{' || shape.kind == '}'))
+        lexer->is_in_columns = shape.kind == '{';
     return token;
 }
 

@@ -41,6 +41,7 @@ struct lexer {
     const char *at, *end;
     struct place place; /* of `at` */
     int last_kind;
+    bool is_in_columns; /* of a schema, where a colon comes before a type */
 };
 
 struct lexer lexer_start(struct arena *arena, const struct source *source, enum language language);

@@ -14,6 +14,7 @@ struct parser {
     struct statement statement;
     struct prefixes prefixes; /* this file's */
     struct slice base;
+    unsigned missed_prefixes; /* a bit for each well-known one that was warned of */
 };
 
 /* Each reads one statement or directive. */

@@ -1,29 +1,92 @@
 #include "transforms/syntax/printer.h"
 
 #include "base/rdf_terms.h"
+#include "base/utf8.h"
 #include "transforms/syntax/lexer.h"
 
 static void put(const struct printer *printer, const char *text) {
     text_append(printer->arena, printer->text, text, strlen(text));
 }
 
-static void put_slice(const struct printer *printer, struct slice text) {
-    text_append(printer->arena, printer->text, text.bytes, text.length);
+static size_t safe_length(struct slice text) {
+    size_t at = 0;
+    for (size_t size = 0; at < text.length; at += size ? size : 1) {
+        uint32_t code_point = 'a';
+        size = utf8_decode(text.bytes + at, text.length - at, &code_point);
+        if (utf8_is_unsafe(code_point))
+            break;
+    }
+    return at;
+}
+
+/* For text between quotes or angle brackets, where an escape reads back. */
+static void put_escaped(const struct printer *printer, struct slice text) {
+    while (text.length) {
+        size_t length = safe_length(text);
+        text_append(printer->arena, printer->text, text.bytes, length);
+        uint32_t code_point = 0;
+        size_t size = utf8_decode(text.bytes + length, text.length - length, &code_point);
+        if (size)
+            text_format(printer->arena, printer->text, "\\u%04X", code_point);
+        text = (struct slice){text.bytes + length + size, text.length - length - size};
+    }
+}
+
+static bool is_plain_word(struct slice text) {
+    return lexer_is_plain_word(text) && safe_length(text) == text.length;
+}
+
+/* Whether a document nearer to the queries than `owner` gives the prefix another meaning. */
+static bool is_hidden(const struct document *names, const struct document *owner,
+                      struct slice prefix) {
+    for (; names != owner; names = names->parent)
+        if (prefixes_find(&names->prefixes, prefix))
+            return true;
+    return false;
+}
+
+/* Writes `<iri>` with the prefix that covers most of it. Returns false if none fits. */
+static bool put_prefixed(const struct printer *printer, struct slice iri) {
+    struct slice prefix = {0}, local = iri;
+    for (const struct document *owner = printer->names; owner; owner = owner->parent) {
+        for (size_t i = 0; i < owner->prefixes.iris.count; i++) {
+            struct slice start = owner->prefixes.iris.items[i];
+            if (start.length == 0 || start.length + 2 >= iri.length ||
+                memcmp(iri.bytes + 1, start.bytes, start.length) != 0)
+                continue;
+            struct slice name = owner->prefixes.names.keys.items[i];
+            struct slice rest = {iri.bytes + 1 + start.length, iri.length - 2 - start.length};
+            if (rest.length < local.length && is_plain_word(rest) &&
+                !is_hidden(printer->names, owner, name)) {
+                prefix = name;
+                local = rest;
+            }
+        }
+    }
+    if (prefix.bytes)
+        text_format(printer->arena, printer->text, "%s%.*s", prefix.bytes, (int)local.length,
+                    local.bytes);
+    return prefix.bytes != NULL;
 }
 
 void print_value(const struct printer *printer, struct slice value) {
-    if (value_is_marked(value) || lexer_is_plain_word(value))
-        put_slice(printer, value_display(value));
-    else
-        rdf_append_quoted(printer->arena, printer->text, value);
+    if (value_is_marked(value) || is_plain_word(value)) {
+        struct slice shown = value_display(value);
+        if (shown.bytes[0] != '<' || !put_prefixed(printer, shown))
+            put_escaped(printer, shown);
+        return;
+    }
+    struct text quoted = {0};
+    rdf_append_quoted(printer->arena, &quoted, value);
+    put_escaped(printer, (struct slice){quoted.bytes, quoted.length});
 }
 
 static void put_name(const struct printer *printer, const char *name) {
     struct slice text = {name, strlen(name)};
-    if (lexer_is_absolute_iri(text))
-        put_slice(printer, text);
-    else
+    if (!lexer_is_absolute_iri(text))
         print_value(printer, text);
+    else if (!put_prefixed(printer, text))
+        put_escaped(printer, text);
 }
 
 void print_predicate(const struct printer *printer, predicate_id predicate) {
@@ -147,6 +210,7 @@ void print_rules(const struct printer *printer, const rule_list *rules) {
 const char *program_to_text(struct arena *arena, const struct program *program,
                             const char *goal_name) {
     struct text text = {0};
-    print_rules(&(struct printer){arena, &text, program->signature, goal_name}, &program->rules);
+    print_rules(&(struct printer){arena, &text, program->signature, .goal_name = goal_name},
+                &program->rules);
     return text.length ? text.bytes : "";
 }

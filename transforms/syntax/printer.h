@@ -2,13 +2,14 @@
 #ifndef TRANSFORMS_SYNTAX_PRINTER_H
 #define TRANSFORMS_SYNTAX_PRINTER_H
 
-#include "transforms/program/program.h"
+#include "transforms/program/document.h"
 
 struct printer {
     struct arena *arena;
     struct text *text;
     const struct signature *signature;
-    const char *goal_name; /* NULL for "goal" */
+    const char *goal_name;        /* NULL for "goal" */
+    const struct document *names; /* its prefixes, and its parent's, shorten IRIs; may be NULL */
 };
 
 /* A value spelled as base/value.h says, quoted if it needs to be. Uses no signature. */

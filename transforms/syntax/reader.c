@@ -34,6 +34,7 @@ void reader_read(struct document *document, const struct source *source, enum re
                             .scratch = arena_child(arena),
                             .lexer = lexer_start(arena, source, language_of(source->name, role)),
                             .statement = {.document = document, .arena = arena}};
+    parser.statement.language = parser.lexer.language;
     parser_take(&parser);
     for (size_t count = 1; parser.token.kind != TOKEN_END; count++) {
         statement_begin(&parser.statement, parser.token.place);

@@ -26,8 +26,9 @@ struct document *document_create(struct arena *arena, const struct document *par
  * of a source may lack its dot. */
 void reader_read(struct document *document, const struct source *source, enum reader_role role);
 
-/* Turns exports into queries, defines DLGP's @top, and respells the constants at INTEGER and DOUBLE
- * columns. Call it once for each document, when all its files and all schemas are read. */
+/* Turns exports into queries, defines DLGP's @top, joins the forms of an RDF graph, and spells
+ * numbers for their columns. Call it once for each document, when all its files and all schemas
+ * are read, and it knows which relations have data. */
 void reader_finish(struct document *document);
 
 #endif

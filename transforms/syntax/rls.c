@@ -10,6 +10,7 @@ struct attributes {
     char delimiter;
     bool has_header;
     VECTOR(enum column_type) format; /* of the file's columns; empty if not given */
+    VECTOR(bool) strings;            /* likewise: whether the format is string */
     VECTOR(uint32_t) kept;           /* the columns that are not skipped */
 };
 
@@ -46,6 +47,8 @@ static void read_column_format(struct parser *parser, struct attributes *attribu
     if (!token_is(&token, "skip"))
         vector_push(parser->scratch, &attributes->kept, (uint32_t)attributes->format.count);
     vector_push(parser->document->signature->arena, &attributes->format, type);
+    vector_push(parser->document->signature->arena, &attributes->strings,
+                token_is(&token, "string"));
 }
 
 static void read_format(struct parser *parser, struct attributes *attributes) {
@@ -153,6 +156,7 @@ static void add_import(struct parser *parser, const struct token *token, struct 
                              file),
         .delimiter = (char)(attributes->delimiter ? attributes->delimiter : format->delimiter),
         .has_header = attributes->has_header,
+        .string_columns = attributes->strings.items,
         .place = parser->statement.place};
     vector_push(arena, &parser->document->imports, import);
 }

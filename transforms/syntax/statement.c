@@ -67,7 +67,7 @@ struct rule document_scan(const struct document *document, predicate_id predicat
 void statement_begin(struct statement *statement, struct place place) {
     statement->place = place;
     statement->atoms.count = statement->terms.count = statement->variables.count = 0;
-    statement->built.count = 0;
+    statement->built.count = statement->numerals.count = 0;
     statement->null.kind = 0;
 }
 
@@ -230,10 +230,51 @@ static struct atom build_atom(struct statement *statement, const struct written_
     return (struct atom){predicate, atom->arity, terms};
 }
 
+/* In DLGP a predicate is a name with an arity. The first arity has the name to itself. */
+static struct slice name_with_arity(const struct statement *statement,
+                                    const struct written_atom *atom, predicate_id first) {
+    const struct signature *signature = statement->document->signature;
+    if (!signature_predicate(signature, first)->is_dlgp)
+        return atom->name;
+    struct slice name = slice_of(arena_format(statement->arena, "%.*s/%u", (int)atom->name.length,
+                                              atom->name.bytes, atom->arity));
+    bool may_add = statement->language == LANGUAGE_DLGP;
+    return may_add || signature_find_predicate(signature, name) != NO_ID ? name : atom->name;
+}
+
 static predicate_id predicate_of(struct statement *statement, const struct written_atom *atom) {
     if (is_equality(atom))
         return PREDICATE_EQUALITY;
-    return document_predicate(statement->document, atom->name, atom->arity, &atom->token);
+    struct signature *signature = statement->document->signature;
+    predicate_id known = signature_find_predicate(signature, atom->name);
+    if (known != NO_ID && signature_predicate(signature, known)->arity == atom->arity)
+        return known;
+    struct slice name = known == NO_ID ? atom->name : name_with_arity(statement, atom, known);
+    predicate_id id = document_predicate(statement->document, name, atom->arity, &atom->token);
+    if (known == NO_ID)
+        signature_predicate(signature, id)->is_dlgp = statement->language == LANGUAGE_DLGP;
+    return id;
+}
+
+static void note_numerals(const struct statement *statement, const struct rule *rule) {
+    struct document *document = statement->document;
+    for (size_t i = 0; i < statement->numerals.count; i++) {
+        struct written_numeral numeral = statement->numerals.items[i];
+        for (const struct atom *atom = rule->body; atom < rule->body + rule->body_count; atom++)
+            for (const struct term *term = atom->terms; term < atom->terms + atom->arity; term++)
+                if (term->kind == TERM_CONSTANT && term->id == numeral.constant)
+                    vector_push(lasting(document), &document->numerals,
+                                (struct numeral){term, signature_add_constant(document->signature,
+                                                                              numeral.other)});
+    }
+}
+
+static void note_literals(const struct statement *statement, const struct atom *atom) {
+    const struct signature *signature = statement->document->signature;
+    for (uint32_t i = 0; !language_is_native(statement->language) && i < atom->arity; i++)
+        if (atom->terms[i].kind == TERM_CONSTANT &&
+            value_sort(signature_constant(signature, atom->terms[i].id)) == SORT_NUMERIC)
+            signature_predicate(signature, atom->predicate)->has_literals = true;
 }
 
 static bool is_trivial(const struct statement *statement, const struct written_atom *atom) {
@@ -306,6 +347,7 @@ static struct rule build_rule(struct statement *statement, struct conjunction he
     struct rule rule = {
         .variable_count = count, .variable_names = names, .place = statement->place};
     rule.body = build_atoms(statement, body, &rule.body_count);
+    note_numerals(statement, &rule);
     return rule;
 }
 
@@ -318,6 +360,8 @@ void statement_add_rule(struct statement *statement, struct conjunction head,
             predicate_of(statement, atom_at(statement, head, i));
     struct rule rule = build_rule(statement, head, body, true);
     rule.head = build_atoms(statement, head, &rule.head_count);
+    for (uint32_t i = 0; i < rule.head_count; i++)
+        note_literals(statement, &rule.head[i]);
     if (head.count == 0)
         vector_push(lasting(document), &document->constraints, rule);
     else if (rule.head_count)
@@ -361,6 +405,7 @@ void statement_add_facts(struct statement *statement, struct conjunction facts) 
         if (is_trivial(statement, atom))
             continue;
         struct atom built = build_atom(statement, atom, predicate_of(statement, atom));
+        note_literals(statement, &built);
         if (is_equality(atom))
             vector_push(statement->arena, &statement->built, built);
         else

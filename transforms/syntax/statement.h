@@ -30,6 +30,12 @@ struct written_atom {
     uint32_t arity;
 };
 
+/* A bare number that has another spelling; see struct numeral. */
+struct written_numeral {
+    constant_id constant;
+    struct slice other;
+};
+
 /* A stretch of a statement's atoms. */
 struct conjunction {
     size_t first, count;
@@ -38,10 +44,12 @@ struct conjunction {
 struct statement {
     struct document *document;
     struct arena *arena; /* lasts for the file */
+    enum language language;
     struct place place;
     VECTOR(struct written_atom) atoms;
     term_list terms;
     VECTOR(struct written_variable) variables;
+    VECTOR(struct written_numeral) numerals;
     struct token null; /* a labelled null among the terms, if it has a kind */
 
     struct interner variable_names;     /* of the whole file, in the document's arena */

@@ -1,6 +1,7 @@
 #include "transforms/syntax/terms.h"
 
 #include "base/rdf_terms.h"
+#include "transforms/syntax/diagnostic.h"
 
 static struct slice join(struct arena *arena, struct slice first, struct slice second) {
     struct text text = {0};
@@ -13,18 +14,13 @@ static struct slice without_first(struct slice text, size_t count) {
     return (struct slice){text.bytes + count, text.length - count};
 }
 
-static const struct slice *find_in(const struct prefixes *prefixes, struct slice name) {
-    uint32_t number = interner_find(&prefixes->names, name.bytes, name.length);
-    return number == NO_ID ? NULL : &prefixes->iris.items[number];
-}
-
 /* Queries may use the prefixes of the rules; otherwise each file stands alone. */
 static const struct slice *find_prefix(const struct parser *parser, struct slice name) {
-    const struct slice *iri = find_in(&parser->prefixes, name);
+    const struct slice *iri = prefixes_find(&parser->prefixes, name);
     if (iri || parser->role != READ_QUERIES)
         return iri;
     const struct document *rules = parser->document->parent;
-    return find_in(rules ? &rules->prefixes : &parser->document->prefixes, name);
+    return prefixes_find(rules ? &rules->prefixes : &parser->document->prefixes, name);
 }
 
 static void set_prefix(struct arena *arena, struct prefixes *prefixes, struct slice name,
@@ -43,11 +39,36 @@ struct name {
 
 static struct name resolve_relative(const struct parser *parser, struct slice text) {
     if (parser->base.length && !rdf_has_scheme(text))
+        text = rdf_resolve(parser->scratch, &(struct text){0}, parser->base, text);
+    return (struct name){text, rdf_has_scheme(text)};
+}
+
+/* A bare name is no reference: it follows the base as a local name follows its prefix. */
+static struct name extend_base(const struct parser *parser, struct slice text) {
+    if (parser->base.length)
         text = join(parser->scratch, parser->base, text);
     return (struct name){text, rdf_has_scheme(text)};
 }
 
-static struct name resolve_name(const struct parser *parser, const struct token *token) {
+/* In the native syntax such a name is valid as text, which no RDF data will match. */
+static void warn_if_well_known(struct parser *parser, const struct token *token,
+                               struct slice prefix) {
+    static const char *const KNOWN[][2] = {{"rdf:", "1999/02/22-rdf-syntax-ns#"},
+                                           {"rdfs:", "2000/01/rdf-schema#"},
+                                           {"owl:", "2002/07/owl#"},
+                                           {"xsd:", "2001/XMLSchema#"}};
+    for (unsigned i = 0; i < sizeof KNOWN / sizeof *KNOWN; i++) {
+        if (!slices_equal(prefix, slice_of(KNOWN[i][0])) || (parser->missed_prefixes >> i & 1))
+            continue;
+        parser->missed_prefixes |= 1U << i;
+        job_say(parser->scratch->job, QUARRY_WARNING,
+                "%s: warning: %s has no @prefix, so this is text and not an IRI; write @prefix %s "
+                "<http://www.w3.org/%s> . before it, or put it in quotes",
+                place_text(parser->scratch, token->place), KNOWN[i][0], KNOWN[i][0], KNOWN[i][1]);
+    }
+}
+
+static struct name resolve_name(struct parser *parser, const struct token *token) {
     bool native = language_is_native(parser->lexer.language);
     if (token->kind == TOKEN_STRING)
         return (struct name){token_decode(parser->scratch, token), false};
@@ -55,12 +76,14 @@ static struct name resolve_name(const struct parser *parser, const struct token 
         return resolve_relative(parser, token_decode(parser->scratch, token));
     const char *colon = memchr(token->text.bytes, ':', token->text.length);
     if (!colon)
-        return native ? (struct name){token->text, false} : resolve_relative(parser, token->text);
+        return native ? (struct name){token->text, false} : extend_base(parser, token->text);
 
     size_t prefix_length = (size_t)(colon + 1 - token->text.bytes);
     const struct slice *iri = find_prefix(parser, (struct slice){token->text.bytes, prefix_length});
-    if (!iri && native)
+    if (!iri && native && prefix_length > 1) {
+        warn_if_well_known(parser, token, (struct slice){token->text.bytes, prefix_length});
         return (struct name){token->text, false};
+    }
     if (!iri)
         parser_refuse(parser, token, "has an unknown prefix; declare it with @prefix");
     struct slice local = without_first(token_decode(parser->scratch, token), prefix_length);
@@ -115,7 +138,7 @@ static struct slice read_value(struct parser *parser, const struct token *token)
     if (token->kind == TOKEN_STRING)
         return read_literal(parser, token);
     if (is_bare_literal(parser, token))
-        return token->text;
+        return rdf_number(parser->scratch, &(struct text){0}, token->text);
     if (!is_null_label(token))
         return name_value(parser, resolve_name(parser, token));
     parser->statement.null = *token;
@@ -128,13 +151,28 @@ static bool is_dlgp_variable(const struct token *token) {
            !memchr(token->text.bytes, ':', token->text.length);
 }
 
+/* Remembers the other spelling of a bare number, which the data may have. */
+static void note_numeral(struct parser *parser, const struct token *token, constant_id constant) {
+    if (token->kind != TOKEN_WORD || !strchr("0123456789+-.", token->text.bytes[0]))
+        return;
+    struct signature *signature = parser->document->signature;
+    struct slice canonical = rdf_number(parser->scratch, &(struct text){0}, token->text);
+    if (slices_equal(canonical, token->text))
+        return;
+    bool is_as_written = slices_equal(signature_constant(signature, constant), token->text);
+    struct written_numeral numeral = {constant, is_as_written ? canonical : token->text};
+    vector_push(parser->statement.arena, &parser->statement.numerals, numeral);
+}
+
 struct term terms_read(struct parser *parser, const struct token *token) {
     struct statement *statement = &parser->statement;
     enum language language = parser->lexer.language;
-    if (token->kind == TOKEN_VARIABLE)
+    if (token->kind == TOKEN_VARIABLE || (token->kind == '?' && language != LANGUAGE_DLGP))
         return statement_variable(statement, token, without_first(token->text, 1),
                                   language == LANGUAGE_RLS ? QUANTIFIER_UNIVERSAL
                                                            : QUANTIFIER_IMPLICIT);
+    if (token->kind == '?' && language == LANGUAGE_DLGP)
+        parser_refuse(parser, token, "starts a query in DLGP; a variable starts in upper case");
     if (token->kind == TOKEN_EXISTENTIAL)
         return statement_variable(statement, token, without_first(token->text, 1),
                                   QUANTIFIER_EXISTENTIAL);
@@ -147,7 +185,9 @@ struct term terms_read(struct parser *parser, const struct token *token) {
         return statement_variable(statement, token, token->text, QUANTIFIER_IMPLICIT);
     }
     struct slice value = read_value(parser, token);
-    return term_constant(signature_add_constant(parser->document->signature, value));
+    constant_id constant = signature_add_constant(parser->document->signature, value);
+    note_numeral(parser, token, constant);
+    return term_constant(constant);
 }
 
 static struct slice read_namespace_iri(struct parser *parser) {
@@ -174,7 +214,7 @@ bool terms_read_namespace(struct parser *parser, const struct token *directive) 
     parser_take(parser);
     struct slice iri = read_namespace_iri(parser);
     set_prefix(parser->statement.arena, &parser->prefixes, name, iri);
-    if (parser->role == READ_RULES)
+    if (parser->role == READ_RULES || parser->document->parent)
         set_prefix(parser->document->signature->arena, &parser->document->prefixes, name, iri);
     return true;
 }

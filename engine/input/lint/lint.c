@@ -2,14 +2,12 @@
 
 #include <string.h>
 
+#include "engine/input/lint/constants.h"
 #include "engine/input/lint/misspelling.h"
-#include "engine/input/lint/usage.h"
+#include "engine/input/lint/spellings.h"
+#include "engine/input/lint/stored_flow.h"
 #include "engine/input/snapshots.h"
-#include "transforms/program/rules.h"
 #include "transforms/syntax/diagnostic.h"
-#include "transforms/syntax/printer.h"
-
-enum { WARNINGS_OF_A_KIND = 5 };
 
 /* Comparing names is quadratic, so only this many are searched for a likeness. */
 enum { GUESSES_OF_A_KIND = 50 };
@@ -24,10 +22,6 @@ struct linter {
     bool *has_data; /* by predicate */
     struct usage usage;
     bool *suggested; /* by source: a warning has named it already */
-
-    /* By constant. */
-    bool *derived_constants; /* a rule's head has it */
-    bool *checked_constants;
 };
 
 static predicate_id find_predicate(const struct linter *linter, const char *name) {
@@ -143,78 +137,14 @@ static void warn_of_unmentioned_files(const struct linter *linter) {
     summarise(linter, count, "data files that nothing mentions");
 }
 
-static bool is_in_data(const struct linter *linter, struct slice value) {
-    return dictionary_find(database_dictionary(linter->knowledge->database), linter->arena->job,
-                           value) != TERM_NONE;
-}
-
-static bool is_known_value(const void *context, struct slice value) {
-    const struct linter *linter = context;
-    constant_id constant = signature_find_constant(linter->signature, value);
-    return (constant != NO_ID && linter->derived_constants[constant]) || is_in_data(linter, value);
-}
-
-static const char *value_text(struct arena *arena, struct slice value) {
-    struct text text = {0};
-    print_value(&(struct printer){.arena = arena, .text = &text}, value);
-    return text.bytes;
-}
-
-static void warn_of_constant(const struct linter *linter, const struct rule *rule,
-                             struct slice value) {
-    struct arena *arena = linter->arena;
-    const char *meant = NULL;
-    for (uint32_t i = 0; rule->variable_names && i < rule->variable_count; i++)
-        if (rule->variable_names[i] && strcmp(rule->variable_names[i], value.bytes) == 0)
-            meant = arena_format(arena, "?%s", value.bytes);
-    struct slice corrected =
-        meant ? (struct slice){0} : spelling_correct(arena, value, is_known_value, linter);
-    if (corrected.bytes)
-        meant = value_text(arena, corrected);
-    job_say(arena->job, QUARRY_WARNING,
-            "%s: warning: %.200s occurs nowhere in the facts that this query can read%s",
-            place_text(arena, rule->place), value_text(arena, value),
-            meant ? arena_format(arena, "; did you mean %s?", meant) : "");
-}
-
-/* Returns the new number of unknown constants. */
-static size_t check_constants(struct linter *linter, const struct rule *rule, size_t count) {
-    for (uint32_t i = 0; i < rule->body_count; i++) {
-        for (uint32_t column = 0; column < rule->body[i].arity; column++) {
-            const struct term *term = &rule->body[i].terms[column];
-            if (term->kind != TERM_CONSTANT || linter->checked_constants[term->id])
-                continue;
-            linter->checked_constants[term->id] = true;
-            struct slice value = signature_constant(linter->signature, term->id);
-            if (!is_known_value(linter, value) && count++ < WARNINGS_OF_A_KIND)
-                warn_of_constant(linter, rule, value);
-        }
-    }
-    return count;
-}
-
-static void warn_of_unknown_constants(struct linter *linter) {
-    const rule_list *rules = &linter->knowledge->document->rules;
-    for (size_t i = 0; i < rules->count; i++)
-        flag_constants(linter->derived_constants, rules->items[i].head, rules->items[i].head_count);
-    size_t count = 0;
-    for (size_t i = 0; i < linter->queries->count; i++)
-        for (size_t j = 0; j < linter->queries->items[i].rules.count; j++)
-            count = check_constants(linter, &linter->queries->items[i].rules.items[j], count);
-    summarise(linter, count, "constants of queries that occur nowhere");
-}
-
 void lint(struct arena *arena, const struct knowledge *knowledge, const struct signature *signature,
           const query_list *queries, const struct lint_source *sources, size_t source_count) {
     struct arena *scratch = arena_child(arena);
-    struct linter linter = {
-        .arena = scratch,
-        .knowledge = knowledge,
-        .signature = signature,
-        .queries = queries,
-        .has_data = arena_array(scratch, bool, signature->predicate_count),
-        .derived_constants = arena_array(scratch, bool, signature->constant_count),
-        .checked_constants = arena_array(scratch, bool, signature->constant_count)};
+    struct linter linter = {.arena = scratch,
+                            .knowledge = knowledge,
+                            .signature = signature,
+                            .queries = queries,
+                            .has_data = arena_array(scratch, bool, signature->predicate_count)};
     const struct interner *passed_over = &knowledge->database->passed_over;
     for (size_t i = 0; i < source_count; i++)
         vector_push(scratch, &linter.sources, sources[i]);
@@ -226,7 +156,8 @@ void lint(struct arena *arena, const struct knowledge *knowledge, const struct s
     linter.usage = usage_of(scratch, knowledge->document, signature, queries, linter.has_data);
     warn_of_empty_predicates(&linter);
     warn_of_unmentioned_files(&linter);
-    warn_of_unknown_constants(&linter);
+    warn_of_constants(scratch, knowledge, signature, queries, &linter.usage);
+    warn_of_spellings(scratch, knowledge, signature, queries);
     warn_of_missing_schema(scratch, knowledge->database, signature);
     job_check(arena->job);
     arena_release(scratch);

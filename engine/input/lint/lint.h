@@ -1,5 +1,5 @@
 /* Warns of the usual mistakes, through job_say: a predicate with no data and no rule, a data file
- * that nothing mentions, and a query's constant that occurs nowhere. */
+ * that nothing mentions, a constant that occurs nowhere, and numbers spelled in two ways. */
 #ifndef ENGINE_INPUT_LINT_LINT_H
 #define ENGINE_INPUT_LINT_LINT_H
 

@@ -98,6 +98,7 @@ struct usage usage_of(struct arena *arena, const struct document *document,
     survey.usage.wanted = arena_array(arena, bool, graph.node_count);
     survey.usage.wanted[PREDICATE_GOAL] = survey.usage.wanted[PREDICATE_EQUALITY] = true;
     graph_mark_reachable(arena, &graph, survey.usage.wanted);
+    survey.usage.wanted_rules = survey.usage.wanted + graph.node_count - document->rules.count;
     survey.usage.blocking = find_blocking(&survey);
     return survey.usage;
 }

@@ -10,6 +10,7 @@ struct usage {
     bool *wanted;              /* a query, an EGD or a constraint depends on it */
     bool *blocking;            /* it can have no facts, and so a query has no answers */
     const struct rule **users; /* the first rule that reads it, or NULL */
+    const bool *wanted_rules;  /* like `wanted`, but by the document's rule */
 };
 
 struct usage usage_of(struct arena *arena, const struct document *document,

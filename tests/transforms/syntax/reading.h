@@ -19,7 +19,8 @@ struct attempt {
 };
 
 static inline void show_document(struct attempt *attempt, const struct document *document) {
-    struct printer printer = {attempt->arena, &attempt->text, document->signature, NULL};
+    struct printer printer = {attempt->arena, &attempt->text, document->signature,
+                              .goal_name = NULL};
     for (size_t i = 0; i < document->facts.count; i++) {
         print_atom(&printer, &document->facts.items[i], NULL);
         text_format(attempt->arena, &attempt->text, "\n");

@@ -12,7 +12,7 @@ FIXTURE_TEST(reads_statements) {
               "r(?x, a) -> p(?x) .\np(?v0) <- p(?v0) .\nr(?v0, ?v1) <- r(?v0, ?v1) .\n"),
         QUERIES("p(a) .", "@output p .", "p(a)\np(?v0) <- p(?v0) .\n"),
         RULES("@import p :- csv{resource=\"p.csv\", format=(skip, int, any)} . p(01, 01) .",
-              "p(1, 01)\n\"p (import 1)\"(?v0, ?v1, ?v2) -> p(?v1, ?v2) .\n"));
+              "p(1, 1)\n\"p (import 1)\"(?v0, ?v1, ?v2) -> p(?v1, ?v2) .\n"));
 }
 
 FIXTURE_TEST(reads_imports) {

@@ -1,0 +1,122 @@
+#include "engine/input/lint/spellings.h"
+
+#include "base/number.h"
+#include "engine/input/lint/stored_flow.h"
+#include "storage/dictionary/dictionary.h"
+
+enum { LONGEST_NUMBER = 64 };
+
+/* The schema's or, for a snapshot without one, those that it was stored with. */
+static const enum column_type *types_of(const struct knowledge *knowledge,
+                                        const struct predicate *predicate) {
+    if (predicate->column_types || predicate->helper)
+        return predicate->column_types;
+    const struct stored_relation *stored = database_describe(knowledge->database, predicate->name);
+    return stored ? stored->column_types : NULL;
+}
+
+/* Flags the columns whose numbers are spelled by value. Returns whether there are any. */
+static bool flag_numeric(const struct value_flow *flow, const struct knowledge *knowledge,
+                         bool *nodes) {
+    const struct document *document = knowledge->document;
+    bool has_any = false;
+    for (predicate_id id = PREDICATE_GOAL + 1; id < flow->signature->predicate_count; id++) {
+        const struct predicate *predicate = signature_predicate(flow->signature, id);
+        const enum column_type *types = types_of(knowledge, predicate);
+        const struct stored_relation *stored =
+            document_gives_literals(document, predicate)
+                ? database_describe(knowledge->database, predicate->name)
+                : NULL;
+        for (uint32_t column = 0; column < predicate->arity; column++) {
+            bool is_numeric =
+                (types && types[column] != COLUMN_TEXT) ||
+                (stored && (stored->relation->columns[column].sorts >> SORT_NUMERIC & 1));
+            nodes[value_flow_column(flow, id, column)] = is_numeric;
+            has_any |= is_numeric;
+        }
+    }
+    return has_any;
+}
+
+/* Flags the variables that a rule joins on, equates, or puts into a numeric column, if numbers can
+ * be on the other side. */
+static void flag_meetings(const struct value_flow *flow, struct flowing_rule flowing,
+                          const bool *has_numbers, bool *meetings) {
+    const struct rule *rule = flowing.rule;
+    const uint32_t *uses = count_occurrences(flow->arena, rule, rule->body, rule->body_count);
+    has_numbers += flowing.first_variable;
+    meetings += flowing.first_variable;
+    for (uint32_t variable = 0; variable < rule->variable_count; variable++)
+        meetings[variable] = uses[variable] > 1 && has_numbers[variable];
+    for (struct occurrences at = occurrences_in(rule->head, rule->head_count);
+         occurrences_next(&at);) {
+        const struct atom *atom = &rule->head[at.atom];
+        const enum column_type *types =
+            signature_predicate(flow->signature, atom->predicate)->column_types;
+        const struct term *other = atom_is_equality(atom) ? &atom->terms[1 - at.column] : NULL;
+        meetings[at.variable] |= (types && types[at.column] != COLUMN_TEXT) ||
+                                 (other && other->kind == TERM_VARIABLE && has_numbers[other->id]);
+    }
+}
+
+/* Returns whether it warned. */
+static bool check_column(const struct value_flow *flow, const struct dictionary *dictionary,
+                         struct stored_column column) {
+    struct job *job = flow->arena->job;
+    const struct relation *relation = column.stored->relation;
+    for (size_t row = 0; row < relation->count; row++) {
+        size_t left = relation->count - row;
+        if (row % BATCH == 0 &&
+            (!job_poll(job) ||
+             !relation_verify(relation, job, row, row + (left < BATCH ? left : BATCH))))
+            job_unwind(job);
+        struct slice value =
+            dictionary_value(dictionary, job, relation_row(relation, row)[column.column]);
+        if (value.length == 0 || value.length > LONGEST_NUMBER || number_is_plain(value) ||
+            !strchr("0123456789+-.", value.bytes[0]))
+            continue;
+        char bytes[LONGEST_NUMBER + NUMBER_GROWTH];
+        struct slice number = {bytes, number_canonical(value, COLUMN_DOUBLE, bytes)};
+        if (number.length == 0 || slices_equal(number, value))
+            continue;
+        job_say(job, QUARRY_WARNING,
+                "%s: warning: %s meets a column of numbers, but is text: its %.*s does not match "
+                "the number %.*s; declare it INTEGER or DOUBLE in a schema",
+                column.stored->origin, stored_column_name(flow, column), (int)value.length,
+                value.bytes, (int)number.length, number.bytes);
+        return true;
+    }
+    return false;
+}
+
+void warn_of_spellings(struct arena *arena, const struct knowledge *knowledge,
+                       const struct signature *signature, const query_list *queries) {
+    struct value_flow flow = value_flow_create(arena, signature);
+    bool *numeric_columns = arena_array(arena, bool, flow.column_count);
+    bool has_undeclared = false;
+    for (predicate_id id = PREDICATE_GOAL + 1; id < signature->predicate_count; id++) {
+        const struct predicate *predicate = signature_predicate(signature, id);
+        has_undeclared |= !types_of(knowledge, predicate) && !name_is_of_graph(predicate->name) &&
+                          database_describe(knowledge->database, predicate->name);
+    }
+    if (!has_undeclared || !flag_numeric(&flow, knowledge, numeric_columns))
+        return;
+    value_flow_add(&flow, &knowledge->document->rules);
+    value_flow_add(&flow, &knowledge->document->constraints);
+    for (size_t i = 0; i < queries->count; i++)
+        value_flow_add(&flow, &queries->items[i].rules);
+    bool *has_numbers = arena_array(arena, bool, flow.node_count);
+    memcpy(has_numbers, numeric_columns, flow.column_count);
+    struct graph forwards = value_flow_forwards(&flow);
+    graph_mark_reachable(arena, &forwards, has_numbers);
+    bool *meetings = arena_array(arena, bool, flow.node_count);
+    for (size_t i = 0; i < flow.rules.count; i++)
+        flag_meetings(&flow, flow.rules.items[i], has_numbers, meetings);
+    stored_column_list columns = stored_columns_behind(&flow, knowledge->database, meetings);
+    for (size_t i = 0, count = 0; i < columns.count && count < WARNINGS_OF_A_KIND; i++) {
+        struct stored_column column = columns.items[i];
+        if (!numeric_columns[column.node] && stored_column_has(column, SORT_NUMERIC) &&
+            !types_of(knowledge, signature_predicate(signature, column.predicate)))
+            count += check_column(&flow, database_dictionary(knowledge->database), column);
+    }
+}
