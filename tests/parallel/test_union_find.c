@@ -111,12 +111,53 @@ FIXTURE_TEST(a_growing_class_rarely_changes_its_root) {
     union_find_destroy(&sets);
 }
 
+FIXTURE_TEST(a_few_merges_among_many_terms_take_little_memory) {
+    enum { TERMS = 100000000, MERGES = 100 };
+    struct union_find sets = {0};
+    struct team solo = team_solo(&fixture->job);
+    assert_true(union_find_reserve(&sets, &solo, TERMS));
+    for (uint32_t i = 1; i <= MERGES; i++)
+        assert_true(union_find_unite(&sets, 7, i * (TERMS / MERGES) - 1, &(struct merge){0}));
+    assert_int_equal(union_find_root(&sets, TERMS - 1), union_find_root(&sets, 7));
+    assert_true(union_find_is_root(&sets, 8));
+    assert_in_range(fixture->memory.peak, 1, 16 << 10);
+    union_find_destroy(&sets);
+}
+
+/* The table grows, and becomes an array when it is large or when a larger team takes over. */
+FIXTURE_TEST(the_classes_outlast_each_change_of_form) {
+    struct team solo = team_solo(&fixture->job), *team = fixture_team(fixture, 2);
+    for (uint32_t unions = 100; unions < ELEMENTS; unions *= 3) {
+        struct union_find sets = {0}, plain = {0};
+        assert_true(union_find_reserve(&plain, team, 4UL * ELEMENTS));
+        for (uint32_t i = 0; i < unions; i++) {
+            uint32_t left = 4 * i, right = 4 * random_forest(i);
+            assert_true(union_find_reserve(&sets, &solo, 3UL * ELEMENTS + i));
+            assert_int_equal(union_find_unite(&sets, left, right, &(struct merge){0}),
+                             union_find_unite(&plain, left, right, &(struct merge){0}));
+        }
+        assert_int_equal(sets.keys != NULL, unions < 2048);
+        for (int pass = 0; pass < 2; pass++) {
+            for (uint32_t i = 0; i < 4 * unions; i++) {
+                assert_int_equal(union_find_is_root(&sets, i), union_find_is_root(&plain, i));
+                assert_int_equal(union_find_root(&sets, i), union_find_root(&plain, i));
+            }
+            assert_true(union_find_reserve(&sets, team, 1));
+            assert_null(sets.keys);
+        }
+        union_find_destroy(&sets);
+        union_find_destroy(&plain);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(all_join_one_class),
         cmocka_unit_test(neighbours_form_many_classes),
         cmocka_unit_test(random_unions_form_classes_of_all_sizes),
         cmocka_unit_test(a_growing_class_rarely_changes_its_root),
+        cmocka_unit_test(a_few_merges_among_many_terms_take_little_memory),
+        cmocka_unit_test(the_classes_outlast_each_change_of_form),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

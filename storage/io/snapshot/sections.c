@@ -1,68 +1,57 @@
 #include "storage/io/snapshot/sections.h"
 
-#include <string.h>
-
-#include "base/memory.h"
 #include "storage/guard.h"
 
 /* Small enough to be still in the cache when it is written, after its checksums. */
-enum { PIECE_BYTES = 512 * GUARD_BLOCK };
+enum { PIECE_BLOCKS = 512 };
 
-struct section_stream section_open(struct section_file *to, size_t bytes) {
-    if (bytes == 0)
-        return (struct section_stream){.to = to};
-    size_t room = guard_block_count(guard_extent(bytes)) * GUARD_BLOCK;
-    return (struct section_stream){
-        .to = to,
-        .section = {atomic_fetch_add(&to->end, room), bytes},
-        .buffer = memory_allocate(to->job, bytes < PIECE_BYTES ? bytes : PIECE_BYTES, 1),
-        .checksums = memory_allocate(to->job, guard_block_count(bytes), sizeof(uint64_t))};
+struct production {
+    const struct section_file *to;
+    struct job *job;
+    struct section section;
+    section_source *source; /* NULL if `context` is the array */
+    const void *context;
+};
+
+static bool put(const struct production *production, size_t at, const void *bytes, size_t length) {
+    const struct atomic_file *file = production->to->file;
+    return write_fully(production->job, file->descriptor, file->path, bytes, length,
+                       (int64_t)(production->section.offset + at));
 }
 
-static void put(const struct section_stream *stream, size_t at, const void *bytes, size_t length) {
-    const struct atomic_file *file = stream->to->file;
-    write_fully(stream->to->job, file->descriptor, file->path, bytes, length,
-                (int64_t)(stream->section.offset + at));
-}
-
-static void put_piece(struct section_stream *stream, const char *bytes, size_t length) {
-    guard_checksums(stream->to->salt, stream->section.offset + stream->written, bytes, length,
-                    stream->checksums + stream->written / GUARD_BLOCK);
-    put(stream, stream->written, bytes, length);
-    stream->written += length;
-    stream->waiting = 0;
-    job_poll(stream->to->job);
-}
-
-void section_append(struct section_stream *stream, const void *bytes, size_t length) {
-    for (size_t done = 0, taken = 0; done < length && !job_failed(stream->to->job); done += taken) {
-        const char *next = (const char *)bytes + done;
-        size_t left = stream->section.bytes - stream->written;
-        size_t piece = left < PIECE_BYTES ? left : PIECE_BYTES;
-        taken = length - done < piece - stream->waiting ? length - done : piece - stream->waiting;
-        if (taken == piece) {
-            put_piece(stream, next, piece);
-            continue;
-        }
-        memcpy(stream->buffer + stream->waiting, next, taken);
-        stream->waiting += taken;
-        if (stream->waiting == piece)
-            put_piece(stream, stream->buffer, piece);
+static void write_piece(void *context, uint32_t worker, size_t begin, size_t end) {
+    (void)worker;
+    const struct production *production = context;
+    size_t length = end - begin;
+    void *buffer = production->source ? memory_allocate(production->job, length, 1) : NULL;
+    const char *bytes =
+        !production->source ? (const char *)production->context + begin
+        : buffer ? production->source(production->context, production->job, begin, end, buffer)
+                 : NULL;
+    if (bytes) {
+        uint64_t checksums[PIECE_BLOCKS];
+        size_t checksums_at = guard_checksums_at(production->section.bytes);
+        guard_checksums(production->to->salt, production->section.offset + begin, bytes, length,
+                        checksums);
+        if (put(production, begin, bytes, length))
+            put(production, checksums_at + begin / GUARD_BLOCK * sizeof *checksums, checksums,
+                guard_block_count(length) * sizeof *checksums);
     }
+    memory_free(buffer);
 }
 
-struct section section_close(struct section_stream *stream) {
-    size_t bytes = stream->section.bytes;
-    if (bytes && !job_failed(stream->to->job))
-        put(stream, guard_checksums_at(bytes), stream->checksums,
-            guard_block_count(bytes) * sizeof(uint64_t));
-    memory_free(stream->buffer);
-    memory_free(stream->checksums);
-    return stream->section;
+struct section section_produce(struct section_file *to, struct team *team, size_t length,
+                               section_source *source, const void *context) {
+    if (length == 0 || job_failed(team->job))
+        return (struct section){0};
+    size_t room = guard_block_count(guard_extent(length)) * GUARD_BLOCK;
+    struct production production = {
+        to, team->job, {atomic_fetch_add(&to->end, room), length}, source, context};
+    team_for(team, length, team_grain(team, PIECE_BLOCKS) * GUARD_BLOCK, write_piece, &production);
+    return production.section;
 }
 
-struct section section_write(struct section_file *to, const void *bytes, size_t length) {
-    struct section_stream stream = section_open(to, length);
-    section_append(&stream, bytes, length);
-    return section_close(&stream);
+struct section section_write(struct section_file *to, struct team *team, const void *bytes,
+                             size_t length) {
+    return section_produce(to, team, length, NULL, bytes);
 }

@@ -130,6 +130,31 @@ FIXTURE_TEST(picks_the_smallest_index_and_verifies_only_what_is_read) {
     }
 }
 
+/* Its columns have one hub, a few values far apart, keys that recur late, and no repeats. */
+static const char *mixed_rows(struct arena *arena, int begin, int end) {
+    struct text csv = {0};
+    for (int i = begin; i < end; i++)
+        text_format(arena, &csv, "h%d,k%d,k%d,k%d\n", i % 3 ? 0 : i, i % 7 * 200, i % 1100, i);
+    return csv.bytes;
+}
+
+FIXTURE_TEST(a_team_that_shares_each_array_writes_what_one_thread_does) {
+    enum { ROWS = 2400 };
+    struct arena *arena = &fixture->arena;
+    struct slice half = snapshot_of(fixture, 1, mixed_rows(arena, 0, ROWS / 2));
+    const char *expected =
+        outcome(fixture, snapshot_of(fixture, 1, mixed_rows(arena, 0, ROWS)), false);
+    assert_non_null(strstr(expected, "r(h0*1601,k200*343,k1*3,k1*1) "));
+    for (uint32_t divisor = 64; divisor <= 8192; divisor *= 128) {
+        struct team *loader = fixture_team(fixture, 1), *team = fixture_team(fixture, 16);
+        team->grain_divisor = divisor;
+        struct database *database =
+            add_csv(open_bytes(arena, half, false), loader, mixed_rows(arena, ROWS / 2, ROWS));
+        assert_string_equal(outcome(fixture, written(arena, team, database), false), expected);
+        assert_true(team->statistics.barriers > 8);
+    }
+}
+
 FIXTURE_TEST(a_changed_byte_is_refused_or_unused) {
     struct slice file = snapshot_of(fixture, 1, SMALL_CSV);
     char *bytes = (char *)file.bytes;
@@ -202,6 +227,7 @@ int main(void) {
         cmocka_unit_test(holds_values_nulls_and_indexes),
         cmocka_unit_test(joins_a_snapshot_and_the_rows_on_top_of_it),
         cmocka_unit_test(picks_the_smallest_index_and_verifies_only_what_is_read),
+        cmocka_unit_test(a_team_that_shares_each_array_writes_what_one_thread_does),
         cmocka_unit_test(a_changed_byte_is_refused_or_unused),
         cmocka_unit_test(says_why_a_file_is_refused),
         cmocka_unit_test(a_block_from_another_snapshot_is_refused),
