@@ -6,7 +6,8 @@
 #include "engine/batch/batch.h"
 #include "engine/chase/equality/equality.h"
 
-/* Sets the rows and their count. The rows live in `arena`. */
+/* Sets the rows and their count. The rows live in `arena`; they may be the goal's own, whose
+ * relation is then empty. */
 void expand_answers(struct arena *arena, struct team *team, struct relation *goal,
                     const struct equality *equality, const struct settings *settings,
                     struct answers *answers);

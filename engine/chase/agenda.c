@@ -34,7 +34,10 @@ static void assign_levels(struct agenda *agenda, struct arena *arena) {
             if (graph.targets[at] != from && depths[graph.targets[at]] <= depths[from])
                 depths[graph.targets[at]] = depths[from] + 1;
     for (uint32_t i = 0; i < compiled->rules.count; i++) {
-        const struct compiled_rule *rule = &compiled->rules.items[i];
+        struct compiled_rule *rule = &compiled->rules.items[i];
+        for (uint32_t at = 0; at < rule->join.pattern_count; at++)
+            rule->is_recursive |=
+                components[compiled->rules.count + rule->reads[at]] == components[i];
         /* Merging early spares the rules above from working on rows that will be rewritten. */
         agenda->levels[i] = rule->is_goal ? GOAL_LEVEL : depths[components[i]] + !rule->merges;
         /* A stored row that a rule found first would count as derived. */

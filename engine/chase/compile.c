@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "engine/chase/equality/key_groups.h"
+#include "engine/chase/views.h"
 
 /* How far back to look for an invention to share. Missing one only costs a second look-up. */
 enum { RECENT_ACTIONS = 64 };
@@ -190,6 +191,7 @@ static void open_rule(struct lowering *lowering, const struct atom *head, const 
     rule.join.variable_count = lowering->variable_count;
     if (rule.is_goal && !lowering->goal_keeps_nulls)
         rule.join.constants_only = arena_copy(arena, used, lowering->variable_count, sizeof *used);
+    lowering->compiled->goal_rule_count += rule.is_goal;
     vector_push(arena, &lowering->compiled->rules, rule);
     vector_push(lowering->scratch, &lowering->groups, (struct group){0});
 }
@@ -276,17 +278,8 @@ static void add_copy_rule(struct compiled_program *compiled, struct relation *st
     uint32_t source = (uint32_t)compiled->slots.count;
     const char *name = compiled->slots.items[slot].name;
     vector_push(arena, &compiled->slots, (struct slot){stored, name, NULL});
-    struct pattern pattern = {stored, operands};
-    struct action action = {.kind = ACTION_INSERT,
-                            .relation = compiled->slots.items[slot].relation,
-                            .operands = operands};
-    struct compiled_rule rule = {.join = {arena_copy(arena, &pattern, 1, sizeof pattern),
-                                          arena_copy(arena, &action, 1, sizeof action), 1, 1,
-                                          stored->arity, NULL},
-                                 .reads = arena_copy(arena, &source, 1, sizeof source),
-                                 .writes = arena_copy(arena, &slot, 1, sizeof slot),
-                                 .copies_stored = true};
-    vector_push(arena, &compiled->rules, rule);
+    compiled_add_copy(compiled, source, operands, slot, operands, stored->arity)->copies_stored =
+        true;
 }
 
 static void connect(struct compiled_program *compiled, struct arena *scratch) {
@@ -342,6 +335,7 @@ struct compiled_program *compile_program(struct arena *arena, const struct progr
             add_copy_rule(compiled, stored, compiled->slot_numbers[id] - 1);
     }
     group_by_keys(compiled);
+    add_views(compiled, scratch);
     connect(compiled, scratch);
     arena_release(scratch);
     return compiled;

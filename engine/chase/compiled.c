@@ -7,3 +7,20 @@ uint32_t compiled_add_slot(struct compiled_program *compiled, const char *name, 
     vector_push(compiled->arena, &compiled->slots, (struct slot){relation, name, place});
     return (uint32_t)compiled->slots.count - 1;
 }
+
+struct compiled_rule *compiled_add_copy(struct compiled_program *compiled, uint32_t source,
+                                        struct operand *read, uint32_t target,
+                                        struct operand *written, uint32_t variable_count) {
+    struct arena *arena = compiled->arena;
+    struct pattern pattern = {compiled->slots.items[source].relation, read};
+    struct action action = {.kind = ACTION_INSERT,
+                            .relation = compiled->slots.items[target].relation,
+                            .operands = written};
+    struct compiled_rule rule = {.join = {arena_copy(arena, &pattern, 1, sizeof pattern),
+                                          arena_copy(arena, &action, 1, sizeof action), 1, 1,
+                                          variable_count, NULL},
+                                 .reads = arena_copy(arena, &source, 1, sizeof source),
+                                 .writes = arena_copy(arena, &target, 1, sizeof target)};
+    vector_push(arena, &compiled->rules, rule);
+    return &compiled->rules.items[compiled->rules.count - 1];
+}

@@ -12,6 +12,8 @@ struct slot {
     const struct place *place; /* of the rule to blame when the values of a key are merged */
 };
 
+enum rule_method { BY_PIPELINES, BY_DECOMPOSITION, BY_SETS };
+
 struct compiled_rule {
     struct join join;
     uint32_t *reads;  /* each pattern's slot */
@@ -22,15 +24,20 @@ struct compiled_rule {
     uint32_t condition_count;
     bool is_goal;
     bool merges;
+    bool is_recursive;  /* it reads what depends on it; set by the agenda */
     bool copies_stored; /* it brings a predicate's stored rows into its own relation */
 
     /* Its progress. */
     bool started;
     bool is_explained;
-    size_t *seen;       /* by pattern: the matches among the rows below these are done */
-    bool is_decomposed; /* a pipeline has run out of patience on it */
-    double rent;        /* spent on evaluating it in full again, to avoid building an index */
+    size_t *seen; /* by pattern: the matches among the rows below these are done */
+    double rent;  /* spent on evaluating it in full again, to avoid building an index */
     uint64_t nanoseconds;
+
+    /* See methods.h. */
+    enum rule_method method;
+    struct set_join *by_sets;
+    uint64_t work, work_when_reviewed; /* of its pipelines */
 };
 
 struct compiled_program {
@@ -38,12 +45,18 @@ struct compiled_program {
     VECTOR(struct slot) slots;
     VECTOR(struct compiled_rule) rules;
     uint32_t *slot_numbers; /* by predicate: its slot plus one, or 0 */
-    uint32_t predicate_count;
+    uint32_t predicate_count, goal_rule_count;
     struct graph readers; /* from each slot to the rules that read it */
 };
 
 /* Adds an empty relation whose last `value_count` columns depend on the others. */
 uint32_t compiled_add_slot(struct compiled_program *compiled, const char *name, uint32_t arity,
                            uint32_t value_count, const struct place *place);
+
+/* Adds a rule that copies rows from one slot to another, which does not count as deriving them.
+ * The result lasts until the next rule is added. */
+struct compiled_rule *compiled_add_copy(struct compiled_program *compiled, uint32_t source,
+                                        struct operand *read, uint32_t target,
+                                        struct operand *written, uint32_t variable_count);
 
 #endif

@@ -21,13 +21,13 @@ struct survey {
 };
 
 /* Whether different rows of the rule's only pattern give the operands different values. */
-static bool is_injective(const struct survey *survey, const struct join *join,
+static bool is_injective(struct arena *scratch, const struct join *join,
                          const struct operand *operands, uint32_t count) {
     if (join->pattern_count != 1)
         return false;
     const struct pattern *pattern = join->patterns;
     uint32_t arity = pattern->relation->arity; /* the pattern's variables are numbered below it */
-    bool *is_used = arena_array(survey->scratch, bool, arity), any = false;
+    bool *is_used = arena_array(scratch, bool, arity), any = false;
     for (uint32_t i = 0; i < count; i++)
         if (!operands[i].is_constant && operands[i].value < arity)
             is_used[operands[i].value] = true;
@@ -44,7 +44,8 @@ static bool is_own_invention(const struct survey *survey, const struct compiled_
                              uint32_t at) {
     const struct action *action = &rule->join.actions[at];
     return action->kind == ACTION_INVENT && survey->inflows[rule->writes[at]].writers == 1 &&
-           is_injective(survey, &rule->join, action->operands, action->relation->key_width);
+           is_injective(survey->scratch, &rule->join, action->operands,
+                        action->relation->key_width);
 }
 
 static void count_writers(struct survey *survey, const struct compiled_rule *rule) {
@@ -70,7 +71,7 @@ static void survey_rule(struct survey *survey, const struct compiled_rule *rule,
         }
         bool is_stored = source && source->shared;
         bool is_copy = !has_own_null && is_stored &&
-                       is_injective(survey, join, action->operands, target->width);
+                       is_injective(survey->scratch, join, action->operands, target->width);
         struct inflow *inflow = &survey->inflows[rule->writes[at]];
         inflow->copies += is_copy;
         inflow->stored_rows += is_stored ? source->count : 0;
@@ -117,7 +118,7 @@ static void drop_tables(const struct survey *survey, struct compiled_rule *rule)
     for (uint32_t at = 0; at < rule->join.action_count; at++) {
         uint32_t table = rule->writes[at];
         if (is_own_invention(survey, rule, at) && readers[table] == readers[table + 1] &&
-            rule->join.patterns->relation->set_is_complete)
+            !rule->join.patterns->relation->may_repeat)
             rule->join.actions[at].kind = ACTION_NUMBER;
     }
 }
@@ -135,4 +136,33 @@ void skip_lookups(struct compiled_program *compiled, struct arena *scratch, stru
         drop_sets(&survey, least_unchecked_rows);
     for (size_t i = 0; i < compiled->rules.count; i++)
         drop_tables(&survey, &compiled->rules.items[i]);
+}
+
+static bool copies_as_it_is(const struct join *join) {
+    const struct pattern *pattern = join->patterns;
+    const struct action *action = join->actions;
+    bool is_same = pattern->relation->arity == action->relation->arity;
+    for (uint32_t column = 0; is_same && column < pattern->relation->arity; column++)
+        is_same = pattern_introduces(pattern, column) && !action->operands[column].is_constant &&
+                  action->operands[column].value == pattern->operands[column].value;
+    return is_same;
+}
+
+bool read_goal_in_place(struct compiled_program *compiled, struct executor *executor,
+                        const struct compiled_rule *rule) {
+    const struct join *join = &rule->join;
+    struct action *action = join->actions;
+    if (compiled->goal_rule_count != 1 || join->action_count != 1 ||
+        !is_injective(compiled->arena, join, action->operands, action->relation->width) ||
+        join->patterns->relation->may_repeat)
+        return false;
+    const struct relation *source = join->patterns->relation;
+    relation_allow_repeats(action->relation);
+    if (source->shared || !copies_as_it_is(join) ||
+        (join->constants_only && executor_has_nulls(executor)))
+        return false;
+    compiled->slot_numbers[PREDICATE_GOAL] = rule->reads[0] + 1;
+    action->effects = action->derivations = relation_size(source);
+    executor_count_facts(executor, relation_size(source));
+    return true;
 }

@@ -1,4 +1,4 @@
-/* Facts and time by the user's rule, summed over chases.
+/* Derivations, facts and CPU time by the user's rule, summed over chases.
  * Threads: one at a time. */
 #ifndef ENGINE_CHASE_PROFILE_H
 #define ENGINE_CHASE_PROFILE_H
@@ -7,7 +7,7 @@
 
 struct rule_cost {
     struct place place;
-    uint64_t facts, merges;
+    uint64_t derivations, facts, merges;
     double seconds;
 };
 

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/utf8.h"
+#include "engine/join/sets/set_join.h"
 
 enum { NAMED_PRODUCERS = 3 };
 
@@ -35,11 +36,43 @@ void explain_order(const struct compiled_program *compiled, struct compiled_rule
     }
 }
 
-void explain_decomposition(const struct compiled_program *compiled,
-                           const struct compiled_rule *rule, const char *reason,
-                           struct text *text) {
+void explain_method(const struct compiled_program *compiled, const struct compiled_rule *rule,
+                    const char *reason, struct text *text) {
     open_line(compiled, rule, text);
-    text_format(compiled->arena, text, " %s; reduced by semi-joins and decomposed", reason);
+    text_format(compiled->arena, text, " %s; %s", reason,
+                rule->method == BY_SETS ? "joined a set at a time"
+                                        : "reduced by semi-joins and decomposed");
+}
+
+/* Names a variable by the first place that has it. */
+static void name_node(const struct compiled_program *compiled, const struct compiled_rule *rule,
+                      uint32_t node, struct text *text) {
+    const struct shape *shape = rule->by_sets->shape;
+    uint32_t pattern = 0, column = 0;
+    while (!(shape->patterns[pattern] & node_bit(node)))
+        pattern++;
+    while (shape_node(shape, rule->join.patterns[pattern].operands[column]) != node)
+        column++;
+    text_format(compiled->arena, text, "%s.%u", compiled->slots.items[rule->reads[pattern]].name,
+                column + 1);
+}
+
+void explain_sets(const struct compiled_program *compiled, const struct compiled_rule *rule,
+                  struct delta delta, struct text *text) {
+    const struct shape *shape = rule->by_sets->shape;
+    const uint8_t *order = set_join_order(rule->by_sets, delta.pattern);
+    if (!order)
+        return;
+    open_line(compiled, rule, text);
+    if (delta.pattern != NO_PATTERN)
+        text_format(compiled->arena, text, " for new %s,",
+                    compiled->slots.items[rule->reads[delta.pattern]].name);
+    for (uint32_t at = 0; at < shape->node_count; at++) {
+        text_format(compiled->arena, text, "%s", at ? ", " : " bind ");
+        name_node(compiled, rule, order[at], text);
+    }
+    if (order_feeds_back(shape, order, delta))
+        text_format(compiled->arena, text, "; each key to its own fixpoint");
 }
 
 static bool same_place(const struct place *left, const struct place *right) {
@@ -84,6 +117,9 @@ void report_costs(const struct compiled_program *compiled, struct profile *profi
             profile_add(profile,
                         (struct rule_cost){
                             .place = action->place ? *action->place : (struct place){0},
+                            .derivations = action->derives_facts || rule->merges
+                                               ? rule->join.actions->derivations
+                                               : 0,
                             .facts = action->derives_facts ? action->effects : 0,
                             .merges = rule->merges ? action->effects : 0,
                             .seconds = 1e-9 * (double)rule->nanoseconds / rule->join.action_count});

@@ -9,8 +9,10 @@
 /* These append a line, starting with a newline. Only a rule's first order is shown. */
 void explain_order(const struct compiled_program *compiled, struct compiled_rule *rule,
                    const struct order *order, struct text *text);
-void explain_decomposition(const struct compiled_program *compiled,
-                           const struct compiled_rule *rule, const char *reason, struct text *text);
+void explain_method(const struct compiled_program *compiled, const struct compiled_rule *rule,
+                    const char *reason, struct text *text);
+void explain_sets(const struct compiled_program *compiled, const struct compiled_rule *rule,
+                  struct delta delta, struct text *text);
 
 /* Adds the rules with the most facts to a failed job's message. It allocates nothing, since memory
  * may be what ran out. */

@@ -40,12 +40,12 @@ static bool number_nulls(struct pipeline *pipeline, const struct relation *table
 }
 
 static bool insert(struct pipeline *pipeline, const struct action *action,
-                   const struct reference *arguments, const term_id *tuples, uint32_t count) {
+                   const struct reference *arguments, term_id *tuples, uint32_t count) {
     struct relation *relation = action->relation;
-    const term_id *rows = relation->width == 1 && arguments[0].kind == REFERENCE_TUPLE
-                              ? tuples + (size_t)arguments[0].at * BATCH
-                              : pipeline_gather_rows(pipeline, tuples, arguments, relation->width,
-                                                     relation->width, count);
+    term_id *rows = relation->width == 1 && arguments[0].kind == REFERENCE_TUPLE
+                        ? tuples + (size_t)arguments[0].at * BATCH
+                        : pipeline_gather_rows(pipeline, tuples, arguments, relation->width,
+                                               relation->width, count);
     struct effect_counts counts = {0};
     bool done = merger_insert(pipeline->merger, pipeline->worker, relation, rows, count,
                               action->place, &counts);
@@ -92,5 +92,6 @@ const struct action *actions_apply(struct pipeline *pipeline) {
         pipeline->tally.work += count;
     }
     pipeline->action = 0;
+    pipeline->tally.matches += count;
     return NULL;
 }

@@ -15,6 +15,7 @@ struct table {
 
 struct decomposition {
     struct executor *executor;
+    struct set_joiner *joiner;
     struct arena *arena, *scratch;
     const struct join *join;
     const bool *needed;
@@ -25,13 +26,22 @@ struct decomposition {
     bool is_empty; /* the join has no match, or the budget is gone */
 };
 
+enum way { PLAIN_PIPELINE, CAUTIOUS_PIPELINE, SETS_IF_POSSIBLE };
+
 static void run(struct decomposition *state, const struct join *join, struct delta delta,
-                enum caution caution) {
+                enum way way) {
     struct executor *executor = state->executor;
-    struct order order = order_join(state->scratch, executor->team, join, delta, caution);
-    if (!order.is_futile && executor_affords(executor, &order)) {
-        struct task task = {.plan = plan_create(state->scratch, executor->team, &order)};
-        executor_run(executor, state->scratch, &task, 1);
+    struct set_join *by_sets =
+        way == SETS_IF_POSSIBLE ? set_join_create(state->scratch, join) : NULL;
+    if (by_sets) {
+        set_join_run(state->joiner, by_sets, delta);
+    } else {
+        struct order order = order_join(state->scratch, executor->team, join, delta,
+                                        way == PLAIN_PIPELINE ? TRUST_ESTIMATES : GUARD_WORST_CASE);
+        if (!order.is_futile && executor_affords(executor, &order)) {
+            struct task task = {.plan = plan_create(state->scratch, executor->team, &order)};
+            executor_run(executor, state->scratch, &task, 1);
+        }
     }
     arena_reset(state->scratch);
 }
@@ -56,7 +66,7 @@ static uint32_t count_marked(const bool *marks, const struct pattern *pattern) {
 
 /* Joins the patterns and keeps those of their variables that are marked. */
 static struct table materialize(struct decomposition *state, struct pattern *patterns,
-                                uint32_t count, struct delta delta, enum caution caution) {
+                                uint32_t count, struct delta delta, enum way way) {
     struct table table = {.arena = arena_child(state->arena)};
     VECTOR(struct operand) kept = {0};
     for (const struct pattern *pattern = patterns; pattern < patterns + count; pattern++) {
@@ -77,12 +87,14 @@ static struct table materialize(struct decomposition *state, struct pattern *pat
         .kind = ACTION_INSERT, .relation = table.pattern.relation, .operands = kept.items};
     struct join join = {
         patterns, &fill, count, 1, state->join->variable_count, state->join->constants_only};
-    run(state, &join, delta, caution);
+    run(state, &join, delta, way);
     state->is_empty |= table.pattern.relation->count == 0 || executor_is_spent(state->executor);
     return table;
 }
 
-static void discard(struct table *table) {
+static void discard(const struct decomposition *state, struct table *table) {
+    if (table->arena)
+        set_store_forget(state->executor->sets, table->pattern.relation);
     arena_release(table->arena);
     table->arena = NULL;
 }
@@ -137,16 +149,16 @@ static void add_table(struct decomposition *state, const struct pattern *pattern
     struct table keys = {0};
     uint32_t parent = choose_parent(state, pattern);
     if (parent != NO_PATTERN) {
-        keys = materialize(state, &state->tables[parent].pattern, 1, ALL_MATCHES, TRUST_ESTIMATES);
+        keys = materialize(state, &state->tables[parent].pattern, 1, ALL_MATCHES, PLAIN_PIPELINE);
         inputs[1] = keys.pattern;
         loosen(state, keys.pattern.relation, pattern->relation);
     }
     for (uint32_t variable = 0; variable < state->join->variable_count; variable++)
         state->marks[variable] = state->needed[variable] || occurrences[variable] > 1;
-    struct table table = materialize(state, inputs, keys.arena ? 2 : 1, delta, GUARD_WORST_CASE);
+    struct table table = materialize(state, inputs, keys.arena ? 2 : 1, delta, CAUTIOUS_PIPELINE);
     table.parent = parent;
     state->tables[state->count++] = table;
-    discard(&keys);
+    discard(state, &keys);
 }
 
 static void collect_tables(struct decomposition *state, struct delta delta, uint32_t driver) {
@@ -167,13 +179,13 @@ static void collect_tables(struct decomposition *state, struct delta delta, uint
 /* Keeps the rows of `table` that agree with some row of `filter`. */
 static void semi_join(struct decomposition *state, struct table *table, struct table *filter) {
     mark_only(state, &table->pattern);
-    struct table keys = materialize(state, &filter->pattern, 1, ALL_MATCHES, TRUST_ESTIMATES);
+    struct table keys = materialize(state, &filter->pattern, 1, ALL_MATCHES, PLAIN_PIPELINE);
     struct pattern inputs[2] = {table->pattern, keys.pattern};
     mark_only(state, &table->pattern);
-    struct table reduced = materialize(state, inputs, 2, ALL_MATCHES, GUARD_WORST_CASE);
+    struct table reduced = materialize(state, inputs, 2, ALL_MATCHES, CAUTIOUS_PIPELINE);
     reduced.parent = table->parent;
-    discard(&keys);
-    discard(table);
+    discard(state, &keys);
+    discard(state, table);
     *table = reduced;
 }
 
@@ -226,52 +238,112 @@ static uint32_t choose_variable(struct decomposition *state, const struct graph 
     return best;
 }
 
-/* Replaces the tables within one variable's bag by their join. Returns false if that would be the
- * last join anyway. */
-static bool eliminate_variable(struct decomposition *state, struct arena *arena) {
-    struct graph holders = tables_by_variable(state, arena);
-    uint32_t variable = choose_variable(state, &holders);
-    if (variable == NO_ID)
-        return false;
-    mark_bag(state, &holders, variable);
+/* The join that is left, with the original's actions. */
+static struct join remainder_of(const struct decomposition *state, struct arena *arena) {
+    struct join join = *state->join;
+    join.patterns = arena_array(arena, struct pattern, state->count);
+    join.pattern_count = state->count;
+    for (uint32_t i = 0; i < state->count; i++)
+        join.patterns[i] = state->tables[i].pattern;
+    return join;
+}
+
+static bool is_within_marks(const struct decomposition *state, const struct table *table) {
+    return count_marked(state->marks, &table->pattern) == table->pattern.relation->arity;
+}
+
+static bool are_all_within_marks(const struct decomposition *state) {
+    for (uint32_t i = 0; i < state->count; i++)
+        if (!is_within_marks(state, &state->tables[i]))
+            return false;
+    return true;
+}
+
+/* Replaces the tables that have only marked variables by their join, which comes last. */
+static void join_marked(struct decomposition *state, struct arena *arena, enum way way) {
     struct table *inside = arena_array(arena, struct table, state->count);
     struct pattern *patterns = arena_array(arena, struct pattern, state->count);
     uint32_t inside_count = 0, outside_count = 0;
     for (uint32_t i = 0; i < state->count; i++) {
         struct table table = state->tables[i];
-        if (count_marked(state->marks, &table.pattern) < table.pattern.relation->arity) {
-            state->tables[outside_count++] = table;
-        } else {
+        if (is_within_marks(state, &table)) {
             patterns[inside_count] = table.pattern;
             inside[inside_count++] = table;
+        } else {
+            state->tables[outside_count++] = table;
         }
     }
-    if (outside_count == 0)
-        return false;
     memcpy(state->marks, state->needed, state->join->variable_count);
     for (uint32_t i = 0; i < outside_count; i++)
         set_marks(state->marks, &state->tables[i].pattern, true);
-    state->tables[outside_count] =
-        materialize(state, patterns, inside_count, ALL_MATCHES, GUARD_WORST_CASE);
+    state->tables[outside_count] = materialize(state, patterns, inside_count, ALL_MATCHES, way);
     state->count = outside_count + 1;
     for (uint32_t i = 0; i < inside_count; i++)
-        discard(&inside[i]);
+        discard(state, &inside[i]);
+}
+
+/* Marks the variables that are connected with the table's, and returns how many there are. */
+static uint32_t mark_component(struct decomposition *state, const struct table *table) {
+    uint32_t count = table->pattern.relation->arity;
+    mark_only(state, &table->pattern);
+    for (uint32_t before = 0; before != count;) {
+        before = count;
+        for (const struct table *other = state->tables; other < state->tables + state->count;
+             other++) {
+            uint32_t marked = count_marked(state->marks, &other->pattern);
+            count += marked ? other->pattern.relation->arity - marked : 0;
+            if (marked)
+                set_marks(state->marks, &other->pattern, true);
+        }
+    }
+    return count;
+}
+
+/* Marks a connected part that has a cycle and is small enough for one join, if there is one. */
+static bool mark_cyclic_part(struct decomposition *state, struct arena *arena) {
+    struct join part = remainder_of(state, arena);
+    bool *is_tried = arena_array(arena, bool, state->count);
+    for (uint32_t first = 0; first < state->count; first++) {
+        if (is_tried[first])
+            continue;
+        uint32_t variables = mark_component(state, &state->tables[first]);
+        part.pattern_count = 0;
+        for (uint32_t i = 0; i < state->count; i++) {
+            is_tried[i] |= is_within_marks(state, &state->tables[i]);
+            if (is_within_marks(state, &state->tables[i]))
+                part.patterns[part.pattern_count++] = state->tables[i].pattern;
+        }
+        if (variables <= MAX_NODES && join_is_cyclic(arena, &part))
+            return true;
+    }
+    return false;
+}
+
+/* Joins some of the tables: a semi-join if there is one, else a cyclic part, else the bag of a
+ * variable. Returns false if only the last join is left, and says how to run that. */
+static bool join_some(struct decomposition *state, struct arena *arena, enum way *last) {
+    struct graph holders = tables_by_variable(state, arena);
+    uint32_t variable = choose_variable(state, &holders);
+    bool is_semi_join = variable != NO_ID && mark_bag(state, &holders, variable) == 0;
+    bool is_cyclic = !is_semi_join && mark_cyclic_part(state, arena);
+    *last =
+        is_semi_join || (!is_cyclic && variable == NO_ID) ? CAUTIOUS_PIPELINE : SETS_IF_POSSIBLE;
+    if (!is_cyclic && variable == NO_ID)
+        return false;
+    if (!is_cyclic)
+        mark_bag(state, &holders, variable);
+    struct join rest = remainder_of(state, arena);
+    if (are_all_within_marks(state) && (is_semi_join || shape_of(arena, &rest)))
+        return false;
+    join_marked(state, arena, *last);
     return true;
 }
 
-static void finish(struct decomposition *state) {
-    struct join last = *state->join;
-    last.patterns = arena_array(state->arena, struct pattern, state->count);
-    last.pattern_count = state->count;
-    for (uint32_t i = 0; i < state->count; i++)
-        last.patterns[i] = state->tables[i].pattern;
-    run(state, &last, ALL_MATCHES, GUARD_WORST_CASE);
-}
-
-void decomposition_run(struct executor *executor, struct arena *scratch, const struct join *join,
-                       struct delta delta, uint32_t driver) {
+void decomposition_run(struct executor *executor, struct set_joiner *joiner, struct arena *scratch,
+                       const struct join *join, struct delta delta, uint32_t driver) {
     struct arena *arena = arena_child(scratch);
     struct decomposition state = {.executor = executor,
+                                  .joiner = joiner,
                                   .arena = arena,
                                   .scratch = arena_child(arena),
                                   .join = join,
@@ -282,9 +354,13 @@ void decomposition_run(struct executor *executor, struct arena *scratch, const s
     collect_tables(&state, delta, driver);
     reduce(&state);
     struct arena *round = arena_child(arena);
-    while (!state.is_empty && eliminate_variable(&state, round))
+    enum way way = CAUTIOUS_PIPELINE;
+    while (!state.is_empty && join_some(&state, round, &way))
         arena_reset(round);
+    struct join last = remainder_of(&state, arena);
     if (!state.is_empty)
-        finish(&state);
+        run(&state, &last, ALL_MATCHES, way);
+    for (uint32_t i = 0; i < state.count; i++)
+        discard(&state, &state.tables[i]);
     arena_release(arena);
 }

@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <string.h>
+#include <time.h>
 
 #include "base/search.h"
 
@@ -26,7 +27,7 @@ struct worker {
     struct equipment equipment;
     uint64_t failed_exchanges;
     uint64_t work_since_poll;
-    double started;
+    uint64_t started; /* on its CPU clock */
 };
 
 struct run {
@@ -57,6 +58,7 @@ struct executor *executor_create(struct arena *arena, struct team *team, struct 
     executor->team = team;
     executor->merger = merger;
     executor->next_term = term_limit;
+    executor->sets = set_store_create(arena, team, &executor->next_term);
     executor->shared_morsels = morsels_create(arena, team);
     executor->solo_morsels = morsels_create(arena, &solo);
     executor->workers = arena_array(arena, struct worker, team->size);
@@ -65,6 +67,19 @@ struct executor *executor_create(struct arena *arena, struct team *team, struct 
             .job = team->job, .merger = merger, .next_term = &executor->next_term, .worker = i};
     arena_defer(arena, destroy, executor);
     return executor;
+}
+
+static uint64_t read_clock(clockid_t clock) {
+    struct timespec now = {0};
+    clock_gettime(clock, &now);
+    return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
+}
+
+uint64_t executor_nanoseconds(const struct executor *executor) {
+    if (!executor->timed)
+        return 0;
+    return read_clock(executor->team->size > 1 ? CLOCK_PROCESS_CPUTIME_ID
+                                               : CLOCK_THREAD_CPUTIME_ID);
 }
 
 /* Returns `array` if it has room, and else a longer one without its contents, or NULL. */
@@ -112,7 +127,7 @@ static bool take_morsel(struct run *run, struct worker *worker) {
     return false;
 }
 
-static void count_facts(struct executor *executor, uint64_t facts) {
+void executor_count_facts(struct executor *executor, uint64_t facts) {
     struct job *job = executor->team->job;
     uint64_t total = atomic_fetch_add(&executor->facts, facts) + facts + executor->earlier_facts;
     if (job->monitor)
@@ -123,7 +138,7 @@ static void count_facts(struct executor *executor, uint64_t facts) {
                  (unsigned long long)executor->max_facts);
 }
 
-static void credit_actions(const struct pipeline *pipeline) {
+static void credit_actions(const struct pipeline *pipeline, uint64_t matches) {
     const struct join *join = pipeline->plan->join;
     for (uint32_t i = 0; i < join->action_count; i++) {
         if (pipeline->effects[i])
@@ -131,6 +146,7 @@ static void credit_actions(const struct pipeline *pipeline) {
                                       memory_order_relaxed);
         pipeline->effects[i] = 0;
     }
+    atomic_fetch_add_explicit(&join->actions->derivations, matches, memory_order_relaxed);
 }
 
 /* Moves the worker's tally to the shared counters, and applies every limit. */
@@ -140,10 +156,11 @@ static void report(struct run *run, struct worker *worker) {
     struct tally tally = worker->pipeline.tally;
     worker->pipeline.tally = (struct tally){0};
     worker->failed_exchanges += tally.failed_exchanges;
-    if (tally.effects)
-        credit_actions(&worker->pipeline);
+    if (tally.matches || tally.effects)
+        credit_actions(&worker->pipeline, tally.matches);
+    task->work += tally.work;
     if (tally.facts)
-        count_facts(executor, tally.facts);
+        executor_count_facts(executor, tally.facts);
     if (task->patience) {
         uint64_t justified = tally.effects * WORK_FOR_A_RESULT;
         int64_t waste = (int64_t)tally.work - (int64_t)team_grain(executor->team, justified);
@@ -152,8 +169,8 @@ static void report(struct run *run, struct worker *worker) {
             atomic_compare_exchange_strong(&task->state, &open, TASK_ABANDONED);
     }
     if (executor->timed) {
-        double now = clock_seconds();
-        task->nanoseconds += (uint64_t)(1e9 * (now - worker->started));
+        uint64_t now = read_clock(CLOCK_THREAD_CPUTIME_ID);
+        task->nanoseconds += now - worker->started;
         worker->started = now;
     }
     worker->work_since_poll += tally.work + 1;
@@ -192,7 +209,7 @@ static void work(void *context, uint32_t number) {
     if (!equip(run, worker))
         return;
     if (run->executor->timed)
-        worker->started = clock_seconds();
+        worker->started = read_clock(CLOCK_THREAD_CPUTIME_ID);
     while (!run->paused && (worker->task || take_morsel(run, worker))) {
         bool unfinished = true;
         while (unfinished && worker->pipeline.tally.work < report_work)
@@ -247,7 +264,8 @@ static void reserve_targets(struct run *run) {
         struct relation *relation = run->targets.items[i];
         /* Many facts turn out to be known already, so a hash table grows now only if it is smaller
          * than the estimate. */
-        if (!rowset_is_hashed(relation, relation->expected, limit))
+        set_store_settle(run->executor->sets, relation);
+        if (relation->settled || !rowset_is_hashed(relation, relation->expected, limit))
             relation->expected += relation->count;
         if (relation->width == 1 && relation->expected > limit)
             relation->expected = limit;
@@ -283,7 +301,7 @@ static void prepare(struct run *run, struct arena *scratch) {
         note_targets(run, scratch, plan);
     }
     bool parallel = morsel_count > 1 && cost >= (double)team_grain(team, PARALLEL_COST);
-    run->worker_count = parallel ? team->size : 1;
+    run->worker_count = parallel ? (uint32_t)fmin(team->size, (double)morsel_count) : 1;
     run->morsels = parallel ? &executor->shared_morsels : &executor->solo_morsels;
     morsels_deal(run->morsels, morsel_count);
     reserve_targets(run);
@@ -298,7 +316,7 @@ void executor_run(struct executor *executor, struct arena *scratch, struct task 
     do {
         run.paused = false;
         if (run.morsels == &executor->shared_morsels)
-            team_run(team, work, &run);
+            team_run_at_most(team, run.worker_count, work, &run);
         else
             work(&run, 0);
         if (job_failed(team->job))
@@ -317,12 +335,17 @@ void executor_run(struct executor *executor, struct arena *scratch, struct task 
         relation_publish(run.targets.items[i]);
 }
 
+bool executor_can_spend(struct executor *executor, double work) {
+    if (executor->budget && (double)executor->work + work > (double)executor->budget)
+        return executor_charge(executor, executor->budget + 1);
+    return true;
+}
+
 bool executor_affords(struct executor *executor, const struct order *order) {
     double certain = order->index_cost / COST_OF_A_WORK_UNIT;
     if (order->visit_count && order->visits[0].method == METHOD_SCAN &&
         !order->visits[0].first_match)
         certain += order->visits[0].cost;
-    if (executor->budget && (double)executor->work + certain > (double)executor->budget)
-        return executor_charge(executor, executor->budget + 1);
-    return executor_charge(executor, (uint64_t)order->index_cost / COST_OF_A_WORK_UNIT);
+    return executor_can_spend(executor, certain) &&
+           executor_charge(executor, (uint64_t)order->index_cost / COST_OF_A_WORK_UNIT);
 }

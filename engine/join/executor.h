@@ -6,6 +6,7 @@
 #define ENGINE_JOIN_EXECUTOR_H
 
 #include "engine/join/pipeline.h"
+#include "storage/relation/sets/store.h"
 
 enum task_state {
     TASK_OPEN,
@@ -19,22 +20,26 @@ struct task {
 
     _Atomic enum task_state state;
     _Atomic int64_t waste;
-    _Atomic uint64_t nanoseconds; /* if the executor is timed */
+    _Atomic uint64_t work;
+    _Atomic uint64_t nanoseconds; /* of CPU time, if the executor is timed */
     size_t morsel_rows;
 };
 
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): the counters need their own lines. */
 struct executor {
     struct team *team;
     struct merger *merger;
     uint64_t max_facts, budget; /* 0 for none */
     uint64_t earlier_facts;
     bool timed;
-
-    _Atomic uint64_t next_term;
-    _Atomic uint64_t work, facts;
-
+    struct set_store *sets;
     struct worker *workers;
     struct morsels shared_morsels, solo_morsels;
+
+    /* Workers write these, so each has a line to itself. */
+    alignas(CACHE_LINE) _Atomic uint64_t next_term;
+    alignas(CACHE_LINE) _Atomic uint64_t work;
+    _Atomic uint64_t facts;
 };
 
 struct executor *executor_create(struct arena *arena, struct team *team, struct merger *merger,
@@ -45,6 +50,11 @@ struct executor *executor_create(struct arena *arena, struct team *team, struct 
 void executor_run(struct executor *executor, struct arena *scratch, struct task *tasks,
                   size_t count);
 
+static inline bool executor_has_nulls(const struct executor *executor) {
+    const struct term_space *space = executor->merger->space;
+    return space->data_null_limit || executor->next_term > space->first_invented;
+}
+
 static inline bool executor_is_spent(const struct executor *executor) {
     return executor->budget && executor->work > executor->budget;
 }
@@ -54,6 +64,16 @@ static inline bool executor_charge(struct executor *executor, uint64_t work) {
     executor->work += work;
     return !executor_is_spent(executor);
 }
+
+/* Uses the budget up, and returns false, if it does not cover work that is certain to come. */
+bool executor_can_spend(struct executor *executor, double work);
+
+/* Fails the job at the limit on facts. Any worker may call it. */
+void executor_count_facts(struct executor *executor, uint64_t facts);
+
+/* The CPU time of all that may work for the executor. The difference of two readings includes any
+ * other threads of the application. */
+uint64_t executor_nanoseconds(const struct executor *executor);
 
 /* Charges for the order's indexes. It gives up at once on what the budget cannot cover, rather than
  * after building them. */

@@ -28,9 +28,10 @@ struct action {
     enum action_kind kind;
     struct relation *relation;
     struct operand *operands;
-    const struct place *place; /* of the user's rule; may be NULL */
-    bool derives_facts;        /* as opposed to filling a table of the engine's own */
-    _Atomic uint64_t effects;  /* rows added, or classes merged */
+    const struct place *place;    /* of the user's rule; may be NULL */
+    bool derives_facts;           /* as opposed to filling a table of the engine's own */
+    _Atomic uint64_t effects;     /* rows added, or classes merged */
+    _Atomic uint64_t derivations; /* in the first: the matches of the join, repeats too */
 };
 
 struct join {

@@ -1,8 +1,11 @@
 #include "engine/join/merger.h"
 
-bool merger_insert(struct merger *merger, uint32_t worker, struct relation *relation,
-                   const term_id *rows, uint32_t count, const struct place *place,
-                   struct effect_counts *counts) {
+#include "storage/relation/sets/set_index.h"
+
+bool merger_insert(struct merger *merger, uint32_t worker, struct relation *relation, term_id *rows,
+                   uint32_t count, const struct place *place, struct effect_counts *counts) {
+    if (relation->settled)
+        count = (uint32_t)set_index_drop_known(relation->settled, rows, count);
     const term_id *stored[BATCH];
     bool has_key = relation->key_width < relation->width;
     struct insertion insertion = {.rows = rows, .count = count, .stored = has_key ? stored : NULL};

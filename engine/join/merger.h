@@ -21,10 +21,10 @@ struct merger {
                   const struct place *place, struct effect_counts *counts);
 };
 
-/* Inserts a batch of rows. Where the relation has a key and a row's key is taken, merges the values
- * instead. Returns false as `merge` does, or if the relation has no room. */
-bool merger_insert(struct merger *merger, uint32_t worker, struct relation *relation,
-                   const term_id *rows, uint32_t count, const struct place *place,
-                   struct effect_counts *counts);
+/* Inserts a batch of rows, which it may overwrite. Where the relation has a key and a row's key is
+ * taken, merges the values instead. Returns false as `merge` does, or if the relation has no room.
+ */
+bool merger_insert(struct merger *merger, uint32_t worker, struct relation *relation, term_id *rows,
+                   uint32_t count, const struct place *place, struct effect_counts *counts);
 
 #endif

@@ -169,41 +169,14 @@ static bool is_unbound(const struct search *search, struct operand operand) {
     return !operand.is_constant && !search->bindings[operand.value].relation;
 }
 
-static bool binds_all_of(const struct search *search, const struct pattern *pattern,
-                         const struct pattern *other) {
-    for (uint32_t column = 0; column < other->relation->width; column++) {
-        bool covered = !is_unbound(search, other->operands[column]);
-        for (uint32_t at = 0; !covered && at < pattern->relation->width; at++)
-            covered = !pattern->operands[at].is_constant &&
-                      pattern->operands[at].value == other->operands[column].value;
-        if (!covered)
-            return false;
-    }
-    return true;
-}
-
-static void find_rivals(const struct search *search, struct visit *visit) {
-    const struct pattern *patterns = search->join->patterns, *chosen = &patterns[visit->pattern];
-    VECTOR(uint32_t) rivals = {0};
-    for (uint32_t i = 0; i < search->join->pattern_count; i++)
-        if (!search->visited[i] && i != visit->pattern &&
-            binds_all_of(search, &patterns[i], chosen) &&
-            binds_all_of(search, chosen, &patterns[i]) &&
-            select_rows(search, &patterns[i]).bound_variables)
-            vector_push(search->arena, &rivals, i);
-    visit->rivals = rivals.items;
-    visit->rival_count = (uint32_t)rivals.count;
-}
-
 static void take(struct search *search, struct order *order, struct visit visit) {
     const struct pattern *pattern = &search->join->patterns[visit.pattern];
-    bool finished = visit.rival_count == 0;
-    search->visited[visit.pattern] = finished;
+    search->visited[visit.pattern] = true;
     for (uint32_t column = 0; column < pattern->relation->width; column++) {
         struct operand operand = pattern->operands[column];
         if (is_unbound(search, operand))
             search->bindings[operand.value] = (struct binding){pattern->relation, column};
-        if (!operand.is_constant && finished)
+        if (!operand.is_constant)
             search->pending[operand.value]--;
     }
     order->visits[order->visit_count++] = visit;
@@ -252,16 +225,11 @@ static struct order order_from(struct search *search, uint32_t driver, struct de
                           .occurrences = search->occurrences,
                           .narrowest = driver,
                           .tuples = 1};
-    order.visits =
-        arena_array(search->arena, struct visit,
-                    (search->caution == GUARD_WORST_CASE ? 2UL : 1) * join->pattern_count);
+    order.visits = arena_array(search->arena, struct visit, join->pattern_count);
     start_afresh(search);
     if (driver != NO_PATTERN)
         take(search, &order, weigh_driver(search, driver, delta));
     for (struct visit visit; choose_next(search, order.tuples, &visit);) {
-        if (search->caution == GUARD_WORST_CASE && visit.method == METHOD_ALL_COLUMNS &&
-            !visit.first_match)
-            find_rivals(search, &visit);
         take(search, &order, visit);
         if (order.visit_count % LONG_BODY == 0)
             job_check(search->team->job);

@@ -18,11 +18,6 @@ struct visit {
     uint32_t column;
     bool first_match; /* it binds nothing that is used later */
 
-    /* Other patterns that bind the same variables. If there are any, each tuple takes its
-     * candidates from whichever has the fewest, and later visits check them against all. */
-    const uint32_t *rivals;
-    uint32_t rival_count;
-
     double tuples; /* expected after the visit */
     double cost;
     double index_cost; /* of building an index, before the relation's rent is deducted */
@@ -43,8 +38,8 @@ struct order {
 
 enum caution {
     TRUST_ESTIMATES,
-    /* Follow the join tree, never test what an index could select, and intersect where a cycle
-     * closes. On reduced tables, that keeps the work near the size of the result. */
+    /* Follow the join tree, and never test what an index could select. On reduced tables,
+     * that keeps the work near the size of the result. */
     GUARD_WORST_CASE
 };
 

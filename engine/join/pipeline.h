@@ -15,7 +15,7 @@ struct step_state {
 
 /* What a worker has done since it last reported. */
 struct tally {
-    uint64_t work, effects, facts, failed_exchanges;
+    uint64_t work, matches, effects, facts, failed_exchanges;
 };
 
 struct pipeline {

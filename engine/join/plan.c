@@ -91,11 +91,6 @@ static struct step *open_step(struct builder *builder, enum step_kind kind) {
     return step;
 }
 
-static const struct pattern *pattern_of(const struct builder *builder, const struct visit *visit,
-                                        uint32_t access) {
-    return &builder->join->patterns[access ? visit->rivals[access - 1] : visit->pattern];
-}
-
 /* Drops the variables that have had their last use, and appends the pattern's new ones. */
 static void lay_out(struct builder *builder, const struct pattern *pattern, struct step *step) {
     step->carried = arena_array(builder->arena, uint32_t, builder->width);
@@ -120,29 +115,22 @@ static void lay_out(struct builder *builder, const struct pattern *pattern, stru
 }
 
 static void add_step(struct builder *builder, const struct visit *visit, enum step_kind kind) {
-    const struct pattern *pattern = pattern_of(builder, visit, 0);
+    const struct pattern *pattern = &builder->join->patterns[visit->pattern];
     struct step *step = open_step(builder, kind);
-    step->access_count = 1 + visit->rival_count;
-    step->accesses = arena_array(builder->arena, struct access, step->access_count);
-    for (uint32_t i = 0; i < step->access_count; i++) {
-        step->accesses[i].relation = pattern_of(builder, visit, i)->relation;
-        choose_keys(builder, pattern_of(builder, visit, i), visit, &step->accesses[i]);
-        if (kind != STEP_MEMBER)
-            list_tests(builder, pattern_of(builder, visit, i), &step->accesses[i]);
-    }
-    for (uint32_t column = 0; visit->rival_count == 0 && column < pattern->relation->width;
-         column++)
+    struct access *access = &step->access;
+    access->relation = pattern->relation;
+    choose_keys(builder, pattern, visit, access);
+    if (kind != STEP_MEMBER)
+        list_tests(builder, pattern, access);
+    for (uint32_t column = 0; column < pattern->relation->width; column++)
         if (!pattern->operands[column].is_constant)
             builder->pending[pattern->operands[column].value]--;
     lay_out(builder, pattern, step);
     step->first_match = step->fresh_count == 0;
-    for (uint32_t i = 0; i < step->access_count; i++) {
-        uint32_t *columns = arena_array(builder->arena, uint32_t, step->fresh_count);
-        for (uint32_t fresh = 0; fresh < step->fresh_count; fresh++)
-            columns[fresh] = column_of(pattern_of(builder, visit, i),
-                                       builder->layout[step->carried_count + fresh]);
-        step->accesses[i].fresh_columns = columns;
-    }
+    access->fresh_columns = arena_array(builder->arena, uint32_t, step->fresh_count);
+    for (uint32_t fresh = 0; fresh < step->fresh_count; fresh++)
+        access->fresh_columns[fresh] =
+            column_of(pattern, builder->layout[step->carried_count + fresh]);
 }
 
 static void add_first_step(struct builder *builder, const struct order *order) {
@@ -152,7 +140,7 @@ static void add_first_step(struct builder *builder, const struct order *order) {
         plan->end = 1;
         return;
     }
-    struct relation *relation = pattern_of(builder, &order->visits[0], 0)->relation;
+    struct relation *relation = builder->join->patterns[order->visits[0].pattern].relation;
     plan->begin = order->delta.begin;
     plan->end = relation->count;
     add_step(builder, &order->visits[0], STEP_SCAN);

@@ -37,7 +37,7 @@ struct access {
 enum step_kind {
     STEP_UNIT,  /* first only: one empty tuple */
     STEP_SCAN,  /* first only: the rows of a morsel */
-    STEP_PROBE, /* the rows of the access that has the fewest */
+    STEP_PROBE, /* the rows that extend each tuple */
     STEP_MEMBER /* the tuples that the relation's set has */
 };
 
@@ -45,9 +45,9 @@ enum step_kind {
 struct step {
     enum step_kind kind;
     bool first_match;
-    struct access *accesses;
+    struct access access;
     uint32_t *carried;
-    uint32_t access_count, carried_count, fresh_count;
+    uint32_t carried_count, fresh_count;
     size_t offset; /* of its lanes in a worker's memory */
 };
 

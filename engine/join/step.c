@@ -2,12 +2,7 @@
 
 #include "base/prefetch.h"
 
-enum {
-    MOST_ROWS_AT_ONCE = 16 * BATCH,
-    ROWS_BETWEEN_POLLS = 1 << 16,
-    ACCESS_SHIFT = 16, /* a waiting tuple is its position, with its chosen access above it */
-    POSITION_MASK = (1 << ACCESS_SHIFT) - 1
-};
+enum { MOST_ROWS_AT_ONCE = 16 * BATCH };
 
 static inline const term_id *lane(const term_id *tuples, uint32_t column) {
     return tuples + (size_t)column * BATCH;
@@ -109,7 +104,7 @@ static inline void copy_column(term_id *restrict to, const term_id *restrict fro
 
 static bool scan(struct pipeline *pipeline) {
     const struct step *step = &pipeline->plan->steps[0];
-    const struct access *access = step->accesses;
+    const struct access *access = &step->access;
     size_t left = pipeline->end - pipeline->row, width = access->relation->width;
     uint32_t available = left < MOST_ROWS_AT_ONCE ? (uint32_t)left : MOST_ROWS_AT_ONCE;
     if (left == 0 ||
@@ -152,7 +147,7 @@ static void carry(struct pipeline *pipeline, uint32_t at, const uint32_t *source
 }
 
 static void keep_members(struct pipeline *pipeline, uint32_t at) {
-    const struct access *access = pipeline->plan->steps[at].accesses;
+    const struct access *access = &pipeline->plan->steps[at].access;
     const term_id *input = pipeline_output(pipeline, at - 1);
     uint32_t count = pipeline->states[at].waiting, present[BATCH];
     const term_id *rows = access->key_count == 1 && access->keys[0].kind == REFERENCE_TUPLE
@@ -206,17 +201,6 @@ static inline void prefetch_link(const struct access *access, uint32_t link) {
         prefetch(&access->index->next[link - 1]);
 }
 
-/* Walks two chains side by side, so that it costs only as much as the shorter. */
-static bool is_shorter(struct pipeline *pipeline, const struct access *access, uint32_t link,
-                       const struct access *other, uint32_t other_link) {
-    while (link && other_link &&
-           (++pipeline->tally.work % ROWS_BETWEEN_POLLS || job_poll(pipeline->job))) {
-        link = next_link(access, pipeline->job, link);
-        other_link = next_link(other, pipeline->job, other_link);
-    }
-    return other_link != 0;
-}
-
 void step_begin(struct pipeline *pipeline, uint32_t at) {
     const struct step *step = &pipeline->plan->steps[at];
     uint32_t count = pipeline->states[at - 1].produced;
@@ -226,24 +210,11 @@ void step_begin(struct pipeline *pipeline, uint32_t at) {
         return;
     const term_id *input = pipeline_output(pipeline, at - 1);
     uint32_t *links = pipeline->memory + step->offset, *waiting = links + BATCH;
-    find_first_links(pipeline, step->accesses, input, count, links);
-    for (uint32_t i = 0; i < count; i++)
-        waiting[i] = i;
-    for (uint32_t rival = 1; rival < step->access_count; rival++) {
-        uint32_t rival_links[BATCH];
-        find_first_links(pipeline, &step->accesses[rival], input, count, rival_links);
-        for (uint32_t i = 0; i < count; i++) {
-            if (is_shorter(pipeline, &step->accesses[rival], rival_links[i],
-                           &step->accesses[waiting[i] >> ACCESS_SHIFT], links[i])) {
-                links[i] = rival_links[i];
-                waiting[i] = rival << ACCESS_SHIFT | i;
-            }
-        }
-    }
+    find_first_links(pipeline, &step->access, input, count, links);
     uint32_t kept = 0;
     for (uint32_t i = 0; i < count; i++) {
         links[kept] = links[i];
-        waiting[kept] = waiting[i];
+        waiting[kept] = i;
         kept += links[i] != 0;
     }
     pipeline->states[at].waiting = kept;
@@ -251,13 +222,14 @@ void step_begin(struct pipeline *pipeline, uint32_t at) {
 
 /* Whether every chain is a match, so that no row need be read. */
 static bool index_decides(const struct step *step) {
-    const struct access *access = step->accesses;
+    const struct access *access = &step->access;
     return step->first_match && access->test_count == 0 && access->relation->retired == 0;
 }
 
 /* The waiting tuples take turns, one row each, so that their cache misses overlap. */
 static void follow_chains(struct pipeline *pipeline, uint32_t at) {
     const struct step *step = &pipeline->plan->steps[at];
+    const struct access *access = &step->access;
     struct step_state state = pipeline->states[at];
     uint32_t *links = pipeline->memory + step->offset, *waiting = links + BATCH;
     const term_id *input = pipeline_output(pipeline, at - 1);
@@ -265,8 +237,7 @@ static void follow_chains(struct pipeline *pipeline, uint32_t at) {
     uint32_t sources[BATCH], count = 0, seen = 0;
     for (; state.waiting && count < BATCH && seen < MOST_ROWS_AT_ONCE; seen++) {
         uint32_t turn = (state.turn ? state.turn : state.waiting) - 1, link = links[turn];
-        uint32_t source = waiting[turn] & POSITION_MASK;
-        const struct access *access = &step->accesses[waiting[turn] >> ACCESS_SHIFT];
+        uint32_t source = waiting[turn];
         const term_id *row = relation_row(access->relation, link - 1);
         bool matches = relation_verify(access->relation, pipeline->job, link - 1, link) &&
                        passes(pipeline, access, row, input + source);

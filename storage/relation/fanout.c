@@ -11,7 +11,9 @@ enum { SAMPLING_GRAIN = 1 << 10 };
 struct sample {
     struct job *job;
     const struct relation *relation;
-    uint32_t column; /* or the width, for a hash of the row */
+    size_t begin;      /* of the rows that it draws from */
+    uint32_t column;   /* or the width, for a hash of the row */
+    uint32_t left_out; /* of that hash; the width for none */
     bool is_whole;
     uint32_t *rows;
     term_id *values; /* TERM_NONE for a retired row */
@@ -21,7 +23,10 @@ static term_id value_in(const struct sample *sample, const term_id *row) {
     uint32_t width = sample->relation->width;
     if (sample->column < width)
         return row[sample->column];
-    return hash_tag(hash_bytes(row, width * sizeof *row));
+    uint64_t hash = 0;
+    for (uint32_t column = 0; column < width; column++)
+        hash = hash_step(hash, column == sample->left_out ? 0 : row[column]);
+    return hash_tag(hash);
 }
 
 static void draw_rows(void *context, uint32_t worker, size_t begin, size_t end) {
@@ -30,9 +35,8 @@ static void draw_rows(void *context, uint32_t worker, size_t begin, size_t end) 
     const struct relation *relation = sample->relation;
     uint32_t *rows = sample->rows;
     for (size_t i = begin; i < end; i++) {
-        rows[i] = (uint32_t)(sample->is_whole
-                                 ? i
-                                 : hash_slot(hash_tag(hash_step(0, i + 1)), relation->count));
+        size_t drawn = hash_slot(hash_tag(hash_step(0, i + 1)), relation->count - sample->begin);
+        rows[i] = (uint32_t)(sample->begin + (sample->is_whole ? i : drawn));
         prefetch(relation_row(relation, rows[i]) + sample->column % relation->width);
     }
     for (size_t i = begin;
@@ -59,16 +63,17 @@ static double count_equal_pairs(const uint32_t *keys, size_t count, uint64_t *ta
 
 /* By the birthday paradox, a few times the square root of the rows meet often enough to tell how
  * likely two rows are to agree. Unlike a count of distinct values, that figure notices a hub. */
-static double sample_fanout(const struct relation *relation, struct team *team, uint32_t column) {
-    size_t wanted = (size_t)(3 * sqrt((double)relation->count)) + 16;
-    bool whole = wanted >= relation->count;
+static double sample_fanout(const struct relation *relation, struct team *team, size_t begin,
+                            uint32_t column, uint32_t left_out) {
+    size_t count = relation->count - begin, wanted = (size_t)(3 * sqrt((double)count)) + 16;
+    bool whole = wanted >= count;
     if (whole)
-        wanted = relation->count;
+        wanted = count;
     uint64_t *table = memory_allocate(team->job, 3 * wanted, sizeof *table);
     if (!table)
         return 1;
     uint32_t *rows = (uint32_t *)(table + 2 * wanted), *values = rows + wanted;
-    struct sample sample = {team->job, relation, column, whole, rows, values};
+    struct sample sample = {team->job, relation, begin, column, left_out, whole, rows, values};
     bool is_drawn = team_for(team, wanted, team_grain(team, SAMPLING_GRAIN), draw_rows, &sample);
     size_t taken = 0;
     for (size_t i = 0; is_drawn && i < wanted; i++) {
@@ -80,7 +85,9 @@ static double sample_fanout(const struct relation *relation, struct team *team, 
     double agreeing = count_equal_pairs(values, taken, table) - repeats;
     double pairs = (double)taken * ((double)taken - 1) / 2 - repeats;
     memory_free(table);
-    return pairs > 0 ? 1 + ((double)relation_size(relation) - 1) * agreeing / pairs : 1;
+    return pairs > 0
+               ? 1 + ((double)(begin ? count : relation_size(relation)) - 1) * agreeing / pairs
+               : 1;
 }
 
 double relation_fanout(struct relation *relation, struct team *team, uint32_t column) {
@@ -88,7 +95,7 @@ double relation_fanout(struct relation *relation, struct team *team, uint32_t co
     if (relation->count < 2)
         return 1;
     if (relation->count >= 2 * (size_t)statistics->measured_at) {
-        double fanout = sample_fanout(relation, team, column);
+        double fanout = sample_fanout(relation, team, 0, column, relation->width);
         if (job_failed(team->job))
             return 1;
         statistics->fanout = (float)fanout;
@@ -99,4 +106,13 @@ double relation_fanout(struct relation *relation, struct team *team, uint32_t co
 
 double relation_repeats(struct relation *relation, struct team *team) {
     return relation_fanout(relation, team, relation->width);
+}
+
+double relation_tail_fanout(const struct relation *relation, struct team *team, size_t begin,
+                            uint32_t column) {
+    return sample_fanout(relation, team, begin, column, relation->width);
+}
+
+double relation_set_size(const struct relation *relation, struct team *team, uint32_t column) {
+    return sample_fanout(relation, team, 0, relation->width, column);
 }

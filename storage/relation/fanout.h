@@ -12,4 +12,11 @@ double relation_fanout(struct relation *relation, struct team *team, uint32_t co
 /* The same for how often a whole row occurs. */
 double relation_repeats(struct relation *relation, struct team *team);
 
+/* The same among the rows from `begin` on. It is not kept. */
+double relation_tail_fanout(const struct relation *relation, struct team *team, size_t begin,
+                            uint32_t column);
+
+/* How many rows agree with a row in all columns but this one. It is not kept either. */
+double relation_set_size(const struct relation *relation, struct team *team, uint32_t column);
+
 #endif

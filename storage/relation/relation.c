@@ -34,6 +34,7 @@ static void take_rows(struct relation *relation, term_id *rows, size_t count) {
     relation->count = relation->capacity = count;
     relation->promised = relation->claimed = count;
     relation->set_is_complete = false;
+    relation->may_repeat = true;
 }
 
 void relation_adopt(struct relation *relation, term_id *rows, size_t count) {
@@ -41,8 +42,23 @@ void relation_adopt(struct relation *relation, term_id *rows, size_t count) {
     relation->shared = true;
 }
 
+term_id *relation_give_rows(struct relation *relation) {
+    term_id *rows = relation->rows;
+    relation->rows = NULL;
+    relation->count = relation->capacity = 0;
+    return rows;
+}
+
 void relation_allow_repeats(struct relation *relation) {
     relation->set.layout = ROWSET_NONE;
+    relation->set_is_complete = false;
+    relation->may_repeat = true;
+}
+
+void relation_drop_set(struct relation *relation) {
+    memory_free((void *)relation->set.slots);
+    relation->set = (struct rowset){0};
+    relation->set_begin = relation->set_end = relation->count;
     relation->set_is_complete = false;
 }
 
@@ -79,23 +95,37 @@ struct relation *relation_thaw(struct arena *arena, struct team *team,
     return relation;
 }
 
+static size_t grown(size_t room, size_t needed) {
+    /* For a large relation, fresh memory costs more than another rehash would. */
+    size_t step = room / (room < HUGE_RELATION ? 1 : 2);
+    room = step ? room + step : SMALLEST_CAPACITY;
+    return room < needed ? needed : room < MAX_ROWS ? room : MAX_ROWS;
+}
+
+bool relation_reserve_rows(struct relation *relation, struct job *job, size_t extra) {
+    size_t needed = relation->claimed + extra;
+    if (needed <= relation->capacity)
+        return true;
+    if (needed > MAX_ROWS)
+        return job_fail(job, QUARRY_LIMIT, "error: a relation has more than %zu facts", MAX_ROWS);
+    size_t capacity = grown(relation->capacity, needed);
+    term_id *rows = memory_resize(job, relation->rows, capacity, relation->width * sizeof(term_id));
+    if (!rows)
+        return false;
+    relation->rows = rows;
+    relation->capacity = capacity;
+    return true;
+}
+
 bool relation_reserve(struct relation *relation, struct team *team, size_t extra,
                       term_id term_limit) {
-    size_t needed = relation->claimed + extra;
-    if (needed > relation->capacity) {
-        if (needed > MAX_ROWS)
-            return job_fail(team->job, QUARRY_LIMIT, "error: a relation has more than %zu facts",
-                            MAX_ROWS);
-        /* For a large relation, fresh memory costs more than another rehash would. */
-        size_t step = relation->capacity / (relation->capacity < HUGE_RELATION ? 1 : 2);
-        size_t capacity = step ? relation->capacity + step : SMALLEST_CAPACITY;
-        capacity = capacity < needed ? needed : capacity < MAX_ROWS ? capacity : MAX_ROWS;
-        term_id *rows =
-            memory_resize(team->job, relation->rows, capacity, relation->width * sizeof(term_id));
-        if (!rows)
-            return false;
-        relation->rows = rows;
-        relation->capacity = capacity;
+    if (!relation_reserve_rows(relation, team->job, extra))
+        return false;
+    size_t begin = relation->set_begin, needed = relation->claimed + extra;
+    if (needed > relation->set_end) {
+        size_t end = begin + grown(relation->set_end - begin, needed - begin);
+        relation->set_end =
+            relation->settled && end < relation->capacity ? end : relation->capacity;
     }
     return rowset_fit(relation, team, term_limit);
 }

@@ -33,6 +33,7 @@ struct relation {
     uint32_t key_width; /* below `width`, the first row with a key is the only one */
     bool shared;
     bool set_is_complete; /* `set` holds every row */
+    bool may_repeat;
 
     term_id *rows;  /* a retired row starts with TERM_NONE; proofs rely on it keeping the rest */
     size_t count;   /* published rows, retired ones too */
@@ -40,6 +41,8 @@ struct relation {
     size_t capacity;
     size_t expected; /* see relations_reserve_expected */
     struct rowset set;
+    size_t set_begin, set_end; /* it has room for the rows between these */
+    struct set_index *settled; /* has the rows before, if there are any; see sets/store.h */
     struct column *columns;    /* and one more, for whole rows */
     const struct guard *guard; /* set if the rows belong to a snapshot */
 
@@ -59,8 +62,14 @@ struct relation *relation_create(struct arena *arena, uint32_t arity);
  * it has a guard. */
 void relation_adopt(struct relation *relation, term_id *rows, size_t count);
 
+/* The reverse: the caller frees the rows, and nobody may read the relation any more. */
+term_id *relation_give_rows(struct relation *relation);
+
 /* Has an empty relation append all that is inserted, without a set. */
 void relation_allow_repeats(struct relation *relation);
+
+/* Frees the set of a published relation. One that is made later is only for later rows. */
+void relation_drop_set(struct relation *relation);
 
 /* Declares that a published relation will not change again. */
 void relation_share(struct relation *relation);
@@ -87,6 +96,9 @@ static inline bool relation_verify(const struct relation *relation, struct job *
     return guard_allows(relation->guard, job, relation_row(relation, begin),
                         (end - begin) * relation->width * sizeof(term_id));
 }
+
+/* Makes room for `extra` more rows that are appended without the set. */
+bool relation_reserve_rows(struct relation *relation, struct job *job, size_t extra);
 
 /* Makes room for `extra` more rows over terms below `term_limit`. */
 bool relation_reserve(struct relation *relation, struct team *team, size_t extra,

@@ -16,9 +16,9 @@ static inline uint64_t load_slot(const struct rowset *set, size_t at) {
 }
 
 /* Holds room for `count` rows, so that the set cannot fill up while they are inserted. */
-static bool promise_rows(struct relation *relation, uint32_t count) {
+static bool promise_rows(struct relation *relation, uint32_t count, size_t end) {
     size_t before = atomic_fetch_add_explicit(&relation->promised, count, memory_order_relaxed);
-    if (before + count <= relation->capacity)
+    if (before + count <= end)
         return true;
     atomic_fetch_sub_explicit(&relation->promised, count, memory_order_relaxed);
     return false;
@@ -78,7 +78,7 @@ static bool insert_bits(struct relation *relation, struct insertion *insertion) 
     for (uint32_t i = 0; i < count; i++)
         /* NOLINTNEXTLINE(clang-analyzer-core.*): the first `count` are set. */
         prefetch_to_write(&set.slots[absent[i] / 64]);
-    if (!promise_rows(relation, count))
+    if (!promise_rows(relation, count, relation->set_end))
         return false;
     uint32_t added = insertion->added = set_each_bit(set, absent, count);
     memcpy(relation->rows + claim_rows(relation, count, added), absent, added * sizeof *absent);
@@ -142,7 +142,7 @@ static bool insert_packed(struct relation *relation, struct insertion *insertion
     }
     if (count == 0)
         return true;
-    if (!promise_rows(relation, count))
+    if (!promise_rows(relation, count, relation->set_end))
         return false;
     uint32_t failures = 0;
     for (uint32_t i = 0; i < count; i++)
@@ -300,7 +300,7 @@ static const term_id *publish(struct relation *relation, size_t row_number, uint
 
 static bool append_absent(struct relation *relation, struct insertion *insertion,
                           struct lookup *lookup, const uint16_t *absent, uint32_t count) {
-    if (!promise_rows(relation, count))
+    if (!promise_rows(relation, count, relation->set_end))
         return false;
     const struct value_source *source = insertion->fresh_values;
     uint32_t fresh_count = source ? source->count : 0, given = relation->width - fresh_count;
@@ -338,16 +338,20 @@ static bool insert_rows(struct relation *relation, struct insertion *insertion) 
     return true;
 }
 
-static bool append_all(struct relation *relation, struct insertion *insertion) {
-    uint32_t count = insertion->count;
+bool rowset_append(struct relation *relation, const term_id *rows, uint32_t count) {
     if (count == 0)
         return true;
-    if (!promise_rows(relation, count))
+    if (!promise_rows(relation, count, relation->capacity))
         return false;
-    memcpy(relation_row(relation, claim_rows(relation, count, count)), insertion->rows,
+    memcpy(relation_row(relation, claim_rows(relation, count, count)), rows,
            (size_t)count * relation->width * sizeof(term_id));
-    insertion->added = count;
     return true;
+}
+
+static bool append_all(struct relation *relation, struct insertion *insertion) {
+    bool has_room = rowset_append(relation, insertion->rows, insertion->count);
+    insertion->added = has_room ? insertion->count : 0;
+    return has_room;
 }
 
 bool rowset_insert(struct relation *relation, struct insertion *insertion) {

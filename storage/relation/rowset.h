@@ -48,6 +48,9 @@ struct insertion {
 /* Appends the rows that the set lacks. Returns false, having done nothing, if there is no room. */
 bool rowset_insert(struct relation *relation, struct insertion *insertion);
 
+/* Appends rows that are known to be new, however many, and leaves the set alone. Likewise. */
+bool rowset_append(struct relation *relation, const term_id *rows, uint32_t count);
+
 /* Lists the positions of the rows that are present, and returns how many there are. */
 uint32_t rowset_select(const struct relation *relation, const term_id *rows, uint32_t count,
                        uint32_t *present);
@@ -56,7 +59,7 @@ uint32_t rowset_select(const struct relation *relation, const term_id *rows, uin
  * addresses. */
 bool rowset_is_hashed(const struct relation *relation, size_t rows, term_id term_limit);
 
-/* Sizes the set for the relation's capacity and for terms below `term_limit`. */
+/* Sizes the set for the relation's set_begin and set_end, and for terms below `term_limit`. */
 bool rowset_fit(struct relation *relation, struct team *team, term_id term_limit);
 
 #endif

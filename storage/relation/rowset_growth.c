@@ -62,10 +62,10 @@ static bool extend_bitmap(struct rowset *set, struct team *team, size_t words) {
 }
 
 bool rowset_fit(struct relation *relation, struct team *team, term_id term_limit) {
-    struct move move = {relation->set,
-                        {.layout = choose_layout(relation, relation->capacity, term_limit)}};
+    size_t room = relation->set_end - relation->set_begin;
+    struct move move = {relation->set, {.layout = choose_layout(relation, room, term_limit)}};
     bool bitmap = move.to.layout == ROWSET_BITMAP, is_kept = move.to.layout == move.from.layout;
-    size_t needed = bitmap ? term_limit / 64 + 1 : slots_for(relation->capacity);
+    size_t needed = bitmap ? term_limit / 64 + 1 : slots_for(room);
     if (is_kept && (move.to.layout == ROWSET_NONE || needed <= move.from.slot_count))
         return true;
     /* A bitmap gets slack for the nulls to come. */

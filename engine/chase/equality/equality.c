@@ -13,7 +13,8 @@ static void destroy(void *object) {
     struct equality *equality = object;
     union_find_destroy(&equality->sets);
     memory_free((void *)equality->marks);
-    memory_free((void *)equality->next_members);
+    memory_free(equality->members);
+    memory_free((void *)equality->positions);
 }
 
 static struct slice quotable(const struct equality *equality, term_id term) {
@@ -127,40 +128,4 @@ term_id equality_mark_displaced(struct equality *equality, term_id limit) {
                   mark_buffers, &marking))
         job_unwind(team->job);
     return marking.lowest;
-}
-
-/* A representative's entry heads its class's list, and a member's entry links to the next. */
-static void link_batch(struct equality *equality, term_id begin, term_id end) {
-    _Atomic term_id *next = equality->next_members;
-    term_id members[BATCH], representatives[BATCH];
-    uint32_t count = 0;
-    for (term_id term = begin; term < end; term++) {
-        if (union_find_is_root(&equality->sets, term) || term_is_null(&equality->space, term))
-            continue;
-        members[count] = term;
-        representatives[count] = equality_representative(equality, term);
-        prefetch_to_write(&next[representatives[count++]]);
-    }
-    for (uint32_t i = 0; i < count; i++) {
-        term_id following =
-            atomic_exchange_explicit(&next[representatives[i]], members[i], memory_order_relaxed);
-        atomic_store_explicit(&next[members[i]], following, memory_order_relaxed);
-    }
-}
-
-static void link_members(void *equality, uint32_t worker, size_t begin, size_t end) {
-    (void)worker;
-    for (; begin < end; begin += BATCH)
-        link_batch(equality, (term_id)begin, (term_id)(end - begin < BATCH ? end : begin + BATCH));
-}
-
-void equality_list_members(struct equality *equality) {
-    struct team *team = equality->team;
-    size_t count = equality->space.first_invented;
-    if (!equality->constants_merged)
-        return;
-    equality->next_members = table_allocate(team, count, sizeof(term_id));
-    if (!equality->next_members ||
-        !team_for(team, count, team_grain(team, LISTING_GRAIN), link_members, equality))
-        job_unwind(team->job);
 }

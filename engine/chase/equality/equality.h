@@ -19,7 +19,11 @@ struct equality {
     _Atomic uint64_t *marks; /* a bit for each term: unlike `sets`, it stays in the caches */
     size_t mark_words;
     atomic_bool constants_merged;
-    _Atomic term_id *next_members;
+
+    /* Once they are listed: each class of several constants as its size, its representative, its
+     * other constants and TERM_PADDING; and by constant, where it stands there, or 0. */
+    term_id *members;
+    _Atomic uint32_t *positions;
 };
 
 struct equality *equality_create(struct arena *arena, struct team *team, struct term_space space,
@@ -38,15 +42,33 @@ static inline bool equality_is_displaced(const struct equality *equality, term_i
            1;
 }
 
-/* Once no more merges come, prepares for equality_next_member. Throws. */
+/* Once no more merges come, prepares for the functions below. Throws. */
 void equality_list_members(struct equality *equality);
+
+static inline uint32_t equality_position(const struct equality *equality, term_id term) {
+    if (!equality->members || term >= equality->space.first_invented)
+        return 0;
+    return atomic_load_explicit(&equality->positions[term], memory_order_relaxed);
+}
+
+struct class {
+    const term_id *constants;
+    uint32_t size;
+};
+
+/* The constants of a representative's class. If it is alone, that is the given term itself. */
+static inline struct class equality_class(const struct equality *equality,
+                                          const term_id *representative) {
+    uint32_t at = equality_position(equality, *representative);
+    return at ? (struct class){equality->members + at, equality->members[at - 1]}
+              : (struct class){representative, 1};
+}
 
 /* Leads from a representative through the other constants of its class, and then to TERM_PADDING.
  */
 static inline term_id equality_next_member(const struct equality *equality, term_id constant) {
-    if (!equality->next_members)
-        return TERM_PADDING;
-    return atomic_load_explicit(&equality->next_members[constant], memory_order_relaxed);
+    uint32_t at = equality_position(equality, constant);
+    return at ? equality->members[at + 1] : TERM_PADDING;
 }
 
 #endif

@@ -42,7 +42,7 @@ struct rewriter {
     /* Of the round. */
     number_list scanned; /* slots */
     size_t *scan_starts; /* their rows, laid end to end */
-    VECTOR(const term_id *) deliveries;
+    VECTOR(term_id *) deliveries;
     _Atomic uint64_t failed_exchanges;
 };
 
@@ -284,7 +284,7 @@ static void deliver(void *context, uint32_t worker, size_t begin, size_t end) {
     struct rewriter *rewriter = context;
     struct effect_counts counts = {0};
     for (size_t i = begin; i < end; i++) {
-        const term_id *parcel = rewriter->deliveries.items[i];
+        term_id *parcel = rewriter->deliveries.items[i];
         const struct slot *slot = &rewriter->compiled->slots.items[parcel[PARCEL_SLOT]];
         /* Room is reserved, so only a failure of the job can stop this. */
         if (!merger_insert(&rewriter->equality->merger, worker, slot->relation,
@@ -304,9 +304,10 @@ static void reinsert(struct rewriter *rewriter, struct arena *scratch) {
     for (struct term_buffer *buffer = rewriter->parcels; buffer < rewriter->parcels + team->size;
          buffer++->count = 0) {
         for (size_t at = 0; at < buffer->count;) {
-            const term_id *parcel = buffer->terms + at;
+            term_id *parcel = buffer->terms + at;
             struct relation *relation = relation_in(rewriter, parcel[PARCEL_SLOT]);
             if (relation->expected == 0) {
+                set_store_settle(rewriter->executor->sets, relation);
                 vector_push(scratch, &relations, relation);
                 vector_push(scratch, &slots, parcel[PARCEL_SLOT]);
                 relation->expected = relation->count;
@@ -323,7 +324,6 @@ static void reinsert(struct rewriter *rewriter, struct arena *scratch) {
     size_t grain = rows < team_grain(team, SCAN_GRAIN) ? count : team_grain(team, PARCELS_AT_ONCE);
     executor_charge(rewriter->executor, rows);
     if (!relations_reserve_expected(relations.items, relations.count, team, limit) ||
-
         !team_for(team, count, grain, deliver, rewriter))
         job_unwind(team->job);
     team->statistics.failed_exchanges += atomic_exchange(&rewriter->failed_exchanges, 0);

@@ -1,0 +1,110 @@
+/* Lists the constants of each class side by side, in three parallel passes over `positions`. First
+ * each member draws its rank from its representative's entry. Then each representative, whose entry
+ * is now its number of members, takes a stretch. Last each member goes to its place. */
+#include "base/prefetch.h"
+#include "engine/chase/equality/equality.h"
+#include "parallel/tables.h"
+
+enum { LISTING_GRAIN = 1 << 14, CLASS_OVERHEAD = 3 /* the size, the representative and the end */ };
+
+struct listing {
+    struct equality *equality;
+    _Atomic size_t cells; /* at most; and later, taken */
+};
+
+struct batch_of_members {
+    term_id members[BATCH], representatives[BATCH];
+    uint32_t count;
+};
+
+static void find_members(const struct equality *equality, size_t begin, size_t end,
+                         struct batch_of_members *batch) {
+    batch->count = 0;
+    for (term_id term = (term_id)begin; term < end && term < begin + BATCH; term++) {
+        if (union_find_is_root(&equality->sets, term) || term_is_null(&equality->space, term))
+            continue;
+        batch->members[batch->count] = term;
+        batch->representatives[batch->count] = equality_representative(equality, term);
+        prefetch(&equality->positions[batch->representatives[batch->count++]]);
+    }
+}
+
+static void draw_ranks(void *context, uint32_t worker, size_t begin, size_t end) {
+    (void)worker;
+    struct listing *listing = context;
+    _Atomic uint32_t *positions = listing->equality->positions;
+    size_t cells = 0;
+    for (struct batch_of_members batch; begin < end; begin += BATCH) {
+        find_members(listing->equality, begin, end, &batch);
+        /* Neighbours of one class draw together, or a large class would be one hot line. */
+        for (uint32_t first = 0, last = 0; first < batch.count; first = last) {
+            while (last < batch.count &&
+                   batch.representatives[last] == batch.representatives[first])
+                last++;
+            uint32_t rank = atomic_fetch_add_explicit(&positions[batch.representatives[first]],
+                                                      last - first, memory_order_relaxed);
+            cells += last - first + (rank ? 0 : CLASS_OVERHEAD);
+            for (uint32_t i = first; i < last; i++)
+                atomic_store_explicit(&positions[batch.members[i]], ++rank, memory_order_relaxed);
+        }
+    }
+    listing->cells += cells;
+}
+
+static uint32_t count_others(const struct equality *equality, size_t term) {
+    uint32_t entry = atomic_load_explicit(&equality->positions[term], memory_order_relaxed);
+    return entry && union_find_is_root(&equality->sets, (term_id)term) ? entry : 0;
+}
+
+static void take_stretches(void *context, uint32_t worker, size_t begin, size_t end) {
+    (void)worker;
+    struct listing *listing = context;
+    const struct equality *equality = listing->equality;
+    size_t cells = 0;
+    for (size_t term = begin; term < end; term++)
+        cells += count_others(equality, term) ? count_others(equality, term) + CLASS_OVERHEAD : 0;
+    size_t at = cells ? atomic_fetch_add(&listing->cells, cells) : 0;
+    for (size_t term = begin; cells && term < end; term++) {
+        uint32_t others = count_others(equality, term);
+        if (others == 0)
+            continue;
+        equality->members[at] = others + 1;
+        equality->members[at + 1] = (term_id)term;
+        equality->members[at + others + 2] = TERM_PADDING;
+        atomic_store_explicit(&equality->positions[term], (uint32_t)at + 1, memory_order_relaxed);
+        at += others + CLASS_OVERHEAD;
+    }
+}
+
+static void place_members(void *context, uint32_t worker, size_t begin, size_t end) {
+    (void)worker;
+    const struct equality *equality = ((struct listing *)context)->equality;
+    for (struct batch_of_members batch; begin < end; begin += BATCH) {
+        find_members(equality, begin, end, &batch);
+        for (uint32_t i = 0; i < batch.count; i++) {
+            uint32_t at = equality_position(equality, batch.representatives[i]) +
+                          equality_position(equality, batch.members[i]);
+            equality->members[at] = batch.members[i];
+            atomic_store_explicit(&equality->positions[batch.members[i]], at, memory_order_relaxed);
+        }
+    }
+}
+
+void equality_list_members(struct equality *equality) {
+    struct team *team = equality->team;
+    size_t count = equality->space.first_invented, grain = team_grain(team, LISTING_GRAIN);
+    struct listing listing = {.equality = equality};
+    if (!equality->constants_merged)
+        return;
+    equality->positions = table_allocate(team, count, sizeof *equality->positions);
+    if (!equality->positions || !team_for(team, count, grain, draw_ranks, &listing))
+        job_unwind(team->job);
+    if (listing.cells >= UINT32_MAX)
+        job_throw(team->job, QUARRY_LIMIT,
+                  "error: more constants are equal to others than can be listed");
+    equality->members =
+        memory_allocate(team->job, atomic_exchange(&listing.cells, 0), sizeof *equality->members);
+    if (!equality->members || !team_for(team, count, grain, take_stretches, &listing) ||
+        !team_for(team, count, grain, place_members, &listing))
+        job_unwind(team->job);
+}

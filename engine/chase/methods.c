@@ -1,0 +1,108 @@
+#include "engine/chase/methods.h"
+
+#include <math.h>
+
+#include "engine/join/sets/set_join.h"
+#include "storage/relation/fanout.h"
+
+enum {
+    /* A pipeline may waste this much, plus so much for each row of its relations. */
+    LEAST_PATIENCE = 1 << 15,
+    PATIENCE_FOR_A_ROW = 6,
+    NOTICEABLE_INDEX_COST = 1 << 20,
+    INDEX_COST_FOR_A_TUPLE = 256,
+
+    NOTICEABLE_WORK = 1 << 15,
+    WASTEFUL_WORK = 16, /* for each new fact */
+    LARGE_SET = 6,
+    MOST_SAMPLED_COLUMNS = 8,
+    CYCLE_COST_FOR_A_ROW = 40 /* the sets of a cyclic body cost less than this to build */
+};
+
+static size_t count_rows(const struct join *join) {
+    size_t rows = 0;
+    for (uint32_t i = 0; i < join->pattern_count; i++)
+        rows += join->patterns[i].relation->count;
+    return rows;
+}
+
+int64_t method_patience(const struct team *team, const struct join *join) {
+    if (join->pattern_count < 2)
+        return 0;
+    return (int64_t)team_grain(team, LEAST_PATIENCE + PATIENCE_FOR_A_ROW * count_rows(join));
+}
+
+static bool move_to_sets(struct arena *arena, struct compiled_rule *rule) {
+    rule->by_sets = set_join_create(arena, &rule->join);
+    if (rule->by_sets)
+        rule->method = BY_SETS;
+    return rule->by_sets;
+}
+
+static bool has_large_sets(struct team *team, const struct relation *relation) {
+    for (uint32_t column = relation->width;
+         column-- > 0 && relation->width - column <= MOST_SAMPLED_COLUMNS;)
+        if (relation_set_size(relation, team, column) >= (double)team_grain(team, LARGE_SET))
+            return true;
+    return false;
+}
+
+const char *method_review(struct arena *arena, struct team *team, struct compiled_rule *rule) {
+    const struct action *head = rule->join.actions;
+    if (rule->method != BY_PIPELINES || !rule->is_recursive || rule->join.pattern_count < 2 ||
+        rule->work <= rule->work_when_reviewed + rule->work_when_reviewed / 2 || !head->relation ||
+        rule->work < team_grain(team, NOTICEABLE_WORK + count_rows(&rule->join)))
+        return NULL;
+    rule->work_when_reviewed = rule->work;
+    const char *reason = NULL;
+    if (rule->work > team_grain(team, WASTEFUL_WORK * head->effects))
+        reason = "most of its work finds nothing new";
+    else if (set_store_can_take_over(head->relation) && has_large_sets(team, head->relation))
+        reason = "its facts form large sets";
+    return reason && move_to_sets(arena, rule) ? reason : NULL;
+}
+
+/* The most tuples that the join leaves, or sends to an index that has yet to be built. */
+static double most_tuples(const struct order *order) {
+    double tuples = order->tuples;
+    for (uint32_t i = 1; i < order->visit_count; i++)
+        if (order->visits[i].index_cost > 0)
+            tuples = fmax(tuples, order->visits[i - 1].tuples);
+    return tuples;
+}
+
+/* A goal runs once. If a few tuples would need indexes on large relations, semi-joins that scan
+ * those are cheaper; should other goals follow, the scans' rent pays for the indexes after all. */
+static bool prefers_scans(const struct team *team, const struct compiled_rule *rule,
+                          const struct order *order) {
+    return rule->is_goal && order->visit_count > 1 &&
+           order->index_cost > (double)team_grain(team, NOTICEABLE_INDEX_COST) &&
+           order->index_cost > order->cost / 2 &&
+           most_tuples(order) * INDEX_COST_FOR_A_TUPLE < order->index_cost;
+}
+
+const char *method_foresee(struct arena *arena, struct arena *scratch, const struct team *team,
+                           struct compiled_rule *rule, const struct order *order) {
+    if (rule->method != BY_PIPELINES)
+        return NULL;
+    if (order->cost > (double)team_grain(team, NOTICEABLE_WORK + CYCLE_COST_FOR_A_ROW *
+                                                                     count_rows(&rule->join)) &&
+        rule->join.variable_count <= MAX_NODES && join_is_cyclic(scratch, &rule->join) &&
+        move_to_sets(arena, rule))
+        return "its body has a cycle";
+    if (!prefers_scans(team, rule, order))
+        return NULL;
+    rule->method = BY_DECOMPOSITION;
+    return "indexes would cost more";
+}
+
+/* Decomposition starts from nothing in each round, so it is for rules that run once. */
+const char *method_retreat(struct arena *arena, struct arena *scratch, struct compiled_rule *rule) {
+    if (rule->method != BY_PIPELINES)
+        return NULL;
+    bool suits_sets = rule->is_recursive || (rule->join.variable_count <= MAX_NODES &&
+                                             join_is_cyclic(scratch, &rule->join));
+    if (!suits_sets || !move_to_sets(arena, rule))
+        rule->method = BY_DECOMPOSITION;
+    return "too much waste";
+}
