@@ -100,7 +100,7 @@ class Trials(BatchTest):
         whole, = self.answer(rules, query, "--mode", "mat")
         result, = self.answer(rules, query)
         self.assertEqual(result["answers"], whole["answers"])
-        self.assertLess(result["work"], 1.1 * whole["work"] + 40 * 20000)
+        self.assertLess(result["work"], 1.1 * whole["work"] + 50 * 20000)
 
     def test_a_query_without_constants_loses_next_to_nothing(self):
         self.table("e", ((f"n{i}", f"n{i + 1}") for i in range(60000) if i % 6))

@@ -307,7 +307,6 @@ static void reinsert(struct rewriter *rewriter, struct arena *scratch) {
             term_id *parcel = buffer->terms + at;
             struct relation *relation = relation_in(rewriter, parcel[PARCEL_SLOT]);
             if (relation->expected == 0) {
-                set_store_settle(rewriter->executor->sets, relation);
                 vector_push(scratch, &relations, relation);
                 vector_push(scratch, &slots, parcel[PARCEL_SLOT]);
                 relation->expected = relation->count;
@@ -323,6 +322,8 @@ static void reinsert(struct rewriter *rewriter, struct arena *scratch) {
     size_t count = rewriter->deliveries.count;
     size_t grain = rows < team_grain(team, SCAN_GRAIN) ? count : team_grain(team, PARCELS_AT_ONCE);
     executor_charge(rewriter->executor, rows);
+    for (size_t i = 0; i < relations.count; i++)
+        set_store_settle(rewriter->executor->sets, relations.items[i]);
     if (!relations_reserve_expected(relations.items, relations.count, team, limit) ||
         !team_for(team, count, grain, deliver, rewriter))
         job_unwind(team->job);
