@@ -37,6 +37,7 @@ struct compiled_rule {
     /* See methods.h. */
     enum rule_method method;
     struct set_join *by_sets;
+    bool *is_prolific; /* by pattern, with `by_sets`: its deltas are not to be sifted */
     uint64_t work, work_when_reviewed; /* of its pipelines */
 };
 

@@ -52,7 +52,8 @@ static void assign(struct epoch *epoch, struct compiled_rule *rule, const struct
     struct assignment assignment = {rule, order->delta, order->narrowest};
     if (runner->explanation)
         explain_order(runner->compiled, rule, order, runner->explanation);
-    note_move(epoch, rule, method_foresee(epoch->arena, epoch->scratch, epoch->team, rule, order));
+    note_move(epoch, rule,
+              method_foresee(epoch->arena, epoch->scratch, runner->executor, rule, order));
     if (rule->method != BY_PIPELINES) {
         vector_push(epoch->scratch, &epoch->leftovers, assignment);
     } else if (executor_affords(runner->executor, order)) {
@@ -149,6 +150,25 @@ static void run_delta_by_sets(const struct epoch *epoch, struct compiled_rule *r
         explain_sets(runner->compiled, rule, delta, runner->explanation);
 }
 
+/* Returns false if the delta is better done by sets, or has turned out to be. */
+static bool sift_delta(const struct epoch *epoch, struct compiled_rule *rule, struct delta delta) {
+    struct executor *executor = epoch->runner->executor;
+    size_t count = rule->join.patterns[delta.pattern].relation->count;
+    if (!method_may_sift(epoch->team, rule, delta))
+        return false;
+    struct order order = order_rule(epoch, rule, delta);
+    struct task task = {.patience = method_sifting_patience(&order, count - delta.begin),
+                        .is_strict = true};
+    if (order.is_futile || !task.patience || !executor_affords(executor, &order))
+        return false;
+    task.plan = plan_create(epoch->scratch, epoch->team, &order);
+    executor_run(executor, epoch->scratch, &task, 1);
+    rule->is_prolific[delta.pattern] = task.state == TASK_ABANDONED;
+    if (task.state != TASK_ABANDONED)
+        rule->seen[delta.pattern] = count;
+    return task.state != TASK_ABANDONED;
+}
+
 static void run_by_sets(const struct epoch *epoch, struct compiled_rule *rule) {
     const struct pattern *patterns = rule->join.patterns;
     double new_share = 0;
@@ -162,7 +182,8 @@ static void run_by_sets(const struct epoch *epoch, struct compiled_rule *rule) {
     }
     for (uint32_t i = 0;
          i < rule->join.pattern_count && !executor_is_spent(epoch->runner->executor); i++)
-        if (rule->seen[i] < patterns[i].relation->count)
+        if (rule->seen[i] < patterns[i].relation->count &&
+            !sift_delta(epoch, rule, (struct delta){i, rule->seen[i]}))
             run_delta_by_sets(epoch, rule, (struct delta){i, rule->seen[i]});
 }
 

@@ -16,7 +16,9 @@ enum {
     WASTEFUL_WORK = 16, /* for each new fact */
     LARGE_SET = 6,
     MOST_SAMPLED_COLUMNS = 8,
-    CYCLE_COST_FOR_A_ROW = 40 /* the sets of a cyclic body cost less than this to build */
+    SETS_COST_FOR_A_ROW = 40, /* building them costs less than this */
+    LEAST_SIFTED_ROWS = 1 << 10,
+    SIFTING_WORK_FOR_A_ROW = 6
 };
 
 static size_t count_rows(const struct join *join) {
@@ -34,9 +36,13 @@ int64_t method_patience(const struct team *team, const struct join *join) {
 
 static bool move_to_sets(struct arena *arena, struct compiled_rule *rule) {
     rule->by_sets = set_join_create(arena, &rule->join);
-    if (rule->by_sets)
-        rule->method = BY_SETS;
-    return rule->by_sets;
+    if (!rule->by_sets)
+        return false;
+    rule->method = BY_SETS;
+    rule->is_prolific = arena_array(arena, bool, rule->join.pattern_count);
+    for (uint32_t i = 0; i < rule->join.pattern_count; i++)
+        rule->is_prolific[i] = shape_recursive_column(rule->by_sets->shape, i) != NO_ID;
+    return true;
 }
 
 static bool has_large_sets(struct team *team, const struct relation *relation) {
@@ -81,15 +87,22 @@ static bool prefers_scans(const struct team *team, const struct compiled_rule *r
            most_tuples(order) * INDEX_COST_FOR_A_TUPLE < order->index_cost;
 }
 
-const char *method_foresee(struct arena *arena, struct arena *scratch, const struct team *team,
-                           struct compiled_rule *rule, const struct order *order) {
+const char *method_foresee(struct arena *arena, struct arena *scratch,
+                           const struct executor *executor, struct compiled_rule *rule,
+                           const struct order *order) {
     if (rule->method != BY_PIPELINES)
         return NULL;
-    if (order->cost > (double)team_grain(team, NOTICEABLE_WORK + CYCLE_COST_FOR_A_ROW *
-                                                                     count_rows(&rule->join)) &&
-        rule->join.variable_count <= MAX_NODES && join_is_cyclic(scratch, &rule->join) &&
-        move_to_sets(arena, rule))
-        return "its body has a cycle";
+    const struct team *team = executor->team;
+    size_t rows = count_rows(&rule->join);
+    if (order->cost > (double)team_grain(team, NOTICEABLE_WORK + SETS_COST_FOR_A_ROW * rows)) {
+        /* The estimate may be far too high, so it must not lead a look-up to index all the data. */
+        if (rule->is_recursive && rule->join.pattern_count > 1 &&
+            rows <= NOTICEABLE_WORK + executor->work && move_to_sets(arena, rule))
+            return "it promises many matches";
+        if (rule->join.variable_count <= MAX_NODES && join_is_cyclic(scratch, &rule->join) &&
+            move_to_sets(arena, rule))
+            return "its body has a cycle";
+    }
     if (!prefers_scans(team, rule, order))
         return NULL;
     rule->method = BY_DECOMPOSITION;
@@ -105,4 +118,18 @@ const char *method_retreat(struct arena *arena, struct arena *scratch, struct co
     if (!suits_sets || !move_to_sets(arena, rule))
         rule->method = BY_DECOMPOSITION;
     return "too much waste";
+}
+
+bool method_may_sift(const struct team *team, const struct compiled_rule *rule,
+                     struct delta delta) {
+    size_t rows = rule->join.patterns[delta.pattern].relation->count - delta.begin;
+    return !rule->is_prolific[delta.pattern] && rows >= team_grain(team, LEAST_SIFTED_ROWS);
+}
+
+int64_t method_sifting_patience(const struct order *order, size_t rows) {
+    size_t work = SIFTING_WORK_FOR_A_ROW * rows;
+    for (uint32_t i = 1; i < order->visit_count; i++)
+        if (order->join->patterns[order->visits[i].pattern].relation->count > work)
+            return 0;
+    return (int64_t)work;
 }

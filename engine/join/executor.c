@@ -162,7 +162,7 @@ static void report(struct run *run, struct worker *worker) {
     if (tally.facts)
         executor_count_facts(executor, tally.facts);
     if (task->patience) {
-        uint64_t justified = tally.effects * WORK_FOR_A_RESULT;
+        uint64_t justified = task->is_strict ? 0 : tally.effects * WORK_FOR_A_RESULT;
         int64_t waste = (int64_t)tally.work - (int64_t)team_grain(executor->team, justified);
         enum task_state open = TASK_OPEN;
         if (atomic_fetch_add(&task->waste, waste) + waste > task->patience)
@@ -337,8 +337,8 @@ void executor_run(struct executor *executor, struct arena *scratch, struct task 
 
 bool executor_can_spend(struct executor *executor, double work) {
     if (executor->budget && (double)executor->work + work > (double)executor->budget)
-        return executor_charge(executor, executor->budget + 1);
-    return true;
+        executor->has_declined = true;
+    return !executor_is_spent(executor);
 }
 
 bool executor_affords(struct executor *executor, const struct order *order) {

@@ -17,6 +17,7 @@ enum task_state {
 struct task {
     const struct plan *plan;
     int64_t patience; /* the work it may do beyond what its results justify; 0 for any */
+    bool is_strict;   /* and they justify none */
 
     _Atomic enum task_state state;
     _Atomic int64_t waste;
@@ -32,6 +33,7 @@ struct executor {
     uint64_t max_facts, budget; /* 0 for none */
     uint64_t earlier_facts;
     bool timed;
+    bool has_declined; /* work that the budget could not cover */
     struct set_store *sets;
     struct worker *workers;
     struct morsels shared_morsels, solo_morsels;
@@ -56,7 +58,7 @@ static inline bool executor_has_nulls(const struct executor *executor) {
 }
 
 static inline bool executor_is_spent(const struct executor *executor) {
-    return executor->budget && executor->work > executor->budget;
+    return executor->has_declined || (executor->budget && executor->work > executor->budget);
 }
 
 /* Adds work done elsewhere, or about to be. Returns false if the budget does not cover it. */
@@ -65,7 +67,8 @@ static inline bool executor_charge(struct executor *executor, uint64_t work) {
     return !executor_is_spent(executor);
 }
 
-/* Uses the budget up, and returns false, if it does not cover work that is certain to come. */
+/* Counts the budget as spent, and returns false, if it does not cover work that is certain to come.
+ */
 bool executor_can_spend(struct executor *executor, double work);
 
 /* Fails the job at the limit on facts. Any worker may call it. */

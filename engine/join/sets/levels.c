@@ -16,15 +16,8 @@ static const struct set_index *index_for(const struct builder *builder, uint32_t
     const struct relation *relation = builder->shape->join->patterns[pattern].relation;
     struct role *roles = arena_array(builder->arena, struct role, relation->width);
     shape_roles(builder->shape, pattern, key, member, roles);
-    const struct set_index *own = relation->settled;
-    size_t begin = pattern == builder->delta.pattern ? builder->delta.begin : 0;
-    /* Old facts do no harm, so a large delta is not worth an index where all have one. */
-    if (own && begin < relation->count / 2 &&
-        memcmp(own->roles, roles, relation->width * sizeof *roles) == 0)
-        begin = 0;
-    if (begin)
-        return set_store_index_tail(builder->store, builder->arena, relation, roles, begin);
-    return set_store_require(builder->store, relation, roles);
+    return set_store_require(builder->store, relation, roles,
+                             pattern == builder->delta.pattern ? builder->delta.begin : 0);
 }
 
 static void add_source(struct builder *builder, uint32_t pattern, node_set key, uint32_t member) {

@@ -59,7 +59,7 @@ struct levels {
     bool is_futile;
 };
 
-/* Also builds the indexes; those of the delta live in `arena`. */
+/* Also builds the indexes. */
 const struct levels *levels_create(struct arena *arena, struct set_store *store,
                                    const struct shape *shape, struct delta delta,
                                    const uint8_t *order, const bool *filters);

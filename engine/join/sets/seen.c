@@ -1,7 +1,5 @@
 #include "engine/join/sets/seen.h"
 
-enum { RECENT_TUPLES = 1 << 13 };
-
 bool numbers_grow(struct numbers *numbers, struct job *job, size_t extra) {
     size_t capacity = numbers->capacity + numbers->count / 2 + extra + 1;
     uint32_t *items = memory_resize(job, numbers->items, capacity, sizeof *items);

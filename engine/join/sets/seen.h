@@ -7,6 +7,8 @@
 #include "storage/relation/sets/bits.h"
 #include "storage/relation/sets/set.h"
 
+enum { RECENT_TUPLES = 1 << 13 };
+
 /* Zeroed, it is empty. */
 struct numbers {
     uint32_t *items;

@@ -11,10 +11,13 @@ enum {
     MORSELS_FOR_A_WORKER = 128,
     MOST_ROOTS_IN_A_MORSEL = 256,
 
-    /* An order is reconsidered once it has taken this much, and so many times its estimate. */
-    LEAST_PATIENCE = 1 << 19,
-    PATIENCE_FOR_THE_ESTIMATE = 4,
+    /* A run is reviewed after this much and a part of its estimate, and then ever more rarely. */
+    LEAST_PATIENCE = 1 << 20,
+    FIRST_REVIEW_PART = 8,
+    REVIEW_GROWTH = 3,
+    TOLERATED_ERROR = 2,
     PATIENCE_FOR_A_FACT = 16,
+    EXPLORING_ATTEMPTS = 4,
     MOST_ATTEMPTS = 6
 };
 
@@ -166,8 +169,8 @@ static void begin(struct run *run, const struct levels *levels, double expected_
     descent_list_roots(leader);
     run->roots = leader->candidates[0].items;
     run->root_count = leader->candidates[0].count;
-    run->patience = (double)team_grain(executor->team, LEAST_PATIENCE) +
-                    PATIENCE_FOR_THE_ESTIMATE * expected_work;
+    run->patience =
+        (double)team_grain(executor->team, LEAST_PATIENCE) + expected_work / FIRST_REVIEW_PART;
     start_alone(run, expected_work);
 }
 
@@ -205,13 +208,30 @@ static const struct variable_order *choose(const struct attempt *attempt) {
                                  attempt->delta, attempt->history);
 }
 
-static void learn(const struct attempt *attempt, const struct run *run) {
+/* The work of one round, if the remaining roots are like the finished ones. */
+static double project_work(const struct attempt *attempt, const struct run *run) {
     double share = ((double)run->finished_roots + 1) / ((double)run->root_count + 1);
     double rounds = 1; /* that feedback has run in one */
     if (run->walk.levels->feedback != NO_ID)
         rounds +=
             (double)run->walk.facts / share / (double)(attempt->done_rows - attempt->delta.begin);
-    variable_order_learn(attempt->history, (double)run->walk.work / share / rounds);
+    return (double)run->walk.work / share / rounds;
+}
+
+/* Whether to go on with the order, rather than start again with another. */
+static bool review(const struct attempt *attempt, struct run *run, double expected_work) {
+    struct order_history *history = attempt->history;
+    size_t chosen = history->chosen;
+    double whole = project_work(attempt, run);
+    double rest = whole * (1 - (double)run->finished_roots / (double)run->root_count);
+    run->patience = REVIEW_GROWTH * (double)run->walk.work;
+    if (whole <= TOLERATED_ERROR * expected_work)
+        return true;
+    variable_order_learn(history, chosen, rest, 0);
+    choose(attempt);
+    if (history->chosen != chosen)
+        variable_order_learn(history, chosen, whole, (double)run->walk.work);
+    return history->chosen == chosen;
 }
 
 /* Returns false if it gave the order up. The facts that it has found stay. */
@@ -223,7 +243,6 @@ static bool try_order(struct attempt *attempt) {
     uint64_t indexed_rows = executor->sets->indexed_rows;
     offer_sets(executor->sets, shape, NULL);
     struct variable_order order = *choose(attempt);
-    size_t chosen = attempt->history->chosen;
     if (!executor_can_spend(executor, attempt->history->index_cost / SET_WORK_FOR_A_UNIT))
         return true;
     offer_sets(executor->sets, shape, order.nodes);
@@ -239,13 +258,11 @@ static bool try_order(struct attempt *attempt) {
     begin(&run, levels, order.cost * order.error);
     run.patience = attempt->is_last ? INFINITY : run.patience;
     bool is_done = false;
-    while (attempt->history->chosen == chosen && !(is_done = proceed(&run))) {
-        learn(attempt, &run);
-        choose(attempt);
-        run.patience = PATIENCE_FOR_THE_ESTIMATE * (double)run.walk.work;
+    while (!(is_done = proceed(&run)) && review(attempt, &run, order.cost * order.error)) {
     }
     if (is_done)
-        learn(attempt, &run);
+        variable_order_learn(attempt->history, attempt->history->chosen,
+                             project_work(attempt, &run), (double)run.walk.work);
     for (uint32_t i = 0; i < executor->team->size; i++)
         walker_leave(&joiner->walkers[i]);
     relation_publish(head);
@@ -269,6 +286,7 @@ size_t set_join_run(struct set_joiner *joiner, struct set_join *join, struct del
     equip(joiner);
     bool is_done = false;
     for (uint32_t count = 1; !is_done; count++) {
+        attempt.history->may_try_new = count <= EXPLORING_ATTEMPTS;
         attempt.is_last = count == MOST_ATTEMPTS;
         attempt.done_rows = changed ? changed->count : 0;
         is_done = try_order(&attempt);

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "engine/join/sets/seen.h"
 #include "storage/relation/fanout.h"
 
 static const double STEP_COST = 4, FETCH_COST = 2, ALIGNED_COST = 1, CHECK_COST = 8, HASH_COST = 16;
@@ -9,7 +10,7 @@ static const double INDEX_COST_PER_ROW = 8, PROJECTION_COST_PER_ROW = 1.5;
 static const double MEMBERS_FOR_A_UNIT = 256; /* of a bitmap's span */
 static const double LEAST_SELECTIVITY = 0.1;  /* sets are rarely independent */
 static const double FEEDBACK_SAVING = 4;      /* it spares the rounds to come their indexes */
-static const double NOVELTY_PENALTY = 1.25;   /* an order must promise this much to be tried */
+static const double NOVELTY_PENALTY = 1.5;    /* an order must promise this much to be tried */
 
 enum { MOST_BRANCHES = 400, CHEAP_WORK = 1 << 12 };
 
@@ -34,6 +35,7 @@ struct search {
     struct pattern_figures *figures;
     double domains[MAX_NODES];
     uint32_t branches;
+    double untried_error;
 
     struct variable_order best;
     double best_score, best_index_cost;
@@ -100,7 +102,7 @@ static void list_indexes(struct arena *arena, const struct set_store *store,
             uint32_t node = shape_node(shape, pattern->operands[index->columns[i]]);
             standing.key |= node == NO_ID ? 0 : node_bit(node);
         }
-        if (standing.member == NO_ID)
+        if (standing.member == NO_ID || index->begin)
             continue;
         shape_roles(shape, number, standing.key, standing.member, roles);
         if (memcmp(roles, index->roles, relation->width * sizeof *roles) == 0)
@@ -208,6 +210,10 @@ static struct partial extend(const struct search *search, const struct partial *
     bool is_marked = scope + 1 == next.count || __builtin_popcount(next.live) == (int)scope + 1;
     next.order.cost +=
         visits * (STEP_COST + scanned * candidates.sets) + (is_marked ? 0 : FETCH_COST * tuples);
+    /* A cache of recent tuples catches only so many. */
+    most = is_marked || most <= RECENT_TUPLES * next.tuples[scope < next.count ? scope : 0]
+               ? most
+               : INFINITY;
     next.tuples[next.count] = (float)fmin(fmin(tuples, most), 1e30);
     next.order.cost += next.tuples[next.count] * (1 + FETCH_COST * candidates.fetches);
     return next;
@@ -236,7 +242,7 @@ static void consider(struct search *search, struct partial whole) {
                          ? CHECK_COST
                          : ALIGNED_COST;
     whole.order.cost += writing * whole.tuples[whole.count];
-    whole.order.error = is_new ? NOVELTY_PENALTY : search->history->tried.items[tried].error;
+    whole.order.error = is_new ? search->untried_error : search->history->tried.items[tried].error;
     double own = score(search, &whole, whole.order.error) /
                  (order_feeds_back(shape, nodes, search->delta) ? FEEDBACK_SAVING : 1);
     if (own < search->best_score) {
@@ -268,7 +274,7 @@ static void explore(struct search *search, const struct partial *partial) {
         for (node_set rest = open; rest; rest &= rest - 1)
             node = scores[first_node(rest)] < scores[node] ? first_node(rest) : node;
         struct partial next = extend(search, partial, node);
-        if (score(search, &next, 1) < FEEDBACK_SAVING * search->best_score)
+        if (score(search, &next, search->untried_error) < FEEDBACK_SAVING * search->best_score)
             explore(search, &next);
         open =
             partial->count == 0 || ++search->branches < MOST_BRANCHES ? open & ~node_bit(node) : 0;
@@ -285,6 +291,7 @@ static void note_filters(const struct search *search, bool *filters) {
 
 static void search_orders(struct search *search) {
     const struct partial start = {.tuples = {1}};
+    double least_error = search->history->tried.count ? INFINITY : 1;
     /* Those that have run come first, since one may be far cheaper than its estimate. */
     for (size_t i = 0; i < search->history->tried.count; i++) {
         struct partial partial = start;
@@ -292,8 +299,12 @@ static void search_orders(struct search *search) {
             partial =
                 extend(search, &partial, search->history->tried.items[i].nodes[partial.count]);
         consider(search, partial);
+        least_error = fmin(least_error, search->history->tried.items[i].error);
     }
-    explore(search, &start);
+    /* What has made all of those dearer than their estimates is likely to touch the others too. */
+    search->untried_error = NOVELTY_PENALTY * sqrt(fmax(1, least_error));
+    if (search->history->may_try_new)
+        explore(search, &start);
 }
 
 const struct variable_order *variable_order_choose(struct arena *keeper, struct arena *scratch,
@@ -338,9 +349,9 @@ const struct variable_order *variable_order_choose(struct arena *keeper, struct 
     return &history->tried.items[history->chosen];
 }
 
-void variable_order_learn(struct order_history *history, double work) {
-    struct variable_order *order = &history->tried.items[history->chosen];
+void variable_order_learn(struct order_history *history, size_t tried, double work, double spent) {
+    struct variable_order *order = &history->tried.items[tried];
     order->error = (work + CHEAP_WORK) / (order->cost + CHEAP_WORK);
-    history->rent += work;
-    history->is_settled = work < CHEAP_WORK;
+    history->rent += spent;
+    history->is_settled = tried == history->chosen && spent > 0 && work < CHEAP_WORK;
 }

@@ -23,6 +23,7 @@ struct order_history {
     size_t delta_rows, all_rows; /* when it was chosen */
     double index_cost;           /* of what it then lacked */
     double rent;                 /* work done since an order last asked for a new index */
+    bool may_try_new;            /* the caller sets it, at least until one has been tried */
     bool is_settled;             /* the chosen one was cheap, so it need not be priced again */
 
     /* By pattern: it has so few values in the first of its nodes that they are worth a set. */
@@ -35,8 +36,8 @@ const struct variable_order *variable_order_choose(struct arena *keeper, struct 
                                                    const struct shape *shape, struct delta delta,
                                                    struct order_history *history);
 
-/* Notes that the chosen order has taken, or would take, so much work. */
-void variable_order_learn(struct order_history *history, double work);
+/* Notes that one of the tried orders takes so much work, and that so much has been spent. */
+void variable_order_learn(struct order_history *history, size_t tried, double work, double spent);
 
 /* How many of the first `count` nodes are, from the start, among `nodes`. */
 uint32_t order_prefix(const uint8_t *order, uint32_t count, node_set nodes);

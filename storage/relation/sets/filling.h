@@ -14,7 +14,7 @@ struct filler *filler_create(struct arena *arena, struct team *team);
 const struct numbering *filler_numbering(const struct filler *filler);
 
 /* Adds the published rows from `index->covered` on, whose terms are below `term_limit`. An index
- * that `is_final` will get no more. Throws. */
+ * that `is_final` will get few more. Throws. */
 void filler_update(struct filler *filler, struct set_index *index, const struct relation *relation,
                    term_id term_limit, bool is_final);
 

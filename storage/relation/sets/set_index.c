@@ -43,7 +43,8 @@ void set_index_empty(struct set_index *index) {
     memory_free(index->shard_block);
     index->by_number = NULL;
     index->shard_block = index->shards = NULL;
-    index->covered = index->number_room = index->shard_count = 0;
+    index->covered = index->begin;
+    index->number_room = index->shard_count = index->highest_key = 0;
 }
 
 void set_index_free(struct set_index *index) {

@@ -37,8 +37,8 @@ struct shard {
 struct set_index {
     struct set_index *older; /* of the same relation */
     const struct numbering *numbering;
-    size_t covered; /* rows below this are in it */
-    size_t retired; /* how many of the relation's were when it was started */
+    size_t begin, covered; /* it has the rows between these */
+    size_t retired;        /* how many of the relation's were when it was started */
 
     /* With no key, or one that many numbers are, the sets are here and not in the shards. */
     struct set *by_number;

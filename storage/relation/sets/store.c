@@ -44,52 +44,62 @@ static struct set_index *create(struct set_store *store, const struct relation *
     return index;
 }
 
+/* Each set of roles has at most two indexes: one of all rows, and one of the latest delta. */
+static struct set_index *find(const struct set_store *store, const struct relation *relation,
+                              const struct role *roles, bool is_whole) {
+    struct set_index **list = list_of(store, relation), *index = list ? *list : NULL;
+    while (index && ((index->begin == 0) != is_whole ||
+                     memcmp(index->roles, roles, relation->width * sizeof *roles) != 0))
+        index = index->older;
+    return index;
+}
+
 static struct set_index *find_or_create(struct set_store *store, const struct relation *relation,
-                                        const struct role *roles) {
+                                        const struct role *roles, size_t begin) {
+    struct set_index *index = find(store, relation, roles, begin == 0);
+    if (index)
+        return index;
     if (interner_add(store->arena, &store->relations, &relation, sizeof relation) ==
         store->indexes.count)
         vector_push(store->arena, &store->indexes, NULL);
-    struct set_index **list = list_of(store, relation), *index = *list;
-    while (index && memcmp(index->roles, roles, relation->width * sizeof *roles) != 0)
-        index = index->older;
-    if (index)
-        return index;
+    struct set_index **list = list_of(store, relation);
     index = create(store, relation, roles);
+    index->begin = index->covered = begin;
     index->older = *list;
     return *list = index;
 }
 
-static void update(struct set_store *store, struct set_index *index,
-                   const struct relation *relation, bool is_final) {
-    /* Retired rows would slow every join, so once they may be half of it, it starts again. */
-    if (2 * (relation->retired - index->retired) > relation->count) {
-        set_index_empty(index);
-        index->retired = relation->retired;
-    }
-    store->indexed_rows += relation->count - index->covered;
-    filler_update(store->filler, index, relation, (term_id)*store->term_limit, is_final);
+static void restart(struct set_index *index, const struct relation *relation, size_t begin) {
+    index->begin = begin;
+    index->retired = relation->retired;
+    set_index_empty(index);
 }
 
-const struct set_index *set_store_require(struct set_store *store, const struct relation *relation,
-                                          const struct role *roles) {
-    struct set_index *index = find_or_create(store, relation, roles);
-    update(store, index, relation, relation->shared);
+static const struct set_index *update(struct set_store *store, struct set_index *index,
+                                      const struct relation *relation) {
+    /* Retired rows would slow every join, so once they may be half of it, it starts again. */
+    if (2 * (relation->retired - index->retired) > relation->count)
+        restart(index, relation, index->begin);
+    store->indexed_rows += relation->count - index->covered;
+    filler_update(store->filler, index, relation, (term_id)*store->term_limit,
+                  relation->shared || index->begin);
     return index;
 }
 
-static void free_tail(void *index) {
-    set_index_free(*(struct set_index **)index);
+/* Old rows do a join no harm, and reading a few costs less than another index would. */
+static bool serves(const struct set_index *index, const struct relation *relation, size_t begin) {
+    return index && index->begin <= begin && begin <= index->covered &&
+           begin - index->begin <= (relation->count - begin) / 2;
 }
 
-const struct set_index *set_store_index_tail(struct set_store *store, struct arena *arena,
-                                             const struct relation *relation,
-                                             const struct role *roles, size_t begin) {
-    struct set_index **index = arena_new(arena, struct set_index *);
-    arena_defer(arena, free_tail, index);
-    *index = create(store, relation, roles);
-    (*index)->covered = begin;
-    update(store, *index, relation, true);
-    return *index;
+const struct set_index *set_store_require(struct set_store *store, const struct relation *relation,
+                                          const struct role *roles, size_t begin) {
+    struct set_index *index = find(store, relation, roles, true);
+    if (!serves(index, relation, begin))
+        index = find_or_create(store, relation, roles, begin);
+    if (!serves(index, relation, begin))
+        restart(index, relation, begin);
+    return update(store, index, relation);
 }
 
 bool set_store_can_take_over(const struct relation *relation) {
@@ -101,7 +111,7 @@ void set_store_take_over(struct set_store *store, struct relation *relation, uin
     struct role roles[MAX_SET_COLUMNS] = {0};
     for (uint32_t at = 0; at < relation->width; at++)
         roles[at].kind = at == column ? ROLE_MEMBER : ROLE_KEY;
-    relation->settled = find_or_create(store, relation, roles);
+    relation->settled = find_or_create(store, relation, roles, 0);
     relation_drop_set(relation);
 }
 
@@ -109,7 +119,7 @@ void set_store_settle(struct set_store *store, struct relation *relation) {
     if (!relation->settled)
         return;
     relation_drop_set(relation);
-    update(store, relation->settled, relation, false);
+    update(store, relation->settled, relation);
 }
 
 void set_store_forget(struct set_store *store, struct relation *relation) {

@@ -27,14 +27,10 @@ struct set_store *set_store_create(struct arena *arena, struct team *team,
 const struct set_index *set_store_list(const struct set_store *store,
                                        const struct relation *relation);
 
-/* The index with these roles, built or brought up to date. */
+/* An index with these roles that has the rows from `begin` on, and perhaps some older ones. It is
+ * valid until the same roles are required with another `begin`. */
 const struct set_index *set_store_require(struct set_store *store, const struct relation *relation,
-                                          const struct role *roles);
-
-/* An index of the rows from `begin` on, which lives as long as `arena`. */
-const struct set_index *set_store_index_tail(struct set_store *store, struct arena *arena,
-                                             const struct relation *relation,
-                                             const struct role *roles, size_t begin);
+                                          const struct role *roles, size_t begin);
 
 /* Whether an index could be the relation's check for duplicates. */
 bool set_store_can_take_over(const struct relation *relation);
