@@ -76,8 +76,9 @@ static struct input find_shipped(struct arena *arena, struct input input) {
 /* What else people keep beside their rules. */
 static bool is_stray(const char *path) {
     static const char *const endings[] = {
-        ".md", ".pdf", ".png",  ".csv", ".tsv",    ".qdb",        ".nt",      ".ttl",        ".sh",
-        ".py", ".sql", ".json", ".log", "/readme", "/readme.txt", "/license", "/license.txt"};
+        ".md",   ".pdf", ".png",    ".csv",        ".tsv",     ".qdb",        ".nt",
+        ".ttl",  ".nq",  ".trig",   ".facts",      ".sh",      ".py",         ".sql",
+        ".json", ".log", "/readme", "/readme.txt", "/license", "/license.txt"};
     for (size_t i = 0; i < sizeof endings / sizeof *endings; i++)
         if (name_take_suffix(path, &(size_t){name_uncompressed_length(path)}, endings[i]))
             return true;

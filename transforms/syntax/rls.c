@@ -99,6 +99,7 @@ static const struct file_format *read_file_format(struct parser *parser, bool is
         {"csv", "load-csv", ".csv", ','}, {"tsv", "load-tsv", ".tsv", '\t'},
         {"dsv", "", ".dsv", 0},           {"rdf", "load-rdf", ".nt", 0},
         {"ntriples", "", ".nt", 0},       {"turtle", "", ".ttl", 0},
+        {"rdfxml", "", ".rdf", 0},
     };
     struct token token = parser_expect(parser, TOKEN_WORD, "a file format");
     for (size_t i = 0; i < sizeof FORMATS / sizeof *FORMATS; i++)
@@ -106,8 +107,8 @@ static const struct file_format *read_file_format(struct parser *parser, bool is
             return &FORMATS[i];
     parser_refuse(parser, &token,
                   is_loader ? "is not supported as a source; use load-csv or load-rdf"
-                            : "is not supported as a format; use csv, tsv, dsv, rdf, ntriples or "
-                              "turtle");
+                            : "is not supported as a format; use csv, tsv, dsv, rdf, ntriples, "
+                              "turtle or rdfxml");
 }
 
 /* Reads `:- format{...}`. */
@@ -144,10 +145,10 @@ static void add_import(struct parser *parser, const struct token *token, struct 
     if (!*file)
         parser_refuse(parser, token, "cannot be imported from standard input; name a file");
     /* The loader goes by the suffix, and would take any other for CSV. */
-    if (holds_triples(format) && !strcasestr(file, ".nt") && !strcasestr(file, ".ttl"))
+    if (holds_triples(format) && !strcasestr(file, ".nt") && !strcasestr(file, ".ttl") &&
+        !strcasestr(file, ".rdf") && !strcasestr(file, ".owl"))
         parser_refuse(parser, token,
-                      "must come from a .nt or .ttl file: quads and other RDF syntaxes are not "
-                      "supported");
+                      "must come from a .nt, .ttl, .rdf or .owl file: quads cannot be imported");
     const char *rule_file = token->place.source->name;
     const char *slash = *file == '/' ? NULL : strrchr(rule_file, '/');
     struct import import = {

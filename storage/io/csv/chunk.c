@@ -111,13 +111,24 @@ static bool respell_numbers(struct pass *pass, uint32_t column, struct slice *va
 /* Most text starts with a letter, and is then its own value. Returns false if any cell does not. */
 static bool take_words(const struct csv_text *text, const struct csv_rows *batch, uint32_t cell,
                        struct slice *values) {
-    bool are_words = text->length <= MAX_VALUE_BYTES;
+    bool are_words = text->length <= MAX_VALUE_BYTES && !ascii_is_letter(text->delimiter);
     for (uint32_t row = 0; row < batch->count; row++) {
-        struct csv_span span = span_at(batch, row, cell);
-        values[row] = text_at(text, span);
-        are_words &= (span.length != 0) & ascii_is_letter(text->bytes[span.start]);
+        values[row] = text_at(text, span_at(batch, row, cell));
+        /* An empty cell has a delimiter or a quote there. */
+        are_words &= ascii_is_letter(*values[row].bytes);
     }
     return are_words;
+}
+
+/* The same for whole numbers that need no respelling. */
+static bool take_plain_numbers(const struct csv_text *text, const struct csv_rows *batch,
+                               uint32_t cell, struct slice *values) {
+    for (uint32_t row = 0; row < batch->count; row++) {
+        values[row] = text_at(text, span_at(batch, row, cell));
+        if (!number_is_plain(values[row]))
+            return false;
+    }
+    return true;
 }
 
 /* Returns the sorts of the column's values, or 0 after a fault or a failure. */
@@ -128,7 +139,9 @@ static uint32_t read_column(struct pass *pass, uint32_t column, struct slice *va
     const enum column_type *types = options->is_exact ? NULL : pass->table->declared.column_types;
     bool is_numeric = types && types[column] != COLUMN_TEXT;
     uint32_t cell = layout_cell(pass->chunk->layout, column);
-    if (!is_numeric && !options->null_markers && !options->is_import &&
+    if (!options->null_markers && take_plain_numbers(&text, &batch, cell, values))
+        return 1U << SORT_NUMERIC;
+    if (!options->null_markers && !is_numeric && !options->is_import &&
         take_words(&text, &batch, cell, values))
         return 1U << SORT_TEXT;
     bool keeps_empty = options->is_import && !is_numeric;
@@ -180,8 +193,8 @@ static void take_columns(struct pass *pass) {
         bool is_wanted = !wanted || wanted[column];
         uint32_t sorts = is_wanted ? intern_column(pass, column, interned) : 1U << SORT_TEXT;
         const term_id *terms = is_wanted && sorts ? interned : PADDING;
-        for (uint32_t row = 0; row < batch.count; row++)
-            rows[(size_t)row * arity + column] = terms[row];
+        for (size_t row = 0, at = column; row < batch.count; row++, at += arity)
+            rows[at] = terms[row];
         /* A wrong guess may add sorts that the column lacks, which only blunts the analysis. */
         if (sorts & ~atomic_load_explicit(&pass->table->sorts[column], memory_order_relaxed))
             pass->table->sorts[column] |= sorts;
@@ -205,8 +218,9 @@ static void look_for_header(struct pass *pass) {
     const struct csv_rows batch = pass->batch;
     const struct csv_text *text = &pass->reader->text;
     const struct header_print header = pass->chunk->layout->header;
-    for (uint32_t row = 0; row < batch.count; row++) {
-        struct csv_span last = span_at(&batch, row, batch.width - 1);
+    size_t at = batch.width - 1;
+    for (uint32_t row = 0; row < batch.count; row++, at += batch.width) {
+        struct csv_span last = batch.cells[at];
         if (last.length != header.last_length ||
             (last.length && text->bytes[last.start] != header.last_initial))
             continue;

@@ -31,7 +31,7 @@ void doubts_of_layout(struct csv_doubts *doubts, const struct csv_file *file,
              "--no-header");
     if (layout->may_need_trimming)
         warn(doubts, file, layout->start,
-             "the spaces after the delimiters are part of the values; --trim drops them");
+             "the spaces around the cells are part of the values; --trim drops them");
     if (layout->rival_delimiter) {
         const char *taken = name_delimiter(arena, layout->delimiter);
         const char *rival = name_delimiter(arena, layout->rival_delimiter);

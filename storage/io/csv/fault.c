@@ -2,6 +2,8 @@
 
 #include <strings.h>
 
+#include "base/ascii.h"
+
 enum { QUOTED_BYTES = 40 };
 
 static const char *width_advice(struct arena *arena, const struct csv_chunk *chunk) {
@@ -52,6 +54,9 @@ static const char *number_advice(struct arena *arena, const struct csv_chunk *ch
             return arena_format(arena, "; if that is a missing value, say --null '%s'", cell);
     if (chunk->doubts[DOUBT_REPEATED_HEADER] <= chunk->fault_offset)
         return "; the header is repeated in this file";
+    if (strpbrk(cell, "0123456789") && !ascii_is_letter(cell[0]) &&
+        cell[strspn(cell, "0123456789.-\"")])
+        return "; write numbers like -1200.5, without units or marks between thousands";
     return chunk->fault_offset < chunk->layout->first_row_end
                ? "; if this row is a header or a title, see --header and --skip-rows"
                : "";

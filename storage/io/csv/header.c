@@ -35,13 +35,13 @@ static void note_cell(struct shape *shape, struct csv_cell cell, uint32_t column
     bool is_number = cell.length != 0, is_code = false;
     for (size_t i = 0; i < cell.length; i++) {
         char byte = cell.bytes[i];
-        is_word &= !ascii_is_one_of(byte, "@:<=\n");
+        is_word &= byte != '@' && byte != ':' && byte != '<' && byte != '=' && byte != '\n';
         is_number &= ascii_is_digit(byte) || byte == '.' || byte == '-';
         is_code |= ascii_is_digit(byte) || byte == '@' || byte == ':';
     }
     /* R and pandas leave the column of row numbers without a name. */
     shape->is_all_words &= is_word || (column == 0 && cell.length == 0);
-    shape->has_usual_name |= is_word && names_is_usual(cell);
+    shape->has_usual_name |= shape->is_all_words && !is_code && names_is_usual(cell);
     uint64_t bit = column < COMPARED_COLUMNS ? (uint64_t)1 << column : 0;
     shape->empty |= cell.length ? 0 : bit;
     shape->numbers |= is_number ? bit : 0;

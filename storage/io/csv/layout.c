@@ -66,26 +66,46 @@ static bool splits_evenly(struct survey *survey, size_t offset, char delimiter) 
     return width != 0;
 }
 
-/* Returns 0 if there is none. */
-static char find_rival(struct survey *survey, size_t offset, char taken) {
-    for (const char *delimiter = DELIMITERS; *delimiter; delimiter++)
-        if (*delimiter != taken && splits_evenly(survey, offset, *delimiter))
-            return *delimiter;
+/* `row` is the last that the survey read. Returns 0 if there is no rival. */
+static char find_rival(struct survey *survey, const struct row *row, size_t top, char taken) {
+    char suspects[sizeof DELIMITERS] = {0};
+    size_t count = 0, length = row->end - row->start;
+    length = length < survey->text.length ? length : survey->text.length;
+    for (const char *delimiter = DELIMITERS; row->width && *delimiter; delimiter++)
+        if (*delimiter != taken && memchr(survey->text.bytes, *delimiter, length))
+            suspects[count++] = *delimiter;
+    for (size_t i = 0; i < count; i++)
+        if (splits_evenly(survey, top, suspects[i]))
+            return suspects[i];
     return 0;
 }
 
-static void describe_first_row(struct survey *survey, struct csv_layout *layout) {
-    struct row row = survey_row(survey, layout->start, layout->delimiter);
-    layout->start = row.width ? row.start : survey->file->input.size;
-    layout->first_row_end = row.end;
-    layout->width = row.width;
-    layout->may_need_trimming = row.width > 1 && !survey->file->options.is_import;
-    for (uint32_t i = 0; i < row.cell_count; i++) {
-        struct csv_cell cell = row.cells[i];
-        layout->may_need_trimming &=
-            i == 0 || (!cell.is_quoted && cell.length && cell.bytes[0] == ' ');
-        layout->ends_with_delimiter = cell.length == 0 && !cell.is_quoted;
+/* Numbers and the terms of an import lose their spaces anyway. */
+static bool has_padded_text(const struct survey *survey, const struct csv_layout *layout,
+                            const struct row *row) {
+    const struct declaration *declared = &survey->file->table->declared;
+    uint32_t count = layout->named_width ? survey->arity : row->cell_count;
+    for (uint32_t column = 0; column < count && !survey->file->options.is_import; column++) {
+        if (layout_cell(layout, column) >= row->cell_count ||
+            (declared->column_types && column < survey->arity &&
+             declared->column_types[column] != COLUMN_TEXT))
+            continue;
+        struct csv_cell cell = row->cells[layout_cell(layout, column)];
+        if (!cell.is_quoted && cell.length &&
+            (cell.bytes[0] == ' ' || cell.bytes[cell.length - 1] == ' '))
+            return true;
     }
+    return false;
+}
+
+static void describe_first_row(const struct survey *survey, struct csv_layout *layout,
+                               const struct row *row) {
+    layout->start = row->width ? row->start : survey->file->input.size;
+    layout->first_row_end = row->end;
+    layout->width = row->width;
+    layout->may_need_trimming = has_padded_text(survey, layout, row);
+    const struct csv_cell *last = row->cell_count ? &row->cells[row->cell_count - 1] : NULL;
+    layout->ends_with_delimiter = last && last->length == 0 && !last->is_quoted;
 }
 
 bool csv_find_layout(struct csv_file *file, struct job *job, uint32_t arity,
@@ -103,9 +123,10 @@ bool csv_find_layout(struct csv_file *file, struct job *job, uint32_t arity,
         layout->delimiter = find_delimiter(&survey, layout);
     size_t top = layout->start;
     header_settle(&survey, layout);
+    struct row first = survey_row(&survey, layout->start, layout->delimiter);
+    describe_first_row(&survey, layout, &first);
     if (is_guessed && !options->is_exact && !layout->named_width)
-        layout->rival_delimiter = find_rival(&survey, top, layout->delimiter);
-    describe_first_row(&survey, layout);
+        layout->rival_delimiter = find_rival(&survey, &first, top, layout->delimiter);
     survey_free(&survey);
     return !job_failed(job);
 }

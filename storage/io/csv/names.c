@@ -21,9 +21,13 @@ static uint32_t fold_case(uint32_t code) {
     return code >= 0x400 && code <= 0x40F ? code + 0x50 : code;
 }
 
+static bool is_alphanumeric(int byte) {
+    return ascii_is_letter(byte) || ascii_is_digit(byte);
+}
+
 static bool is_punctuation(uint32_t code) {
     if (code < 0x80)
-        return !ascii_is_letter((int)code) && !ascii_is_digit((int)code);
+        return !is_alphanumeric((int)code);
     return code < 0xC0 || (code >= 0x2000 && code <= 0x206F) || code == 0xFEFF;
 }
 
@@ -51,6 +55,9 @@ static bool has_same_letters(struct slice left, struct slice right) {
 }
 
 static enum likeness likeness_of(struct csv_cell cell, const char *name) {
+    if (cell.length && is_alphanumeric(cell.bytes[0]) && is_alphanumeric(name[0]) &&
+        ascii_lower(cell.bytes[0]) != ascii_lower(name[0]))
+        return UNLIKE;
     struct slice text = csv_trim((struct slice){cell.bytes, cell.length});
     if (text.length == strlen(name) && strncasecmp(text.bytes, name, text.length) == 0)
         return SAME;

@@ -31,9 +31,10 @@ bool csv_text_fill(struct csv_text *text, struct job *job, const struct input *i
 }
 
 struct slice csv_trim(struct slice text) {
-    while (text.length && ascii_is_one_of(text.bytes[0], " \t"))
+    while (text.length && (text.bytes[0] == ' ' || text.bytes[0] == '\t'))
         text = (struct slice){text.bytes + 1, text.length - 1};
-    while (text.length && ascii_is_one_of(text.bytes[text.length - 1], " \t"))
+    while (text.length &&
+           (text.bytes[text.length - 1] == ' ' || text.bytes[text.length - 1] == '\t'))
         text.length--;
     return text;
 }

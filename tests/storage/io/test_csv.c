@@ -184,12 +184,12 @@ FIXTURE_TEST(reads_cells_that_look_like_rows_from_any_start) {
 }
 
 FIXTURE_TEST(trims_only_when_told) {
+    check(fixture, with_schema(), "ann, 1\nbob,2 \n", TWO_ROWS);
     check(fixture, with_options((struct csv_options){.trims = true}), " ann , 1\nbob,\t\"2\" \n",
           TWO_ROWS);
-    check(
-        fixture, with_arity(2), "1, 2\n",
-        "r.csv:1:1: warning: the spaces after the delimiters are part of the values; --trim drops "
-        "them\nr(1| 2)\n");
+    check(fixture, with_arity(2), "1, 2\n",
+          "r.csv:1:1: warning: the spaces around the cells are part of the values; --trim drops "
+          "them\nr(1| 2)\n");
 }
 
 FIXTURE_TEST(reads_nullary_relations_and_skips_columns) {
@@ -247,8 +247,8 @@ FIXTURE_TEST(names_the_first_bad_number_of_any_column) {
     check(fixture, request, "1,2\n3,\"x\"\ny,4\n5\n",
           "r.csv:2:3: error: column 2 of r is declared DOUBLE, but holds \"x\"");
     check(fixture, request, "\"1,200\",2\n",
-          "r.csv:1:1: error: column 1 of r is declared INTEGER, but holds \"1,200\"; if this row "
-          "is a header or a title, see --header and --skip-rows");
+          "r.csv:1:1: error: column 1 of r is declared INTEGER, but holds \"1,200\"; write numbers "
+          "like -1200.5, without units or marks between thousands");
 }
 
 FIXTURE_TEST(the_scanners_agree) {

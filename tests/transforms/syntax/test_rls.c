@@ -50,8 +50,8 @@ FIXTURE_TEST(names_what_is_outside_the_core) {
               "r.rls:1:18: error: limit is not supported as an attribute; Quarry knows resource, "
               "format, delimiter, compression and ignore_headers"),
         RULES("@import p :- rdf{resource=\"p.nq\"} .",
-              "r.rls:1:9: error: p must come from a .nt or .ttl file: quads and other RDF syntaxes "
-              "are not supported"),
+              "r.rls:1:9: error: p must come from a .nt, .ttl, .rdf or .owl file: quads cannot be "
+              "imported"),
         RULES("@import p :- csv{resource=CONCAT(\"p\", \".csv\")} .",
               "r.rls:1:27: error: CONCAT is not a file name in quotes, and computed resources are "
               "not supported"),
