@@ -5,6 +5,7 @@ import lzma
 import os
 import resource
 import subprocess
+import time
 import unittest
 
 from harness import QUARRY, SANITIZED, CommandTest
@@ -60,6 +61,16 @@ class Graphs(CommandTest):
     def test_a_fault_in_a_pipe_has_its_place(self):
         self.refuses(["answer", "-d", "g.ttl=-", "-e", ALL], "-:2:12: error: x:b has an unknown",
                      stdin="<a> <p> <b> .\n<a> <p> x:b .")
+
+    def test_an_archive_may_pause_in_a_pipe(self):
+        archive = subprocess.run(["zstd"], input=spell(".nt", range(9)), capture_output=True,
+                                 check=True).stdout
+        padding = b"P*M\x18" + (20000).to_bytes(4, "little") + bytes(20000)
+        process = self.start("answer", "-d", "g.nt=-", "-e", ALL, "--count")
+        process.stdin.write(padding + archive[:-9])
+        process.stdin.flush()
+        time.sleep(2)  # Longer than the sixteen waits after which zstd would give up.
+        self.assertEqual(process.communicate(archive[-9:]), (b"q,9\n", b""))
 
     def test_an_external_document_type_is_not_read(self):
         os.mkfifo(self.directory / "other.dtd")  # Opening it would wait for ever.

@@ -135,9 +135,10 @@ static bool take_label(struct splitting *line, struct slice *label) {
 static inline bool take_resource(struct splitting *line, struct slice *value) {
     struct slice text;
     if (line->text[line->at] == '<') {
-        bool is_plain = take_iri(line, &text);
+        if (!take_iri(line, &text))
+            return false;
         *value = (struct slice){text.bytes - 2, text.length + 3};
-        return is_plain;
+        return true;
     }
     if (!take_label(line, &text))
         return false;

@@ -89,7 +89,7 @@ static size_t route(struct making *making, const struct rdf_statement *statement
             routed.segments[AS_CLASS] = find_segment(making, values[RDF_OBJECT], AS_CLASS);
         bool has_row = false;
         for (enum form form = AS_CLASS; form < FORM_COUNT; form++) {
-            if (routed.segments[form] != NO_ID) {
+            if (routed.segments[form] < making->rows.segments.count) {
                 making->rows.segments.items[routed.segments[form]].cell_count += form + 1;
                 has_row = true;
             }

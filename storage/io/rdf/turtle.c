@@ -202,8 +202,8 @@ static struct rdf_piece cut_piece(struct cutting *cutting, size_t begin, size_t 
                                   struct rdf_names *names) {
     cutting->insertions.items = NULL;
     cutting->insertions.count = cutting->insertions.capacity = 0;
-    if (cutting->cutter->is_in_graph)
-        insert(cutting, begin, '{');
+    /* The space keeps serd from taking the start of a name for a damaged byte-order mark. */
+    insert(cutting, begin, cutting->cutter->is_in_graph ? '{' : ' ');
     size_t end = begin, directives_end = 0;
     while (end - begin < bytes && !cutting->fault && lookahead_has(cutting->text, end)) {
         cutting->has_directive = false;

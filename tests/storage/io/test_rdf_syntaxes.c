@@ -171,6 +171,39 @@ FIXTURE_TEST(refuses_bad_rdf_xml) {
             fail_msg("%s gave %s", CASES[i][0], graph(fixture, RDF_XML, CASES[i][0]));
 }
 
+struct attempt {
+    struct arena arena;
+    struct load_request request;
+};
+
+static void attempt_load(void *context) {
+    struct attempt *attempt = context;
+    /* Showing the rows must not be what fails, so its arena gets a chunk beforehand. */
+    arena_new(&attempt->arena, char);
+    assert_non_null(strstr(load_and_show(&attempt->arena, &attempt->request), "<e:p>(null0|"));
+}
+
+FIXTURE_TEST(survives_every_failed_allocation) {
+    static const char *const FILES[][2] = {
+        {"g.nt", "_:a <e:p> \"\\n\"@en .\n_:a <e:p> <e:b>. # note\n"},
+        {"g.ttl", "@prefix : <e:> . _:b :p 1 . @base <e:> . [] <p> ( 2 ) ."},
+        {"g.ttl", "<?xml version='1.0'?>" XML("<C e:p='x' xml:lang='en'/>")}};
+    for (size_t i = 0; i < sizeof FILES / sizeof *FILES; i++) {
+        quarry_status status = QUARRY_LIMIT;
+        for (int64_t failing = 1; status != QUARRY_OK; failing++) {
+            struct memory memory = {.fail_countdown = failing};
+            struct job job;
+            job_init(&job, &memory, fixture->job.monitor);
+            struct attempt attempt = {
+                arena_for(&job), {{FILES[i][0], .given = slice_of(FILES[i][1])}, .threads = 1}};
+            status = job_try(&job, attempt_load, &attempt);
+            arena_release(&attempt.arena);
+            assert_int_equal(status, memory.fail_countdown ? QUARRY_OK : QUARRY_LIMIT);
+            assert_int_equal(memory.used, 0);
+        }
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(scanners_mark_the_same_bytes),
@@ -182,6 +215,7 @@ int main(void) {
         cmocka_unit_test(mends_what_serd_misreads),
         cmocka_unit_test(reads_rdf_xml),
         cmocka_unit_test(refuses_bad_rdf_xml),
+        cmocka_unit_test(survives_every_failed_allocation),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
