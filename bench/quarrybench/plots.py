@@ -70,18 +70,38 @@ def boxes(path: Path, panels: Mapping[str, Samples], caption: str, least: float)
     draw_panels(path, panels, draw, caption, 2.8)
 
 
-def speed_ups(path: Path, panels: Mapping[str, Curves], caption: str, cpus: int) -> None:
-    def draw(axes: Any, panel: Curves) -> None:
-        counts = sorted({count for curve in panel.values() for count in curve})
-        axes.plot(counts, [min(count, cpus) for count in counts], "--", color=GREY, label="ideal")
-        for name, curve in panel.items():
-            axes.plot(list(curve), list(curve.values()), "o-", color=colour_of[name], label=name)
+def speed_ups(path: Path, panels: Mapping[str, tuple[Curves, Curves]], caption: str) -> None:
+    """Each panel has its measured curves, drawn as points, and its modelled ones, as lines."""
+    def draw(axes: Any, panel: tuple[Curves, Curves]) -> None:
+        measured, modelled = panel
+        counts = sorted({count for curves in panel for curve in curves.values() for count in curve})
+        axes.plot(counts, counts, "--", color=GREY, label="ideal")
+        for name, curve in measured.items():
+            axes.plot(list(curve), list(curve.values()), "o", color=colour_of[name], label=name)
+        for name, curve in modelled.items():
+            axes.plot(list(curve), list(curve.values()), "-", color=colour_of[name])
         axes.set_xscale("log", base=2)
+        axes.set_yscale("log", base=2)
         axes.set_xticks(counts, list(map(str, counts)))
+        axes.set_yticks(counts, list(map(str, counts)))
         axes.set_xlabel("threads")
-        axes.set_ylim(bottom=0)
         axes.legend(fontsize=8, frameon=False, ncol=2)
 
-    names = sorted({name for panel in panels.values() for name in panel})
+    names = sorted({name for panel in panels.values() for curves in panel for name in curves})
     colour_of = dict(zip(names, cycle(COLOURS)))
+    draw_panels(path, panels, draw, caption, 3)
+
+
+def shares(path: Path, panels: Mapping[str, Curves], caption: str) -> None:
+    """For each thread count, a bar of parts that add up to one."""
+    def draw(axes: Any, panel: Curves) -> None:
+        counts = sorted({count for curve in panel.values() for count in curve})
+        below = [0.0] * len(counts)
+        for (name, curve), colour in zip(panel.items(), [GREY, *COLOURS]):
+            heights = [curve[count] for count in counts]
+            axes.bar(list(map(str, counts)), heights, bottom=below, color=colour, label=name)
+            below = [low + height for low, height in zip(below, heights)]
+        axes.set_xlabel("threads")
+        axes.legend(fontsize=8, frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
+
     draw_panels(path, panels, draw, caption, 3)
