@@ -123,9 +123,7 @@ struct program separate_stored(struct arena *arena, const struct program *progra
         predicate_id head = rule->head->predicate;
         if (copies[head] || !stored_rows_of(signature, stored_rows, head))
             continue;
-        const char *name = signature_predicate(signature, head)->name;
-        copies[head] = signature_add_helper(
-            signature, arena_format(signature->arena, "%s_derived", name), rule->head->arity);
+        copies[head] = add_helper_for(signature, head, "derived", rule->head->arity);
         vector_push(arena, &fillers, copy_rule(arena, rule, copies[head]));
     }
     if (fillers.count == 0)

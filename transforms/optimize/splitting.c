@@ -157,14 +157,6 @@ static bool read_key(struct splitting *pass, const struct atom *atom) {
     return true;
 }
 
-static predicate_id add_helper(struct splitting *pass, predicate_id predicate, const char *suffix,
-                               uint32_t arity) {
-    struct signature *signature = pass->program.signature;
-    const char *name = signature_predicate(signature, predicate)->name;
-    return signature_add_helper(signature, arena_format(signature->arena, "%s_%s", name, suffix),
-                                arity);
-}
-
 static void note_head(struct splitting *pass, const struct atom *head, struct place place) {
     struct split *split = &pass->splits[head->predicate];
     if (!read_key(pass, head)) {
@@ -177,8 +169,8 @@ static void note_head(struct splitting *pass, const struct atom *head, struct pl
     struct term *terms = arena_array(pass->arena, struct term, head->arity);
     for (uint32_t i = 0; i < head->arity; i++)
         terms[i] = split->columns[i] ? head->terms[i] : term_variable(i);
-    predicate_id helper =
-        add_helper(pass, head->predicate, "part", head->arity + 1 - (uint32_t)pass->key.count);
+    predicate_id helper = add_helper_for(pass->program.signature, head->predicate, "part",
+                                         head->arity + 1 - (uint32_t)pass->key.count);
     vector_push(pass->scratch, &pass->parts,
                 (struct part){{head->predicate, head->arity, terms}, helper, place});
 }
@@ -203,7 +195,7 @@ static struct atom redirect(struct splitting *pass, struct atom atom, bool is_re
         return part == NO_ID ? atom : in_part(pass, &atom, pass->parts.items[part].helper);
     }
     if (is_read && !split->all)
-        split->all = add_helper(pass, atom.predicate, "all", atom.arity);
+        split->all = add_helper_for(pass->program.signature, atom.predicate, "all", atom.arity);
     atom.predicate = is_read ? split->all : atom.predicate;
     return atom;
 }

@@ -180,6 +180,13 @@ bool rule_equates_variables(const struct rule *rule) {
     return false;
 }
 
+predicate_id add_helper_for(struct signature *signature, predicate_id predicate, const char *suffix,
+                            uint32_t arity) {
+    const char *name = signature_predicate(signature, predicate)->name;
+    return signature_add_helper(signature, arena_format(signature->arena, "%s_%s", name, suffix),
+                                arity);
+}
+
 uint32_t *number_columns(struct arena *arena, const struct signature *signature, uint32_t first) {
     uint32_t *firsts = arena_array(arena, uint32_t, signature->predicate_count + 1);
     firsts[0] = first;

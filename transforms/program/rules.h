@@ -127,6 +127,10 @@ static inline bool rule_shares_body(const struct rule *rule, const struct rule *
            rule->variable_count == other->variable_count;
 }
 
+/* A helper that is named like edge_SUFFIX, after the predicate that it serves. */
+predicate_id add_helper_for(struct signature *signature, predicate_id predicate, const char *suffix,
+                            uint32_t arity);
+
 /* Numbers all columns from `first` on. Returns the first of each predicate, and then the end. */
 uint32_t *number_columns(struct arena *arena, const struct signature *signature, uint32_t first);
 

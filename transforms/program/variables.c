@@ -81,3 +81,16 @@ struct rule rule_renumber(struct arena *arena, struct renumbering *renumbering, 
         renumbering->image[renumbering->originals[i]].id = NO_ID;
     return rule;
 }
+
+bool rules_are_alike(struct arena *arena, struct rule left, struct rule right) {
+    if (left.body_count != right.body_count)
+        return false;
+    struct renumbering renumbering =
+        renumbering_create(arena, left.variable_count + right.variable_count);
+    left = rule_renumber(arena, &renumbering, left);
+    right = rule_renumber(arena, &renumbering, right);
+    for (uint32_t i = 0; i < left.body_count; i++)
+        if (!atom_equal(&left.body[i], &right.body[i]))
+            return false;
+    return atom_equal(left.head, right.head);
+}

@@ -36,4 +36,7 @@ struct renumbering renumbering_create(struct arena *arena, uint32_t variable_cou
 /* A deep copy of the rule, with its variables numbered in order of appearance, body first. */
 struct rule rule_renumber(struct arena *arena, struct renumbering *renumbering, struct rule rule);
 
+/* Whether two Skolemized rules differ only in how they number their variables. */
+bool rules_are_alike(struct arena *arena, struct rule left, struct rule right);
+
 #endif

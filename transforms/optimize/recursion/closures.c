@@ -124,10 +124,3 @@ closure_list closures_find(struct arena *arena, const struct program *program) {
     }
     return closures;
 }
-
-predicate_id closure_add_helper(struct signature *signature, const struct closure *closure,
-                                const char *suffix, uint32_t arity) {
-    const char *name = signature_predicate(signature, closure_predicate(closure))->name;
-    return signature_add_helper(signature, arena_format(signature->arena, "%s_%s", name, suffix),
-                                arity);
-}

@@ -30,8 +30,4 @@ static inline bool closure_is_total(const struct closure *closure) {
     return closure->guard.body_count == 0 && closure->width == closure->guard.head->arity;
 }
 
-/* A helper that is named after the closure's predicate. */
-predicate_id closure_add_helper(struct signature *signature, const struct closure *closure,
-                                const char *suffix, uint32_t arity);
-
 #endif

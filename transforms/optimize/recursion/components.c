@@ -65,7 +65,8 @@ static struct rule pairing_rule(struct arena *arena, const struct partition *par
 
 static struct partition partition_create(struct signature *signature,
                                          const struct closure *closure) {
-    predicate_id member = closure_add_helper(signature, closure, "member", closure->width);
+    predicate_id member =
+        add_helper_for(signature, closure_predicate(closure), "member", closure->width);
     struct function function = {signature_predicate(signature, member)->name, closure->width - 1,
                                 signature->function_count};
     return (struct partition){closure, member, signature_add_function(signature, function)};

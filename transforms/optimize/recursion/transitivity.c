@@ -7,10 +7,12 @@
 #include "transforms/optimize/copies.h"
 #include "transforms/optimize/recursion/closures.h"
 #include "transforms/program/rules.h"
+#include "transforms/program/variables.h"
 #include "transforms/singularize.h"
 
 enum {
-    MOST_DIRECT_STEPS = 4,  /* more stored relations are better gathered in the base */
+    MOST_DIRECT_STEPS = 4, /* more stored relations are better gathered in the base */
+    MOST_COMPARED_FEEDERS = 64,
     MOST_PAIRINGS = 1 << 16 /* of several closures of a predicate with its rules */
 };
 
@@ -185,19 +187,41 @@ static void add_step(struct linearization *pass, const struct target *target, st
     }
 }
 
-/* Whether the rule is a step already: it changes a fact of its predicate in just this column, and
- * takes no notice of the other. */
-static bool is_step(struct arena *arena, const struct rule *rule, uint32_t kept, uint32_t changed) {
+/* A rule is a step already if it changes a fact of its predicate in just one column, and takes no
+ * notice of the kept one. Returns the position of that fact in the body, or NO_ID. */
+static uint32_t find_step(struct arena *arena, const struct rule *rule, uint32_t kept,
+                          uint32_t changed) {
     struct term start = rule->head->terms[kept];
     if (start.kind != TERM_VARIABLE || count_in_rule(arena, rule)[start.id] != 2)
-        return false;
-    for (const struct atom *atom = rule->body; atom < rule->body + rule->body_count; atom++) {
-        bool agrees = atom->predicate == rule->head->predicate;
-        for (uint32_t i = 0; i < atom->arity && agrees; i++)
-            agrees = i == changed || term_equal(&atom->terms[i], &rule->head->terms[i]);
+        return NO_ID;
+    for (uint32_t at = 0; at < rule->body_count; at++) {
+        bool agrees = rule->body[at].predicate == rule->head->predicate;
+        for (uint32_t i = 0; i < rule->head->arity && agrees; i++)
+            agrees = i == changed || term_equal(&rule->body[at].terms[i], &rule->head->terms[i]);
         if (agrees)
-            return true;
+            return at;
     }
+    return NO_ID;
+}
+
+static bool is_step(struct arena *arena, const struct rule *rule, uint32_t kept, uint32_t changed) {
+    return find_step(arena, rule, kept, changed) != NO_ID;
+}
+
+/* Whether the rule is a step along what a feeder derives, which transitivity makes anyway. */
+static bool is_implied_step(struct arena *arena, const struct rule *rule, uint32_t kept,
+                            uint32_t changed, const rule_list *feeders) {
+    uint32_t position = find_step(arena, rule, kept, changed);
+    if (position == NO_ID || feeders->count > MOST_COMPARED_FEEDERS)
+        return false;
+    bool *dropped = arena_array(arena, bool, rule->body_count);
+    dropped[position] = true;
+    struct atom edge =
+        atom_with_term(arena, *rule->head, kept, rule->body[position].terms[changed]);
+    struct rule as_feeder = rule_with_head(arena, rule_without_atoms(arena, *rule, dropped), edge);
+    for (size_t i = 0; i < feeders->count; i++)
+        if (rules_are_alike(arena, as_feeder, feeders->items[i]))
+            return true;
     return false;
 }
 
@@ -237,6 +261,8 @@ static void add_feeders(struct linearization *pass, const struct closure *closur
     predicate_id base = NO_ID;
     for (const struct rule *rule = feeders->items; rule < feeders->items + feeders->count; rule++) {
         struct atom head = *rule->head;
+        if (is_implied_step(arena, rule, target.to, target.from, feeders))
+            continue;
         if (term_equal(&head.terms[target.from], &head.terms[target.to]) ||
             (!target.is_symmetric && is_step(arena, rule, target.from, target.to))) {
             emit(pass, target.is_singular, *rule);
@@ -244,7 +270,8 @@ static void add_feeders(struct linearization *pass, const struct closure *closur
             add_step(pass, &target, *rule);
         } else {
             if (base == NO_ID)
-                base = closure_add_helper(pass->program->signature, closure, "base", head.arity);
+                base = add_helper_for(pass->program->signature, closure_predicate(closure), "base",
+                                      head.arity);
             head.predicate = base;
             emit(pass, target.is_singular, rule_with_head(arena, *rule, head));
         }
@@ -290,7 +317,8 @@ static predicate_id add_guard(struct linearization *pass, const struct family *f
     for (uint32_t i = 0; i < guard->head->arity; i++)
         columns[i] = closure->is_variable[i] && counts[guard->head->terms[i].id];
     struct atom head = atom_project(pass->arena, guard->head, NO_ID, columns);
-    head.predicate = closure_add_helper(pass->program->signature, closure, "keys", head.arity);
+    head.predicate =
+        add_helper_for(pass->program->signature, closure_predicate(closure), "keys", head.arity);
     emit(pass, family->is_singular, rule_with_head(pass->arena, *guard, head));
     return head.predicate;
 }
@@ -328,8 +356,8 @@ static void rewrite_family(struct linearization *pass, struct family *family) {
     }
     size_t first_copy = family->others.count;
     for (const struct closure *closure = closures; closure < closures + family->count; closure++) {
-        predicate_id helper =
-            closure_add_helper(pass->program->signature, closure, "closure", closure->width);
+        predicate_id helper = add_helper_for(pass->program->signature, closure_predicate(closure),
+                                             "closure", closure->width);
         struct atom fact = *closure->guard.head;
         vector_push(arena, &family->others,
                     rule_between(arena, closure->guard,
