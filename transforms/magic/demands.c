@@ -89,6 +89,13 @@ struct demand demands_request(struct demands *demands, predicate_id predicate, c
     return add_demand(demands, predicate, bound, crowded && wanted ? 1 : wanted);
 }
 
+bool demands_overflowed(const struct demands *demands, predicate_id predicate) {
+    uint32_t own = 0;
+    for (size_t i = 0; i < demands->numbers[predicate].count; i++)
+        own += demands->list.items[demands->numbers[predicate].items[i]].magic != demands->equality_magic;
+    return own > FREE_ADORNMENTS;
+}
+
 predicate_id demands_request_equality(struct demands *demands) {
     if (demands->equality_magic == NO_ID) {
         demands->equality_magic = signature_add_helper(demands->signature, "magic_equal", 1);

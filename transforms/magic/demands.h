@@ -28,6 +28,9 @@ void demands_restart(struct demands *demands);
 /* Returns a demand that binds these columns or, to keep their number down, only some of them. */
 struct demand demands_request(struct demands *demands, predicate_id predicate, const bool *bound);
 
+/* Whether the predicate was demanded in more ways than it is allowed. */
+bool demands_overflowed(const struct demands *demands, predicate_id predicate);
+
 /* Demands equality, from either side, and returns equality_magic. */
 predicate_id demands_request_equality(struct demands *demands);
 

@@ -21,15 +21,7 @@ struct recursions *recursions_create(struct arena *arena, const struct program *
                                      const struct graph *rules_of) {
     uint32_t count = rules_of->node_count;
     struct arena *scratch = arena_child(arena);
-    edge_list edges = {0};
-    for (size_t i = 0; i < program->rules.count; i++) {
-        const struct rule *rule = &program->rules.items[i];
-        for (uint32_t at = 0; at < rule->body_count; at++)
-            if (!atom_is_equality(&rule->body[at]))
-                vector_push(scratch, &edges,
-                            (struct edge){rule->head->predicate, rule->body[at].predicate});
-    }
-    struct graph graph = graph_from_edges(scratch, count, &edges);
+    struct graph graph = predicate_dependencies(scratch, program);
     struct recursions *recursions = arena_new(arena, struct recursions);
     *recursions =
         (struct recursions){.arena = arena,
@@ -39,13 +31,13 @@ struct recursions *recursions_create(struct arena *arena, const struct program *
                             .is_recursive = arena_array(arena, bool, count),
                             .is_studied = arena_array(arena, bool, count),
                             .found = arena_array(arena, const struct linear_recursion *, count)};
-    for (const struct edge *edge = edges.items; edge < edges.items + edges.count; edge++)
-        recursions->is_recursive[edge->from] |=
-            recursions->components[edge->from] == recursions->components[edge->to];
-    edges.count = 0;
-    for (predicate_id id = 0; id < count; id++)
+    edge_list edges = {0};
+    for (predicate_id id = 0; id < count; id++) {
+        for (uint32_t at = graph.starts[id]; at < graph.starts[id + 1]; at++)
+            recursions->is_recursive[id] |= recursions->components[id] == recursions->components[graph.targets[at]];
         if (recursions->is_recursive[id])
             vector_push(scratch, &edges, (struct edge){recursions->components[id], id});
+    }
     recursions->members = graph_from_edges(arena, count, &edges);
     arena_release(scratch);
     return recursions;

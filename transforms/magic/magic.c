@@ -13,6 +13,8 @@
 #include "transforms/magic/sips.h"
 #include "transforms/program/rules.h"
 
+enum { TANGLED_RULES = 16 }; /* that read the predicate which they derive */
+
 struct transformation {
     struct arena *arena, *rule_scratch;
     struct program program;
@@ -170,6 +172,35 @@ static void follow_demands(struct transformation *pass) {
     }
 }
 
+static bool is_tangled(const struct transformation *pass, predicate_id predicate) {
+    if (!demands_overflowed(&pass->demands, predicate))
+        return false;
+    const struct graph *rules_of = &pass->rules_of;
+    uint32_t count = 0;
+    for (uint32_t at = rules_of->starts[predicate]; at < rules_of->starts[predicate + 1]; at++)
+        count += count_recursive_atoms(&pass->program.rules.items[rules_of->targets[at]]) > 0;
+    return count >= TANGLED_RULES;
+}
+
+/* Where many rules pass demands on one predicate back to it in every form, as those of OWL do for
+ * triples, the demands reach most of its facts and outnumber them. Such a recursion is cheaper
+ * whole. */
+static void give_up_tangles(struct transformation *pass) {
+    struct demands *demands = &pass->demands;
+    const uint32_t *components = NULL;
+    for (predicate_id id = PREDICATE_GOAL + 1; id < pass->rules_of.node_count; id++) {
+        if (demands->whole[id] || !is_tangled(pass, id))
+            continue;
+        if (!components) {
+            struct graph graph = predicate_dependencies(demands->arena, &pass->program);
+            components = graph_components(demands->arena, &graph);
+        }
+        for (predicate_id other = 0; other < pass->rules_of.node_count; other++)
+            demands->whole[other] |= components[other] == components[id];
+        demands->superseded = true;
+    }
+}
+
 static const size_t *sizes_for(struct arena *arena, const struct program *program,
                                const size_t *stored_rows) {
     if (stored_rows)
@@ -210,6 +241,7 @@ static struct program transform(struct arena *arena, const struct program *progr
     if (factors)
         pass.factoring = factoring_create(arena, &pass.program, &pass.rules_of);
     follow_demands(&pass);
+    give_up_tangles(&pass);
     if (pass.demands.superseded) {
         demands_restart(&pass.demands);
         follow_demands(&pass);

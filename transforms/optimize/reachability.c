@@ -5,14 +5,7 @@
 struct program prune_unreachable(struct arena *arena, const struct program *program,
                                  const predicate_list *kept) {
     struct arena *scratch = arena_child(arena);
-    edge_list uses = {0};
-    for (size_t i = 0; i < program->rules.count; i++) {
-        const struct rule *rule = &program->rules.items[i];
-        for (uint32_t j = 0; j < rule->body_count; j++)
-            vector_push(scratch, &uses,
-                        (struct edge){rule->head->predicate, rule->body[j].predicate});
-    }
-    struct graph graph = graph_from_edges(scratch, program->signature->predicate_count, &uses);
+    struct graph graph = predicate_dependencies(scratch, program);
     bool *reached = arena_array(scratch, bool, graph.node_count);
     reached[PREDICATE_GOAL] = reached[PREDICATE_EQUALITY] = true;
     for (size_t i = 0; kept && i < kept->count; i++)

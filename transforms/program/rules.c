@@ -205,11 +205,29 @@ bool rule_is_tautology(const struct rule *rule) {
     return false;
 }
 
+uint32_t count_recursive_atoms(const struct rule *rule) {
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < rule->body_count; i++)
+        count += rule->body[i].predicate == rule->head->predicate;
+    return count;
+}
+
 struct graph rules_by_head(struct arena *arena, const struct program *program) {
     size_t count = program->rules.count;
     edge_list edges = {arena_array(arena, struct edge, count), count, count};
     for (uint32_t i = 0; i < count; i++)
         edges.items[i] = (struct edge){program->rules.items[i].head->predicate, i};
+    return graph_from_edges(arena, program->signature->predicate_count, &edges);
+}
+
+struct graph predicate_dependencies(struct arena *arena, const struct program *program) {
+    edge_list edges = {0};
+    for (size_t i = 0; i < program->rules.count; i++) {
+        const struct rule *rule = &program->rules.items[i];
+        for (const struct atom *atom = rule->body; atom < rule->body + rule->body_count; atom++)
+            if (!atom_is_equality(atom))
+                vector_push(arena, &edges, (struct edge){rule->head->predicate, atom->predicate});
+    }
     return graph_from_edges(arena, program->signature->predicate_count, &edges);
 }
 

@@ -139,8 +139,14 @@ uint32_t *number_columns(struct arena *arena, const struct signature *signature,
 /* Whether the head is in the body, or equates a term with itself. */
 bool rule_is_tautology(const struct rule *rule);
 
+/* How many body atoms have the head's predicate. */
+uint32_t count_recursive_atoms(const struct rule *rule);
+
 /* From each predicate to the numbers of its rules. */
 struct graph rules_by_head(struct arena *arena, const struct program *program);
+
+/* From each predicate to those in the bodies of its rules, but for equality. */
+struct graph predicate_dependencies(struct arena *arena, const struct program *program);
 
 bool program_has_egds(const struct program *program);
 

@@ -5,13 +5,6 @@
 
 enum { MOST_RECURSIVE_ATOMS = 8 }; /* in a rule whose pairs of atoms are tried */
 
-static uint32_t count_recursive_atoms(const struct rule *rule) {
-    uint32_t count = 0;
-    for (uint32_t i = 0; i < rule->body_count; i++)
-        count += rule->body[i].predicate == rule->head->predicate;
-    return count;
-}
-
 /* Whether the head has only constants and distinct variables. */
 static bool has_plain_head(struct arena *arena, const struct rule *rule) {
     const uint32_t *counts = count_occurrences(arena, rule, rule->head, 1);
