@@ -46,6 +46,9 @@ static const char *const RECURSIONS[] = {"exy>txy;txy,eyz>txz",
                                          "gxly>wxly;wlAB,wxly,wylz>wxlz;wxAy,wyAz>wxAz",
                                          "exy>wxAy;wxAy,wyAz>wxAz;wxAy>wyAx;wxAy,fyz>wxBz",
                                          "exy>wxAy;fxy>wxBy;wxBy,wyAz>wxAz",
+                                         "exy>wxAy;wxAy,eyz>wxBz;wxBy,fyz>wxAz;wxly>txy",
+                                         "exy>wxAy;exy,wyAz>wxAz;wxAy>wyBx;wxly>uxl",
+                                         "nx>wxAA;wxAA,exy>wyAB;wxAB,exy>wyAA;wxly>txy",
                                          "nx>wxAC;wxAA>wxAB;wxAB>wxAC;wxAC>wxAC;wxAC,exy>wyAA",
                                          "exy>wxAy;fxy>wxBy;wxBy,wyBz>wxBz;wxAy,wyBz>wxAz"};
 
@@ -73,35 +76,12 @@ static const char *const EGDS[] = {"kxy>=xy",
                                    "nx>uxv;uxy,uxz>=yz",
                                    "nx>txv,uxv;uxy,fxz>=yz"};
 
-static const char *const QUERIES[] = {"txy>xy",
-                                      "tCy>y",
-                                      "txC>x",
-                                      "tCC>",
-                                      "txx>x",
-                                      "tCy,fyz>z",
-                                      "nx,txy>xy",
-                                      "ny,txy>x",
-                                      "tCy,ny>y",
-                                      "tCy,tyC>y",
-                                      "tCy>y;tyC>y",
-                                      "uxy>xy",
-                                      "uCy>y",
-                                      "uxC>x",
-                                      "txy>y",
-                                      "wxly>xly",
-                                      "wCly>ly",
-                                      "wxlC>xl",
-                                      "wCAy>y",
-                                      "wxAC>x",
-                                      "wxBC>x",
-                                      "wCAC>",
-                                      "wxAy>xy",
-                                      "wxCy>xy",
-                                      "tCx,txy>xy",
-                                      "fCx,txy>y",
-                                      "wCAy,wyBz>z",
-                                      "txy,tyz,tzx>xz",
-                                      "exy,tyz,fzv,tvx>xz"};
+static const char *const QUERIES[] = {
+    "txy>xy",    "wxly,ny>xl", "tCy>y",     "txC>x",       "tCC>",           "txx>x",
+    "tCy,fyz>z", "nx,txy>xy",  "ny,txy>x",  "tCy,ny>y",    "tCy,tyC>y",      "tCy>y;tyC>y",
+    "uxy>xy",    "uCy>y",      "uxC>x",     "txy>y",       "wxly>xly",       "wCly>ly",
+    "wxlC>xl",   "wCAy>y",     "wxAC>x",    "wxBC>x",      "wCAC>",          "wxAy>xy",
+    "wxCy>xy",   "tCx,txy>xy", "fCx,txy>y", "wCAy,wyBz>z", "txy,tyz,tzx>xz", "exy,tyz,fzv,tvx>xz"};
 
 #define DRAW(builder, shapes) ((shapes)[below(builder, sizeof(shapes) / sizeof *(shapes))])
 
@@ -227,7 +207,8 @@ static void add_facts(struct builder *builder, const char *shape, int count) {
     }
 }
 
-static void draft(struct builder *builder, bool with_egds) {
+/* The seeds take the recursions in turn, so that a short run meets them all. */
+static void draft(struct builder *builder, uint64_t seed) {
     *builder->scenario = (struct scenario){.is_large = true};
     builder->derived = 0;
     int nodes = builder->node_count =
@@ -242,11 +223,12 @@ static void draft(struct builder *builder, bool with_egds) {
     add_facts(builder, "tCC", chance(builder, 30) ? 1 + below(builder, nodes / 2) : 0);
     add_facts(builder, "wCCC", chance(builder, 30) ? 1 + below(builder, nodes) : 0);
 
-    for (int count = 1 + chance(builder, 20); count > 0; count--)
+    add_rules(builder, RECURSIONS[seed / 2 % (sizeof RECURSIONS / sizeof *RECURSIONS)]);
+    if (chance(builder, 20))
         add_rules(builder, DRAW(builder, RECURSIONS));
     for (int count = chance(builder, 60) ? 1 + below(builder, 3) : 0; count > 0; count--)
         add_rules(builder, DRAW_FED(builder, EXTRAS));
-    if (with_egds)
+    if (seed % 2)
         add_rules(builder, DRAW_FED(builder, EGDS));
     const char *shape = NULL;
     for (int number = 0, count = 1 + below(builder, 4); number < count; number++) {
@@ -259,6 +241,6 @@ static void draft(struct builder *builder, bool with_egds) {
 void generate_recursive(uint64_t seed, struct scenario *scenario, struct verdict *verdict) {
     struct builder builder = {.random = seed, .scenario = scenario};
     do
-        draft(&builder, seed % 2);
+        draft(&builder, seed);
     while (!reference_solve(scenario, verdict));
 }

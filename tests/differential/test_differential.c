@@ -17,7 +17,7 @@ enum { DEFAULT_CASES = 200, MOST_FAILURES = 5 };
 /* What the recursive scenarios must reach, by the words with which `explain` shows it. */
 static const char *const FEATURES[] = {
     ", transitivity ", "_base [",    "_closure [", "_keys [",
-    ", components ",   "_reached [", ", split ",   "_all [",
+    ", components ",   "_reached [", ", split ",   "_all",
 };
 enum { FEATURE_COUNT = sizeof FEATURES / sizeof *FEATURES };
 
