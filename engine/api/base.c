@@ -189,6 +189,7 @@ static bool survey_source(quarry *base, const struct data_source *source) {
         return survey_snapshot(base, &source->input);
     if (!name || (source->options.has_rdf_terms && name_is_of_graph(name))) {
         document->has_graph = true;
+        document->has_model_graph |= name && strcmp(name, TRIPLE_RELATION) == 0;
         return false;
     }
     bool has_terms = source->format == DATA_RDF || source->options.is_import;

@@ -7,6 +7,7 @@
 #include "engine/output/export.h"
 #include "transforms/analysis/termination/termination.h"
 #include "transforms/program/rules.h"
+#include "transforms/syntax/graph_forms.h"
 #include "transforms/syntax/numbers.h"
 #include "transforms/syntax/printer.h"
 
@@ -76,8 +77,12 @@ quarry_status quarry_check_termination(quarry_batch *batch, int *terminates, con
                    terminates, report);
 }
 
+/* For the files of a model, each form of an RDF statement must be complete on its own. */
+enum model_use { FOR_REASONING, FOR_FILES };
+
 /* It has a predicate for every stored relation, so that the model leaves none out. */
-static struct model build_model(quarry_batch *batch, struct arena *arena, struct team *team) {
+static struct model build_model(quarry_batch *batch, struct arena *arena, struct team *team,
+                                enum model_use use) {
     const struct database *database = batch->base->database;
     struct signature *signature = signature_create(arena, batch->base->document->signature);
     for (size_t i = 0; i < database->relations.count; i++) {
@@ -87,7 +92,10 @@ static struct model build_model(quarry_batch *batch, struct arena *arena, struct
             signature_add_predicate(signature, predicate);
     }
     struct settings settings = batch_settings(batch);
-    return model_build(arena, team, &batch->base->knowledge, signature, &settings);
+    struct knowledge *knowledge = arena_copy(arena, &batch->base->knowledge, 1, sizeof *knowledge);
+    if (use == FOR_FILES && knowledge->document->has_graph)
+        knowledge->document = graph_forms_complete(knowledge->document, signature);
+    return model_build(arena, team, knowledge, signature, &settings);
 }
 
 static void chase(void *context) {
@@ -96,7 +104,7 @@ static void chase(void *context) {
     if (!inspection->directory || !*inspection->directory)
         job_throw(arena->job, QUARRY_INPUT, "error: the model needs a directory (--output)");
     struct team *team = batch_team(inspection->batch);
-    struct model model = build_model(inspection->batch, arena, team);
+    struct model model = build_model(inspection->batch, arena, team, FOR_FILES);
     export_model(arena, team, &model, inspection->directory);
 }
 
@@ -118,7 +126,7 @@ static void list_classes(void *context) {
                             .team = batch_team(listing->batch),
                             .format = caller->options.format,
                             .destination = {.descriptor = -1}};
-    struct model model = build_model(listing->batch, stream.scratch, stream.team);
+    struct model model = build_model(listing->batch, stream.scratch, stream.team, FOR_REASONING);
     struct rows rows = classes_list(stream.scratch, &model);
     if (caller->options.sort)
         rows.terms = rows_sort(stream.scratch, stream.team, &rows);
@@ -150,7 +158,7 @@ static void find_inconsistency(void *context) {
     struct arena *arena = &batch->caller.scratch;
     struct batch request = batch_request(batch, arena_new(arena, query_list));
     if (request.settings.una)
-        build_model(batch, arena, request.team);
+        build_model(batch, arena, request.team, FOR_REASONING);
     else if (batch->base->document->constraints.count)
         batch_answer(arena, &request);
 }

@@ -1,6 +1,7 @@
 #include "engine/input/foreign.h"
 
 #include <string.h>
+#include <strings.h>
 
 #include "storage/io/directory.h"
 
@@ -8,6 +9,9 @@ struct kind {
     const char *suffixes; /* each followed by a blank */
     const char *description;
 };
+
+static const char PERHAPS_A_TABLE[] =
+    "perhaps a table, but its suffix does not say so; give it as --data NAME=PATH";
 
 static const struct kind DATA[] = {
     {".parquet .pq ", "a Parquet file, which Quarry does not read; export it as CSV"},
@@ -19,11 +23,11 @@ static const struct kind DATA[] = {
      "a database, which Quarry does not read; export each table as CSV"},
     {".arrow .feather .orc .avro .h5 .hdf5 .pkl .pickle .rds .rda .rdata .dta .sav .sas7bdat ",
      "a binary table, which Quarry does not read; export it as CSV"},
-    {".jsonl .ndjson ", "JSON, which Quarry does not read; convert it to CSV"},
+    {".json .jsonl .ndjson ", "JSON, which Quarry does not read; convert it to CSV"},
     {".jsonld .n3 .hdt .trix .owx .ofn .omn .obo ",
      "a graph or an ontology in a syntax that Quarry does not read; convert it to Turtle"},
-    {".tab .psv .dsv .ssv .tbl .dat ",
-     "perhaps a table, but its suffix does not say so; give it as --data NAME=PATH"},
+    {".xml ", "XML, which Quarry reads only as RDF/XML, from a file that ends in .rdf or .owl"},
+    {".tab .psv .dsv .ssv .tbl .dat ", PERHAPS_A_TABLE},
     {0}};
 
 static const struct kind RULES[] = {
@@ -50,10 +54,12 @@ static const char *describe(const struct kind *kinds, const char *path) {
 }
 
 const char *foreign_data(const char *path) {
-    return describe(DATA, path);
+    const char *description = describe(DATA, path);
+    bool is_compressed = name_uncompressed_length(path) < strlen(path);
+    return description || !is_compressed ? description : PERHAPS_A_TABLE;
 }
 
 const char *foreign_rules(const char *path) {
     const char *description = describe(RULES, path);
-    return description ? description : foreign_data(path);
+    return description ? description : describe(DATA, path);
 }

@@ -67,6 +67,17 @@ class OneGraph(GraphTest):
         self.write("r.txt", PREFIXES + "triple(?x, :p, ?y) -> triple(?y, :r, ?x) .")
         self.assertEqual(self.ask("q(?x) <- :r(?x, ?)", "-r", "r.txt"), ["bo", "cy"])
 
+    def test_a_model_has_every_form(self):
+        for rules in (":A(?x) -> :B(?x), :New(?x) .",
+                      "triple(?x, ?p, :A) -> triple(?x, ?p, :B), triple(?x, ?p, :New) ."):
+            with self.subTest(rules=rules):
+                model = f"model{len(rules)}"
+                self.quarry("chase", "-r", self.write("r.txt", PREFIXES + rules), "-d", "g.ttl", "-o", model)
+                self.assertEqual(sorted(self.read(model + "/<urn:B>.csv").split()), ["<urn:ann>", "<urn:cy>"])
+                for body in (":New(?x)", "triple(?x, rdf:type, :New)", "rdf:type(?x, :New)"):
+                    self.assertEqual(self.answers("-d", model, "-e", PREFIXES + "q(?x) <- " + body),
+                                     [("<urn:ann>",)])
+
     def test_one_form_costs_nothing(self):
         for rules, query in ((":A(?x) -> :B(?x) .", ":B(?x)"),
                              ("triple(?x, :p, ?y) -> triple(?x, :r, ?y) .", "triple(?x, :r, ?)")):

@@ -47,6 +47,8 @@ class Numbers(CommandTest):
         self.write("q.dlgp", "price(jam, 2.5e0). ?(X) :- price(X, 2.50).")
         done = self.quarry("answer", "-d", "data", "-r", "q.dlgp", "--sort")
         self.assertEqual((done.stdout, done.stderr), ("jam\ntea\n", ""))
+        self.assertEqual(self.answers("-r", self.write("f.txt", "n(ale, 07) ."),
+                                      "-q", self.write("n.dlgp", "?(X) :- n(X, 07).")), [("ale",)])
 
     def test_an_import_reads_terms_except_in_strings(self):
         self.write("t.csv", ' 07.0 ,07.0\n<urn:a>,<urn:a>\n"""a""@EN",\n<b>,x\na b,x\n')
@@ -65,6 +67,7 @@ class Variables(CommandTest):
     def test_constants_that_were_meant_as_variables(self):
         self.write("p.csv", "1,Ann\n")
         for rule, advice in (("p(?x, _) -> s(?x) .", "is written ?\n"),
+                             ("p(?x, ?_), p(?_, ?) -> s(?x) .", "is written ?\n"),
                              ("p(Id, ?) -> s(Id) .", "is written ?Id\n"),
                              ("p(?x, ann) -> s(?x) .", "did you mean Ann?\n")):
             self.write("r.txt", "p(?x, unused) -> t(?x) .\n" + rule)

@@ -67,6 +67,7 @@ struct document {
     struct interner tables;      /* relations whose cells are text */
     struct interner term_tables; /* relations of imports, and of RDF files that are given a name */
     bool has_graph;
+    bool has_model_graph; /* its `triple` may have statements that no other relation has */
 
     /* What the readers remember from one file to the next. */
     const struct document *parent;

@@ -227,13 +227,32 @@ static void expand_rule(const struct joining *joining, struct rule rule, rule_li
         vector_push(joining->arena, expanded, rules.items[i]);
 }
 
+/* A model's `triple` counts as written, if any other form is used. Else returns NO_ID. */
+static predicate_id models_triple(struct document *document) {
+    struct signature *signature = document->signature;
+    bool has_iris = false;
+    for (predicate_id id = 0;
+         document_base(document)->has_model_graph && id < signature->predicate_count; id++)
+        has_iris |= signature_predicate(signature, id)->name[0] == '<';
+    if (!has_iris)
+        return NO_ID;
+    predicate_id triple = signature_find_predicate(signature, slice_of(TRIPLE_RELATION));
+    if (triple != NO_ID)
+        return triple;
+    return signature_add_predicate(
+        signature, (struct predicate){TRIPLE_RELATION, 3, .place = {&BRIDGES, 1, 1}});
+}
+
 void graph_forms_join(struct document *document) {
+    predicate_id triple = models_triple(document);
     struct arena *arena = document->signature->arena, *scratch = arena_child(arena);
     struct joining joining = {document, arena, scratch,
                               .is_written =
                                   arena_array(scratch, bool, document->signature->predicate_count)};
     const struct document *base = document_base(document);
     note_additions(&joining, base->facts.items, base->facts.count);
+    if (triple != NO_ID)
+        note_additions(&joining, document_scan(document, triple, (struct place){0}).body, 1);
     for (size_t i = 0; i < base->rules.count; i++)
         if (base->rules.items[i].place.source != &BRIDGES)
             note_additions(&joining, base->rules.items[i].head, base->rules.items[i].head_count);
@@ -247,4 +266,16 @@ void graph_forms_join(struct document *document) {
         *rules = expanded;
     }
     arena_release(scratch);
+}
+
+const struct document *graph_forms_complete(const struct document *document,
+                                            struct signature *signature) {
+    struct document *complete = arena_copy(signature->arena, document, 1, sizeof *document);
+    complete->signature = signature;
+    complete->rules = (rule_list){0};
+    for (size_t i = 0; i < document->rules.count; i++)
+        if (document->rules.items[i].place.source != &BRIDGES)
+            vector_push(signature->arena, &complete->rules, document->rules.items[i]);
+    graph_forms_join(complete);
+    return complete;
 }

@@ -14,4 +14,9 @@
 /* Throws if a query would become too large a union. */
 void graph_forms_join(struct document *document);
 
+/* A finished document without a parent, but with bridges between all forms of `signature`, which
+ * extends the document's. */
+const struct document *graph_forms_complete(const struct document *document,
+                                            struct signature *signature);
+
 #endif

@@ -32,8 +32,14 @@ struct column_contents contents_of_columns(struct arena *arena, const struct doc
             contents.sets[value_flow_column(&flow, id, column)] =
                 (uint8_t)(declared_type(predicate, column) == COLUMN_TEXT ? own : HOLDS_NUMBERS);
     }
+    for (size_t i = 0; i < base->facts.count; i++) {
+        const struct atom *fact = &base->facts.items[i];
+        for (uint32_t column = 0; column < fact->arity; column++)
+            if (!signature_predicate(signature, fact->predicate)->has_literals)
+                contents.sets[value_flow_column(&flow, fact->predicate, column)] |= HOLDS_FACTS;
+    }
     struct graph graph = value_flow_forwards(&flow);
-    for (unsigned content = HOLDS_NUMBERS; content <= HOLDS_CELLS; content *= 2) {
+    for (unsigned content = HOLDS_NUMBERS; content <= HOLDS_FACTS; content *= 2) {
         bool *is_reached = arena_array(arena, bool, flow.node_count);
         for (uint32_t node = 0; node < flow.column_count; node++)
             is_reached[node] = contents.sets[node] & content;
@@ -86,7 +92,7 @@ static void respell(struct respelling *respelling, struct term *term, predicate_
         return;
     /* A schema that calls the column text has the last word on what is put there. */
     if (type != COLUMN_TEXT ||
-        (!about->column_types && content_at(respelling, predicate, column) == HOLDS_NUMBERS))
+        (!about->column_types && (content_at(respelling, predicate, column) & ~HOLDS_FACTS) == HOLDS_NUMBERS))
         term->id = signature_add_constant(signature, number);
 }
 
@@ -123,7 +129,7 @@ static constant_id second_spelling(struct respelling *respelling, const struct a
     }
     if (numeral == NO_ID || respelling->others.items[numeral] == term->id)
         return NO_ID;
-    return content_at(respelling, atom->predicate, column) & HOLDS_CELLS
+    return content_at(respelling, atom->predicate, column) & (HOLDS_CELLS | HOLDS_FACTS)
                ? respelling->others.items[numeral]
                : NO_ID;
 }

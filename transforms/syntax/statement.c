@@ -258,15 +258,27 @@ static predicate_id predicate_of(struct statement *statement, const struct writt
 
 static void note_numerals(const struct statement *statement, const struct rule *rule) {
     struct document *document = statement->document;
+    if (statement->numerals.count == 0)
+        return;
+    struct arena *scratch = arena_child(statement->arena);
+    struct interner constants = {0};
+    VECTOR(struct slice) others = {0};
     for (size_t i = 0; i < statement->numerals.count; i++) {
-        struct written_numeral numeral = statement->numerals.items[i];
-        for (const struct atom *atom = rule->body; atom < rule->body + rule->body_count; atom++)
-            for (const struct term *term = atom->terms; term < atom->terms + atom->arity; term++)
-                if (term->kind == TERM_CONSTANT && term->id == numeral.constant)
-                    vector_push(lasting(document), &document->numerals,
-                                (struct numeral){term, signature_add_constant(document->signature,
-                                                                              numeral.other)});
+        const struct written_numeral *numeral = &statement->numerals.items[i];
+        if (interner_add(scratch, &constants, &numeral->constant, sizeof(constant_id)) == others.count)
+            vector_push(scratch, &others, numeral->other);
     }
+    for (uint32_t i = 0; i < rule->body_count; i++) {
+        for (uint32_t column = 0; column < rule->body[i].arity; column++) {
+            const struct term *term = &rule->body[i].terms[column];
+            uint32_t number = interner_find(&constants, &term->id, sizeof term->id);
+            if (term->kind != TERM_CONSTANT || number >= others.count)
+                continue;
+            constant_id other = signature_add_constant(document->signature, others.items[number]);
+            vector_push(lasting(document), &document->numerals, (struct numeral){term, other});
+        }
+    }
+    arena_release(scratch);
 }
 
 static void note_literals(const struct statement *statement, const struct atom *atom) {

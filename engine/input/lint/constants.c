@@ -13,6 +13,7 @@ struct check {
     bool *is_derived, *is_checked; /* by constant */
     const char *kind;              /* of the statements at hand */
     size_t count;                  /* of their unknown constants */
+    size_t underscores;
 };
 
 static bool is_known_value(const void *context, struct slice value) {
@@ -80,7 +81,20 @@ static const char *advise(const struct check *check, const struct rule *rule, st
                         value.bytes);
 }
 
+static void check_underscore(struct check *check, const struct rule *rule) {
+    uint32_t uses = 0;
+    for (struct occurrences at = occurrences_in(rule->body, rule->body_count);
+         rule->variable_names && occurrences_next(&at);)
+        uses += rule->variable_names[at.variable] && strcmp(rule->variable_names[at.variable], "_") == 0;
+    if (uses > 1 && check->underscores++ < WARNINGS_OF_A_KIND)
+        job_say(check->arena->job, QUARRY_WARNING,
+                "%s: warning: ?_ is one variable, so its %u places must have one value; a value "
+                "that does not matter is written ?",
+                place_text(check->arena, rule->place), uses);
+}
+
 static void check_rule(struct check *check, const struct rule *rule) {
+    check_underscore(check, rule);
     for (const struct atom *atom = rule->body;
          rule->body_count && atom < rule->body + rule->body_count; atom++) {
         for (uint32_t column = 0; column < atom->arity; column++) {

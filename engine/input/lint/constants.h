@@ -1,4 +1,5 @@
-/* Warns of the constants in the bodies of queries and rules that occur nowhere. */
+/* Warns of the constants in the bodies of queries and rules that occur nowhere, and of a ?_ that
+ * joins. Both are mostly attempts to write a variable. */
 #ifndef ENGINE_INPUT_LINT_CONSTANTS_H
 #define ENGINE_INPUT_LINT_CONSTANTS_H
 
