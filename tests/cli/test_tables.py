@@ -71,6 +71,7 @@ class Exports(CommandTest):
         run = ("answer", "-d", "r.csv", "-r", self.write("e.txt", "c = d ."), *ASK, "--count",
                "-o", "out", "--resume")
         for options, count in (((), 3), (("--null", "NA"), 2), (("--with-nulls",), 4),
+                               ((), 3), (("--canonical",), 2),
                                (("--file-option", "*:null=1"), 1)):
             self.assertEqual(self.quarry(*run, *options).stdout, f"q,{count}\n")
 

@@ -93,6 +93,16 @@ class Classes(CommandTest):
         self.assertEqual(self.quarry("classes", "-r", self.write("s.txt", "p(a) .")).stdout, "")
         self.refuses(["classes", "-r", "r.txt", "--una"], "must be equal", status=3)
 
+    def test_canonical_answers_use_the_same_names(self):
+        for mode in MODES:
+            self.assertEqual(self.answers("-r", "r.txt", "--canonical", "--mode", mode, "-e",
+                                          "q(?x, ?i) <- bought(?x, ?i) . m(?x) <- mail(?x, ?)"),
+                             [("m", "Zoe"), ("m", "bo"), ("m", "c"), ("q", "Zoe", "tea")])
+        self.write("s.txt", "bought(?x, ?) -> owes(?x, ?) .")
+        self.assertRegex(self.quarry("answer", "-r", "r.txt", "-r", "s.txt", "--canonical",
+                                     "--with-nulls", "-e", "q(?x, ?y) <- owes(?x, ?y)").stdout,
+                         r"^Zoe,_:n\d+\n$")
+
 
 class Terminals(CommandTest):
     def test_a_count_guards_the_name_for_a_spreadsheet(self):

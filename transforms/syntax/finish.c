@@ -4,7 +4,7 @@
 #include "transforms/syntax/graph_forms.h"
 #include "transforms/syntax/numbers.h"
 #include "transforms/syntax/reader.h"
-#include "transforms/syntax/statement.h"
+#include "transforms/syntax/symbols.h"
 
 static void add_export(struct document *document, const struct export *export) {
     struct arena *arena = document->signature->arena;

@@ -2,7 +2,7 @@
 
 #include "transforms/program/rules.h"
 #include "transforms/syntax/diagnostic.h"
-#include "transforms/syntax/statement.h"
+#include "transforms/syntax/symbols.h"
 
 enum { MOST_ALTERNATIVES = 4096 };
 

@@ -91,8 +91,8 @@ static void respell(struct respelling *respelling, struct term *term, predicate_
     if (!number.bytes)
         return;
     /* A schema that calls the column text has the last word on what is put there. */
-    if (type != COLUMN_TEXT ||
-        (!about->column_types && (content_at(respelling, predicate, column) & ~HOLDS_FACTS) == HOLDS_NUMBERS))
+    if (type != COLUMN_TEXT || (!about->column_types && (content_at(respelling, predicate, column) &
+                                                         ~HOLDS_FACTS) == HOLDS_NUMBERS))
         term->id = signature_add_constant(signature, number);
 }
 

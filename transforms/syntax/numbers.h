@@ -11,8 +11,8 @@
 enum column_content {
     HOLDS_NUMBERS = 1,  /* of a column that is declared to */
     HOLDS_LITERALS = 2, /* of RDF, DLGP or .rls: numbers are canonical, and strings are not */
-    HOLDS_CELLS = 4,     /* of a table: text as it was written */
-    HOLDS_FACTS = 8 /* of the native syntax: likewise, unless a type reaches them */
+    HOLDS_CELLS = 4,    /* of a table: text as it was written */
+    HOLDS_FACTS = 8     /* of the native syntax: likewise, unless a type reaches them */
 };
 
 struct column_contents {

@@ -4,8 +4,7 @@
 #ifndef TRANSFORMS_SYNTAX_STATEMENT_H
 #define TRANSFORMS_SYNTAX_STATEMENT_H
 
-#include "transforms/program/document.h"
-#include "transforms/syntax/lexer.h"
+#include "transforms/syntax/symbols.h"
 
 /* What a variable's spelling promises. */
 enum quantifier { QUANTIFIER_IMPLICIT, QUANTIFIER_UNIVERSAL, QUANTIFIER_EXISTENTIAL };
@@ -69,15 +68,5 @@ void statement_add_facts(struct statement *statement, struct conjunction facts);
 void statement_add_rule(struct statement *statement, struct conjunction head,
                         struct conjunction body);
 void statement_add_query(struct statement *statement, size_t head, struct conjunction body);
-
-/* The predicate or query of that name, made if it is new. Throws if it has another arity. */
-predicate_id document_predicate(struct document *document, struct slice name, uint32_t arity,
-                                const struct token *token);
-struct query *document_query(struct document *document, struct slice name, uint32_t arity,
-                             const struct token *token);
-
-/* The rule `predicate(?0, ?1...) -> `, which still lacks its head. */
-struct rule document_scan(const struct document *document, predicate_id predicate,
-                          struct place place);
 
 #endif

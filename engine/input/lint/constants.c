@@ -85,7 +85,8 @@ static void check_underscore(struct check *check, const struct rule *rule) {
     uint32_t uses = 0;
     for (struct occurrences at = occurrences_in(rule->body, rule->body_count);
          rule->variable_names && occurrences_next(&at);)
-        uses += rule->variable_names[at.variable] && strcmp(rule->variable_names[at.variable], "_") == 0;
+        uses += rule->variable_names[at.variable] &&
+                strcmp(rule->variable_names[at.variable], "_") == 0;
     if (uses > 1 && check->underscores++ < WARNINGS_OF_A_KIND)
         job_say(check->arena->job, QUARRY_WARNING,
                 "%s: warning: ?_ is one variable, so its %u places must have one value; a value "
