@@ -2,6 +2,7 @@
 
 #include "engine/batch/data_summary.h"
 #include "engine/chase/analysis_runner.h"
+#include "transforms/program/rules.h"
 
 /* The routes of one fixpoint. Its arena keeps their programs. */
 struct part {
@@ -11,6 +12,21 @@ struct part {
     struct relevance_input input;
     const struct relevant_program *results; /* NULL until they are whole */
 };
+
+/* The fixpoint costs several times what the passes of one route do. Where a program is mostly
+ * recursion through single predicates, `auto` splits those and prunes the parts anyway. Only the
+ * fixpoint can tell which constants an EGD leaves apart. */
+static bool fixpoint_pays(const struct batch_state *state) {
+    enum { FEW_ROUTES = 2, MANY_RULES = 4096 };
+    const rule_list *rules = &state->rules.rules;
+    if (state->settings->mode != MODE_AUTO || state->route_count > FEW_ROUTES ||
+        rules->count < MANY_RULES)
+        return true;
+    size_t recursive = 0;
+    for (size_t i = 0; i < rules->count; i++)
+        recursive += count_recursive_atoms(&rules->items[i]) > 0;
+    return 2 * recursive < rules->count || program_has_egds(&state->rules);
+}
 
 static void release_arena(void *arena) {
     arena_release(arena);
@@ -54,7 +70,8 @@ void analysis_run(struct batch_state *state) {
         .query_count = state->route_count,
         .abstraction =
             summarize_data(arena, state->team, state->batch->knowledge->database, &state->rules),
-        .una = state->settings->una};
+        .una = state->settings->una,
+        .first_method = fixpoint_pays(state) ? RELEVANCE_EXACT : RELEVANCE_STATIC};
     size_t count = (input.query_count + RELEVANCE_QUERIES_AT_ONCE - 1) / RELEVANCE_QUERIES_AT_ONCE;
     struct part *parts = arena_array(arena, struct part, count);
     for (size_t i = 0; i < count; i++)

@@ -1,4 +1,5 @@
 #include "tests/support/passes.h"
+#include "transforms/analysis/look_ups.h"
 #include "transforms/optimize/recursion/components.h"
 #include "transforms/optimize/recursion/transitivity.h"
 #include "transforms/optimize/splitting.h"
@@ -94,6 +95,20 @@ FIXTURE_TEST(constants_that_may_merge_do_not_split) {
                                     "q(?x) <- w(?x,c) ."));
 }
 
+static bool looks_up(struct fixture *fixture, const char *rule, const char *rows) {
+    const char *rules =
+        arena_format(&fixture->arena, "e(?x,?y) -> t(?x,?y) . %s %s", TRANSITIVE, rule);
+    struct program program = parse_singular(fixture, rules, "q(?y) <- r(?y) .");
+    return program_has_look_up(&fixture->arena, &program, rows_from(fixture, &program, rows));
+}
+
+FIXTURE_TEST(a_look_up_starts_from_a_constant_or_a_tiny_relation) {
+    assert_true(looks_up(fixture, "t(a,?y) -> r(?y) .", "e:1000"));
+    assert_true(looks_up(fixture, "s(?x), t(?x,?y) -> r(?y) .", "e:1000 s:3"));
+    assert_false(looks_up(fixture, "s(?x), t(?x,?y) -> r(?y) .", "e:1000 s:500"));
+    assert_false(looks_up(fixture, "e(a,?y) -> r(?y) .", "e:1000"));
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(steps_read_stored_edges_in_place_and_the_rest_from_a_base),
@@ -103,6 +118,7 @@ int main(void) {
         cmocka_unit_test(components_replace_the_pairs),
         cmocka_unit_test(heads_with_constants_get_parts_and_open_queries_their_union),
         cmocka_unit_test(constants_that_may_merge_do_not_split),
+        cmocka_unit_test(a_look_up_starts_from_a_constant_or_a_tiny_relation),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

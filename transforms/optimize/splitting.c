@@ -3,10 +3,6 @@
 #include "transforms/desingularize.h"
 #include "transforms/program/rules.h"
 
-/* With so many constants in a column, splitting pays even if some recursive atoms have a variable
- * there, although the facts are then stored twice. */
-enum { CROWD = 64 };
-
 struct split {
     bool *columns;      /* to split by; NULL if the predicate stays whole */
     bool has_own_facts; /* stored ones, or from heads that fit no part */
@@ -86,7 +82,7 @@ static void note_atom(const struct splitting *pass, const struct atom *atom,
     for (uint32_t i = 0; i < atom->arity; i++) {
         if (!is_fixed(pass, atom->terms[i])) {
             uses[i].has_variable = true;
-        } else if (seen && uses[i].constants_read < CROWD) {
+        } else if (seen && uses[i].constants_read < SPLITTING_CROWD) {
             uint32_t key[] = {atom->predicate, i, atom->terms[i].id};
             size_t known = seen->keys.count;
             uses[i].constants_read += interner_add(pass->scratch, seen, key, sizeof key) == known;
@@ -101,7 +97,7 @@ static bool *choose_columns(struct arena *arena, const struct column_use *uses, 
     uint32_t crowded = NO_ID;
     for (uint32_t i = 0; i < arity; i++) {
         any |= columns[i] = uses[i].constants_read && !uses[i].has_variable;
-        crowded = uses[i].constants_read == CROWD ? i : crowded;
+        crowded = uses[i].constants_read == SPLITTING_CROWD ? i : crowded;
     }
     if (crowded == NO_ID)
         return any && !needs_crowd ? columns : NULL;
@@ -111,7 +107,7 @@ static bool *choose_columns(struct arena *arena, const struct column_use *uses, 
 
 static bool choose_splits(struct splitting *pass, bool needs_crowd) {
     const struct signature *signature = pass->program.signature;
-    const bool *candidates = find_candidates(pass, needs_crowd ? CROWD : 1);
+    const bool *candidates = find_candidates(pass, needs_crowd ? SPLITTING_CROWD : 1);
     if (!candidates)
         return false;
     const uint32_t *components = find_recursions(pass);

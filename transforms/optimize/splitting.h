@@ -9,6 +9,10 @@
 
 #include "transforms/program/program.h"
 
+/* With so many constants in a column, splitting pays even if some recursive atoms have a variable
+ * there, although the facts are then stored twice. */
+enum { SPLITTING_CROWD = 64 };
+
 /* Needs a Skolemized program. If it has EGDs, it must be singularized except where no equality can
  * matter, since a constant in a relational body atom is taken to differ from all others. Goal rules
  * stay, one for one and in order. `stored_rows` is indexed by predicate and not read for helpers.

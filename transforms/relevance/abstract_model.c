@@ -206,3 +206,52 @@ bool abstract_model_add_inputs(struct abstract_model *model) {
     add_term_tables(model);
     return true;
 }
+
+/* Leads from each column of a head to the first column that its term comes from or, after all
+ * columns, to its constant. */
+static void add_origins(struct arena *arena, const struct rule *rule, const uint32_t *firsts,
+                        uint32_t first_constant, edge_list *edges) {
+    uint32_t *sources = arena_array(arena, uint32_t, rule->variable_count); /* plus one */
+    for (struct occurrences at = occurrences_in(rule->body, rule->body_count);
+         occurrences_next(&at);)
+        if (!sources[at.variable])
+            sources[at.variable] = firsts[rule->body[at.atom].predicate] + at.column + 1;
+    for (const struct atom *head = rule->head; head < rule->head + rule->head_count; head++) {
+        for (uint32_t i = 0; i < head->arity; i++) {
+            struct term term = head->terms[i];
+            if (term.kind != TERM_FUNCTION)
+                vector_push(arena, edges,
+                            (struct edge){firsts[head->predicate] + i,
+                                          term.kind == TERM_CONSTANT ? first_constant + term.id
+                                                                     : sources[term.id] - 1});
+        }
+    }
+}
+
+const bool *abstract_model_may_merge(const struct abstract_model *model) {
+    struct arena *arena = model->arena;
+    const struct signature *signature = model->program.signature;
+    if (model->equality != EQUALITY_MERGING) {
+        bool *is_null = arena_array(arena, bool, signature->constant_count);
+        for (size_t i = 0; i < model->null_list.count; i++)
+            is_null[model->null_list.items[i]] = true;
+        return is_null;
+    }
+    const uint32_t *firsts = number_columns(arena, signature, 0);
+    uint32_t first_constant = firsts[signature->predicate_count];
+    edge_list edges = {0};
+    for (size_t i = 0; i < model->program.rules.count; i++)
+        add_origins(arena, &model->program.rules.items[i], firsts, first_constant, &edges);
+    for (const struct fact_table *table = model->inputs.items;
+         table < model->inputs.items + model->inputs.count; table++)
+        for (size_t i = 0; i < table->count * table->arity; i++)
+            vector_push(arena, &edges,
+                        (struct edge){firsts[table->predicate] + (uint32_t)(i % table->arity),
+                                      first_constant + table->rows[i]});
+    struct graph graph =
+        graph_from_edges(arena, first_constant + signature->constant_count, &edges);
+    bool *reached = arena_array(arena, bool, graph.node_count);
+    reached[firsts[PREDICATE_EQUALITY]] = reached[firsts[PREDICATE_EQUALITY] + 1] = true;
+    graph_mark_reachable(arena, &graph, reached);
+    return reached + first_constant;
+}

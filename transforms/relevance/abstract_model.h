@@ -48,6 +48,9 @@ struct abstract_model abstract_model_create(struct arena *arena, const struct si
 /* Adds the inputs, once the rules are in. Returns false if a needed table was too large. */
 bool abstract_model_add_inputs(struct abstract_model *model);
 
+/* A flag for each constant that the evaluator may merge with another. Needs the inputs. */
+const bool *abstract_model_may_merge(const struct abstract_model *model);
+
 /* A constant that is like no other. They are numbered consecutively. */
 struct term abstract_fresh_constant(struct abstract_model *model);
 

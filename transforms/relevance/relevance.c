@@ -191,16 +191,6 @@ static uint64_t work_allowed(const struct budget *budget, uint32_t query_count,
     return (budget->work + query_count * budget->work_for_each_query) * USUAL_ARITY / widest;
 }
 
-/* Thousands of rules over one predicate would each be woken by every new fact. */
-static struct program split_model(struct arena *arena, const struct abstract_model *model) {
-    if (model->equality == EQUALITY_MERGING)
-        return model->program;
-    bool *is_null = arena_array(arena, bool, model->program.signature->constant_count);
-    for (size_t i = 0; i < model->null_list.count; i++)
-        is_null[model->null_list.items[i]] = true;
-    return split_crowded(arena, &model->program, is_null);
-}
-
 /* Returns false if that is over the method's budget, or no cheaper than the method before. */
 static bool analyse_by_fixpoint(struct analysis *analysis, struct arena *scratch,
                                 enum relevance_method method) {
@@ -235,7 +225,10 @@ static bool analyse_by_fixpoint(struct analysis *analysis, struct arena *scratch
     uint64_t work = work_allowed(budget, analysis->query_count, model.program.signature);
     if (!abstract_model_add_inputs(&model))
         return false;
-    struct program program = split_model(scratch, &model);
+    /* Thousands of rules over one predicate would each be woken by every new fact. */
+    struct program program = model.program;
+    if (abstraction->kept.count >= SPLITTING_CROWD)
+        program = split_crowded(scratch, &program, abstract_model_may_merge(&model));
     if (!input->evaluator->run(input->evaluator, scratch, &program, &model.inputs,
                                &(fact_table_list){&used, 1, 1}, work))
         return false;
