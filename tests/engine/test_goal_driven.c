@@ -111,6 +111,36 @@ FIXTURE_TEST(a_chain_of_classes_in_one_predicate_takes_linear_work) {
     }
 }
 
+/* So many constants split a column that other rules leave open, in relevance analysis too. */
+FIXTURE_TEST(a_crowded_predicate_keeps_its_answers_beside_open_rules_and_egds) {
+    enum { CLASSES = 100, EXTRA_COUNT = 6, QUERY_COUNT = 3 };
+    static const char *const extras[EXTRA_COUNT] = {
+        "t(?x,type,?c), S(?x,?y) -> t(?y,type,?c) .",
+        "t(?x,?p,c70) -> t(?x,?p,c10) .",
+        "t(?x,type,c80) -> t(?x,type,?n), t(?n,is,c90) .",
+        "same(c60,c20) . same(?x,?y) -> ?x = ?y .",
+        "t(?x,type,c99) -> c95 = c30 .",
+        "t(?x,type,c60), t(?y,type,c5) -> ?x = ?y ."};
+    static const char *const queries[QUERY_COUNT] = {
+        "q(?x) <- t(?x,type,c40) .", "q(?c) <- t(a3,type,?c) .", "q(?x,?c) <- t(?x,?p,?c) ."};
+    for (int i = 0; i < EXTRA_COUNT * QUERY_COUNT; i++) {
+        struct text rules = {0};
+        text_format(&fixture->arena, &rules, "t(a1,type,c0) . t(a3,type,c50) . %s",
+                    extras[i / QUERY_COUNT]);
+        for (int at = 0; at < CLASSES; at++)
+            text_format(&fixture->arena, &rules, "t(?x,type,c%d) -> t(?x,type,c%d) .", at, at + 1);
+        size_t counts[3];
+        static const enum mode modes[] = {MODE_MAT, MODE_AUTO, MODE_REL};
+        for (int at = 0; at < 3; at++)
+            counts[at] = answer_on_chain(fixture, rules.bytes, queries[i % QUERY_COUNT], 4,
+                                         (struct settings){.mode = modes[at]})
+                             .count;
+        assert_int_not_equal(counts[0], 0);
+        assert_int_equal(counts[1], counts[0]);
+        assert_int_equal(counts[2], counts[0]);
+    }
+}
+
 /* Each rule turns its neighbour's demand into another form. */
 FIXTURE_TEST(magic_sets_derive_a_tangled_recursion_only_once) {
     enum { RULES = 16, LENGTH = 40 };
@@ -165,6 +195,7 @@ int main(void) {
         cmocka_unit_test(only_the_classes_that_are_compared_are_merged),
         cmocka_unit_test(look_ups_in_a_closure_take_linear_work),
         cmocka_unit_test(a_chain_of_classes_in_one_predicate_takes_linear_work),
+        cmocka_unit_test(a_crowded_predicate_keeps_its_answers_beside_open_rules_and_egds),
         cmocka_unit_test(magic_sets_derive_a_tangled_recursion_only_once),
         cmocka_unit_test(a_row_of_a_thousand_columns_needs_little_memory),
     };

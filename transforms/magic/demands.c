@@ -92,7 +92,8 @@ struct demand demands_request(struct demands *demands, predicate_id predicate, c
 bool demands_overflowed(const struct demands *demands, predicate_id predicate) {
     uint32_t own = 0;
     for (size_t i = 0; i < demands->numbers[predicate].count; i++)
-        own += demands->list.items[demands->numbers[predicate].items[i]].magic != demands->equality_magic;
+        own += demands->list.items[demands->numbers[predicate].items[i]].magic !=
+               demands->equality_magic;
     return own > FREE_ADORNMENTS;
 }
 

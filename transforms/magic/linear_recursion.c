@@ -34,7 +34,8 @@ struct recursions *recursions_create(struct arena *arena, const struct program *
     edge_list edges = {0};
     for (predicate_id id = 0; id < count; id++) {
         for (uint32_t at = graph.starts[id]; at < graph.starts[id + 1]; at++)
-            recursions->is_recursive[id] |= recursions->components[id] == recursions->components[graph.targets[at]];
+            recursions->is_recursive[id] |=
+                recursions->components[id] == recursions->components[graph.targets[at]];
         if (recursions->is_recursive[id])
             vector_push(scratch, &edges, (struct edge){recursions->components[id], id});
     }
