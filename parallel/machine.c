@@ -137,6 +137,10 @@ uint32_t machine_memory_node_count(const struct machine *machine) {
     return (uint32_t)hwloc_bitmap_weight(machine->memory_nodes);
 }
 
+bool machine_has_memory_node(const struct machine *machine, uint32_t system_number) {
+    return hwloc_bitmap_isset(machine->memory_nodes, system_number);
+}
+
 void machine_interleave(const struct machine *machine, void *address, size_t bytes) {
     /* Placement is advice: the memory works wherever it is. */
     (void)hwloc_set_area_membind(machine->hwloc, address, bytes, machine->memory_nodes,

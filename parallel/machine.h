@@ -33,6 +33,7 @@ void machine_bind_thread(const struct machine *machine, const struct seat *seat)
 /* The nodes that large blocks are spread over: those of the seats, within what a policy such as
  * that of `numactl --membind` allows. */
 uint32_t machine_memory_node_count(const struct machine *machine);
+bool machine_has_memory_node(const struct machine *machine, uint32_t system_number);
 void machine_interleave(const struct machine *machine, void *address, size_t bytes);
 
 #endif

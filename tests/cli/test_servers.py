@@ -1,9 +1,10 @@
 """What the variables of a large machine's users do to threads and memory."""
 import os
+import time
 import unittest
 from pathlib import Path
 
-from harness import SANITIZED, CommandTest
+from harness import PATIENCE_SECONDS, SANITIZED, CommandTest
 
 CPUS = sorted(os.sched_getaffinity(0))
 CPU_LIST = " ".join(map(str, CPUS))
@@ -39,22 +40,24 @@ class Threads(CommandTest):
         self.assertEqual(self.done.stderr.count("only 3 of the 8 threads"), 1)
         self.assertEqual(self.threads(OMP_NUM_THREADS="8", OMP_MAX_ACTIVE_LEVELS="0"), 1)
 
-    def cpus_of_threads(self, count, **environment):
-        """Where the threads may run while the command waits to write its answers."""
+    def await_threads(self, count, are_right, **environment):
+        """Watches where the threads may run, while the command waits to write its answers."""
         process = self.start("answer", "-d", "n.csv", "-e", "q(?x, ?y) <- n(?x), n(?y)",
                              env={**os.environ, "OMP_NUM_THREADS": str(count), **environment})
         process.stdout.read(1 << 20)
-        return [os.sched_getaffinity(int(task.name))
-                for task in Path(f"/proc/{process.pid}/task").iterdir()]
+        deadline = time.monotonic() + PATIENCE_SECONDS
+        while not are_right(cpus := [os.sched_getaffinity(int(task.name))
+                                     for task in Path(f"/proc/{process.pid}/task").iterdir()]):
+            self.assertLess(time.monotonic(), deadline, (environment, cpus))
+            time.sleep(0.01)
 
     def test_dynamic_adjustment_takes_no_threads_away(self):
-        self.assertEqual(len(self.cpus_of_threads(8, OMP_DYNAMIC="true")),
-                         len(self.cpus_of_threads(8)))
+        self.await_threads(64, lambda cpus: len(cpus) >= 64, OMP_DYNAMIC="true")
 
     @unittest.skipIf(len(CPUS) < 2, "needs two CPUs")
     def test_bound_threads_do_not_share_one_cpu(self):
         for binding in BINDINGS:
-            self.assertGreater(len(set().union(*self.cpus_of_threads(2, **binding))), 1, binding)
+            self.await_threads(2, lambda cpus: len(set().union(*cpus)) > 1, **binding)
 
 
 class Memory(CommandTest):

@@ -1,6 +1,8 @@
 /* Placement on a machine that hwloc makes up: four nodes of 16 cores with two threads each. */
-#include <hwloc.h>
+#include <linux/mempolicy.h>
 #include <stdlib.h>
+#include <sys/syscall.h>
+#include <unistd.h>
 
 #include "parallel/machine.h"
 #include "tests/support/fixture.h"
@@ -75,13 +77,10 @@ FIXTURE_TEST(a_worker_takes_its_own_morsels_then_its_nodes_then_the_rest) {
 FIXTURE_TEST(nodes_without_cpus_get_no_share_of_a_table) {
     setenv("HWLOC_SYNTHETIC", "[numa] pack:4 [numa] [numa] core:2 pu:1", 1);
     const struct machine *machine = machine_discover(&fixture->arena);
-    assert_int_equal(hwloc_get_nbobjs_by_type(machine->hwloc, HWLOC_OBJ_NUMANODE), 9);
     assert_int_equal(machine->node_count, NODES);
     assert_int_equal(machine_memory_node_count(machine), NODES);
-    for (uint32_t seat = 0; seat < machine->seat_count; seat++) {
-        hwloc_obj_t own = machine->compact[seat].object->parent->parent->memory_first_child;
-        assert_true(hwloc_bitmap_isset(machine->memory_nodes, own->os_index));
-    }
+    for (uint32_t node = 0; node <= 2 * NODES; node++)
+        assert_int_equal(machine_has_memory_node(machine, node), node < 2 * NODES && node % 2 == 0);
 }
 
 /* Made-up nodes with the real kernel's policy, which can name node 0 on any machine. */
@@ -89,19 +88,17 @@ FIXTURE_TEST(interleaving_stays_within_the_nodes_that_memory_is_bound_to) {
     setenv("HWLOC_SYNTHETIC", "pack:512 [numa] pu:1", 1);
     setenv("HWLOC_THISSYSTEM", "1", 1);
     const struct machine *unbound = machine_discover(&fixture->arena);
-    hwloc_const_nodeset_t first = hwloc_get_numanode_obj_by_os_index(unbound->hwloc, 0)->nodeset;
-    int refusal =
-        hwloc_set_membind(unbound->hwloc, first, HWLOC_MEMBIND_BIND,
-                          HWLOC_MEMBIND_THREAD | HWLOC_MEMBIND_BYNODESET | HWLOC_MEMBIND_STRICT);
+    long refusal = syscall(SYS_set_mempolicy, MPOL_BIND, &(unsigned long){1}, 64UL);
     const struct machine *bound = machine_discover(&fixture->arena);
     place(fixture, 1, PIN_NONE);
     unsetenv("HWLOC_THISSYSTEM");
+    syscall(SYS_set_mempolicy, MPOL_DEFAULT, NULL, 0UL);
     if (refusal || unbound->node_count < 2) {
         arena_release(&fixture->arena);
         skip();
     }
     assert_int_equal(machine_memory_node_count(unbound), unbound->node_count);
-    assert_true(hwloc_bitmap_isincluded(bound->memory_nodes, first));
+    assert_int_equal(machine_memory_node_count(bound), machine_has_memory_node(unbound, 0));
     assert_null(fixture->memory.place);
 }
 

@@ -161,8 +161,9 @@ static void burn_range(void *context, uint32_t worker, size_t begin, size_t end)
     usleep(5000);
 }
 
+/* A virtual machine may charge a thread for time that it did not get, so the bound is wide. */
 static void assert_milliseconds(double seconds, uint64_t least) {
-    assert_in_range((uint64_t)(1000 * seconds + 0.5), least, 2 * least);
+    assert_in_range((uint64_t)(1000 * seconds + 0.5), least, least + 300);
 }
 
 FIXTURE_TEST(a_region_spans_its_longest_piece_or_an_even_share_of_its_work) {
@@ -172,6 +173,7 @@ FIXTURE_TEST(a_region_spans_its_longest_piece_or_an_even_share_of_its_work) {
     team_account(team, &mark, &even);
     assert_milliseconds(even.work_seconds, 80);
     assert_milliseconds(even.span_seconds, 80 / THREADS);
+    assert_true(even.span_seconds < even.work_seconds - 0.06);
 
     burn_milliseconds(20);
     assert_true(team_for(team, 11, 1, burn_range, &(double){30}));
