@@ -7,6 +7,7 @@
 #include "transforms/optimize/implied_atoms.h"
 #include "transforms/optimize/narrowing.h"
 #include "transforms/optimize/recursion/components.h"
+#include "transforms/optimize/recursion/journals.h"
 #include "transforms/optimize/recursion/transitivity.h"
 #include "transforms/optimize/simplify.h"
 #include "transforms/optimize/splitting.h"
@@ -51,6 +52,7 @@ static const struct pass PASSES[] = {
     {"transitivity", STAGE_QUERY, AUTO, .run_for_data = linearize_transitivity,
      .is_occasional = true},
     {"stored", STAGE_QUERY, RECIPE_AUTO_MAGIC | RECIPE_PROOF, .run_for_data = separate_stored},
+    {"journals", STAGE_QUERY, RECIPE_PROOF, .run = linearize_journals},
     {"columns", STAGE_QUERY, AUTO, .run_for_data = prune_columns},
     {"simplify", STAGE_QUERY, AUTO, .run = simplify},
     {"magic", STAGE_QUERY, WITH_MAGIC & ~AUTO, .run_for_data = magic},

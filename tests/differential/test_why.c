@@ -174,15 +174,40 @@ static void deep_proofs_need_no_deep_stack(void **state) {
     assert_int_equal(count_on_path(merges, DEPTH, "json", "\"rule\""), DEPTH);
 }
 
+/* The rule as it is written has more than a billion matches on this path. */
+static void a_transitive_rule_has_proofs_on_a_long_path(void **state) {
+    (void)state;
+    enum { LENGTH = 2000 };
+    struct page page;
+    page_open(&page);
+    for (int i = 0; i < LENGTH; i++)
+        fprintf(page.out, "%d,%d\n", i, i + 1);
+    char *edges = page_close(&page);
+    static const char *const rules[] = {
+        "p0(?x,?y), p0(?y,?z) -> p0(?x,?z) .",
+        "p0(?x,?y), p0(?y,?z) -> p0(?x,?z) . p0(?x,?y) -> p0(?y,?x) ."};
+    for (int i = 0; i < 2; i++) {
+        struct inputs inputs = {
+            .rules = rules[i], .queries = "q(?y) <- p0(0,?y) .", .tables = {edges}};
+        struct outcome outcome =
+            trial_why(&(struct trial){.max_facts = "2000000"}, &inputs, ROW("2000"), "json");
+        assert_true(outcome.proved);
+        free(outcome.text);
+    }
+    free(edges);
+}
+
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(text_cites_rules_facts_and_nulls),
-                                       cmocka_unit_test(each_format_says_that_a_row_is_no_answer),
-                                       cmocka_unit_test(each_format_escapes_what_it_must),
-                                       cmocka_unit_test(facts_are_cited_as_they_were_written),
-                                       cmocka_unit_test(empty_cells_are_told_apart),
-                                       cmocka_unit_test(a_check_proves_clashes_and_violations),
-                                       cmocka_unit_test(an_endless_chase_does_not_hide_a_proof),
-                                       cmocka_unit_test(shared_steps_are_written_once),
-                                       cmocka_unit_test(deep_proofs_need_no_deep_stack)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(text_cites_rules_facts_and_nulls),
+        cmocka_unit_test(each_format_says_that_a_row_is_no_answer),
+        cmocka_unit_test(each_format_escapes_what_it_must),
+        cmocka_unit_test(facts_are_cited_as_they_were_written),
+        cmocka_unit_test(empty_cells_are_told_apart),
+        cmocka_unit_test(a_check_proves_clashes_and_violations),
+        cmocka_unit_test(an_endless_chase_does_not_hide_a_proof),
+        cmocka_unit_test(shared_steps_are_written_once),
+        cmocka_unit_test(a_transitive_rule_has_proofs_on_a_long_path),
+        cmocka_unit_test(deep_proofs_need_no_deep_stack)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

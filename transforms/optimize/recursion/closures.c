@@ -52,6 +52,8 @@ static bool match_transitivity(struct arena *arena, struct closure *closure, str
                 continue;
             bool *dropped = arena_array(arena, bool, rule.body_count);
             dropped[left] = dropped[right] = true;
+            for (uint32_t i = 0; i < right; i++)
+                closure->second_atom += !atom_is_equality(&rule.body[i]);
             closure->guard = rule_without_atoms(arena, rule, dropped);
             return has_plain_head(arena, &rule);
         }

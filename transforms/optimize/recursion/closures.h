@@ -12,6 +12,7 @@
 struct closure {
     uint32_t transitivity, symmetry; /* numbers of rules; the second is NO_ID if there is a guard */
     uint32_t source, target;         /* the columns of ?x and ?z */
+    uint32_t second_atom;            /* how many relational atoms come before p(K,?y,?z) */
     struct rule guard; /* the transitivity rule, desingularized, without the two atoms */
     bool *is_variable; /* by column */
     uint32_t width;    /* the columns without a constant */

@@ -6,13 +6,12 @@
 #include "transforms/desingularize.h"
 #include "transforms/optimize/copies.h"
 #include "transforms/optimize/recursion/closures.h"
+#include "transforms/optimize/recursion/steps.h"
 #include "transforms/program/rules.h"
-#include "transforms/program/variables.h"
 #include "transforms/singularize.h"
 
 enum {
-    MOST_DIRECT_STEPS = 4, /* more stored relations are better gathered in the base */
-    MOST_COMPARED_FEEDERS = 64,
+    MOST_DIRECT_STEPS = 4,  /* more stored relations are better gathered in the base */
     MOST_PAIRINGS = 1 << 16 /* of several closures of a predicate with its rules */
 };
 
@@ -187,44 +186,6 @@ static void add_step(struct linearization *pass, const struct target *target, st
     }
 }
 
-/* A rule is a step already if it changes a fact of its predicate in just one column, and takes no
- * notice of the kept one. Returns the position of that fact in the body, or NO_ID. */
-static uint32_t find_step(struct arena *arena, const struct rule *rule, uint32_t kept,
-                          uint32_t changed) {
-    struct term start = rule->head->terms[kept];
-    if (start.kind != TERM_VARIABLE || count_in_rule(arena, rule)[start.id] != 2)
-        return NO_ID;
-    for (uint32_t at = 0; at < rule->body_count; at++) {
-        bool agrees = rule->body[at].predicate == rule->head->predicate;
-        for (uint32_t i = 0; i < rule->head->arity && agrees; i++)
-            agrees = i == changed || term_equal(&rule->body[at].terms[i], &rule->head->terms[i]);
-        if (agrees)
-            return at;
-    }
-    return NO_ID;
-}
-
-static bool is_step(struct arena *arena, const struct rule *rule, uint32_t kept, uint32_t changed) {
-    return find_step(arena, rule, kept, changed) != NO_ID;
-}
-
-/* Whether the rule is a step along what a feeder derives, which transitivity makes anyway. */
-static bool is_implied_step(struct arena *arena, const struct rule *rule, uint32_t kept,
-                            uint32_t changed, const rule_list *feeders) {
-    uint32_t position = find_step(arena, rule, kept, changed);
-    if (position == NO_ID || feeders->count > MOST_COMPARED_FEEDERS)
-        return false;
-    bool *dropped = arena_array(arena, bool, rule->body_count);
-    dropped[position] = true;
-    struct atom edge =
-        atom_with_term(arena, *rule->head, kept, rule->body[position].terms[changed]);
-    struct rule as_feeder = rule_with_head(arena, rule_without_atoms(arena, *rule, dropped), edge);
-    for (size_t i = 0; i < feeders->count; i++)
-        if (rules_are_alike(arena, as_feeder, feeders->items[i]))
-            return true;
-    return false;
-}
-
 /* Whether the rule only selects from a stored relation, which a step can then read in place. */
 static bool is_direct(const struct linearization *pass, const struct rule *rule) {
     if (!is_copy(rule) || rule->body->predicate >= pass->rules_of.node_count)
@@ -241,8 +202,8 @@ static bool is_direct(const struct linearization *pass, const struct rule *rule)
 static void orient(struct arena *arena, struct target *target, const rule_list *feeders) {
     bool forth = false, back = false;
     for (size_t i = 0; i < feeders->count; i++) {
-        forth |= is_step(arena, &feeders->items[i], target->from, target->to);
-        back |= is_step(arena, &feeders->items[i], target->to, target->from);
+        forth |= rule_is_step(arena, &feeders->items[i], target->from, target->to);
+        back |= rule_is_step(arena, &feeders->items[i], target->to, target->from);
     }
     uint32_t from = target->from;
     if (back && !forth) {
@@ -261,10 +222,10 @@ static void add_feeders(struct linearization *pass, const struct closure *closur
     predicate_id base = NO_ID;
     for (const struct rule *rule = feeders->items; rule < feeders->items + feeders->count; rule++) {
         struct atom head = *rule->head;
-        if (is_implied_step(arena, rule, target.to, target.from, feeders))
+        if (rule_is_implied_step(arena, rule, target.to, target.from, feeders))
             continue;
         if (term_equal(&head.terms[target.from], &head.terms[target.to]) ||
-            (!target.is_symmetric && is_step(arena, rule, target.from, target.to))) {
+            (!target.is_symmetric && rule_is_step(arena, rule, target.from, target.to))) {
             emit(pass, target.is_singular, *rule);
         } else if (direct_count <= MOST_DIRECT_STEPS && is_direct(pass, rule)) {
             add_step(pass, &target, *rule);
