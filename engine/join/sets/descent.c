@@ -287,11 +287,9 @@ static uint32_t take_value(struct walker *walker, uint32_t at, uint32_t value) {
     return kept < level->resumes ? kept : level->resumes;
 }
 
-static uint32_t take_values(struct walker *walker, uint32_t at, const uint32_t *values,
-                            size_t count) {
+static uint32_t take_each(struct walker *walker, uint32_t at, const uint32_t *values,
+                          size_t count) {
     const struct level *level = level_at(walker, at);
-    if (level->gathers)
-        return gather(walker, at, values, count);
     const struct fetch *first = level->fetches.count ? level->fetches.items : NULL;
     const struct set_index *ahead = first && first->index->key_count == 1 ? first->index : NULL;
     for (size_t i = 0; i < count; i++) {
@@ -299,6 +297,52 @@ static uint32_t take_values(struct walker *walker, uint32_t at, const uint32_t *
             prefetch(set_index_place(ahead, &values[i + LOOKAHEAD]));
         uint32_t kept = goes_on(walker) ? take_value(walker, at, values[i]) : 0;
         if (kept <= at)
+            return kept;
+    }
+    return at;
+}
+
+/* Keeps the values whose sets meet the level's sieve, in passes so that the misses overlap. */
+static size_t sift(struct walker *walker, const struct level *level, const uint32_t *values,
+                   size_t count, uint32_t *kept) {
+    const struct set_index *index = level->fetches.items->index;
+    const struct set *sieve = walker->sources[level->sieve], *sets[GATHERED_AT_ONCE];
+    size_t found = 0, met = 0;
+    for (size_t i = 0; i < count; i++) {
+        kept[found] = values[i];
+        sets[found] = set_index_find(index, &values[i]);
+        found += sets[found] != NULL;
+    }
+    uint32_t length = 0;
+    const uint32_t *cells =
+        sieve->room <= SET_BUCKET && !set_is_bitmap(sieve) ? set_cells(sieve, &length) : NULL;
+    for (size_t i = 0; i < found; i++) {
+        if (cells)
+            set_prefetch(sets[i], cells, length);
+        else
+            prefetch(sets[i]->slots);
+    }
+    for (size_t i = 0; i < found; i++) {
+        kept[met] = kept[i];
+        met += sets_meet(sets[i], sieve, &walker->work);
+    }
+    walker->work += FETCH_WORK * count;
+    return met;
+}
+
+static uint32_t take_values(struct walker *walker, uint32_t at, const uint32_t *values,
+                            size_t count) {
+    const struct level *level = level_at(walker, at);
+    if (level->gathers)
+        return gather(walker, at, values, count);
+    if (level->sieve == NO_ID)
+        return take_each(walker, at, values, count);
+    for (size_t i = 0; i < count && goes_on(walker); i += GATHERED_AT_ONCE) {
+        uint32_t met[GATHERED_AT_ONCE];
+        size_t some = sift(walker, level, values + i,
+                           count - i < GATHERED_AT_ONCE ? count - i : GATHERED_AT_ONCE, met);
+        uint32_t kept = take_each(walker, at, met, some);
+        if (kept < at || (some && level->resumes <= at))
             return kept;
     }
     return at;

@@ -71,6 +71,7 @@ static void add_levels(struct builder *builder, const bool *filters) {
     for (uint32_t at = 0; at < shape->node_count && !builder->levels->is_futile; at++) {
         struct level *level = &builder->levels->items[at];
         uint32_t node = builder->order[at];
+        level->sieve = NO_ID;
         level->first_source = (uint32_t)builder->sources.count;
         for (uint32_t i = 0; i < shape->join->pattern_count; i++)
             if (shape->patterns[i] & node_bit(node) && (shape->patterns[i] & bound || filters[i]))
@@ -83,6 +84,17 @@ static void add_levels(struct builder *builder, const bool *filters) {
     }
 }
 
+/* Where a cycle closes, most values lead to an empty intersection. */
+static uint32_t find_sieve(const struct levels *levels, const struct level *level) {
+    const struct level *next = level + 1;
+    if (level->fetches.count != 1 || level->fetches.items->index->key_count != 1 ||
+        next->source_count != 2)
+        return NO_ID;
+    uint32_t own = level->fetches.items->target - next->first_source,
+             other = next->first_source + !own;
+    return own < 2 && !levels->sources[other] ? other : NO_ID;
+}
+
 static void find_shortcuts(struct levels *levels) {
     const struct level *last = &levels->items[levels->count - 1];
     if (last->remembers == REMEMBER_OTHER)
@@ -90,6 +102,7 @@ static void find_shortcuts(struct levels *levels) {
     for (struct level *level = levels->items; level < last; level++) {
         const struct level *next = level + 1;
         uint32_t at = (uint32_t)(level - levels->items);
+        level->sieve = find_sieve(levels, level);
         level->gathers = next->remembers == REMEMBER_OWN && next->scope <= at &&
                          next->source_count == 1 && level->fetches.count == 1 &&
                          level->fetches.items->target == next->first_source &&

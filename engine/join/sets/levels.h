@@ -34,7 +34,9 @@ struct level {
     node_set closes;     /* the levels whose scope ends with this one */
     uint32_t resumes;    /* other values at the levels from this on would add nothing */
 
-    bool gathers;    /* its values only choose the sets that the next level unites */
+    bool gathers; /* its values only choose the sets that the next level unites */
+    uint32_t
+        sieve; /* a source bound earlier, which the set that a value fetches must meet; or NO_ID */
     bool binds_head; /* the later levels only look for a witness */
 };
 

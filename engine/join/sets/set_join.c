@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "engine/join/sets/descent.h"
+#include "storage/relation/fanout.h"
 
 enum {
     REPORT_WORK = 1 << 15,
@@ -10,6 +11,7 @@ enum {
     BUFFERED_CELLS = 1 << 13,
     MORSELS_FOR_A_WORKER = 128,
     MOST_ROOTS_IN_A_MORSEL = 256,
+    LEAST_SET_SIZE = 3,
 
     /* A run is reviewed after this much and a part of its estimate, and then ever more rarely. */
     LEAST_PATIENCE = 1 << 20,
@@ -64,8 +66,10 @@ struct set_join *set_join_create(struct arena *arena, const struct join *join) {
     if (!shape)
         return NULL;
     struct set_join *created = arena_new(arena, struct set_join);
-    *created = (struct set_join){arena, shape,
-                                 arena_array(arena, struct order_history, join->pattern_count + 1)};
+    *created = (struct set_join){
+        .arena = arena,
+        .shape = shape,
+        .histories = arena_array(arena, struct order_history, join->pattern_count + 1)};
     return created;
 }
 
@@ -176,7 +180,8 @@ static void begin(struct run *run, const struct levels *levels, double expected_
 
 /* The head's own sets follow the rule that first runs on it: by the key that it carries along, or
  * else by the one that its order starts with. `order` may be NULL. */
-static void offer_sets(struct set_store *store, const struct shape *shape, const uint8_t *order) {
+static void offer_sets(struct set_store *store, struct set_join *join, const uint8_t *order) {
+    const struct shape *shape = join->shape;
     const struct action *head = shape->join->actions;
     if (head->relation->settled || !set_store_can_take_over(head->relation) ||
         is_one_node(shape->head))
@@ -188,6 +193,15 @@ static void offer_sets(struct set_store *store, const struct shape *shape, const
     }
     for (uint32_t at = 0; collected != NO_ID && at < head->relation->width; at++)
         column = shape_node(shape, head->operands[at]) == collected ? at : column;
+    /* A set costs more than a row of a hash table does, unless it has a few members. */
+    if (column != NO_ID && order && head->relation->count) {
+        if (head->relation->count < 2 * join->rows_when_offered)
+            return;
+        join->rows_when_offered = head->relation->count;
+        if (relation_set_size(head->relation, store->team, column) <
+            (double)team_grain(store->team, LEAST_SET_SIZE))
+            return;
+    }
     if (column != NO_ID)
         set_store_take_over(store, head->relation, column);
 }
@@ -241,11 +255,11 @@ static bool try_order(struct attempt *attempt) {
     const struct shape *shape = attempt->join->shape;
     struct relation *head = shape->join->actions->relation;
     uint64_t indexed_rows = executor->sets->indexed_rows;
-    offer_sets(executor->sets, shape, NULL);
+    offer_sets(executor->sets, attempt->join, NULL);
     struct variable_order order = *choose(attempt);
     if (!executor_can_spend(executor, attempt->history->index_cost / SET_WORK_FOR_A_UNIT))
         return true;
-    offer_sets(executor->sets, shape, order.nodes);
+    offer_sets(executor->sets, attempt->join, order.nodes);
     set_store_settle(executor->sets, head);
     const struct levels *levels =
         levels_create(joiner->scratch, executor->sets, shape, attempt->delta, order.nodes,

@@ -21,6 +21,7 @@ struct set_join {
     struct arena *arena;
     const struct shape *shape;
     struct order_history *histories; /* by the delta's pattern, and last for all matches */
+    size_t rows_when_offered;        /* the head's, when its sets were last found too small */
 };
 
 /* NULL if the join has no shape. */

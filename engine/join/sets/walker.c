@@ -67,7 +67,10 @@ void walker_report(struct walker *walker) {
 void walker_find_known(struct walker *walker) {
     const struct levels *levels = walker->walk->levels;
     const struct set_index *own = levels->action->relation->settled;
-    uint32_t key[MAX_NODES] = {0};
+    uint32_t key[MAX_NODES];
+    if (own->covered == 0)
+        return;
+    key[0] = 0;
     for (uint32_t i = 0; i < own->key_count; i++) {
         uint32_t level = levels->head_levels[own->columns[i]];
         key[i] = level == NO_ID ? levels->head_key[i] : walker->values[level];

@@ -88,6 +88,34 @@ uint32_t set_select(const struct set *set, const uint32_t *numbers, uint32_t cou
     return kept;
 }
 
+static bool bitmap_meets(const struct set *bitmap, const struct set *other) {
+    for (uint32_t word = 0; word < bitmap->room; word++) {
+        uint64_t bits = bitmap->words[word];
+        uint32_t at = bitmap->first_word + word;
+        if (set_is_bitmap(other) && at - other->first_word < other->room &&
+            bits & other->words[at - other->first_word])
+            return true;
+        for (; !set_is_bitmap(other) && bits; bits &= bits - 1)
+            if (set_has(other, 64 * at + (uint32_t)__builtin_ctzll(bits)))
+                return true;
+    }
+    return false;
+}
+
+bool sets_meet(const struct set *left, const struct set *right, uint64_t *work) {
+    const struct set *small = left->count <= right->count ? left : right;
+    const struct set large = *(small == left ? right : left);
+    *work += small->count;
+    if (set_is_bitmap(small))
+        return bitmap_meets(small, &large);
+    uint32_t length = 0;
+    const uint32_t *cells = set_cells(small, &length);
+    for (uint32_t i = 0; i < length; i++)
+        if (cells[i] && set_has(&large, cells[i]))
+            return true;
+    return false;
+}
+
 /* In words, both inclusive. */
 struct span {
     uint32_t first, last;
@@ -103,6 +131,16 @@ static struct span widen(struct span span, const uint32_t *cells, uint32_t count
         span.first = (below + 1) / 64;
     span.last = highest / 64 > span.last ? highest / 64 : span.last;
     return span;
+}
+
+/* Tables come in few sizes, which with their header are sizes that allocators have. So none of a
+ * block is wasted, and what one set outgrows suits the next. */
+static size_t round_slots(size_t slots) {
+    if (slots * sizeof(uint32_t) <= POOLED_BYTES)
+        return (slots + SET_BUCKET - 1) / SET_BUCKET * SET_BUCKET;
+    size_t bytes = slots * sizeof(uint32_t) + CACHE_LINE;
+    size_t step = (size_t)1 << (62 - __builtin_clzll(bytes));
+    return ((bytes + step - 1) / step * step - CACHE_LINE) / sizeof(uint32_t);
 }
 
 /* An empty set for the members and the newcomers, with slack if it is outgrown, and no memory. */
@@ -123,8 +161,7 @@ static struct set choose_layout(const struct set *set, const uint32_t *newcomers
     if (span.last > old.last)
         span.last = span.last + slack < highest / 64 ? span.last + slack : highest / 64;
     size_t members = (size_t)set->count + count, words = span.last - span.first + 1;
-    size_t slots = members + members / 4 + (set->count > SET_FEW ? set->count / 2 : 0);
-    slots = (slots / SET_BUCKET + 1) * SET_BUCKET;
+    size_t slots = round_slots(members + members / (set->count > SET_FEW ? 3 : 6) + 1);
     /* A bitmap is the faster of the two, so it may be half as large again. */
     if (4 * words <= 3 * slots)
         return (struct set){.room = (uint32_t)words, .first_word = span.first, .has_words = true};

@@ -153,6 +153,9 @@ uint32_t set_count_members(const struct set *set);
 uint32_t set_select(const struct set *set, const uint32_t *numbers, uint32_t count, bool wanted,
                     uint32_t *out);
 
+/* Whether two sets have a member in common. Adds the cells or words that it read to `*work`. */
+bool sets_meet(const struct set *left, const struct set *right, uint64_t *work);
+
 /* No number is, or soon will be, above `highest`. Returns false if the job fails. */
 bool set_add(struct set *set, struct set_pool *pool, struct job *job, const uint32_t *numbers,
              uint32_t count, uint32_t highest);

@@ -119,10 +119,10 @@ bool set_index_add_shards(struct set_index *index, struct job *job, uint32_t sha
 bool shard_reserve(const struct set_index *index, struct shard *shard, struct job *job,
                    size_t extra) {
     size_t needed = shard->count + extra;
-    if (needed + needed / 2 < shard->room)
+    if (needed + needed / 4 < shard->room)
         return true;
     struct shard larger = *shard;
-    larger.room = 2 * needed + shard->count + 1;
+    larger.room = 2 * needed + 1;
     larger.entries = memory_allocate_zeroed(job, larger.room, index->entry_size);
     if (!larger.entries)
         return false;
