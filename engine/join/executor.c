@@ -1,50 +1,29 @@
 #include "engine/join/executor.h"
 
 #include <math.h>
-#include <string.h>
 #include <time.h>
 
-#include "base/search.h"
+#include "engine/join/worker.h"
 
 enum {
     PARALLEL_COST = 1 << 15, /* less than this is done before a barrier would be */
     MORSEL_COST = 1 << 15,
     COST_OF_A_WORK_UNIT = 4,
-    TASK_COST = 256,        /* of the cache misses on a plan and its tables, however few its rows */
-    REPORT_WORK = 1 << 13,  /* workers touch shared counters once in this much */
-    WORK_FOR_A_RESULT = 32, /* each new fact justifies this much */
+    TASK_COST = 256, /* of the cache misses on a plan and its tables, however few its rows */
 };
 
-/* The sizes of a pipeline's arrays. */
-struct equipment {
-    size_t lanes, steps, actions;
-};
-
-struct worker {
-    alignas(CACHE_LINE) struct pipeline pipeline;
-    struct task *task;            /* NULL between morsels */
-    const struct action *blocked; /* what it waits for room for */
-    struct equipment equipment;
-    uint64_t failed_exchanges;
-    uint64_t work_since_poll;
-    uint64_t started; /* on its CPU clock */
-};
-
-struct run {
-    struct executor *executor;
-    struct task *tasks;
-    size_t task_count;
-    size_t *first_morsels; /* by task */
-    uint32_t worker_count;
-    struct morsels *morsels;
-    struct equipment needed; /* enough for any of the plans */
-    VECTOR(struct relation *) targets;
-    atomic_bool paused;
-};
+static void free_handovers(struct handover **list) {
+    for (struct handover *handover = *list; handover; handover = *list) {
+        *list = handover->older;
+        memory_free(handover);
+    }
+}
 
 static void destroy(void *object) {
-    const struct executor *executor = object;
+    struct executor *executor = object;
+    free_handovers(&executor->dealt);
     for (uint32_t i = 0; i < executor->team->size; i++) {
+        free_handovers(&executor->workers[i].handed);
         memory_free(executor->workers[i].pipeline.memory);
         memory_free(executor->workers[i].pipeline.states);
         memory_free(executor->workers[i].pipeline.effects);
@@ -69,62 +48,12 @@ struct executor *executor_create(struct arena *arena, struct team *team, struct 
     return executor;
 }
 
-static uint64_t read_clock(clockid_t clock) {
-    struct timespec now = {0};
-    clock_gettime(clock, &now);
-    return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
-}
-
 uint64_t executor_nanoseconds(const struct executor *executor) {
-    if (!executor->timed)
-        return 0;
-    return read_clock(executor->team->size > 1 ? CLOCK_PROCESS_CPUTIME_ID
-                                               : CLOCK_THREAD_CPUTIME_ID);
-}
-
-/* Returns `array` if it has room, and else a longer one without its contents, or NULL. */
-static void *with_room(struct job *job, void *array, size_t *capacity, size_t needed, size_t size) {
-    if (array && *capacity >= needed)
-        return array;
-    memory_free(array);
-    *capacity = needed + needed / 2;
-    return memory_allocate(job, *capacity, size);
-}
-
-/* Each worker allocates its own, so that it lies on the worker's node. */
-static bool equip(const struct run *run, struct worker *worker) {
-    struct pipeline *pipeline = &worker->pipeline;
-    struct job *job = pipeline->job;
-    struct equipment *has = &worker->equipment, needs = run->needed;
-    pipeline->memory =
-        with_room(job, pipeline->memory, &has->lanes, needs.lanes, BATCH * sizeof(term_id));
-    pipeline->states =
-        with_room(job, pipeline->states, &has->steps, needs.steps, sizeof(struct step_state));
-    pipeline->effects =
-        with_room(job, pipeline->effects, &has->actions, needs.actions, sizeof(uint64_t));
-    if (pipeline->effects)
-        memset(pipeline->effects, 0, needs.actions * sizeof(uint64_t));
-    return pipeline->memory && pipeline->states && pipeline->effects;
-}
-
-static bool take_morsel(struct run *run, struct worker *worker) {
-    struct pipeline *pipeline = &worker->pipeline;
-    size_t morsel = 0;
-    while (morsels_take(run->morsels, pipeline->worker, &morsel)) {
-        size_t number = last_at_most(run->first_morsels, run->task_count, morsel);
-        struct task *task = &run->tasks[number];
-        if (task->state != TASK_OPEN)
-            continue;
-        const struct plan *plan = task->plan;
-        worker->task = task;
-        pipeline->plan = plan;
-        pipeline->depth = pipeline->action = 0;
-        pipeline->row = plan->begin + (morsel - run->first_morsels[number]) * task->morsel_rows;
-        pipeline->end = pipeline->row + task->morsel_rows;
-        pipeline->end = pipeline->end < plan->end ? pipeline->end : plan->end;
-        return true;
-    }
-    return false;
+    struct timespec now = {0};
+    if (executor->timed)
+        clock_gettime(executor->team->size > 1 ? CLOCK_PROCESS_CPUTIME_ID : CLOCK_THREAD_CPUTIME_ID,
+                      &now);
+    return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
 }
 
 void executor_count_facts(struct executor *executor, uint64_t facts) {
@@ -136,90 +65,6 @@ void executor_count_facts(struct executor *executor, uint64_t facts) {
         job_fail(job, QUARRY_LIMIT,
                  "error: the limit of %llu derived facts was reached (--max-facts)",
                  (unsigned long long)executor->max_facts);
-}
-
-static void credit_actions(const struct pipeline *pipeline, uint64_t matches) {
-    const struct join *join = pipeline->plan->join;
-    for (uint32_t i = 0; i < join->action_count; i++) {
-        if (pipeline->effects[i])
-            atomic_fetch_add_explicit(&join->actions[i].effects, pipeline->effects[i],
-                                      memory_order_relaxed);
-        pipeline->effects[i] = 0;
-    }
-    atomic_fetch_add_explicit(&join->actions->derivations, matches, memory_order_relaxed);
-}
-
-/* Moves the worker's tally to the shared counters, and applies every limit. */
-static void report(struct run *run, struct worker *worker) {
-    struct executor *executor = run->executor;
-    struct task *task = worker->task;
-    struct tally tally = worker->pipeline.tally;
-    worker->pipeline.tally = (struct tally){0};
-    worker->failed_exchanges += tally.failed_exchanges;
-    if (tally.matches || tally.effects)
-        credit_actions(&worker->pipeline, tally.matches);
-    task->work += tally.work;
-    if (tally.facts)
-        executor_count_facts(executor, tally.facts);
-    if (task->patience) {
-        uint64_t justified = task->is_strict ? 0 : tally.effects * WORK_FOR_A_RESULT;
-        int64_t waste = (int64_t)tally.work - (int64_t)team_grain(executor->team, justified);
-        enum task_state open = TASK_OPEN;
-        if (atomic_fetch_add(&task->waste, waste) + waste > task->patience)
-            atomic_compare_exchange_strong(&task->state, &open, TASK_ABANDONED);
-    }
-    if (executor->timed) {
-        uint64_t now = read_clock(CLOCK_THREAD_CPUTIME_ID);
-        task->nanoseconds += now - worker->started;
-        worker->started = now;
-    }
-    worker->work_since_poll += tally.work + 1;
-    if (worker->work_since_poll >= REPORT_WORK) {
-        worker->work_since_poll = 0;
-        job_poll(executor->team->job);
-    }
-    if (!executor_charge(executor, tally.work) || job_failed(executor->team->job))
-        run->paused = true;
-}
-
-/* Moves one batch one step on. Returns false at the end of the morsel, or when blocked. */
-static bool advance(struct worker *worker) {
-    struct pipeline *pipeline = &worker->pipeline;
-    const struct plan *plan = pipeline->plan;
-    if (pipeline->depth == plan->step_count) {
-        worker->blocked = actions_apply(pipeline);
-        if (worker->blocked)
-            return false;
-        if (plan->is_boolean)
-            worker->task->state = TASK_SATISFIED;
-        pipeline->depth--;
-        return !plan->is_boolean;
-    }
-    if (!step_produce(pipeline, pipeline->depth))
-        return pipeline->depth-- > 0;
-    if (pipeline->states[pipeline->depth].produced && ++pipeline->depth < plan->step_count)
-        step_begin(pipeline, pipeline->depth);
-    return true;
-}
-
-static void work(void *context, uint32_t number) {
-    struct run *run = context;
-    struct worker *worker = &run->executor->workers[number];
-    size_t report_work = team_grain(run->executor->team, REPORT_WORK);
-    if (!equip(run, worker))
-        return;
-    if (run->executor->timed)
-        worker->started = read_clock(CLOCK_THREAD_CPUTIME_ID);
-    while (!run->paused && (worker->task || take_morsel(run, worker))) {
-        bool unfinished = true;
-        while (unfinished && worker->pipeline.tally.work < report_work)
-            unfinished = advance(worker);
-        report(run, worker);
-        if (worker->blocked)
-            run->paused = true;
-        else if (!unfinished || worker->task->state != TASK_OPEN)
-            worker->task = NULL;
-    }
 }
 
 static term_id term_limit(const struct executor *executor) {
@@ -281,6 +126,14 @@ static size_t larger(size_t left, size_t right) {
     return left > right ? left : right;
 }
 
+static void deal(struct run *run, size_t morsel_count, bool parallel) {
+    struct executor *executor = run->executor;
+    run->worker_count = parallel ? (uint32_t)fmin(executor->team->size, (double)morsel_count) : 1;
+    run->has_idle_workers = run->worker_count < executor->team->size;
+    run->morsels = parallel ? &executor->shared_morsels : &executor->solo_morsels;
+    morsels_deal(run->morsels, morsel_count);
+}
+
 static void prepare(struct run *run, struct arena *scratch) {
     struct executor *executor = run->executor;
     const struct team *team = executor->team;
@@ -301,36 +154,57 @@ static void prepare(struct run *run, struct arena *scratch) {
         note_targets(run, scratch, plan);
     }
     bool parallel = morsel_count > 1 && cost >= (double)team_grain(team, PARALLEL_COST);
-    run->worker_count = parallel ? (uint32_t)fmin(team->size, (double)morsel_count) : 1;
-    run->morsels = parallel ? &executor->shared_morsels : &executor->solo_morsels;
-    morsels_deal(run->morsels, morsel_count);
+    deal(run, morsel_count, parallel);
     reserve_targets(run);
+}
+
+static void run_round(struct run *run) {
+    struct executor *executor = run->executor;
+    struct team *team = executor->team;
+    do {
+        run->paused = false;
+        if (!team_run_at_most(team, run->worker_count, worker_run, run))
+            job_unwind(team->job);
+        for (struct worker *worker = executor->workers;
+             worker < executor->workers + run->worker_count; worker++) {
+            team->statistics.failed_exchanges += worker->failed_exchanges;
+            worker->failed_exchanges = 0;
+            if (worker->blocked)
+                unblock(run, worker);
+            if (executor_is_spent(executor))
+                worker->task = NULL;
+        }
+    } while (run->paused && !executor_is_spent(executor));
+}
+
+/* Makes morsels of what was handed over. Returns false if there is none. */
+static bool deal_handovers(struct run *run, struct arena *scratch) {
+    struct executor *executor = run->executor;
+    free_handovers(&executor->dealt);
+    run->handovers.count = 0;
+    for (struct worker *worker = executor->workers; worker < executor->workers + run->worker_count;
+         worker++) {
+        for (struct handover *handover = worker->handed; handover; handover = worker->handed) {
+            worker->handed = handover->older;
+            handover->older = executor->dealt;
+            executor->dealt = handover;
+            vector_push(scratch, &run->handovers, handover);
+        }
+        worker->handed_count = 0;
+    }
+    if (run->handovers.count)
+        deal(run, run->handovers.count, true);
+    return run->handovers.count != 0;
 }
 
 void executor_run(struct executor *executor, struct arena *scratch, struct task *tasks,
                   size_t count) {
-    struct team *team = executor->team;
     struct run run = {.executor = executor, .tasks = tasks, .task_count = count};
     run.first_morsels = arena_array(scratch, size_t, count);
     prepare(&run, scratch);
-    do {
-        run.paused = false;
-        if (run.morsels == &executor->shared_morsels)
-            team_run_at_most(team, run.worker_count, work, &run);
-        else
-            work(&run, 0);
-        if (job_failed(team->job))
-            job_unwind(team->job);
-        for (struct worker *worker = executor->workers;
-             worker < executor->workers + run.worker_count; worker++) {
-            team->statistics.failed_exchanges += worker->failed_exchanges;
-            worker->failed_exchanges = 0;
-            if (worker->blocked)
-                unblock(&run, worker);
-            if (executor_is_spent(executor))
-                worker->task = NULL;
-        }
-    } while (run.paused && !executor_is_spent(executor));
+    do
+        run_round(&run);
+    while (deal_handovers(&run, scratch) && !executor_is_spent(executor));
     for (size_t i = 0; i < run.targets.count; i++)
         relation_publish(run.targets.items[i]);
 }

@@ -9,6 +9,7 @@
 static const double PROBE_COST = 3, FETCH_COST = 2, BITMAP_COST = 1, ACTION_COST = 4;
 static const double INDEX_COST_PER_ROW = 5, INDEX_SET_UP_COST = 40;
 static const double FUTURE_COST = 8; /* what the greedy choice expects a tuple to cost later on */
+static const double LONE_WALK_FACTOR = 2;
 static const double LEAST_SELECTIVITY = 0.1; /* columns are rarely independent */
 
 enum {
@@ -238,12 +239,13 @@ static struct order order_from(struct search *search, uint32_t driver, struct de
     return order;
 }
 
-/* Workers share the driver's rows, so a costly order that starts with a few keeps most idle. */
-static double elapsed(const struct search *search, const struct order *order) {
+/* All workers share a scan, but one walks a chain. The price of that is fixed, so that the plan and
+ * its work do not depend on the number of threads. */
+static double elapsed(const struct order *order) {
     const struct visit *driver = &order->visits[0];
-    double rows = driver->method == METHOD_SCAN && !driver->first_match ? driver->cost : 1;
+    bool is_shared = driver->method == METHOD_SCAN && !driver->first_match && driver->cost > 1;
     return order->index_cost +
-           (order->cost - order->index_cost) * search->team->size / fmin(rows, search->team->size);
+           (order->cost - order->index_cost) * (is_shared ? 1 : LONE_WALK_FACTOR);
 }
 
 /* Lists the patterns that leave the fewest tuples, best first. */
@@ -276,7 +278,7 @@ static struct order order_freely(struct search *search) {
     struct order best = order_from(search, drivers[0], ALL_MATCHES);
     for (uint32_t i = 1; i < count; i++) {
         struct order order = order_from(search, drivers[i], ALL_MATCHES);
-        if (elapsed(search, &order) < elapsed(search, &best))
+        if (elapsed(&order) < elapsed(&best))
             best = order;
     }
     best.narrowest = count ? drivers[0] : 0;

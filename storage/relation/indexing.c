@@ -1,26 +1,35 @@
 #include "storage/relation/indexing.h"
 
+#include <time.h>
+
 #include "base/prefetch.h"
 #include "parallel/tables.h"
 #include "storage/slots.h"
 
 enum {
     BUILD_GRAIN = 1 << 12,
+    NANOSECONDS = 1000000000,
+    NANOSECONDS_BETWEEN_POLLS = NANOSECONDS / 100,
     RECENT_KEYS = 4 * BATCH,
     DENSE_TERMS_PER_ROW = 6 /* up to here, an array is not much larger than a hash table */
 };
 
-struct build {
+struct index_build {
     struct job *job;
     const struct relation *relation;
     struct index *index;
     size_t first_row;
     _Atomic term_id lowest, highest;
+
+    /* While jobs that wait for the index may help. */
+    _Atomic size_t next_row;
+    uint32_t helper_count; /* under the relation's lock */
+    atomic_bool has_gaps;  /* a helper's job failed */
 };
 
 static void measure_range(void *context, uint32_t worker, size_t begin, size_t end) {
     (void)worker;
-    struct build *build = context;
+    struct index_build *build = context;
     begin += build->first_row;
     end += build->first_row;
     if (!relation_verify(build->relation, build->job, begin, end))
@@ -43,7 +52,7 @@ static void measure_range(void *context, uint32_t worker, size_t begin, size_t e
 }
 
 /* Finds the range of the first column, in the rows from `first_row` on. */
-static bool measure(struct build *build, struct team *team, size_t first_row) {
+static bool measure(struct index_build *build, struct team *team, size_t first_row) {
     build->first_row = first_row;
     build->lowest = TERM_NONE;
     build->highest = 0;
@@ -112,7 +121,7 @@ static void link_batch(const struct relation *relation, struct index *index, siz
 
 static void link_range(void *context, uint32_t worker, size_t begin, size_t end) {
     (void)worker;
-    const struct build *build = context;
+    const struct index_build *build = context;
     begin += build->first_row;
     end += build->first_row;
     if (!relation_verify(build->relation, build->job, begin, end))
@@ -123,7 +132,7 @@ static void link_range(void *context, uint32_t worker, size_t begin, size_t end)
 
 /* Empties the index and sizes it anew. One that has been outgrown gets room to double, so that
  * a relation that gains a row at a time is not indexed again and again. */
-static bool lay_out(struct build *build, struct team *team) {
+static bool lay_out(struct index_build *build, struct team *team) {
     struct index *index = build->index;
     size_t rows = build->relation->count;
     bool outgrown = index->row_capacity != 0;
@@ -147,7 +156,7 @@ static bool lay_out(struct build *build, struct team *team) {
     return !job_failed(team->job);
 }
 
-static bool has_room(struct build *build, struct team *team) {
+static bool has_room(struct index_build *build, struct team *team) {
     const struct index *index = build->index;
     if (index->row_capacity == 0 || build->relation->count > index->row_capacity)
         return false;
@@ -156,28 +165,84 @@ static bool has_room(struct build *build, struct team *team) {
             build->highest < index->lowest + index->slot_count);
 }
 
-static bool update(const struct relation *relation, struct index *index, struct team *team) {
-    struct build build = {.job = team->job, .relation = relation, .index = index};
-    if (!has_room(&build, team) && !lay_out(&build, team))
-        return false;
-    build.first_row = index->covered;
-    index->covered = relation->count;
-    return team_for(team, relation->count - build.first_row, team_grain(team, BUILD_GRAIN),
-                    link_range, &build);
+static bool link_new_rows(struct index_build *build, struct team *team) {
+    build->first_row = build->index->covered;
+    build->index->covered = build->relation->count;
+    return team_for(team, build->relation->count - build->first_row, team_grain(team, BUILD_GRAIN),
+                    link_range, build);
 }
 
-/* Other jobs see the index only once it is whole. */
+static bool update(const struct relation *relation, struct index *index, struct team *team) {
+    struct index_build build = {.job = team->job, .relation = relation, .index = index};
+    return (has_room(&build, team) || lay_out(&build, team)) && link_new_rows(&build, team);
+}
+
+/* Links rows until none is left, beside any others who do. Returns false if the job fails. */
+static bool link_some(struct index_build *build, const struct team *team) {
+    struct index_build own = {.job = team->job, .relation = build->relation, .index = build->index};
+    size_t grain = team_grain(team, BUILD_GRAIN), count = build->relation->count;
+    for (size_t begin = 0;
+         job_poll(own.job) && (begin = atomic_fetch_add(&build->next_row, grain)) < count;)
+        link_range(&own, 0, begin, count - begin < grain ? count : begin + grain);
+    return !job_failed(own.job);
+}
+
+/* A job on one thread may be one of many that want the index, so it lets them take part. */
+static bool link_with_helpers(struct relation *relation, struct index_build *build,
+                              struct team *team) {
+    pthread_mutex_lock(&relation->index_lock);
+    relation->open_build = build;
+    pthread_cond_broadcast(&relation->index_news);
+    pthread_mutex_unlock(&relation->index_lock);
+    bool is_linked = link_some(build, team);
+    build->next_row = relation->count;
+    pthread_mutex_lock(&relation->index_lock);
+    relation->open_build = NULL;
+    while (build->helper_count)
+        pthread_cond_wait(&relation->index_news, &relation->index_lock);
+    pthread_mutex_unlock(&relation->index_lock);
+    build->index->covered = relation->count;
+    /* If a helper met damage, so will this. */
+    return is_linked &&
+           (!build->has_gaps || relation_verify(relation, team->job, 0, relation->count));
+}
+
 static struct index *build_new(struct relation *relation, struct team *team,
                                const uint32_t *columns, uint32_t column_count) {
-    struct index *index = index_create(team->job, columns, column_count);
-    if (!index)
-        return NULL;
-    if (!update(relation, index, team)) {
-        index_free(index);
-        return NULL;
+    struct index_build build = {.job = team->job,
+                                .relation = relation,
+                                .index = index_create(team->job, columns, column_count)};
+    bool may_get_help =
+        relation->shared && team->size == 1 && relation->count > team_grain(team, BUILD_GRAIN);
+    if (build.index && lay_out(&build, team) &&
+        (may_get_help ? link_with_helpers(relation, &build, team) : link_new_rows(&build, team)))
+        return build.index;
+    index_free(build.index);
+    return NULL;
+}
+
+/* With the lock held: helps with the index that is being built, or waits a little for news. */
+static void await_build(struct relation *relation, struct team *team) {
+    struct index_build *build = relation->open_build;
+    if (build && build->next_row < relation->count) {
+        build->helper_count++;
+        pthread_mutex_unlock(&relation->index_lock);
+        if (!link_some(build, team))
+            build->has_gaps = true;
+        pthread_mutex_lock(&relation->index_lock);
+        build->helper_count--;
+        pthread_cond_broadcast(&relation->index_news);
+        return;
     }
-    index_link(&relation->indexes, index);
-    return index;
+    struct timespec until = {0};
+    clock_gettime(CLOCK_REALTIME, &until);
+    until.tv_nsec += NANOSECONDS_BETWEEN_POLLS;
+    until.tv_sec += until.tv_nsec / NANOSECONDS;
+    until.tv_nsec %= NANOSECONDS;
+    pthread_cond_timedwait(&relation->index_news, &relation->index_lock, &until);
+    pthread_mutex_unlock(&relation->index_lock);
+    job_poll(team->job);
+    pthread_mutex_lock(&relation->index_lock);
 }
 
 const struct index *index_require(struct relation *relation, struct team *team,
@@ -186,14 +251,27 @@ const struct index *index_require(struct relation *relation, struct team *team,
     if (index)
         return index->covered == relation->count || update(relation, index, team) ? index : NULL;
     pthread_mutex_lock(&relation->index_lock);
-    index = index_find(&relation->indexes, columns, column_count);
-    if (!index)
-        index = build_new(relation, team, columns, column_count);
+    while (!(index = index_find(&relation->indexes, columns, column_count)) &&
+           relation->is_indexing && !job_failed(team->job))
+        await_build(relation, team);
+    bool builds = !index && !job_failed(team->job);
+    relation->is_indexing |= builds;
+    pthread_mutex_unlock(&relation->index_lock);
+    if (!builds)
+        return job_failed(team->job) ? NULL : index;
+
+    /* Other jobs see the index only once it is whole. */
+    index = build_new(relation, team, columns, column_count);
+    pthread_mutex_lock(&relation->index_lock);
+    if (index)
+        index_link(&relation->indexes, index);
+    relation->is_indexing = false;
+    pthread_cond_broadcast(&relation->index_news);
     pthread_mutex_unlock(&relation->index_lock);
     return index;
 }
 
-static size_t count_keys(const struct build *build, size_t range) {
+static size_t count_keys(const struct index_build *build, size_t range) {
     const struct relation *relation = build->relation;
     uint64_t *seen = memory_allocate_zeroed(build->job, range / 64 + 1, sizeof *seen);
     size_t keys = 0;
@@ -206,7 +284,7 @@ static size_t count_keys(const struct build *build, size_t range) {
     return keys;
 }
 
-static bool fill_compact(struct build *build) {
+static bool fill_compact(struct index_build *build) {
     struct index *index = build->index;
     struct team solo = team_solo(build->job);
     size_t rows = build->relation->count;
@@ -234,7 +312,8 @@ static bool fill_compact(struct build *build) {
 
 struct index *index_build_compact(const struct relation *relation, struct job *job,
                                   uint32_t column) {
-    struct build build = {.job = job, .relation = relation, .index = index_create(job, &column, 1)};
+    struct index_build build = {
+        .job = job, .relation = relation, .index = index_create(job, &column, 1)};
     if (build.index && fill_compact(&build))
         return build.index;
     index_free(build.index);

@@ -1,5 +1,6 @@
 /* Builds the indexes of a relation.
- * Threads: in parallel without locks, between the phases that read the index. */
+ * Threads: in parallel without locks, between the phases that read the index. Of the jobs that
+ * share a relation one builds at a time, and those that wait for it help. */
 #ifndef STORAGE_RELATION_INDEXING_H
 #define STORAGE_RELATION_INDEXING_H
 

@@ -12,6 +12,7 @@ enum {
 static void destroy(void *object) {
     struct relation *relation = object;
     index_drop_below(&relation->indexes, SIZE_MAX);
+    pthread_cond_destroy(&relation->index_news);
     pthread_mutex_destroy(&relation->index_lock);
     memory_free((void *)relation->set.slots);
     if (!relation->guard)
@@ -25,6 +26,7 @@ struct relation *relation_create(struct arena *arena, uint32_t arity) {
     relation->set_is_complete = true;
     relation->columns = arena_array(arena, struct column, relation->width + 1);
     relation->index_lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
+    relation->index_news = (pthread_cond_t)PTHREAD_COND_INITIALIZER;
     arena_defer(arena, destroy, relation);
     return relation;
 }

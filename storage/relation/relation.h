@@ -47,7 +47,10 @@ struct relation {
     const struct guard *guard; /* set if the rows belong to a snapshot */
 
     index_list indexes;
-    pthread_mutex_t index_lock;
+    pthread_mutex_t index_lock; /* for the next three; see indexing.c */
+    pthread_cond_t index_news;
+    bool is_indexing;
+    struct index_build *open_build;
     _Atomic uint64_t rent; /* work spent on scans that an index would have saved */
 
     /* Written once for each batch of rows, so kept off the lines that each batch reads. */

@@ -3,7 +3,7 @@
 #include "base/prefetch.h"
 #include "parallel/tables.h"
 
-enum { LISTING_GRAIN = 1 << 16, LOOKAHEAD = 32, LONGEST_QUOTED_VALUE = 400 };
+enum { MARKING_GRAIN = 1 << 11, LOOKAHEAD = 32, LONGEST_QUOTED_VALUE = 400 };
 
 static bool is_constant(const void *space, uint32_t term) {
     return !term_is_null(space, term);
@@ -124,7 +124,7 @@ term_id equality_mark_displaced(struct equality *equality, term_id limit) {
     for (uint32_t worker = 0; worker < team->size; worker++)
         count += equality->displaced[worker].count;
     struct marking marking = {equality, TERM_NONE};
-    if (!team_for(team, team->size, count < team_grain(team, LISTING_GRAIN) ? team->size : 1,
+    if (!team_for(team, team->size, count < team_grain(team, MARKING_GRAIN) ? team->size : 1,
                   mark_buffers, &marking))
         job_unwind(team->job);
     return marking.lowest;

@@ -6,7 +6,9 @@
 
 enum {
     SCAN_GRAIN = 1 << 14,
-    PARCELS_AT_ONCE = 16,
+    TERM_GRAIN = 1 << 9,
+    ROWS_DELIVERED_AT_ONCE = 1 << 11,
+    DELIVERIES_FOR_A_WORKER = 16,
     ROWS_FOR_A_DISPLACED_TERM = 64, /* a scan that reads more is wasteful */
     SCANS_WORTH_A_LIST = 16,
     ROWS_SCANNED_FOR_A_UNIT = 4 /* of work */
@@ -41,7 +43,7 @@ struct rewriter {
 
     /* Of the round. */
     number_list scanned; /* slots */
-    size_t *scan_starts; /* their rows, laid end to end */
+    size_t *scan_starts; /* their rows, or the workers' displaced terms, laid end to end */
     VECTOR(term_id *) deliveries;
     _Atomic uint64_t failed_exchanges;
 };
@@ -128,9 +130,10 @@ static void thaw(struct rewriter *rewriter, uint32_t slot) {
     agenda_announce(rewriter->agenda, slot);
 }
 
-/* `*parcel` is the offset of the parcel that the worker is filling, or SIZE_MAX. */
-static bool retire(struct rewriter *rewriter, uint32_t worker, size_t *parcel, uint32_t slot,
-                   term_id *row) {
+/* `*parcel` is the offset of the parcel that the worker is filling, or SIZE_MAX. `first` is the
+ * term that the retired row began with. */
+static bool post_row(struct rewriter *rewriter, uint32_t worker, size_t *parcel, uint32_t slot,
+                     term_id first, const term_id *row) {
     struct term_buffer *buffer = &rewriter->parcels[worker];
     uint32_t width = relation_in(rewriter, slot)->width;
     if (*parcel == SIZE_MAX || buffer->terms[*parcel + PARCEL_SLOT] != slot ||
@@ -143,12 +146,12 @@ static bool retire(struct rewriter *rewriter, uint32_t worker, size_t *parcel, u
         buffer->terms[buffer->count++] = 0;
     }
     buffer->terms[*parcel + PARCEL_COUNT]++;
-    for (uint32_t column = 0; column < width; column++)
-        buffer->terms[buffer->count++] =
-            equality_is_displaced(rewriter->equality, row[column])
-                ? equality_representative(rewriter->equality, row[column])
-                : row[column];
-    row[0] = TERM_NONE;
+    for (uint32_t column = 0; column < width; column++) {
+        term_id term = column ? row[column] : first;
+        buffer->terms[buffer->count++] = equality_is_displaced(rewriter->equality, term)
+                                             ? equality_representative(rewriter->equality, term)
+                                             : term;
+    }
     return true;
 }
 
@@ -187,9 +190,11 @@ static void scan_slot(struct rewriter *rewriter, uint32_t worker, uint32_t slot,
             find_stale(rewriter, slot, begin, end - begin < BATCH ? end : begin + BATCH, stale);
         if (count && relation->shared)
             rewriter->must_thaw[slot] = true;
-        for (uint32_t i = 0; i < count && !relation->shared; i++)
-            if (!retire(rewriter, worker, &parcel, slot, stale[i]))
+        for (uint32_t i = 0; i < count && !relation->shared; i++) {
+            if (!post_row(rewriter, worker, &parcel, slot, stale[i][0], stale[i]))
                 return;
+            stale[i][0] = TERM_NONE;
+        }
     }
 }
 
@@ -238,7 +243,8 @@ static void list_new_rows(struct rewriter *rewriter, bool stored_too) {
         if (relation_in(rewriter, slot)->shared)
             thaw(rewriter, slot);
     if (!rewriter->term_rows)
-        rewriter->term_rows = term_rows_create(rewriter->arena, rewriter->compiled->slots.count);
+        rewriter->term_rows =
+            term_rows_create(rewriter->arena, rewriter->team, rewriter->compiled->slots.count);
     for (; agenda->grown.count; agenda->grown.count--) {
         uint32_t slot = agenda->grown.items[agenda->grown.count - 1];
         agenda->has_grown[slot] = false;
@@ -247,19 +253,37 @@ static void list_new_rows(struct rewriter *rewriter, bool stored_too) {
     }
 }
 
-static void retire_occurrences(struct rewriter *rewriter, const struct term_buffer *displaced) {
+/* A row may hold several displaced terms: the worker whose exchange retires it posts it. */
+static void retire_listed(void *context, uint32_t worker, size_t begin, size_t end) {
+    struct rewriter *rewriter = context;
     const struct term_rows *term_rows = rewriter->term_rows;
-    size_t parcel = SIZE_MAX, visited = 0;
-    for (size_t i = 0; i < displaced->count; i++) {
-        for (uint32_t at = term_rows_first(term_rows, displaced->terms[i]); at; visited++) {
+    const size_t *starts = rewriter->scan_starts;
+    size_t parcel = SIZE_MAX, visited = 0,
+           owner = last_at_most(starts, rewriter->team->size, begin);
+    for (; begin < end; begin++) {
+        while (begin >= starts[owner + 1])
+            owner++;
+        term_id term = rewriter->equality->displaced[owner].terms[begin - starts[owner]];
+        for (uint32_t at = term_rows_first(term_rows, term); at; visited++) {
             struct occurrence entry = term_rows->entries[at];
             term_id *row = relation_row(relation_in(rewriter, entry.slot), entry.row);
-            if (!row_is_retired(row) && !retire(rewriter, 0, &parcel, entry.slot, row))
-                job_unwind(rewriter->team->job);
+            term_id first =
+                atomic_exchange_explicit((_Atomic term_id *)row, TERM_NONE, memory_order_relaxed);
+            if (first != TERM_NONE && !post_row(rewriter, worker, &parcel, entry.slot, first, row))
+                return;
             at = entry.next;
         }
     }
     executor_charge(rewriter->executor, visited);
+}
+
+static void retire_by_lists(struct rewriter *rewriter, struct arena *scratch) {
+    struct team *team = rewriter->team;
+    size_t *starts = rewriter->scan_starts = arena_array(scratch, size_t, team->size + 1);
+    for (uint32_t worker = 0; worker < team->size; worker++)
+        starts[worker + 1] = starts[worker] + rewriter->equality->displaced[worker].count;
+    if (!team_for(team, starts[team->size], team_grain(team, TERM_GRAIN), retire_listed, rewriter))
+        job_unwind(team->job);
 }
 
 static void retire_stale_rows(struct rewriter *rewriter, struct arena *scratch, size_t displaced,
@@ -276,8 +300,7 @@ static void retire_stale_rows(struct rewriter *rewriter, struct arena *scratch, 
         return;
     }
     list_new_rows(rewriter, stored_too);
-    for (uint32_t worker = 0; worker < rewriter->team->size; worker++)
-        retire_occurrences(rewriter, &rewriter->equality->displaced[worker]);
+    retire_by_lists(rewriter, scratch);
 }
 
 static void deliver(void *context, uint32_t worker, size_t begin, size_t end) {
@@ -320,7 +343,9 @@ static void reinsert(struct rewriter *rewriter, struct arena *scratch) {
     }
     term_id limit = (term_id)rewriter->executor->next_term;
     size_t count = rewriter->deliveries.count;
-    size_t grain = rows < team_grain(team, SCAN_GRAIN) ? count : team_grain(team, PARCELS_AT_ONCE);
+    size_t share = rows / team->size / DELIVERIES_FOR_A_WORKER,
+           least = team_grain(team, ROWS_DELIVERED_AT_ONCE);
+    size_t grain = 1 + count * (share > least ? share : least) / (rows + 1);
     executor_charge(rewriter->executor, rows);
     for (size_t i = 0; i < relations.count; i++)
         set_store_settle(rewriter->executor->sets, relations.items[i]);

@@ -1,18 +1,19 @@
 #include "engine/chase/equality/term_rows.h"
 
-#include <string.h>
+#include "base/prefetch.h"
+#include "parallel/tables.h"
 
-enum { ROWS_BETWEEN_CHECKS = 1 << 16 };
+enum { LISTING_GRAIN = 1 << 10, LOOKAHEAD = 16 };
 
 static void destroy(void *object) {
     struct term_rows *term_rows = object;
-    memory_free(term_rows->firsts);
+    memory_free((void *)term_rows->firsts);
     memory_free(term_rows->entries);
 }
 
-struct term_rows *term_rows_create(struct arena *arena, size_t slot_count) {
+struct term_rows *term_rows_create(struct arena *arena, struct team *team, size_t slot_count) {
     struct term_rows *term_rows = arena_new(arena, struct term_rows);
-    term_rows->job = arena->job;
+    term_rows->team = team;
     term_rows->count = 1;
     term_rows->listed = arena_array(arena, size_t, slot_count);
     arena_defer(arena, destroy, term_rows);
@@ -27,7 +28,7 @@ static void *enlarge(struct job *job, void *items, size_t count, size_t size) {
 }
 
 static void reserve(struct term_rows *term_rows, size_t extra, term_id term_limit) {
-    struct job *job = term_rows->job;
+    struct job *job = term_rows->team->job;
     if (term_rows->count + extra > UINT32_MAX)
         job_throw(job, QUARRY_LIMIT, "error: merges affect more than %u values in facts",
                   UINT32_MAX);
@@ -39,25 +40,52 @@ static void reserve(struct term_rows *term_rows, size_t extra, term_id term_limi
     size_t known = term_rows->term_capacity;
     if (term_limit > known) {
         size_t capacity = (size_t)term_limit + known / 2;
-        term_rows->firsts = enlarge(job, term_rows->firsts, capacity, sizeof(uint32_t));
-        memset(term_rows->firsts + known, 0, (capacity - known) * sizeof(uint32_t));
+        void *firsts = table_extend(term_rows->team, (void *)term_rows->firsts, known, capacity,
+                                    sizeof(uint32_t));
+        if (!firsts)
+            job_unwind(job);
+        term_rows->firsts = firsts;
         term_rows->term_capacity = capacity;
+    }
+}
+
+struct listing {
+    const struct term_rows *term_rows;
+    const struct relation *relation;
+    uint32_t slot, width;
+};
+
+/* Each cell has an entry of its own, used or not, so the workers share no counter. */
+static void list_rows(void *context, uint32_t worker, size_t begin, size_t end) {
+    (void)worker;
+    const struct listing *listing = context;
+    const struct term_rows *term_rows = listing->term_rows;
+    size_t first_row = term_rows->listed[listing->slot], width = listing->width;
+    for (size_t at = begin; at < end; at++) {
+        const term_id *row = relation_row(listing->relation, first_row + at);
+        const term_id *later = at + LOOKAHEAD < end
+                                   ? relation_row(listing->relation, first_row + at + LOOKAHEAD)
+                                   : row;
+        for (size_t column = 0; column < width && !row_is_retired(row); column++) {
+            uint32_t entry = (uint32_t)(term_rows->count + at * width + column);
+            if (!row_is_retired(later))
+                prefetch_to_write(&term_rows->firsts[later[column]]);
+            term_rows->entries[entry] =
+                (struct occurrence){listing->slot, (uint32_t)(first_row + at),
+                                    atomic_exchange_explicit(&term_rows->firsts[row[column]], entry,
+                                                             memory_order_relaxed)};
+        }
     }
 }
 
 void term_rows_update(struct term_rows *term_rows, uint32_t slot, const struct relation *relation,
                       uint32_t width, term_id term_limit) {
-    reserve(term_rows, (relation->count - term_rows->listed[slot]) * width, term_limit);
-    for (size_t number = term_rows->listed[slot]; number < relation->count; number++) {
-        const term_id *row = relation_row(relation, number);
-        for (uint32_t column = 0; column < width && !row_is_retired(row); column++) {
-            uint32_t *first = &term_rows->firsts[row[column]];
-            term_rows->entries[term_rows->count] =
-                (struct occurrence){slot, (uint32_t)number, *first};
-            *first = (uint32_t)term_rows->count++;
-        }
-        if ((number + 1) % ROWS_BETWEEN_CHECKS == 0)
-            job_check(term_rows->job);
-    }
+    struct team *team = term_rows->team;
+    size_t rows = relation->count - term_rows->listed[slot];
+    reserve(term_rows, rows * width, term_limit);
+    if (!team_for(team, rows, team_grain(team, LISTING_GRAIN), list_rows,
+                  &(struct listing){term_rows, relation, slot, width}))
+        job_unwind(team->job);
+    term_rows->count += rows * width;
     term_rows->listed[slot] = relation->count;
 }

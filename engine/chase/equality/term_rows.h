@@ -1,5 +1,5 @@
 /* For each term, the rows that hold it. It lets a few merges be rewritten without a scan.
- * Threads: the leader. */
+ * Threads: updated by the leader, on its team; read by any worker. */
 #ifndef ENGINE_CHASE_EQUALITY_TERM_ROWS_H
 #define ENGINE_CHASE_EQUALITY_TERM_ROWS_H
 
@@ -11,22 +11,24 @@ struct occurrence {
 };
 
 struct term_rows {
-    struct job *job;
-    uint32_t *firsts; /* by term */
+    struct team *team;
+    _Atomic uint32_t *firsts; /* by term */
     size_t term_capacity;
     struct occurrence *entries; /* entry 0 is unused */
     size_t count, capacity;
     size_t *listed; /* by slot: the rows below this are listed */
 };
 
-struct term_rows *term_rows_create(struct arena *arena, size_t slot_count);
+struct term_rows *term_rows_create(struct arena *arena, struct team *team, size_t slot_count);
 
 /* Lists the first `width` terms of the relation's new rows, all below `term_limit`. Throws. */
 void term_rows_update(struct term_rows *term_rows, uint32_t slot, const struct relation *relation,
                       uint32_t width, term_id term_limit);
 
 static inline uint32_t term_rows_first(const struct term_rows *term_rows, term_id term) {
-    return term < term_rows->term_capacity ? term_rows->firsts[term] : 0;
+    return term < term_rows->term_capacity
+               ? atomic_load_explicit(&term_rows->firsts[term], memory_order_relaxed)
+               : 0;
 }
 
 #endif

@@ -119,6 +119,8 @@ void set_store_settle(struct set_store *store, struct relation *relation) {
     if (!relation->settled)
         return;
     relation_drop_set(relation);
+    /* An index that pipelines have left so far behind would be laid out anew in any case. */
+    index_drop_below(&relation->indexes, relation->count / 2);
     update(store, relation->settled, relation);
 }
 
