@@ -15,6 +15,7 @@ enum {
     NOTICEABLE_WORK = 1 << 15,
     WASTEFUL_WORK = 16, /* for each new fact */
     LARGE_SET = 6,
+    SHORT_BODY = 8,
     MOST_SAMPLED_COLUMNS = 8,
     SETS_COST_FOR_A_ROW = 40, /* building them costs less than this */
     LEAST_SIFTED_ROWS = 1 << 10,
@@ -109,12 +110,16 @@ const char *method_foresee(struct arena *arena, struct arena *scratch,
     return "indexes would cost more";
 }
 
-/* Decomposition starts from nothing in each round, so it is for rules that run once. */
+/* Decomposition starts from nothing in each round, so it is for rules that run once. Its
+ * semi-joins help where most tuples come to nothing. */
 const char *method_retreat(struct arena *arena, struct arena *scratch, struct compiled_rule *rule) {
     if (rule->method != BY_PIPELINES)
         return NULL;
-    bool suits_sets = rule->is_recursive || (rule->join.variable_count <= MAX_NODES &&
-                                             join_is_cyclic(scratch, &rule->join));
+    bool is_prolific = rule->join.actions->derivations > count_rows(&rule->join) &&
+                       rule->join.variable_count <= SHORT_BODY;
+    bool suits_sets =
+        rule->is_recursive || is_prolific ||
+        (rule->join.variable_count <= MAX_NODES && join_is_cyclic(scratch, &rule->join));
     if (!suits_sets || !move_to_sets(arena, rule))
         rule->method = BY_DECOMPOSITION;
     return "too much waste";

@@ -71,6 +71,16 @@ void explain_sets(const struct compiled_program *compiled, const struct compiled
         text_format(compiled->arena, text, "%s", at ? ", " : " bind ");
         name_node(compiled, rule, order[at], text);
     }
+    static const char *const layouts[] = {"tables", "bitmaps", "hashed keys", "dense keys"};
+    const char *separator = "; over ";
+    for (unsigned bit = 0; bit < sizeof layouts / sizeof *layouts; bit++) {
+        if (rule->by_sets->layouts >> bit & 1) {
+            text_format(compiled->arena, text, "%s%s", separator, layouts[bit]);
+            separator = ", ";
+        }
+    }
+    if (rule->by_sets->deferred)
+        text_format(compiled->arena, text, "; its heads follow");
     if (order_feeds_back(shape, order, delta))
         text_format(compiled->arena, text, "; each key to its own fixpoint");
 }

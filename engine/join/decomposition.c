@@ -4,7 +4,7 @@
 
 #include "base/graph.h"
 
-enum { ROWS_FOR_A_SPARE_KEY = 32 };
+enum { ROWS_FOR_A_SPARE_KEY = 32, SHORT_BODY = 8 };
 
 /* An intermediate result: a pattern whose operands are distinct variables. */
 struct table {
@@ -299,8 +299,16 @@ static uint32_t mark_component(struct decomposition *state, const struct table *
     return count;
 }
 
-/* Marks a connected part that has a cycle and is small enough for one join, if there is one. */
-static bool mark_cyclic_part(struct decomposition *state, struct arena *arena) {
+static bool has_unneeded_mark(const struct decomposition *state) {
+    for (uint32_t variable = 0; variable < state->join->variable_count; variable++)
+        if (state->marks[variable] && !state->needed[variable])
+            return true;
+    return false;
+}
+
+/* Marks a connected part that one join should do, if there is one: it has a cycle, or it is short
+ * and eliminating its variables one by one would store what that join only passes through. */
+static bool mark_whole_part(struct decomposition *state, struct arena *arena) {
     struct join part = remainder_of(state, arena);
     bool *is_tried = arena_array(arena, bool, state->count);
     for (uint32_t first = 0; first < state->count; first++) {
@@ -313,27 +321,27 @@ static bool mark_cyclic_part(struct decomposition *state, struct arena *arena) {
             if (is_within_marks(state, &state->tables[i]))
                 part.patterns[part.pattern_count++] = state->tables[i].pattern;
         }
-        if (variables <= MAX_NODES && join_is_cyclic(arena, &part))
+        if (variables <= MAX_NODES &&
+            (join_is_cyclic(arena, &part) || (variables <= SHORT_BODY && has_unneeded_mark(state))))
             return true;
     }
     return false;
 }
 
-/* Joins some of the tables: a semi-join if there is one, else a cyclic part, else the bag of a
+/* Joins some of the tables: a semi-join if there is one, else a whole part, else the bag of a
  * variable. Returns false if only the last join is left, and says how to run that. */
 static bool join_some(struct decomposition *state, struct arena *arena, enum way *last) {
     struct graph holders = tables_by_variable(state, arena);
     uint32_t variable = choose_variable(state, &holders);
     bool is_semi_join = variable != NO_ID && mark_bag(state, &holders, variable) == 0;
-    bool is_cyclic = !is_semi_join && mark_cyclic_part(state, arena);
-    *last =
-        is_semi_join || (!is_cyclic && variable == NO_ID) ? CAUTIOUS_PIPELINE : SETS_IF_POSSIBLE;
-    if (!is_cyclic && variable == NO_ID)
+    bool is_whole = !is_semi_join && mark_whole_part(state, arena);
+    *last = is_semi_join || (!is_whole && variable == NO_ID) ? CAUTIOUS_PIPELINE : SETS_IF_POSSIBLE;
+    if (!is_whole && variable == NO_ID)
         return false;
-    if (!is_cyclic)
+    if (!is_whole)
         mark_bag(state, &holders, variable);
     struct join rest = remainder_of(state, arena);
-    if (are_all_within_marks(state) && (is_semi_join || shape_of(arena, &rest)))
+    if (are_all_within_marks(state) && (is_semi_join || join_only_inserts(&rest)))
         return false;
     join_marked(state, arena, *last);
     return true;

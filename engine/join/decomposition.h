@@ -1,9 +1,9 @@
 /* Evaluates a join that a single pipeline cannot do cheaply.
  *
  * Each pattern becomes a table of the rows that survive semi-joins along a join tree, without the
- * columns that nothing uses. Variables that the actions do not need are then eliminated one at a
- * time, a set at a time where that makes repeats. An acyclic body costs about its input plus its
- * output, and a cyclic part is left to one worst-case-optimal join. */
+ * columns that nothing uses. A part that is cyclic or short is then left to one set-at-a-time join.
+ * From the others, variables that the actions do not need are eliminated one by one, which amounts
+ * to a tree decomposition. */
 #ifndef ENGINE_JOIN_DECOMPOSITION_H
 #define ENGINE_JOIN_DECOMPOSITION_H
 

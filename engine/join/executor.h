@@ -11,7 +11,7 @@
 enum task_state {
     TASK_OPEN,
     TASK_SATISFIED, /* a Boolean plan has its match */
-    TASK_ABANDONED  /* it used up its patience, and some matches are missing */
+    TASK_ABANDONED  /* it used up its patience or is prolific, and some matches are missing */
 };
 
 struct task {
@@ -21,7 +21,7 @@ struct task {
 
     _Atomic enum task_state state;
     _Atomic int64_t waste;
-    _Atomic uint64_t work;
+    _Atomic uint64_t work, matches;
     _Atomic uint64_t nanoseconds; /* of CPU time, if the executor is timed */
     size_t morsel_rows;
 };

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/search.h"
+#include "engine/join/sets/shape.h"
 
 enum {
     REPORT_WORK = 1 << 13,  /* workers touch shared counters once in this much */
@@ -107,7 +108,10 @@ static void report(struct run *run, struct worker *worker) {
         uint64_t justified = task->is_strict ? 0 : tally.effects * WORK_FOR_A_RESULT;
         int64_t waste = (int64_t)tally.work - (int64_t)team_grain(executor->team, justified);
         enum task_state open = TASK_OPEN;
-        if (atomic_fetch_add(&task->waste, waste) + waste > task->patience)
+        /* With many matches for each row read, sets do better even if all of them are new. */
+        bool is_prolific = (task->matches += tally.matches) > (uint64_t)task->patience / 2 &&
+                           join_only_inserts(task->plan->join);
+        if (atomic_fetch_add(&task->waste, waste) + waste > task->patience || is_prolific)
             atomic_compare_exchange_strong(&task->state, &open, TASK_ABANDONED);
     }
     if (executor->timed) {

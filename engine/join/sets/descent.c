@@ -3,13 +3,13 @@
 #include "engine/join/sets/descent.h"
 
 #include "base/prefetch.h"
+#include "engine/join/sets/sieve.h"
 
 enum {
     STEP_WORK = 4,
     FETCH_WORK = 2,
     WORDS_FOR_A_UNIT = 4,
     LOOKAHEAD = 4,
-    GATHERED_AT_ONCE = 64,
     ASSUMED_FOR_A_WORD = 16 /* known facts are worth assuming if they span no more than this */
 };
 
@@ -164,8 +164,8 @@ static uint32_t visit(struct walker *walker, uint32_t at) {
 static void gather_some(struct walker *walker, uint32_t at, const uint32_t *values, size_t count) {
     const struct fetch *fetch = level_at(walker, at)->fetches.items;
     const struct set_index *index = fetch->index;
-    const struct set *larger[GATHERED_AT_ONCE];
-    uint32_t cells[GATHERED_AT_ONCE * SET_FEW], cell_count = 0, larger_count = 0;
+    const struct set *larger[VALUES_AT_ONCE];
+    uint32_t cells[VALUES_AT_ONCE * SET_FEW], cell_count = 0, larger_count = 0;
     const struct set *by_number = index->by_number;
     size_t number_room = index->number_room;
     for (size_t i = 0; i < count; i++) {
@@ -197,12 +197,15 @@ static void gather_some(struct walker *walker, uint32_t at, const uint32_t *valu
 }
 
 static uint32_t gather(struct walker *walker, uint32_t at, const uint32_t *values, size_t count) {
-    size_t before = walker->seen[at + 1].members.count;
-    for (size_t i = 0; i < count && goes_on(walker); i += GATHERED_AT_ONCE)
+    for (size_t i = 0; i < count && goes_on(walker); i += VALUES_AT_ONCE) {
+        size_t before = walker->seen[at + 1].members.count;
         gather_some(walker, at, values + i,
-                    count - i < GATHERED_AT_ONCE ? count - i : GATHERED_AT_ONCE);
-    uint32_t kept = take_unseen(walker, at + 1, before);
-    return kept < at ? kept : at;
+                    count - i < VALUES_AT_ONCE ? count - i : VALUES_AT_ONCE);
+        uint32_t kept = take_unseen(walker, at + 1, before);
+        if (kept <= at)
+            return kept;
+    }
+    return at;
 }
 
 static bool is_new(struct walker *walker, uint32_t at) {
@@ -302,34 +305,6 @@ static uint32_t take_each(struct walker *walker, uint32_t at, const uint32_t *va
     return at;
 }
 
-/* Keeps the values whose sets meet the level's sieve, in passes so that the misses overlap. */
-static size_t sift(struct walker *walker, const struct level *level, const uint32_t *values,
-                   size_t count, uint32_t *kept) {
-    const struct set_index *index = level->fetches.items->index;
-    const struct set *sieve = walker->sources[level->sieve], *sets[GATHERED_AT_ONCE];
-    size_t found = 0, met = 0;
-    for (size_t i = 0; i < count; i++) {
-        kept[found] = values[i];
-        sets[found] = set_index_find(index, &values[i]);
-        found += sets[found] != NULL;
-    }
-    uint32_t length = 0;
-    const uint32_t *cells =
-        sieve->room <= SET_BUCKET && !set_is_bitmap(sieve) ? set_cells(sieve, &length) : NULL;
-    for (size_t i = 0; i < found; i++) {
-        if (cells)
-            set_prefetch(sets[i], cells, length);
-        else
-            prefetch(sets[i]->slots);
-    }
-    for (size_t i = 0; i < found; i++) {
-        kept[met] = kept[i];
-        met += sets_meet(sets[i], sieve, &walker->work);
-    }
-    walker->work += FETCH_WORK * count;
-    return met;
-}
-
 static uint32_t take_values(struct walker *walker, uint32_t at, const uint32_t *values,
                             size_t count) {
     const struct level *level = level_at(walker, at);
@@ -337,10 +312,10 @@ static uint32_t take_values(struct walker *walker, uint32_t at, const uint32_t *
         return gather(walker, at, values, count);
     if (level->sieve == NO_ID)
         return take_each(walker, at, values, count);
-    for (size_t i = 0; i < count && goes_on(walker); i += GATHERED_AT_ONCE) {
-        uint32_t met[GATHERED_AT_ONCE];
-        size_t some = sift(walker, level, values + i,
-                           count - i < GATHERED_AT_ONCE ? count - i : GATHERED_AT_ONCE, met);
+    for (size_t i = 0; i < count && goes_on(walker); i += VALUES_AT_ONCE) {
+        uint32_t met[VALUES_AT_ONCE];
+        size_t some = sieve_keep(walker, level, values + i,
+                                 count - i < VALUES_AT_ONCE ? count - i : VALUES_AT_ONCE, met);
         uint32_t kept = take_each(walker, at, met, some);
         if (kept < at || (some && level->resumes <= at))
             return kept;

@@ -27,6 +27,7 @@ static void add_source(struct builder *builder, uint32_t pattern, node_set key, 
     const struct set *fixed = key ? NULL : set_index_find(index, NULL);
     vector_push(builder->arena, &builder->sources, fixed);
     builder->levels->is_futile |= !key && !fixed;
+    builder->levels->layouts |= set_index_layouts(index);
     uint8_t last = 0;
     for (uint32_t i = 0; i < index->key_count; i++) {
         fetch.key[i] =

@@ -58,6 +58,7 @@ struct levels {
     enum sink sink;
     uint32_t head_key[MAX_NODES]; /* SINK_ALIGNED: the key's numbers, where they are constants */
     uint32_t feedback;            /* the source that new facts stand in for, or NO_ID */
+    unsigned layouts;             /* of its indexes */
     bool is_futile;
 };
 

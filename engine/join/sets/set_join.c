@@ -2,23 +2,17 @@
 
 #include <math.h>
 
-#include "engine/join/sets/descent.h"
+#include "engine/join/sets/sweep.h"
 #include "storage/relation/fanout.h"
 
 enum {
-    REPORT_WORK = 1 << 15,
-    PARALLEL_WORK = 1 << 15, /* the leader does this much before it calls the team */
-    BUFFERED_CELLS = 1 << 13,
-    MORSELS_FOR_A_WORKER = 128,
-    MOST_ROOTS_IN_A_MORSEL = 256,
     LEAST_SET_SIZE = 3,
 
-    /* A run is reviewed after this much and a part of its estimate, and then ever more rarely. */
+    /* A sweep is reviewed after this much and a part of its estimate, and then ever more rarely. */
     LEAST_PATIENCE = 1 << 20,
     FIRST_REVIEW_PART = 8,
     REVIEW_GROWTH = 3,
     TOLERATED_ERROR = 2,
-    PATIENCE_FOR_A_FACT = 16,
     EXPLORING_ATTEMPTS = 4,
     MOST_ATTEMPTS = 6
 };
@@ -27,18 +21,6 @@ struct set_joiner {
     struct executor *executor;
     struct arena *arena, *scratch;
     struct walker *walkers; /* NULL until a join runs */
-};
-
-struct run {
-    struct walk walk;
-    struct set_joiner *joiner;
-    const uint32_t *roots;
-    size_t root_count, morsel_roots;
-    size_t head_start; /* the roots that the leader has taken alone */
-    struct morsels *morsels;
-    double patience;
-    _Atomic size_t finished_roots;
-    atomic_bool paused;
 };
 
 static void free_walkers(void *object) {
@@ -61,121 +43,37 @@ static void equip(struct set_joiner *joiner) {
     joiner->walkers = arena_array(joiner->arena, struct walker, joiner->executor->team->size);
 }
 
+/* Splits the join in two at a relation of the variables that its actions need. Returns the half
+ * that fills it. */
+static const struct join *defer_actions(struct set_join *created, const struct join *join) {
+    struct arena *arena = created->arena;
+    const bool *needed = join_needed_variables(arena, join);
+    const uint32_t *occurrences = join_count_occurrences(arena, join);
+    struct operand *operands = arena_array(arena, struct operand, join->variable_count + 1);
+    uint32_t arity = 0;
+    operands[0] = (struct operand){true, TERM_PADDING};
+    for (uint32_t variable = 0; variable < join->variable_count; variable++)
+        if (needed[variable] && occurrences[variable])
+            operands[arity++] = operand_variable(variable);
+    struct pattern matches = {relation_create(arena, arity), operands};
+    struct action fill = {
+        .kind = ACTION_INSERT, .relation = matches.relation, .operands = operands};
+    struct join *halves = arena_array(arena, struct join, 2);
+    halves[0] = halves[1] = *join;
+    halves[0].actions = arena_copy(arena, &fill, 1, sizeof fill);
+    halves[0].action_count = 1;
+    halves[1].patterns = arena_copy(arena, &matches, 1, sizeof matches);
+    halves[1].pattern_count = 1;
+    created->deferred = &halves[1];
+    return &halves[0];
+}
+
 struct set_join *set_join_create(struct arena *arena, const struct join *join) {
-    const struct shape *shape = shape_of(arena, join);
-    if (!shape)
-        return NULL;
     struct set_join *created = arena_new(arena, struct set_join);
-    *created = (struct set_join){
-        .arena = arena,
-        .shape = shape,
-        .histories = arena_array(arena, struct order_history, join->pattern_count + 1)};
-    return created;
-}
-
-static bool is_overdue(const struct run *run) {
-    return (double)run->walk.work > run->patience + PATIENCE_FOR_A_FACT * (double)run->walk.facts;
-}
-
-static void work(void *context, uint32_t number) {
-    struct run *run = context;
-    struct walker *walker = &run->joiner->walkers[number];
-    if (!walker->walk && !walker_join(walker, &run->walk))
-        return;
-    walker_store(walker);
-    size_t finished = 0;
-    for (size_t morsel = 0; !walker->is_blocked && !walker->is_stopped && !run->paused &&
-                            morsels_take(run->morsels, number, &morsel);) {
-        size_t first = run->head_start + morsel * run->morsel_roots, left = run->root_count - first;
-        size_t count = left < run->morsel_roots ? left : run->morsel_roots;
-        descent_run(walker, run->roots + first, count);
-        finished += count;
-        if (is_overdue(run))
-            run->paused = true;
-    }
-    walker_store(walker);
-    walker_report(walker);
-    run->finished_roots += finished;
-    if (walker->is_blocked || walker->is_stopped)
-        run->paused = true;
-}
-
-/* Estimates cannot tell whether a join is worth a barrier, but its first roots can. */
-static void start_alone(struct run *run, double expected_work) {
-    struct walker *leader = run->joiner->walkers;
-    struct team *team = run->walk.executor->team;
-    uint64_t little = team_grain(team, PARALLEL_WORK);
-    while (expected_work < (double)little && run->head_start < run->root_count &&
-           run->walk.work + leader->work < little && !leader->is_stopped)
-        descent_run(leader, run->roots + run->head_start++, 1);
-    size_t left = run->root_count - run->head_start;
-    run->finished_roots = run->head_start;
-    run->morsel_roots =
-        1 + (size_t)fmin(MOST_ROOTS_IN_A_MORSEL, (double)left / MORSELS_FOR_A_WORKER / team->size);
-    run->morsels =
-        left > 1 ? &run->walk.executor->shared_morsels : &run->walk.executor->solo_morsels;
-    morsels_deal(run->morsels, (left + run->morsel_roots - 1) / run->morsel_roots);
-}
-
-/* Returns whether any rows were waiting for it. */
-static bool make_room(const struct run *run) {
-    struct executor *executor = run->walk.executor;
-    struct team *team = executor->team;
-    struct relation *relation = run->walk.levels->action->relation;
-    size_t rows = 0;
-    for (struct walker *walker = run->joiner->walkers; walker < run->joiner->walkers + team->size;
-         walker++) {
-        rows += walker->rows.count / relation->width;
-        team->statistics.failed_exchanges += walker->failed_exchanges;
-        walker->failed_exchanges = 0;
-    }
-    if (rows && !job_failed(team->job)) {
-        if (run->walk.levels->sink == SINK_INSERT)
-            relation_reserve(relation, team, rows, (term_id)executor->next_term);
-        else
-            relation_reserve_rows(relation, team->job, rows);
-    }
-    if (job_failed(team->job))
-        job_unwind(team->job);
-    return rows != 0;
-}
-
-/* Runs until the roots are done or the patience is used up, and all that was found is stored.
- * Returns whether there is no more to do. */
-static bool proceed(struct run *run) {
-    struct executor *executor = run->walk.executor;
-    for (bool is_waiting = true; is_waiting && !executor_is_spent(executor);) {
-        run->paused = is_overdue(run);
-        if (run->morsels == &executor->shared_morsels)
-            team_run_at_most(executor->team, run->root_count - run->head_start, work, run);
-        else
-            work(run, 0);
-        is_waiting = make_room(run) || (run->finished_roots < run->root_count && !is_overdue(run) &&
-                                        !run->walk.is_satisfied);
-    }
-    return run->finished_roots == run->root_count || run->walk.is_satisfied ||
-           executor_is_spent(executor);
-}
-
-static void begin(struct run *run, const struct levels *levels, double expected_work) {
-    struct executor *executor = run->joiner->executor;
-    struct walker *leader = run->joiner->walkers;
-    run->walk = (struct walk){.executor = executor,
-                              .levels = levels,
-                              .numbering = filler_numbering(executor->sets->filler),
-                              .unite = bits_best_uniter(),
-                              .report_work = team_grain(executor->team, REPORT_WORK),
-                              .buffered_cells = team_grain(executor->team, BUFFERED_CELLS),
-                              .may_meet_displaced = executor->merger->sets->size != 0,
-                              .may_meet_nulls = executor_has_nulls(executor)};
-    if (!walker_join(leader, &run->walk))
-        job_unwind(executor->team->job);
-    descent_list_roots(leader);
-    run->roots = leader->candidates[0].items;
-    run->root_count = leader->candidates[0].count;
-    run->patience =
-        (double)team_grain(executor->team, LEAST_PATIENCE) + expected_work / FIRST_REVIEW_PART;
-    start_alone(run, expected_work);
+    created->arena = arena;
+    created->histories = arena_array(arena, struct order_history, join->pattern_count + 1);
+    created->shape = shape_of(arena, join_only_inserts(join) ? join : defer_actions(created, join));
+    return created->shape ? created : NULL;
 }
 
 /* The head's own sets follow the rule that first runs on it: by the key that it carries along, or
@@ -223,28 +121,27 @@ static const struct variable_order *choose(const struct attempt *attempt) {
 }
 
 /* The work of one round, if the remaining roots are like the finished ones. */
-static double project_work(const struct attempt *attempt, const struct run *run) {
-    double share = ((double)run->finished_roots + 1) / ((double)run->root_count + 1);
+static double project_work(const struct attempt *attempt, const struct sweep *sweep) {
+    double share = ((double)sweep->finished_roots + 1) / ((double)sweep->root_count + 1);
     double rounds = 1; /* that feedback has run in one */
-    if (run->walk.levels->feedback != NO_ID)
+    if (sweep->walk.levels->feedback != NO_ID)
         rounds +=
-            (double)run->walk.facts / share / (double)(attempt->done_rows - attempt->delta.begin);
-    return (double)run->walk.work / share / rounds;
+            (double)sweep->walk.facts / share / (double)(attempt->done_rows - attempt->delta.begin);
+    return (double)sweep->walk.work / share / rounds;
 }
 
 /* Whether to go on with the order, rather than start again with another. */
-static bool review(const struct attempt *attempt, struct run *run, double expected_work) {
+static bool review(const struct attempt *attempt, const struct sweep *sweep, double expected_work) {
     struct order_history *history = attempt->history;
     size_t chosen = history->chosen;
-    double whole = project_work(attempt, run);
-    double rest = whole * (1 - (double)run->finished_roots / (double)run->root_count);
-    run->patience = REVIEW_GROWTH * (double)run->walk.work;
+    double whole = project_work(attempt, sweep);
+    double rest = whole * (1 - (double)sweep->finished_roots / (double)sweep->root_count);
     if (whole <= TOLERATED_ERROR * expected_work)
         return true;
     variable_order_learn(history, chosen, rest, 0);
     choose(attempt);
     if (history->chosen != chosen)
-        variable_order_learn(history, chosen, whole, (double)run->walk.work);
+        variable_order_learn(history, chosen, whole, (double)sweep->walk.work);
     return history->chosen == chosen;
 }
 
@@ -264,22 +161,23 @@ static bool try_order(struct attempt *attempt) {
     const struct levels *levels =
         levels_create(joiner->scratch, executor->sets, shape, attempt->delta, order.nodes,
                       attempt->history->filters);
+    attempt->join->layouts = levels->layouts;
     if (!executor_charge(executor, executor->sets->indexed_rows - indexed_rows) ||
         levels->is_futile)
         return true;
 
-    struct run run = {.joiner = joiner};
-    begin(&run, levels, order.cost * order.error);
-    run.patience = attempt->is_last ? INFINITY : run.patience;
-    bool is_done = false;
-    while (!(is_done = proceed(&run)) && review(attempt, &run, order.cost * order.error)) {
-    }
+    struct sweep sweep = {0};
+    double expected = order.cost * order.error;
+    double patience =
+        (double)team_grain(executor->team, LEAST_PATIENCE) + expected / FIRST_REVIEW_PART;
+    sweep_begin(&sweep, executor, joiner->walkers, levels, expected);
+    bool is_done = sweep_proceed(&sweep, attempt->is_last ? INFINITY : patience);
+    while (!is_done && review(attempt, &sweep, expected))
+        is_done = sweep_proceed(&sweep, REVIEW_GROWTH * (double)sweep.walk.work);
     if (is_done)
         variable_order_learn(attempt->history, attempt->history->chosen,
-                             project_work(attempt, &run), (double)run.walk.work);
-    for (uint32_t i = 0; i < executor->team->size; i++)
-        walker_leave(&joiner->walkers[i]);
-    relation_publish(head);
+                             project_work(attempt, &sweep), (double)sweep.walk.work);
+    sweep_end(&sweep);
     if (levels->feedback != NO_ID)
         attempt->done_rows = head->count;
     return is_done;
@@ -287,6 +185,26 @@ static bool try_order(struct attempt *attempt) {
 
 static struct order_history *history_of(const struct set_join *join, uint32_t pattern) {
     return &join->histories[pattern == NO_PATTERN ? join->shape->join->pattern_count : pattern];
+}
+
+static void apply_deferred(struct set_joiner *joiner, struct set_join *join) {
+    struct executor *executor = joiner->executor;
+    const struct join *deferred = join->deferred;
+    struct action *fill = join->shape->join->actions;
+    size_t begin = join->applied_rows;
+    join->applied_rows = fill->relation->count;
+    deferred->actions->derivations +=
+        atomic_exchange(&fill->derivations, 0) - (join->applied_rows - begin);
+    if (begin == join->applied_rows || executor_is_spent(executor))
+        return;
+    struct order order =
+        order_join(joiner->scratch, executor->team, deferred,
+                   begin ? (struct delta){0, begin} : ALL_MATCHES, TRUST_ESTIMATES);
+    if (!order.is_futile) {
+        struct task task = {.plan = plan_create(joiner->scratch, executor->team, &order)};
+        executor_run(executor, joiner->scratch, &task, 1);
+    }
+    arena_reset(joiner->scratch);
 }
 
 size_t set_join_run(struct set_joiner *joiner, struct set_join *join, struct delta delta) {
@@ -306,6 +224,8 @@ size_t set_join_run(struct set_joiner *joiner, struct set_join *join, struct del
         is_done = try_order(&attempt);
         arena_reset(joiner->scratch);
     }
+    if (join->deferred)
+        apply_deferred(joiner, join);
     return attempt.done_rows;
 }
 

@@ -22,9 +22,15 @@ struct set_join {
     const struct shape *shape;
     struct order_history *histories; /* by the delta's pattern, and last for all matches */
     size_t rows_when_offered;        /* the head's, when its sets were last found too small */
+    unsigned layouts;                /* of the indexes that it last read */
+
+    /* If the actions do more than insert, the shape's join only collects their distinct arguments,
+     * and this applies them. */
+    const struct join *deferred;
+    size_t applied_rows;
 };
 
-/* NULL if the join has no shape. */
+/* NULL if the body has no shape. */
 struct set_join *set_join_create(struct arena *arena, const struct join *join);
 
 /* Finds the matches and publishes their facts. Returns the rows of the delta's pattern whose

@@ -36,10 +36,15 @@ static bool is_connected(const struct shape *shape) {
     return (uint32_t)__builtin_popcount(reached) == shape->node_count;
 }
 
+bool join_only_inserts(const struct join *join) {
+    const struct action *action = join->actions;
+    return join->action_count == 1 && action->kind == ACTION_INSERT &&
+           action->relation->key_width == action->relation->width;
+}
+
 const struct shape *shape_of(struct arena *arena, const struct join *join) {
     const struct action *action = join->actions;
-    if (join->action_count != 1 || action->kind != ACTION_INSERT ||
-        action->relation->key_width < action->relation->width)
+    if (!join_only_inserts(join))
         return NULL;
     struct shape *shape = arena_new(arena, struct shape);
     *shape = (struct shape){.join = join,

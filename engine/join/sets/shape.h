@@ -33,8 +33,11 @@ struct shape {
     node_set head;
 };
 
-/* NULL unless the join can be run a set at a time: it is connected, has few enough variables, and
- * only inserts into one relation that has no key. */
+/* Whether all that the join does is to insert into one relation that has no key. */
+bool join_only_inserts(const struct join *join);
+
+/* NULL unless the join can be run a set at a time: it only inserts, is connected, and has few
+ * enough variables. */
 const struct shape *shape_of(struct arena *arena, const struct join *join);
 
 /* Whether the patterns have no join tree. It takes any join. */

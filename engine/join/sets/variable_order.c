@@ -48,6 +48,7 @@ struct partial {
     node_set bound, live;
     float tuples[MAX_NODES + 1]; /* by the number of nodes bound */
     double tail_cost, index_cost;
+    double witnesses, witness_cost; /* of one row of the head, once that is bound */
 };
 
 uint32_t order_prefix(const uint8_t *order, uint32_t count, node_set nodes) {
@@ -216,6 +217,10 @@ static struct partial extend(const struct search *search, const struct partial *
                : INFINITY;
     next.tuples[next.count] = (float)fmin(fmin(tuples, most), 1e30);
     next.order.cost += next.tuples[next.count] * (1 + FETCH_COST * candidates.fetches);
+    if (!(search->shape->head & ~partial->bound)) {
+        next.witnesses *= found;
+        next.witness_cost += next.order.cost - partial->order.cost;
+    }
     return next;
 }
 
@@ -241,6 +246,8 @@ static void consider(struct search *search, struct partial whole) {
                      : shape->join->actions->relation->settled && !order_is_aligned(shape, nodes)
                          ? CHECK_COST
                          : ALIGNED_COST;
+    /* The search for a witness ends at the first, but witnesses are never spread evenly. */
+    whole.order.cost -= whole.witness_cost * (1 - 1 / sqrt(fmax(1, whole.witnesses)));
     whole.order.cost += writing * whole.tuples[whole.count];
     whole.order.error = is_new ? search->untried_error : search->history->tried.items[tried].error;
     double own = score(search, &whole, whole.order.error) /
@@ -290,7 +297,7 @@ static void note_filters(const struct search *search, bool *filters) {
 }
 
 static void search_orders(struct search *search) {
-    const struct partial start = {.tuples = {1}};
+    const struct partial start = {.tuples = {1}, .witnesses = 1};
     double least_error = search->history->tried.count ? INFINITY : 1;
     /* Those that have run come first, since one may be far cheaper than its estimate. */
     for (size_t i = 0; i < search->history->tried.count; i++) {

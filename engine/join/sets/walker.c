@@ -31,7 +31,7 @@ void walker_leave(struct walker *walker) {
     for (uint32_t at = 0; walker->walk && at < walker->walk->levels->count; at++)
         seen_forget(&walker->seen[at]);
     walker->walk = NULL;
-    walker->known = NULL;
+    walker->known = walker->sieved = walker->last_sieve = NULL;
     walker->harvested = walker->rows.count = 0;
     walker->is_blocked = walker->is_stopped = false;
 }
@@ -42,6 +42,7 @@ void walker_free(struct walker *walker) {
         memory_free(walker->candidates[at].items);
     }
     memory_free((void *)walker->sources);
+    seen_free(&walker->sieve);
     memory_free(walker->common);
     memory_free(walker->fresh.items);
     memory_free(walker->rows.items);

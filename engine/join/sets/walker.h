@@ -10,6 +10,8 @@
 /* A walker's work is in members visited, and so many cost about as much as a pipeline's row. */
 enum { SET_WORK_FOR_A_UNIT = 4 };
 
+enum { VALUES_AT_ONCE = 64 }; /* their cache misses overlap */
+
 /* What the workers of one join share. */
 struct walk {
     struct executor *executor;
@@ -35,6 +37,9 @@ struct walker {
     struct numbers candidates[MAX_NODES];
     uint64_t *common; /* the intersection of some bitmaps */
     size_t common_words;
+    struct seen sieve; /* see sieve.h */
+    const struct set *sieved, *last_sieve;
+    size_t sieve_rent;
 
     const struct set *known; /* SINK_ALIGNED: the head's facts in this scope, or NULL */
     size_t harvested;        /* of the last level's members */

@@ -21,8 +21,10 @@ static void *take_block(struct set_pool *pool, struct job *job, size_t bytes) {
         if (!chunk)
             return NULL;
         *chunk = pool->chunks;
-        *pool = (struct set_pool){chunk, (char *)chunk + CACHE_LINE, (char *)chunk + size, size,
-                                  pool->large_blocks};
+        pool->chunks = chunk;
+        pool->next = (char *)chunk + CACHE_LINE;
+        pool->end = (char *)chunk + size;
+        pool->chunk_bytes = size;
     }
     pool->next += bytes;
     return pool->next - bytes;
@@ -199,6 +201,7 @@ bool set_add(struct set *set, struct set_pool *pool, struct job *job, const uint
     larger.slots = take_block(pool, job, bytes_of(&larger));
     if (!larger.slots)
         return false;
+    pool->layouts |= larger.has_words ? HAS_BITMAPS : HAS_TABLES;
     move_members(set, &larger);
     set_free(set, pool);
     *set = larger;

@@ -34,12 +34,15 @@ struct set {
     };
 };
 
+enum set_layout { HAS_TABLES = 1, HAS_BITMAPS = 2, HAS_HASHED_KEYS = 4, HAS_DIRECT_KEYS = 8 };
+
 /* Where the sets of one writer get their memory. Zeroed, it is empty. */
 struct set_pool {
     void *chunks; /* small blocks are cut from these, and not reused */
     char *next, *end;
     size_t chunk_bytes;
     size_t large_blocks; /* each is its set's to free */
+    unsigned layouts;    /* that its sets have had */
 };
 
 static inline bool set_is_bitmap(const struct set *set) {

@@ -76,6 +76,15 @@ size_t set_index_list_keys(const struct set_index *index, uint32_t *out) {
     return count;
 }
 
+unsigned set_index_layouts(const struct set_index *index) {
+    unsigned layouts = index->key_count == 0 ? 0
+                       : index->by_number    ? HAS_DIRECT_KEYS
+                                             : HAS_HASHED_KEYS;
+    for (uint32_t shard = 0; shard < index->shard_count; shard++)
+        layouts |= index->shards[shard].pool.layouts;
+    return layouts;
+}
+
 size_t set_index_drop_known(const struct set_index *index, term_id *rows, size_t count) {
     if (!index->shards)
         return count;

@@ -130,6 +130,9 @@ static inline const void *set_index_place(const struct set_index *index, const u
 size_t set_index_most_keys(const struct set_index *index);
 size_t set_index_list_keys(const struct set_index *index, uint32_t *out);
 
+/* Those of enum set_layout that it has, or has had. */
+unsigned set_index_layouts(const struct set_index *index);
+
 /* Of an index on all columns: removes the rows that it has, and returns how many are left. */
 size_t set_index_drop_known(const struct set_index *index, term_id *rows, size_t count);
 
