@@ -1,5 +1,5 @@
 /* The functions that descend return how many levels keep their values: the search goes on with the
- * next value of the last of those. */
+ * next value of the last of those. One that has tried all that it was given returns EXHAUSTED. */
 #include "engine/join/sets/descent.h"
 
 #include "base/prefetch.h"
@@ -10,6 +10,8 @@ enum {
     FETCH_WORK = 2,
     WORDS_FOR_A_UNIT = 4,
     LOOKAHEAD = 4,
+    HUB_SIZE = 256,
+    EXHAUSTED = MAX_NODES + 1,
     ASSUMED_FOR_A_WORD = 16 /* known facts are worth assuming if they span no more than this */
 };
 
@@ -107,36 +109,26 @@ static size_t keep_common(struct walker *walker, uint32_t at, const struct set *
     return count;
 }
 
-/* Intersects the level's sets, into what it has seen if it remembers its own values, and else into
- * its candidates. */
-static void intersect(struct walker *walker, uint32_t at) {
-    const struct level *level = level_at(walker, at);
-    const struct set *const *sets = walker->sources + level->first_source, *const *smallest = sets;
-    bool are_bitmaps = true;
-    for (uint32_t i = 0; i < level->source_count; i++) {
-        smallest = sets[i]->count < (*smallest)->count ? &sets[i] : smallest;
-        are_bitmaps &= set_is_bitmap(sets[i]);
-    }
-    bool is_whole = level->source_count == 1 || are_bitmaps;
-    struct set found = level->source_count > 1 && are_bitmaps
-                           ? intersect_words(walker, sets, level->source_count, *smallest)
-                           : **smallest;
+/* Takes the members of `found` that the level's other sets have: into what it has seen if it
+ * remembers its own values, and else into its candidates. `origin` is the set that `found` is a
+ * part of, or NULL if all have its members. */
+static void offer(struct walker *walker, uint32_t at, const struct set *found,
+                  const struct set *const *origin) {
+    bool is_remembered = level_at(walker, at)->remembers == REMEMBER_OWN;
     struct numbers *candidates = &walker->candidates[at];
     candidates->count = 0;
-    if (is_whole && level->remembers == REMEMBER_OWN) {
+    if (is_remembered && !origin) {
         if (is_last(walker, at) && walker->walk->executor->timed)
-            walker->derivations += set_count_members(&found);
-        unite(walker, at, &found);
+            walker->derivations += set_count_members(found);
+        unite(walker, at, found);
         return;
     }
-    if (!walker_reserve(walker, candidates, found.count))
+    if (!walker_reserve(walker, candidates, found->count))
         return;
-    size_t count = set_list(&found, candidates->items);
-    walker->work += count + (set_is_bitmap(&found) ? found.room / WORDS_FOR_A_UNIT : 0);
-    candidates->count =
-        is_whole ? count : keep_common(walker, at, smallest, candidates->items, count);
-    if (level->remembers == REMEMBER_OWN &&
-        walker_reserve(walker, &walker->seen[at].members, candidates->count)) {
+    size_t count = set_list(found, candidates->items);
+    walker->work += count + (set_is_bitmap(found) ? found->room / WORDS_FOR_A_UNIT : 0);
+    candidates->count = origin ? keep_common(walker, at, origin, candidates->items, count) : count;
+    if (is_remembered && walker_reserve(walker, &walker->seen[at].members, candidates->count)) {
         walker->derivations += is_last(walker, at) ? candidates->count : 0;
         seen_add(&walker->seen[at], candidates->items, candidates->count);
     }
@@ -146,17 +138,47 @@ static void intersect(struct walker *walker, uint32_t at) {
 static uint32_t take_unseen(struct walker *walker, uint32_t at, size_t before) {
     const struct numbers *members = &walker->seen[at].members;
     if (is_last(walker, at) || members->count == before)
-        return at;
+        return EXHAUSTED;
     return take_values(walker, at, members->items + before, members->count - before);
 }
 
-static uint32_t visit(struct walker *walker, uint32_t at) {
+static uint32_t take_set(struct walker *walker, uint32_t at, const struct set *found,
+                         const struct set *const *origin) {
     size_t before = walker->seen[at].members.count;
-    walker->work += STEP_WORK;
-    intersect(walker, at);
+    offer(walker, at, found, origin);
     if (level_at(walker, at)->remembers == REMEMBER_OWN)
         return take_unseen(walker, at, before);
     return take_values(walker, at, walker->candidates[at].items, walker->candidates[at].count);
+}
+
+/* The first witness may well do, so a hub's set is not listed whole. */
+static uint32_t take_in_parts(struct walker *walker, uint32_t at, const struct set *const *origin) {
+    const struct set *set = *origin;
+    for (uint32_t begin = 0, length = set->has_words ? 1 : SET_BUCKET;
+         begin < set->room && goes_on(walker); begin += length, length *= 2) {
+        struct set part = set_part(set, begin, length);
+        uint32_t kept = take_set(walker, at, &part, origin);
+        if (kept != EXHAUSTED)
+            return kept;
+    }
+    return EXHAUSTED;
+}
+
+static uint32_t visit(struct walker *walker, uint32_t at) {
+    const struct level *level = level_at(walker, at);
+    const struct set *const *sets = walker->sources + level->first_source, *const *smallest = sets;
+    bool are_bitmaps = true;
+    for (uint32_t i = 0; i < level->source_count; i++) {
+        smallest = sets[i]->count < (*smallest)->count ? &sets[i] : smallest;
+        are_bitmaps &= set_is_bitmap(sets[i]);
+    }
+    walker->work += STEP_WORK;
+    if (level->seeks_witness && (*smallest)->count > HUB_SIZE)
+        return take_in_parts(walker, at, smallest);
+    if (level->source_count == 1 || !are_bitmaps)
+        return take_set(walker, at, *smallest, level->source_count == 1 ? NULL : smallest);
+    struct set common = intersect_words(walker, sets, level->source_count, *smallest);
+    return take_set(walker, at, &common, NULL);
 }
 
 /* The inner loop of a closure, and of a product of sparse matrices. Sets of a few members are first
@@ -205,7 +227,7 @@ static uint32_t gather(struct walker *walker, uint32_t at, const uint32_t *value
         if (kept <= at)
             return kept;
     }
-    return at;
+    return EXHAUSTED;
 }
 
 static bool is_new(struct walker *walker, uint32_t at) {
@@ -302,7 +324,7 @@ static uint32_t take_each(struct walker *walker, uint32_t at, const uint32_t *va
         if (kept <= at)
             return kept;
     }
-    return at;
+    return EXHAUSTED;
 }
 
 static uint32_t take_values(struct walker *walker, uint32_t at, const uint32_t *values,
@@ -317,10 +339,10 @@ static uint32_t take_values(struct walker *walker, uint32_t at, const uint32_t *
         size_t some = sieve_keep(walker, level, values + i,
                                  count - i < VALUES_AT_ONCE ? count - i : VALUES_AT_ONCE, met);
         uint32_t kept = take_each(walker, at, met, some);
-        if (kept < at || (some && level->resumes <= at))
+        if (kept != EXHAUSTED)
             return kept;
     }
-    return at;
+    return EXHAUSTED;
 }
 
 void descent_list_roots(struct walker *walker) {

@@ -78,6 +78,7 @@ static void add_levels(struct builder *builder, const bool *filters) {
             if (shape->patterns[i] & node_bit(node) && (shape->patterns[i] & bound || filters[i]))
                 add_source(builder, i, shape->patterns[i] & bound, node);
         level->source_count = (uint32_t)builder->sources.count - level->first_source;
+        level->seeks_witness = !(shape->head & ~bound);
         node_set offered = live | node_bit(node);
         bound |= node_bit(node);
         live = shape_live(shape, bound);

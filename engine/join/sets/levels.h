@@ -37,7 +37,8 @@ struct level {
     bool gathers; /* its values only choose the sets that the next level unites */
     uint32_t
         sieve; /* a source bound earlier, which the set that a value fetches must meet; or NO_ID */
-    bool binds_head; /* the later levels only look for a witness */
+    bool seeks_witness; /* the head is bound already */
+    bool binds_head;    /* the later levels only look for a witness */
 };
 
 enum sink {

@@ -57,7 +57,7 @@ uint32_t set_list(const struct set *set, uint32_t *out) {
         *next = cells[i];
         next += cells[i] != 0;
     }
-    return set->count;
+    return (uint32_t)(next - out);
 }
 
 uint32_t set_count_members(const struct set *set) {
@@ -90,14 +90,14 @@ uint32_t set_select(const struct set *set, const uint32_t *numbers, uint32_t cou
     return kept;
 }
 
-static bool bitmap_meets(const struct set *bitmap, const struct set *other) {
-    for (uint32_t word = 0; word < bitmap->room; word++) {
+static bool bitmap_meets(const struct set *bitmap, const struct set *other, uint64_t *work) {
+    for (uint32_t word = 0; word < bitmap->room; word++, ++*work) {
         uint64_t bits = bitmap->words[word];
         uint32_t at = bitmap->first_word + word;
         if (set_is_bitmap(other) && at - other->first_word < other->room &&
             bits & other->words[at - other->first_word])
             return true;
-        for (; !set_is_bitmap(other) && bits; bits &= bits - 1)
+        for (; !set_is_bitmap(other) && bits; bits &= bits - 1, ++*work)
             if (set_has(other, 64 * at + (uint32_t)__builtin_ctzll(bits)))
                 return true;
     }
@@ -107,15 +107,15 @@ static bool bitmap_meets(const struct set *bitmap, const struct set *other) {
 bool sets_meet(const struct set *left, const struct set *right, uint64_t *work) {
     const struct set *small = left->count <= right->count ? left : right;
     const struct set large = *(small == left ? right : left);
-    *work += small->count;
     if (set_is_bitmap(small))
-        return bitmap_meets(small, &large);
+        return bitmap_meets(small, &large, work);
     uint32_t length = 0;
     const uint32_t *cells = set_cells(small, &length);
-    for (uint32_t i = 0; i < length; i++)
-        if (cells[i] && set_has(&large, cells[i]))
-            return true;
-    return false;
+    uint32_t at = 0;
+    while (at < length && !(cells[at] && set_has(&large, cells[at])))
+        at++;
+    *work += at;
+    return at < length;
 }
 
 /* In words, both inclusive. */

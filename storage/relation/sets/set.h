@@ -145,6 +145,21 @@ static inline uint32_t set_add_some(struct set *set, const uint32_t *numbers, ui
     return i;
 }
 
+/* A view of so many slots or words, as far as there are any, for set_list alone: its `count` is
+ * only a bound. For a table, both numbers are multiples of SET_BUCKET. */
+static inline struct set set_part(const struct set *set, uint32_t begin, uint32_t length) {
+    struct set part = *set;
+    part.room = set->room - begin < length ? set->room - begin : length;
+    if (set->has_words) {
+        part.words += begin;
+        part.first_word += begin;
+    } else {
+        part.slots += begin;
+        part.count = part.room;
+    }
+    return part;
+}
+
 /* Writes the members to `out`, which has room for one more, and returns how many there are. */
 uint32_t set_list(const struct set *set, uint32_t *out);
 
