@@ -32,6 +32,7 @@ static inline void compare_chunkings(void *context) {
 static inline int fuzz_data_format(const char *file_name, const uint8_t *data, size_t size) {
     static const char *const NAMES[] = {"a", "b", "c"};
     static const enum column_type TYPES[] = {COLUMN_TEXT, COLUMN_DOUBLE, COLUMN_INTEGER};
+    static const struct null_marker MARKER = {{"NA", 2}, NULL};
     if (size == 0)
         return 0;
     struct memory memory = {0};
@@ -41,7 +42,11 @@ static inline int fuzz_data_format(const char *file_name, const uint8_t *data, s
     struct comparison comparison = {
         arena_for(&job),
         {.input = {.name = file_name, .given = {(const char *)data + 1, size - 1}},
-         .options = {.trims = choice & 16, .skipped_rows = choice >> 7},
+         .options = {.trims = choice & 16,
+                     .skipped_rows = choice >> 7,
+                     .quoting = choice >> 5 & 3,
+                     .is_import = (choice >> 5 & 3) == QUOTING_DOUBLE,
+                     .null_markers = choice & 32 ? &MARKER : NULL},
          .declared_name = choice & 4 ? "r" : NULL,
          .declared = {.arity = choice & 3,
                       .column_names = NAMES,

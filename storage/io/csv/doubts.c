@@ -49,11 +49,20 @@ void doubts_of_chunk(struct csv_doubts *doubts, const struct csv_chunk *chunk, b
                                   "or give the joined files one by one",
         [DOUBT_SWALLOWED_ROWS] = "this quote makes one cell of several lines; if they are rows, "
                                  "say --quote none, or else --quote double"};
-    for (enum csv_doubt doubt = 0; doubt < DOUBT_COUNT; doubt++) {
-        if (chunk->doubts[doubt] == SIZE_MAX || said[doubt])
-            continue;
-        said[doubt] = true;
-        warn(doubts, chunk->file, chunk->doubts[doubt], TEXTS[doubt]);
+    /* In the order of the file, so that it does not matter where chunks end. */
+    for (;;) {
+        enum csv_doubt first = 0;
+        size_t offset = SIZE_MAX;
+        for (enum csv_doubt doubt = 0; doubt < DOUBT_COUNT; doubt++) {
+            if (!said[doubt] && chunk->doubts[doubt] < offset) {
+                first = doubt;
+                offset = chunk->doubts[doubt];
+            }
+        }
+        if (offset == SIZE_MAX)
+            return;
+        said[first] = true;
+        warn(doubts, chunk->file, offset, TEXTS[first]);
     }
 }
 
