@@ -67,6 +67,11 @@ class OneGraph(GraphTest):
         self.write("r.txt", PREFIXES + "triple(?x, :p, ?y) -> triple(?y, :r, ?x) .")
         self.assertEqual(self.ask("q(?x) <- :r(?x, ?)", "-r", "r.txt"), ["bo", "cy"])
 
+    def test_facts_alone_are_a_graph(self):
+        done = self.quarry("answer", "-r", self.write("r.txt", "<urn:p>(a, b) ."),
+                           "-e", "q(?p) <- triple(a, ?p, b)")
+        self.assertEqual((done.stdout, done.stderr), ("<urn:p>\n", ""))
+
     def test_a_model_has_every_form(self):
         for rules in (":A(?x) -> :B(?x), :New(?x) .",
                       "triple(?x, ?p, :A) -> triple(?x, ?p, :B), triple(?x, ?p, :New) ."):

@@ -39,6 +39,17 @@ static void survey_data(struct linter *linter) {
     }
 }
 
+/* A query that reads `triple` is also given the classes and properties, without any rule. */
+static void survey_graph(struct linter *linter) {
+    predicate_id triple = find_predicate(linter, TRIPLE_RELATION);
+    const struct signature *signature = linter->knowledge->document->signature;
+    if (triple == NO_ID || triple < signature->predicate_count)
+        return;
+    for (predicate_id id = PREDICATE_GOAL + 1; id < signature->predicate_count; id++)
+        linter->has_data[triple] |=
+            name_is_of_graph(signature_predicate(signature, id)->name) && linter->has_data[id];
+}
+
 static bool is_filled(const struct linter *linter, predicate_id predicate) {
     return linter->has_data[predicate] || linter->usage.derived[predicate];
 }
@@ -153,6 +164,7 @@ void lint(struct arena *arena, const struct knowledge *knowledge, const struct s
                     (struct lint_source){passed_over->keys.items[i].bytes, NULL});
     linter.suggested = arena_array(scratch, bool, linter.sources.count);
     survey_data(&linter);
+    survey_graph(&linter);
     linter.usage = usage_of(scratch, knowledge->document, signature, queries, linter.has_data);
     warn_of_empty_predicates(&linter);
     warn_of_unmentioned_files(&linter);
