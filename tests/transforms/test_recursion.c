@@ -61,7 +61,7 @@ FIXTURE_TEST(near_misses_and_echoes_are_left_alone) {
         "t(?x,?y), t(?y,?z) -> t(?z,?x) .",
         "t(?x,?y), t(?y,?x) -> t(?x,?x) .",
         "w(?x,a,?y), w(?y,b,?z) -> w(?x,a,?z) .",
-        TRANSITIVE "t(?x,?y) -> u(?y,?x) . u(?x,?y) -> t(?y,?x) .",
+        (TRANSITIVE "t(?x,?y) -> u(?y,?x) . u(?x,?y) -> t(?y,?x) ."),
         "w(?x,a,?y), w(?y,a,?z) -> w(?x,a,?z) . w(?p,sub,?q), w(?x,?p,?y) -> w(?x,?q,?y) ."};
     for (size_t i = 0; i < sizeof programs / sizeof *programs; i++)
         assert_untouched(fixture, linearize_transitivity,
@@ -75,6 +75,17 @@ FIXTURE_TEST(components_replace_the_pairs) {
                    "t(?x, ?z) -> t_member(?z, t_member(?z)) .\n"
                    "t(?x, ?z) -> t_member(?x) = t_member(?z) .\n"
                    "q(?y) <- t_member(a, ?v1), t_member(?y, ?v1) .\n");
+}
+
+FIXTURE_TEST(pairs_that_are_all_listed_wait_for_linear_transitivity) {
+    struct program listed =
+        parse_skolemized(fixture, TRANSITIVE SYMMETRIC, "q(?x,?y) <- t(?x,?y) .");
+    struct program joined =
+        parse_skolemized(fixture, TRANSITIVE SYMMETRIC, "q(?x,?y) <- t(?x,?y), e(?x,?y) .");
+    assert_ptr_equal(merge_unlisted_components(&fixture->arena, &listed).rules.items,
+                     listed.rules.items);
+    assert_ptr_not_equal(merge_unlisted_components(&fixture->arena, &joined).rules.items,
+                         joined.rules.items);
 }
 
 FIXTURE_TEST(heads_with_constants_get_parts_and_open_queries_their_union) {
@@ -116,6 +127,7 @@ int main(void) {
         cmocka_unit_test(a_guarded_closure_is_computed_apart),
         cmocka_unit_test(near_misses_and_echoes_are_left_alone),
         cmocka_unit_test(components_replace_the_pairs),
+        cmocka_unit_test(pairs_that_are_all_listed_wait_for_linear_transitivity),
         cmocka_unit_test(heads_with_constants_get_parts_and_open_queries_their_union),
         cmocka_unit_test(constants_that_may_merge_do_not_split),
         cmocka_unit_test(a_look_up_starts_from_a_constant_or_a_tiny_relation),

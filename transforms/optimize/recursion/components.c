@@ -91,7 +91,25 @@ static struct rule read_members(struct arena *arena, const struct partition *rep
     return rule_with_body(rule, &body);
 }
 
-struct program merge_components(struct arena *arena, const struct program *program) {
+/* Whether the pairs share their predicate with other facts, or a rule copies them all. */
+static bool is_listed(struct arena *arena, const struct closure *closure,
+                      const struct program *program) {
+    for (size_t i = 0; i < program->rules.count && closure_is_total(closure); i++) {
+        const struct rule *rule = &program->rules.items[i];
+        if (i == closure->symmetry || rule->body_count != 1 || atom_is_equality(rule->head) ||
+            rule->body->predicate != closure_predicate(closure))
+            continue;
+        const uint32_t *in_head = count_occurrences(arena, rule, rule->head, 1);
+        struct term from = rule->body->terms[closure->source],
+                    to = rule->body->terms[closure->target];
+        if (from.kind == TERM_VARIABLE && to.kind == TERM_VARIABLE && from.id != to.id &&
+            in_head[from.id] && in_head[to.id])
+            return true;
+    }
+    return !closure_is_total(closure);
+}
+
+static struct program merge(struct arena *arena, const struct program *program, bool with_listed) {
     closure_list closures = closures_find(arena, program);
     if (closures.count == 0)
         return *program;
@@ -101,7 +119,7 @@ struct program merge_components(struct arena *arena, const struct program *progr
     rule_list added = {0}, kept = {0};
     for (size_t i = 0; i < closures.count; i++) {
         const struct closure *closure = &closures.items[i];
-        if (closure->symmetry == NO_ID)
+        if (closure->symmetry == NO_ID || (!with_listed && is_listed(arena, closure, program)))
             continue;
         dropped[closure->transitivity] = true;
         if (dropped[closure->symmetry])
@@ -124,4 +142,12 @@ struct program merge_components(struct arena *arena, const struct program *progr
         if (!dropped[i])
             vector_push(arena, &kept, read_members(arena, replaced, program->rules.items[i]));
     return (struct program){program->signature, rules_join(arena, &added, &kept)};
+}
+
+struct program merge_components(struct arena *arena, const struct program *program) {
+    return merge(arena, program, true);
+}
+
+struct program merge_unlisted_components(struct arena *arena, const struct program *program) {
+    return merge(arena, program, false);
 }

@@ -14,4 +14,8 @@
  * rules stay, one for one and in order. */
 struct program merge_components(struct arena *arena, const struct program *program);
 
+/* The same for just those predicates whose pairs need not all be listed. For the others, linear
+ * transitivity is faster, since a chase without merges keeps sets of values. */
+struct program merge_unlisted_components(struct arena *arena, const struct program *program);
+
 #endif
