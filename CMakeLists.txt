@@ -12,6 +12,7 @@ set(QUARRY_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined or th
 
 include(cmake/compiler.cmake)
 include(cmake/library.cmake)
+include(cmake/rules.cmake)
 
 if(QUARRY_TESTS)
   enable_testing()

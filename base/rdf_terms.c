@@ -235,3 +235,24 @@ struct slice rdf_literal(struct arena *arena, struct text *out, struct slice lex
     }
     return (struct slice){out->bytes, out->length};
 }
+
+size_t rdf_former_number(struct slice value, char out[RDF_FORMER_NUMBER_BYTES]) {
+    if (value.length < 2 || value.length > RDF_FORMER_NUMBER_BYTES - NUMBER_GROWTH ||
+        memcmp(value.bytes, "\xFF\"", 2) != 0)
+        return 0;
+    size_t quote = span_until(value, 2, "\""), iri = quote + strlen("\"^^<");
+    if (iri >= value.length)
+        return 0;
+    struct datatype known =
+        find_datatype((struct slice){value.bytes + iri, value.length - iri - 1});
+    return known.type == COLUMN_TEXT
+               ? 0
+               : number_canonical((struct slice){value.bytes + 2, quote - 2}, known.type, out);
+}
+
+struct slice rdf_former_spelling(struct arena *arena, struct slice number, size_t datatype) {
+    if (datatype >= sizeof DATATYPES / sizeof *DATATYPES)
+        return (struct slice){0};
+    return slice_of(arena_format(arena, "%c\"%.*s\"^^<%s%s>", VALUE_RDF_MARK, (int)number.length,
+                                 number.bytes, XSD, DATATYPES[datatype].name));
+}

@@ -24,6 +24,14 @@ struct slice rdf_literal(struct arena *arena, struct text *out, struct slice lex
  * text stays as it is. */
 struct slice rdf_number(struct arena *arena, struct text *out, struct slice text);
 
+/* Snapshots and models of release 0.1.1 hold values such as "7"^^<...#int>, which now are numbers.
+ * Returns the length of such a value's number, which it writes to `out`, and 0 for any other. */
+enum { RDF_FORMER_NUMBER_BYTES = 256 };
+size_t rdf_former_number(struct slice value, char out[RDF_FORMER_NUMBER_BYTES]);
+
+/* How that release spelled a number of each datatype, counted from 0. No bytes after the last. */
+struct slice rdf_former_spelling(struct arena *arena, struct slice number, size_t datatype);
+
 /* Appends the text in double quotes, with escapes for all that a terminal would act on. */
 void rdf_append_quoted(struct arena *arena, struct text *out, struct slice text);
 

@@ -177,6 +177,8 @@ static quarry_status check_usage(const struct arguments *arguments) {
     const char *required = ACTIONS[arguments->command].required_flag;
     if (required && !arguments_find(arguments, required))
         return arguments_refuse(arguments, "`quarry %s` needs --%s", name, required);
+    if (arguments_find(arguments, "verify") && !arguments_find(arguments, "output"))
+        return arguments_refuse(arguments, "--verify needs --output DIR, where the answers are");
     if (arguments_find(arguments, "resume") && !arguments_find(arguments, "output"))
         return arguments_refuse(arguments, "--resume needs --output DIR, where the answers are");
     for (size_t i = 0; i < sizeof inputs / sizeof *inputs; i++)

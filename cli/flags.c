@@ -88,8 +88,11 @@ const struct flag FLAGS[] = {
     {"quiet", 0, NULL, ALWAYS, NULL, "show no progress line and no warnings", NULL},
 
     {"shard", 0, "K/N", IN(ANSWER), "shard",
-     "answer share K of N, counting from 0; `auto` takes\nboth from Open MPI or Slurm", "Batches"},
+     "answer share K of N, counting from 0; `auto` takes\nboth from MPI's launchers or srun",
+     "Batches"},
     {"resume", 0, NULL, IN(ANSWER), "resume", "skip queries whose files in --output are current",
+     NULL},
+    {"verify", 0, NULL, IN(ANSWER), "verify", "answer nothing; exit 4 unless --output is complete",
      NULL},
 
     {"threads", 'j', "N", ALWAYS, "threads", "default: OMP_NUM_THREADS, else the allowed cores",

@@ -1,6 +1,5 @@
 # The quarry command.
 
-include(${CMAKE_CURRENT_LIST_DIR}/rules.cmake)
 
 file(GLOB command_sources CONFIGURE_DEPENDS cli/*.c)
 add_executable(quarry ${command_sources})

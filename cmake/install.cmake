@@ -1,7 +1,6 @@
 # cmake --install, and the Debian package that cpack makes of the same files.
 
 include(CMakePackageConfigHelpers)
-include(${CMAKE_CURRENT_LIST_DIR}/rules.cmake)
 
 install(TARGETS quarry_shared quarry_static EXPORT quarry)
 install(FILES include/quarry.h TYPE INCLUDE)
@@ -41,5 +40,5 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
 # Only a program that links libquarry.a needs these.
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS
-  "libhwloc-dev, libserd-dev, libxxhash-dev, libzstd-dev, zlib1g-dev")
+  "libbz2-dev, libhwloc-dev, liblzma-dev, libserd-dev, libxxhash-dev, libzstd-dev, zlib1g-dev")
 include(CPack)

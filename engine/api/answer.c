@@ -4,6 +4,7 @@
 #include "engine/api/selection.h"
 #include "engine/api/statistics.h"
 #include "engine/input/lint/lint.h"
+#include "engine/input/lint/missing.h"
 #include "storage/io/atomic_file.h"
 
 struct delivery {
@@ -36,6 +37,9 @@ static void warn_of_mistakes(struct delivery *delivery) {
                     (struct lint_source){base->database->relations.items[i].name, NULL});
     lint(scratch, &base->knowledge, delivery->request.signature, delivery->request.queries,
          offered.items, offered.count);
+    if (!delivery->options->settings.with_nulls)
+        note_missing_values(scratch, &base->knowledge, delivery->request.signature,
+                            delivery->request.queries);
     arena_reset(scratch);
 }
 
@@ -136,6 +140,8 @@ static void prepare(struct delivery *delivery) {
     delivery->options = &batch->caller.options;
     delivery->arena = &batch->caller.scratch;
     batch_require_queries(batch);
+    if (batch->caller.options.verify)
+        completeness_require(&batch->caller.scratch, batch);
     delivery->selection = selection_create(delivery->arena, batch);
     for (size_t i = 0; i < delivery->selection.share.count; i++)
         if (!delivery->selection.share.items[i].is_resumed)

@@ -19,7 +19,6 @@ struct quarry {
 
     bool is_loaded, is_partial;
     struct knowledge knowledge;
-    struct placement placement; /* as it was asked for */
     const struct topology *topology;
     quarry_phase load_phase;
 };

@@ -2,6 +2,7 @@
 #include <sys/stat.h>
 
 #include "base/hash.h"
+#include "engine/api/completeness.h"
 #include "engine/api/selection.h"
 #include "engine/api/statistics.h"
 #include "storage/io/snapshot/snapshot.h"
@@ -48,8 +49,7 @@ struct loading {
 static void load(void *context) {
     const struct loading *loading = context;
     quarry *base = loading->base;
-    base->placement = base->caller.options.settings.placement;
-    base->topology = topology_create(&base->caller.arena, base->placement);
+    base->topology = topology_create(&base->caller.arena, base->caller.options.settings.placement);
     struct team *team = caller_team(&base->caller, base->topology);
     base_limit_memory(base);
     double start = clock_seconds();
@@ -73,6 +73,8 @@ static void prepare_load(void *context) {
     const struct preparation *preparation = context;
     quarry_batch *batch = preparation->batch;
     batch_require_queries(batch);
+    if (batch->caller.options.verify)
+        completeness_require(&batch->caller.scratch, batch);
     struct selection selection = selection_create(&batch->caller.arena, batch);
     bool *is_served = arena_array(&batch->caller.arena, bool, batch->queries->count);
     for (size_t i = 0; i < selection.share.count; i++)

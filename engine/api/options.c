@@ -62,6 +62,8 @@ static bool set_for_writing(struct options *options, const struct assignment *gi
         options->last_pass = pass_name(given);
     else if (assignment_is(given, "sort"))
         options->sort = assignment_truth(given);
+    else if (assignment_is(given, "verify"))
+        options->resume = options->verify = assignment_truth(given);
     else if (assignment_is(given, "resume"))
         options->resume = assignment_truth(given);
     else

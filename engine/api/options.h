@@ -22,6 +22,7 @@ struct options {
     enum proof_format proof_format;
     const char *last_pass; /* NULL for all */
     bool sort, resume;
+    bool verify; /* resume, but only if nothing is left to answer */
     uint32_t shard, shard_count;
 };
 

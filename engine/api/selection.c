@@ -1,7 +1,6 @@
 #include "engine/api/selection.h"
 
 #include "base/hash.h"
-#include "engine/input/lint/missing.h"
 #include "transforms/syntax/printer.h"
 
 /* The mode and the threads are left out: the answers do not depend on them. */
@@ -44,9 +43,5 @@ struct selection selection_create(struct arena *arena, const quarry_batch *batch
         if (!selected.is_resumed)
             vector_push(arena, &selection.open, *query);
     }
-    /* A selection is also made to plan the loading, when there is nothing to say yet. */
-    if (batch->base->is_loaded && !options->settings.with_nulls)
-        note_missing_values(arena, &batch->base->knowledge, batch->document->signature,
-                            &selection.open);
     return selection;
 }

@@ -90,7 +90,8 @@ void add_views(struct compiled_program *compiled, struct arena *scratch) {
             }
         }
     }
-    for (const struct use *use = uses.items; use < uses.items + uses.count; use++) {
+    for (size_t i = 0; i < uses.count; i++) {
+        const struct use *use = &uses.items[i];
         struct view *view = &views.items[use->view];
         struct pattern *pattern = &compiled->rules.items[use->rule].join.patterns[use->pattern];
         if (view_counts[view->source] < LEAST_VIEWS)

@@ -83,7 +83,7 @@ void load_data(struct database *database, struct team *team, const struct load_r
     struct loader *loader = loader_create(scratch, team, database);
     loader->declare = declare;
     loader->context = &declarations;
-    load_snapshots(loader, request->sources, mapped);
+    load_snapshots(loader, request->sources, mapped, request->signature);
     load_tables(loader, request->sources);
     load_graphs(loader, request->sources);
     load_facts(loader, request->document);

@@ -3,6 +3,7 @@
 #include <sys/stat.h>
 
 #include "base/number.h"
+#include "base/rdf_terms.h"
 #include "storage/io/snapshot/snapshot.h"
 
 enum { QUOTED_BYTES = 40 };
@@ -73,6 +74,10 @@ static struct slice translate(const struct copying *copying, term_id term, uint3
     if (value_is_blank_node(value) && copying->scope)
         return slice_of(arena_format(copying->arena, "%.*s %s", (int)value.length, value.bytes,
                                      copying->scope));
+    char former[RDF_FORMER_NUMBER_BYTES];
+    size_t length = rdf_former_number(value, former);
+    if (length)
+        value = (struct slice){arena_text(copying->arena, former, length), length};
     if (value_sort(value) == SORT_NULL || !is_narrowed(copying, column))
         return value;
     enum column_type type = copying->table->declared.column_types[column];
@@ -107,7 +112,22 @@ static void copy_rows(const struct copying *copying) {
     }
 }
 
-static void respell_mapped(struct loader *loader, struct arena *scratch) {
+/* Whether a constant would miss a number that the snapshot holds as a typed literal. */
+static bool needs_former_numbers(struct arena *arena, const struct database *database,
+                                 const struct signature *signature) {
+    for (constant_id id = 0; database->relations.count && id < signature->constant_count; id++) {
+        struct slice value = signature_constant(signature, id), former;
+        for (size_t type = 0; value_sort(value) == SORT_NUMERIC &&
+                              (former = rdf_former_spelling(arena, value, type)).bytes;
+             type++)
+            if (dictionary_find(database_dictionary(database), arena->job, former) != TERM_NONE)
+                return true;
+        arena_reset(arena);
+    }
+    return false;
+}
+
+static void respell_mapped(struct loader *loader, struct arena *scratch, bool respells_all) {
     struct database *database = loader->database;
     for (size_t i = 0; i < database->relations.count; i++) {
         struct stored_relation stored = database->relations.items[i];
@@ -115,7 +135,7 @@ static void respell_mapped(struct loader *loader, struct arena *scratch) {
                                   NULL,   stored,  loader_table(loader, slice_of(stored.name))};
         if (!copying.table->declared.column_types)
             copying.table->declared.column_types = stored.column_types;
-        if (copying.table->declared.is_unwanted || !compare_types(&copying))
+        if (copying.table->declared.is_unwanted || !(compare_types(&copying) || respells_all))
             continue;
         /* Or the loader would keep the old rows before the new. */
         database->relations.items[i].relation =
@@ -151,9 +171,9 @@ static void copy_snapshot(struct loader *loader, struct arena *scratch, const st
 }
 
 void load_snapshots(struct loader *loader, const data_source_list *sources,
-                    const struct data_source *mapped) {
+                    const struct data_source *mapped, const struct signature *signature) {
     struct arena *scratch = arena_child(loader->arena);
-    respell_mapped(loader, scratch);
+    respell_mapped(loader, scratch, needs_former_numbers(scratch, loader->database, signature));
     for (size_t i = 0; i < sources->count; i++)
         if (sources->items[i].format == DATA_SNAPSHOT && &sources->items[i] != mapped)
             copy_snapshot(loader, scratch, &sources->items[i].input, i);

@@ -14,7 +14,7 @@ const struct data_source *map_largest_snapshot(struct database *database,
 
 /* Call it before the loader has any rows. */
 void load_snapshots(struct loader *loader, const data_source_list *sources,
-                    const struct data_source *mapped);
+                    const struct data_source *mapped, const struct signature *signature);
 
 /* Warns if a snapshot's schema respelled numbers that the rules, for lack of it, did not. */
 void warn_of_missing_schema(struct arena *arena, const struct database *database,

@@ -10,9 +10,4 @@
 const struct index *index_require(struct relation *relation, struct team *team,
                                   const uint32_t *columns, uint32_t column_count);
 
-/* For a snapshot: the smallest index on one column, whose links lead only to earlier rows. The
- * relation must have rows, and none retired. The caller owns the result; NULL if the job fails. */
-struct index *index_build_compact(const struct relation *relation, struct job *job,
-                                  uint32_t column);
-
 #endif

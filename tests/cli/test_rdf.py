@@ -84,6 +84,12 @@ class Graphs(CommandTest):
                             "<C><p>&e12;</p></C></r:RDF>")
         self.refuses(["answer", "-d", "g.rdf", "-e", ALL], "g.rdf:")
 
+    def test_a_typed_number_in_an_old_model_is_a_number(self):
+        self.write("m/.quarry-model", "")
+        self.write("m/.quarry-model-rdf", "")
+        self.write("m/p.csv", 'a,"""07""^^<http://www.w3.org/2001/XMLSchema#int>"\n')
+        self.assertEqual(self.answers("-d", "m", "-e", "q(?x) <- p(?x,7)"), [("a",)])
+
     def test_more_files_than_descriptors(self):
         for n in range(100):
             self.write(f"d/{n}.nt", spell(".nt", [n]) + b"#" * 20000)

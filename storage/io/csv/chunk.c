@@ -4,6 +4,7 @@
 
 #include "base/ascii.h"
 #include "base/number.h"
+#include "base/rdf_terms.h"
 #include "storage/io/csv/header.h"
 
 enum { FIRST_SLACK = 1 << 10, BATCH_CELLS = 2048, LEAST_BATCH_ROWS = 16 };
@@ -83,6 +84,10 @@ static void mark_rdf_terms(struct slice *values, uint32_t count) {
         } else {
             *value = (struct slice){value->bytes - 1, value->length + 1};
             *(char *)value->bytes = (char)VALUE_RDF_MARK;
+            char former[RDF_FORMER_NUMBER_BYTES];
+            size_t length = rdf_former_number(*value, former);
+            if (length && length <= value->length)
+                *value = (struct slice){memcpy((char *)value->bytes, former, length), length};
         }
     }
 }
