@@ -16,8 +16,23 @@ enum { DEFAULT_CASES = 200, MOST_FAILURES = 5 };
 
 /* What the recursive scenarios must reach, by the words with which `explain` shows it. */
 static const char *const FEATURES[] = {
-    ", transitivity ", "_base [",    "_closure [", "_keys [",
-    ", components ",   "_reached [", ", split ",   "_all",
+    ", transitivity ",
+    "_base [",
+    "_closure [",
+    "_keys [",
+    ", components ",
+    "_reached [",
+    ", split ",
+    "_all",
+    "a set at a time",
+    "its body has a cycle",
+    "its own fixpoint",
+    "its heads follow",
+    "bitmaps",
+    "tables",
+    "hashed keys",
+    "dense keys",
+    "'",
 };
 enum { FEATURE_COUNT = sizeof FEATURES / sizeof *FEATURES };
 
