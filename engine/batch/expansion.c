@@ -12,7 +12,7 @@ struct expansion {
     size_t grain, range_count;
     size_t *starts; /* by range of the goal's rows: its first answer */
     term_id *answers;
-    _Atomic term_id *least_names; /* for canonical answers: by representative, once it is known */
+    _Atomic term_id *least_names; /* for canonical answers: by equality_entry, once it is known */
 };
 
 static size_t saturating_sum(size_t left, size_t right) {
@@ -55,7 +55,8 @@ static term_id least_name(const struct expansion *expansion, const term_id *repr
     struct class class = equality_class(expansion->equality, representative);
     if (class.size == 1)
         return *representative;
-    _Atomic term_id *known = &expansion->least_names[*representative];
+    _Atomic term_id *known =
+        &expansion->least_names[equality_entry(expansion->equality, *representative)];
     term_id least = atomic_load_explicit(known, memory_order_relaxed);
     if (least != TERM_PADDING)
         return least;
@@ -145,8 +146,9 @@ void expand_answers(struct arena *arena, struct team *team, struct relation *goa
         return;
     }
     if (settings->canonical && equality->members) {
-        expansion->least_names =
-            memory_allocate_zeroed(team->job, equality->space.first_invented, sizeof(term_id));
+        expansion->least_names = memory_allocate_zeroed(
+            team->job, equality->listed ? equality->listed_slots : equality->space.first_invented,
+            sizeof(term_id));
         if (!expansion->least_names)
             job_unwind(team->job);
     }

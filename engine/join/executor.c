@@ -83,7 +83,8 @@ static void unblock(const struct run *run, struct worker *worker) {
     term_id limit = term_limit(executor);
     bool merges =
         !relation || (action->kind == ACTION_INSERT && relation->key_width < relation->width);
-    if ((relation && !relation_reserve(relation, executor->team, rows, limit)) ||
+    if ((relation && !(relation_reserve(relation, executor->team, rows, limit) &&
+                       relation_offer_leases(relation, executor->team))) ||
         (merges && !union_find_reserve(executor->merger->sets, executor->team, limit)))
         job_unwind(executor->team->job);
     worker->blocked = NULL;
@@ -120,6 +121,9 @@ static void reserve_targets(struct run *run) {
     }
     if (!relations_reserve_expected(run->targets.items, run->targets.count, team, limit))
         job_unwind(team->job);
+    for (size_t i = 0; run->worker_count > 1 && i < run->targets.count; i++)
+        if (!relation_offer_leases(run->targets.items[i], team))
+            job_unwind(team->job);
 }
 
 static size_t larger(size_t left, size_t right) {
@@ -156,6 +160,11 @@ static void prepare(struct run *run, struct arena *scratch) {
     bool parallel = morsel_count > 1 && cost >= (double)team_grain(team, PARALLEL_COST);
     deal(run, morsel_count, parallel);
     reserve_targets(run);
+}
+
+void executor_publish(struct executor *executor, struct relation *relation) {
+    relation_publish(relation);
+    executor->team->statistics.shared_writes += atomic_exchange(&relation->claims.writes, 0);
 }
 
 static void run_round(struct run *run) {
@@ -206,7 +215,7 @@ void executor_run(struct executor *executor, struct arena *scratch, struct task 
         run_round(&run);
     while (deal_handovers(&run, scratch) && !executor_is_spent(executor));
     for (size_t i = 0; i < run.targets.count; i++)
-        relation_publish(run.targets.items[i]);
+        executor_publish(executor, run.targets.items[i]);
 }
 
 bool executor_can_spend(struct executor *executor, double work) {

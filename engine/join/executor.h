@@ -53,6 +53,9 @@ struct executor *executor_create(struct arena *arena, struct team *team, struct 
 void executor_run(struct executor *executor, struct arena *scratch, struct task *tasks,
                   size_t count);
 
+/* Also counts what its workers shared to write the relation. */
+void executor_publish(struct executor *executor, struct relation *relation);
+
 static inline bool executor_has_nulls(const struct executor *executor) {
     const struct term_space *space = executor->merger->space;
     return space->data_null_limit || executor->next_term > space->first_invented;

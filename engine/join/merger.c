@@ -8,7 +8,10 @@ bool merger_insert(struct merger *merger, uint32_t worker, struct relation *rela
         count = (uint32_t)set_index_drop_known(relation->settled, rows, count);
     const term_id *stored[BATCH];
     bool has_key = relation->key_width < relation->width;
-    struct insertion insertion = {.rows = rows, .count = count, .stored = has_key ? stored : NULL};
+    struct insertion insertion = {.rows = rows,
+                                  .count = count,
+                                  .lease_number = worker + 1,
+                                  .stored = has_key ? stored : NULL};
     if (!rowset_insert(relation, &insertion))
         return false;
     counts->rows += insertion.added;

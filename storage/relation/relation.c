@@ -12,6 +12,7 @@ enum {
 static void destroy(void *object) {
     struct relation *relation = object;
     index_drop_below(&relation->indexes, SIZE_MAX);
+    memory_free(relation->claims.lease_block);
     pthread_cond_destroy(&relation->index_news);
     pthread_mutex_destroy(&relation->index_lock);
     memory_free((void *)relation->set.slots);
@@ -34,7 +35,7 @@ struct relation *relation_create(struct arena *arena, uint32_t arity) {
 static void take_rows(struct relation *relation, term_id *rows, size_t count) {
     relation->rows = rows;
     relation->count = relation->capacity = count;
-    relation->promised = relation->claimed = count;
+    relation->claims.promised = relation->claims.claimed = count;
     relation->set_is_complete = false;
     relation->may_repeat = true;
 }
@@ -105,7 +106,7 @@ static size_t grown(size_t room, size_t needed) {
 }
 
 bool relation_reserve_rows(struct relation *relation, struct job *job, size_t extra) {
-    size_t needed = relation->claimed + extra;
+    size_t needed = relation->claims.claimed + extra;
     if (needed <= relation->capacity)
         return true;
     if (needed > MAX_ROWS)
@@ -123,7 +124,7 @@ bool relation_reserve(struct relation *relation, struct team *team, size_t extra
                       term_id term_limit) {
     if (!relation_reserve_rows(relation, team->job, extra))
         return false;
-    size_t begin = relation->set_begin, needed = relation->claimed + extra;
+    size_t begin = relation->set_begin, needed = relation->claims.claimed + extra;
     if (needed > relation->set_end) {
         size_t end = begin + grown(relation->set_end - begin, needed - begin);
         relation->set_end =
@@ -139,7 +140,7 @@ struct growth {
 };
 
 static bool reserve_expected(struct relation *relation, struct team *team, term_id term_limit) {
-    size_t rows = relation->expected, claimed = relation->claimed;
+    size_t rows = relation->expected, claimed = relation->claims.claimed;
     relation->expected = 0;
     return rows == 0 ||
            relation_reserve(relation, team, rows > claimed ? rows - claimed : 0, term_limit);
@@ -172,8 +173,14 @@ bool relations_reserve_expected(struct relation *const *relations, size_t count,
     return reserved;
 }
 
+bool relation_offer_leases(struct relation *relation, const struct team *team) {
+    return relation->set.layout == ROWSET_ROWS || relation->set_end < relation->claims.claimed ||
+           claims_offer_leases(&relation->claims, team,
+                               relation->set_end - relation->claims.claimed);
+}
+
 void relation_publish(struct relation *relation) {
-    relation->count = relation->claimed;
+    relation->count = claims_settle(&relation->claims, relation->rows, relation->width);
     if (relation->lost)
         relation->retired += atomic_exchange(&relation->lost, 0);
 }

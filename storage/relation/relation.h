@@ -13,6 +13,7 @@
 #include <stdalign.h>
 
 #include "parallel/team.h"
+#include "storage/relation/claims.h"
 #include "storage/relation/index.h"
 #include "storage/relation/rowset.h"
 
@@ -53,9 +54,8 @@ struct relation {
     struct index_build *open_build;
     _Atomic uint64_t rent; /* work spent on scans that an index would have saved */
 
-    /* Written once for each batch of rows, so kept off the lines that each batch reads. */
-    alignas(CACHE_LINE) _Atomic size_t promised;
-    _Atomic size_t claimed, lost;
+    struct claims claims;
+    _Atomic size_t lost; /* rows of this phase that lost a race for their key, and are retired */
 };
 
 /* An empty relation that lives as long as the arena. */
@@ -106,6 +106,9 @@ bool relation_reserve_rows(struct relation *relation, struct job *job, size_t ex
 /* Makes room for `extra` more rows over terms below `term_limit`. */
 bool relation_reserve(struct relation *relation, struct team *team, size_t extra,
                       term_id term_limit);
+
+/* Lets the workers lease rows until the relation is next published, if it suits. */
+bool relation_offer_leases(struct relation *relation, const struct team *team);
 
 /* Gives each relation room for `expected` rows in all, and clears that. */
 bool relations_reserve_expected(struct relation *const *relations, size_t count, struct team *team,

@@ -15,25 +15,14 @@ static inline uint64_t load_slot(const struct rowset *set, size_t at) {
     return atomic_load_explicit(&set->slots[at], memory_order_acquire);
 }
 
-/* Holds room for `count` rows, so that the set cannot fill up while they are inserted. */
-static bool promise_rows(struct relation *relation, uint32_t count, size_t end) {
-    size_t before = atomic_fetch_add_explicit(&relation->promised, count, memory_order_relaxed);
-    if (before + count <= end)
-        return true;
-    atomic_fetch_sub_explicit(&relation->promised, count, memory_order_relaxed);
-    return false;
+static bool promise_rows(struct relation *relation, uint32_t lease_number, uint32_t count,
+                         struct promise *promise) {
+    return claims_promise(&relation->claims, lease_number, count, relation->set_end, promise);
 }
 
-/* Turns a promise into `count` consecutive rows, and gives the rest of it back. */
-static size_t claim_rows(struct relation *relation, uint32_t promised, uint32_t count) {
-    if (count < promised)
-        atomic_fetch_sub_explicit(&relation->promised, promised - count, memory_order_relaxed);
-    if (count == 0)
-        return 0;
-    size_t first = atomic_fetch_add_explicit(&relation->claimed, count, memory_order_relaxed);
-    size_t row_bytes = relation->width * sizeof(term_id);
-    memory_prepare_ahead(relation->rows, first * row_bytes, (first + count) * row_bytes);
-    return first;
+static void write_rows(struct relation *relation, struct promise promise, const term_id *rows,
+                       uint32_t count) {
+    claims_write(&relation->claims, promise, rows, count, relation->rows, relation->width);
 }
 
 /* ROWSET_BITMAP */
@@ -78,10 +67,11 @@ static bool insert_bits(struct relation *relation, struct insertion *insertion) 
     for (uint32_t i = 0; i < count; i++)
         /* NOLINTNEXTLINE(clang-analyzer-core.*): the first `count` are set. */
         prefetch_to_write(&set.slots[absent[i] / 64]);
-    if (!promise_rows(relation, count, relation->set_end))
+    struct promise promise;
+    if (!promise_rows(relation, insertion->lease_number, count, &promise))
         return false;
     uint32_t added = insertion->added = set_each_bit(set, absent, count);
-    memcpy(relation->rows + claim_rows(relation, count, added), absent, added * sizeof *absent);
+    write_rows(relation, promise, absent, added);
     return true;
 }
 
@@ -142,18 +132,20 @@ static bool insert_packed(struct relation *relation, struct insertion *insertion
     }
     if (count == 0)
         return true;
-    if (!promise_rows(relation, count, relation->set_end))
+    struct promise promise;
+    if (!promise_rows(relation, insertion->lease_number, count, &promise))
         return false;
     uint32_t failures = 0;
     for (uint32_t i = 0; i < count; i++)
         if (place(&set, positions[i], packed[i], &failures))
             packed[added++] = packed[i];
     insertion->failed_exchanges += failures;
-    term_id *row = relation_row(relation, claim_rows(relation, count, added));
+    term_id rows[2 * BATCH], *row = rows;
     for (uint32_t i = 0; i < added; i++, row += width) {
         row[width - 1] = (term_id)(~packed[i] >> 32);
         row[0] = (term_id)~packed[i];
     }
+    write_rows(relation, promise, rows, added);
     insertion->added = added;
     return true;
 }
@@ -300,17 +292,19 @@ static const term_id *publish(struct relation *relation, size_t row_number, uint
 
 static bool append_absent(struct relation *relation, struct insertion *insertion,
                           struct lookup *lookup, const uint16_t *absent, uint32_t count) {
-    if (!promise_rows(relation, count, relation->set_end))
+    struct promise promise;
+    if (!promise_rows(relation, 0, count, &promise))
         return false;
     const struct value_source *source = insertion->fresh_values;
     uint32_t fresh_count = source ? source->count : 0, given = relation->width - fresh_count;
     uint64_t wanted = (uint64_t)count * fresh_count;
     uint64_t value = source ? atomic_fetch_add(source->next, wanted) : 0;
     if (value + wanted >= TERM_NONE) {
-        claim_rows(relation, count, 0);
+        claims_take(&relation->claims, promise, 0, relation->rows, relation->width);
         return false;
     }
-    size_t row_number = claim_rows(relation, count, count);
+    size_t row_number =
+        claims_take(&relation->claims, promise, count, relation->rows, relation->width);
     for (uint32_t k = 0; k < count; k++, row_number++) {
         uint32_t i = absent[k];
         const term_id *from = insertion->rows + (size_t)i * relation->width;
@@ -338,26 +332,22 @@ static bool insert_rows(struct relation *relation, struct insertion *insertion) 
     return true;
 }
 
-bool rowset_append(struct relation *relation, const term_id *rows, uint32_t count) {
-    if (count == 0)
+bool rowset_append(struct relation *relation, struct insertion *insertion) {
+    struct promise promise;
+    insertion->added = 0;
+    if (insertion->count == 0)
         return true;
-    if (!promise_rows(relation, count, relation->capacity))
+    if (!claims_promise(&relation->claims, insertion->lease_number, insertion->count,
+                        relation->capacity, &promise))
         return false;
-    memcpy(relation_row(relation, claim_rows(relation, count, count)), rows,
-           (size_t)count * relation->width * sizeof(term_id));
+    write_rows(relation, promise, insertion->rows, insertion->added = insertion->count);
     return true;
-}
-
-static bool append_all(struct relation *relation, struct insertion *insertion) {
-    bool has_room = rowset_append(relation, insertion->rows, insertion->count);
-    insertion->added = has_room ? insertion->count : 0;
-    return has_room;
 }
 
 bool rowset_insert(struct relation *relation, struct insertion *insertion) {
     insertion->added = 0;
     if (relation->set.layout == ROWSET_NONE)
-        return append_all(relation, insertion);
+        return rowset_append(relation, insertion);
     if (relation->set.slot_count == 0)
         return insertion->count == 0;
     if (relation->set.layout == ROWSET_BITMAP)

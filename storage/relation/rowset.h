@@ -37,6 +37,7 @@ struct value_source {
 struct insertion {
     const term_id *rows; /* `count` rows of the relation's width */
     uint32_t count;
+    uint32_t lease_number;                   /* see claims.h */
     const struct value_source *fresh_values; /* may be NULL */
 
     /* For a relation with a key, this receives the stored row for each of `rows`. */
@@ -49,7 +50,7 @@ struct insertion {
 bool rowset_insert(struct relation *relation, struct insertion *insertion);
 
 /* Appends rows that are known to be new, however many, and leaves the set alone. Likewise. */
-bool rowset_append(struct relation *relation, const term_id *rows, uint32_t count);
+bool rowset_append(struct relation *relation, struct insertion *insertion);
 
 /* Lists the positions of the rows that are present, and returns how many there are. */
 uint32_t rowset_select(const struct relation *relation, const term_id *rows, uint32_t count,

@@ -1,7 +1,6 @@
 #include "engine/chase/equality/equality.h"
 
 #include "base/prefetch.h"
-#include "parallel/tables.h"
 
 enum { MARKING_GRAIN = 1 << 11, LOOKAHEAD = 32, LONGEST_QUOTED_VALUE = 400 };
 
@@ -14,6 +13,7 @@ static void destroy(void *object) {
     union_find_destroy(&equality->sets);
     memory_free((void *)equality->marks);
     memory_free(equality->members);
+    memory_free(equality->listed);
     memory_free((void *)equality->positions);
 }
 
@@ -92,14 +92,15 @@ static void mark_buffers(void *context, uint32_t worker, size_t begin, size_t en
     (void)worker;
     struct marking *marking = context;
     _Atomic uint64_t *marks = marking->equality->marks;
+    size_t mask = marking->equality->mark_mask;
     term_id lowest = TERM_NONE;
     for (size_t number = begin; number < end; number++) {
         const struct term_buffer *buffer = &marking->equality->displaced[number];
         for (size_t i = 0; i < buffer->count; i++) {
             term_id term = buffer->terms[i];
             if (i + LOOKAHEAD < buffer->count)
-                prefetch_to_write(&marks[buffer->terms[i + LOOKAHEAD] / 64]);
-            atomic_fetch_or_explicit(&marks[term / 64], (uint64_t)1 << (term % 64),
+                prefetch_to_write(&marks[buffer->terms[i + LOOKAHEAD] / 64 & mask]);
+            atomic_fetch_or_explicit(&marks[term / 64 & mask], (uint64_t)1 << (term % 64),
                                      memory_order_relaxed);
             lowest = term < lowest ? term : lowest;
         }
@@ -109,18 +110,26 @@ static void mark_buffers(void *context, uint32_t worker, size_t begin, size_t en
     }
 }
 
+/* The terms of earlier rounds are in no row any more, so their marks need not be kept. */
+static void fit_marks(struct equality *equality) {
+    const struct union_find *sets = &equality->sets;
+    size_t words = sets->keys ? sets->slot_count / 2 : sets->size / 64 + 1;
+    if (words == equality->mark_words && (equality->mark_mask != SIZE_MAX) == (sets->keys != NULL))
+        return;
+    memory_free((void *)equality->marks);
+    equality->marks = memory_allocate_zeroed(equality->team->job, words, sizeof *equality->marks);
+    if (!equality->marks)
+        job_unwind(equality->team->job);
+    equality->mark_words = words;
+    equality->mark_mask = sets->keys ? words - 1 : SIZE_MAX;
+}
+
 term_id equality_mark_displaced(struct equality *equality, term_id limit) {
     struct team *team = equality->team;
     if (!union_find_reserve(&equality->sets, team, limit))
         job_unwind(team->job);
-    size_t words = equality->sets.size / 64 + 1, known = equality->mark_words, count = 0;
-    if (words > known) {
-        void *marks = table_extend(team, (void *)equality->marks, known, words, sizeof(uint64_t));
-        if (!marks)
-            job_unwind(team->job);
-        equality->marks = marks;
-        equality->mark_words = words;
-    }
+    fit_marks(equality);
+    size_t count = 0;
     for (uint32_t worker = 0; worker < team->size; worker++)
         count += equality->displaced[worker].count;
     struct marking marking = {equality, TERM_NONE};

@@ -16,14 +16,19 @@ struct equality {
 
     /* The terms that stopped being representatives since the last rewriting, by worker. */
     struct term_buffer *displaced;
-    _Atomic uint64_t *marks; /* a bit for each term: unlike `sets`, it stays in the caches */
-    size_t mark_words;
+    /* A bit for each term: unlike `sets`, it stays in the caches. While `sets` is a small hash
+     * table, so is this, and terms share its bits. */
+    _Atomic uint64_t *marks;
+    size_t mark_words, mark_mask;
+
     atomic_bool constants_merged;
 
     /* Once they are listed: each class of several constants as its size, its representative, its
      * other constants and TERM_PADDING; and by constant, where it stands there, or 0. */
     term_id *members;
     _Atomic uint32_t *positions;
+    term_id *listed; /* if they are few, a hash table of those constants; `positions` is by slot */
+    size_t listed_slots;
 };
 
 struct equality *equality_create(struct arena *arena, struct team *team, struct term_space space,
@@ -33,22 +38,35 @@ static inline term_id equality_representative(const struct equality *equality, t
     return union_find_root(&equality->sets, term);
 }
 
-/* Brings equality_is_displaced up to date, for the terms below `limit`, and makes `sets` cover
+/* Marks the displaced terms, which are below `limit`, and makes `sets` cover
  * them. Returns the lowest term in `displaced`. Throws. */
 term_id equality_mark_displaced(struct equality *equality, term_id limit);
 
-static inline bool equality_is_displaced(const struct equality *equality, term_id term) {
-    return atomic_load_explicit(&equality->marks[term / 64], memory_order_relaxed) >> (term % 64) &
+static inline bool equality_is_marked(const struct equality *equality, term_id term) {
+    return atomic_load_explicit(&equality->marks[term / 64 & equality->mark_mask],
+                                memory_order_relaxed) >>
+               (term % 64) &
            1;
 }
 
 /* Once no more merges come, prepares for the functions below. Throws. */
 void equality_list_members(struct equality *equality);
 
+/* The place of a constant in `positions`. */
+static inline size_t equality_entry(const struct equality *equality, term_id term) {
+    if (!equality->listed)
+        return term;
+    size_t at = hash_slot(hash_permute(term), equality->listed_slots);
+    while (equality->listed[at] != term && equality->listed[at] != TERM_PADDING)
+        at = at + 1 < equality->listed_slots ? at + 1 : 0;
+    return at;
+}
+
 static inline uint32_t equality_position(const struct equality *equality, term_id term) {
     if (!equality->members || term >= equality->space.first_invented)
         return 0;
-    return atomic_load_explicit(&equality->positions[term], memory_order_relaxed);
+    return atomic_load_explicit(&equality->positions[equality_entry(equality, term)],
+                                memory_order_relaxed);
 }
 
 struct class {

@@ -17,22 +17,29 @@ struct batch_of_members {
     uint32_t count;
 };
 
+static term_id term_at(const struct equality *equality, size_t entry) {
+    return equality->listed ? equality->listed[entry] : (term_id)entry;
+}
+
 static void find_members(const struct equality *equality, size_t begin, size_t end,
                          struct batch_of_members *batch) {
     batch->count = 0;
-    for (term_id term = (term_id)begin; term < end && term < begin + BATCH; term++) {
+    for (size_t entry = begin; entry < end && entry < begin + BATCH; entry++) {
+        term_id term = term_at(equality, entry);
         if (union_find_is_root(&equality->sets, term) || term_is_null(&equality->space, term))
             continue;
         batch->members[batch->count] = term;
         batch->representatives[batch->count] = equality_representative(equality, term);
-        prefetch(&equality->positions[batch->representatives[batch->count++]]);
+        prefetch(
+            &equality->positions[equality_entry(equality, batch->representatives[batch->count++])]);
     }
 }
 
 static void draw_ranks(void *context, uint32_t worker, size_t begin, size_t end) {
     (void)worker;
     struct listing *listing = context;
-    _Atomic uint32_t *positions = listing->equality->positions;
+    const struct equality *equality = listing->equality;
+    _Atomic uint32_t *positions = equality->positions;
     size_t cells = 0;
     for (struct batch_of_members batch; begin < end; begin += BATCH) {
         find_members(listing->equality, begin, end, &batch);
@@ -41,19 +48,21 @@ static void draw_ranks(void *context, uint32_t worker, size_t begin, size_t end)
             while (last < batch.count &&
                    batch.representatives[last] == batch.representatives[first])
                 last++;
-            uint32_t rank = atomic_fetch_add_explicit(&positions[batch.representatives[first]],
-                                                      last - first, memory_order_relaxed);
+            uint32_t rank = atomic_fetch_add_explicit(
+                &positions[equality_entry(equality, batch.representatives[first])], last - first,
+                memory_order_relaxed);
             cells += last - first + (rank ? 0 : CLASS_OVERHEAD);
             for (uint32_t i = first; i < last; i++)
-                atomic_store_explicit(&positions[batch.members[i]], ++rank, memory_order_relaxed);
+                atomic_store_explicit(&positions[equality_entry(equality, batch.members[i])],
+                                      ++rank, memory_order_relaxed);
         }
     }
     listing->cells += cells;
 }
 
-static uint32_t count_others(const struct equality *equality, size_t term) {
-    uint32_t entry = atomic_load_explicit(&equality->positions[term], memory_order_relaxed);
-    return entry && union_find_is_root(&equality->sets, (term_id)term) ? entry : 0;
+static uint32_t count_others(const struct equality *equality, size_t at) {
+    uint32_t entry = atomic_load_explicit(&equality->positions[at], memory_order_relaxed);
+    return entry && union_find_is_root(&equality->sets, term_at(equality, at)) ? entry : 0;
 }
 
 static void take_stretches(void *context, uint32_t worker, size_t begin, size_t end) {
@@ -61,17 +70,17 @@ static void take_stretches(void *context, uint32_t worker, size_t begin, size_t 
     struct listing *listing = context;
     const struct equality *equality = listing->equality;
     size_t cells = 0;
-    for (size_t term = begin; term < end; term++)
-        cells += count_others(equality, term) ? count_others(equality, term) + CLASS_OVERHEAD : 0;
+    for (size_t entry = begin; entry < end; entry++)
+        cells += count_others(equality, entry) ? count_others(equality, entry) + CLASS_OVERHEAD : 0;
     size_t at = cells ? atomic_fetch_add(&listing->cells, cells) : 0;
-    for (size_t term = begin; cells && term < end; term++) {
-        uint32_t others = count_others(equality, term);
+    for (size_t entry = begin; cells && entry < end; entry++) {
+        uint32_t others = count_others(equality, entry);
         if (others == 0)
             continue;
         equality->members[at] = others + 1;
-        equality->members[at + 1] = (term_id)term;
+        equality->members[at + 1] = term_at(equality, entry);
         equality->members[at + others + 2] = TERM_PADDING;
-        atomic_store_explicit(&equality->positions[term], (uint32_t)at + 1, memory_order_relaxed);
+        atomic_store_explicit(&equality->positions[entry], (uint32_t)at + 1, memory_order_relaxed);
         at += others + CLASS_OVERHEAD;
     }
 }
@@ -85,17 +94,38 @@ static void place_members(void *context, uint32_t worker, size_t begin, size_t e
             uint32_t at = equality_position(equality, batch.representatives[i]) +
                           equality_position(equality, batch.members[i]);
             equality->members[at] = batch.members[i];
-            atomic_store_explicit(&equality->positions[batch.members[i]], at, memory_order_relaxed);
+            atomic_store_explicit(&equality->positions[equality_entry(equality, batch.members[i])],
+                                  at, memory_order_relaxed);
         }
     }
 }
 
+/* Enters the few constants that have merged, so that the passes need not visit all. */
+static size_t list_merged(struct equality *equality) {
+    const struct union_find *sets = &equality->sets;
+    equality->listed_slots = 3 * sets->key_count + 1;
+    equality->listed = memory_allocate_zeroed(equality->team->job, equality->listed_slots,
+                                              sizeof *equality->listed);
+    if (!equality->listed)
+        job_unwind(equality->team->job);
+    for (size_t slot = 0; slot < sets->slot_count; slot++) {
+        term_id term = sets->keys[slot];
+        if (term == TERM_PADDING || term_is_null(&equality->space, term))
+            continue;
+        term_id representative = equality_representative(equality, term);
+        equality->listed[equality_entry(equality, term)] = term;
+        equality->listed[equality_entry(equality, representative)] = representative;
+    }
+    return equality->listed_slots;
+}
+
 void equality_list_members(struct equality *equality) {
     struct team *team = equality->team;
-    size_t count = equality->space.first_invented, grain = team_grain(team, LISTING_GRAIN);
+    size_t grain = team_grain(team, LISTING_GRAIN);
     struct listing listing = {.equality = equality};
     if (!equality->constants_merged)
         return;
+    size_t count = equality->sets.keys ? list_merged(equality) : equality->space.first_invented;
     equality->positions = table_allocate(team, count, sizeof *equality->positions);
     if (!equality->positions || !team_for(team, count, grain, draw_ranks, &listing))
         job_unwind(team->job);

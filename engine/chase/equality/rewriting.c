@@ -148,11 +148,25 @@ static bool post_row(struct rewriter *rewriter, uint32_t worker, size_t *parcel,
     buffer->terms[*parcel + PARCEL_COUNT]++;
     for (uint32_t column = 0; column < width; column++) {
         term_id term = column ? row[column] : first;
-        buffer->terms[buffer->count++] = equality_is_displaced(rewriter->equality, term)
+        buffer->terms[buffer->count++] = equality_is_marked(rewriter->equality, term)
                                              ? equality_representative(rewriter->equality, term)
                                              : term;
     }
     return true;
+}
+
+/* For when terms share their marks. */
+static uint32_t keep_displaced(const struct equality *equality, uint32_t watched, term_id **rows,
+                               uint32_t count) {
+    uint32_t kept = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        uint32_t column = 0;
+        while (column < watched && union_find_is_root(&equality->sets, rows[i][column]))
+            column++;
+        rows[kept] = rows[i];
+        kept += column < watched;
+    }
+    return kept;
 }
 
 /* Lists the rows that hold a displaced term, and starts to fetch what will replace it. */
@@ -167,13 +181,15 @@ static uint32_t find_stale(const struct rewriter *rewriter, uint32_t slot, size_
             continue;
         bool is_stale = false;
         for (uint32_t column = 0; column < watched; column++)
-            is_stale |= equality_is_displaced(equality, row[column]);
+            is_stale |= equality_is_marked(equality, row[column]);
         stale[count] = row;
         count += is_stale;
     }
+    if (equality->sets.keys)
+        return keep_displaced(equality, watched, stale, count);
     for (uint32_t i = 0; i < count; i++)
         for (uint32_t column = 0; column < relation->width; column++)
-            if (equality_is_displaced(equality, stale[i][column]))
+            if (equality_is_marked(equality, stale[i][column]))
                 prefetch(&equality->sets.parents[stale[i][column]]);
     return count;
 }

@@ -120,5 +120,5 @@ void sweep_begin(struct sweep *sweep, struct executor *executor, struct walker *
 void sweep_end(struct sweep *sweep) {
     for (uint32_t i = 0; i < sweep->walk.executor->team->size; i++)
         walker_leave(&sweep->walkers[i]);
-    relation_publish(sweep->walk.levels->action->relation);
+    executor_publish(sweep->walk.executor, sweep->walk.levels->action->relation);
 }

@@ -205,10 +205,8 @@ void walker_store(struct walker *walker) {
     walker->is_blocked = false;
     while (count && !walker->is_blocked) {
         struct insertion some = {.rows = rows, .count = (uint32_t)(count < most ? count : most)};
-        some.added = some.count;
-        walker->is_blocked = levels->sink == SINK_INSERT
-                                 ? !rowset_insert(relation, &some)
-                                 : !rowset_append(relation, rows, some.count);
+        walker->is_blocked = levels->sink == SINK_INSERT ? !rowset_insert(relation, &some)
+                                                         : !rowset_append(relation, &some);
         walker->failed_exchanges += some.failed_exchanges;
         if (!walker->is_blocked) {
             walker->facts += some.added;

@@ -164,8 +164,9 @@ static struct set choose_layout(const struct set *set, const uint32_t *newcomers
         span.last = span.last + slack < highest / 64 ? span.last + slack : highest / 64;
     size_t members = (size_t)set->count + count, words = span.last - span.first + 1;
     size_t slots = round_slots(members + members / (set->count > SET_FEW ? 3 : 6) + 1);
-    /* A bitmap is the faster of the two, so it may be half as large again. */
-    if (4 * words <= 3 * slots)
+    /* A bitmap is the faster of the two, so it may be half as large again. One bucket is
+     * faster still. */
+    if (slots > SET_BUCKET && 4 * words <= 3 * slots)
         return (struct set){.room = (uint32_t)words, .first_word = span.first, .has_words = true};
     return (struct set){.room = (uint32_t)slots};
 }

@@ -44,6 +44,7 @@ static void insert_until_full(void *context, uint32_t worker) {
         const term_id *stored[BATCH];
         struct insertion insertion = {.rows = rows,
                                       .count = batch_size(mine->batch),
+                                      .lease_number = worker + 1,
                                       .fresh_values = race->invents ? &fresh : NULL,
                                       .stored = keyed ? stored : NULL};
         for (uint32_t i = 0; i < insertion.count; i++)
@@ -127,6 +128,10 @@ static void run_race(struct fixture *fixture, struct race *race, enum rowset_lay
     for (size_t phase = 0; !is_finished(race); phase++) {
         assert_true(relation_reserve(race->relation, team, BATCH, KEYS * race->stride));
         assert_true(phase > 0 || race->relation->set.layout == first);
+        struct team coarse = *team; /* for leases of two batches, in every other phase */
+        coarse.grain_divisor = 8;
+        assert_true(phase % 2 || race->relation->set.layout == ROWSET_ROWS ||
+                    claims_offer_leases(&race->relation->claims, &coarse, SIZE_MAX));
         assert_true(team_run(team, insert_until_full, race));
         relation_publish(race->relation);
     }
