@@ -1,6 +1,7 @@
 #include "engine/chase/views.h"
 
 #include "base/interner.h"
+#include "engine/chase/constants.h"
 
 enum { LEAST_VIEWS = 4 }; /* of one relation; fewer would not repay the copying */
 
@@ -68,70 +69,9 @@ static bool *find_derived(const struct compiled_program *compiled, struct arena 
     return is_derived;
 }
 
-/* By slot: the constant that it holds, if its only rule has no body and inserts just that. */
-static const struct operand **find_sole_constants(const struct compiled_program *compiled,
-                                                  struct arena *scratch) {
-    const struct operand **constants =
-        arena_array(scratch, const struct operand *, compiled->slots.count);
-    bool *is_written = arena_array(scratch, bool, compiled->slots.count);
-    for (size_t i = 0; i < compiled->rules.count; i++) {
-        const struct compiled_rule *rule = &compiled->rules.items[i];
-        for (uint32_t at = 0; at < rule->join.action_count; at++) {
-            const struct action *action = &rule->join.actions[at];
-            uint32_t slot = rule->writes[at];
-            if (slot == NO_ID)
-                continue;
-            bool is_sole = !is_written[slot] && rule->join.pattern_count == 0 &&
-                           action->derives_facts && action->relation->arity == 1 &&
-                           action->operands->is_constant;
-            constants[slot] = is_sole ? action->operands : NULL;
-            is_written[slot] = true;
-        }
-    }
-    return constants;
-}
-
-/* Rules may share their operands, so it returns a copy if any changes. */
-static struct operand *substitute(struct arena *arena, struct operand *operands, uint32_t count,
-                                  uint32_t variable, struct operand constant) {
-    struct operand *result = operands;
-    for (uint32_t column = 0; column < count; column++) {
-        if (operands[column].is_constant || operands[column].value != variable)
-            continue;
-        result = result == operands ? arena_copy(arena, operands, count, sizeof *operands) : result;
-        result[column] = constant;
-    }
-    return result;
-}
-
-/* The paper's modes put each constant of a body in a relation of its own, which would hide it. The
- * pattern on that relation stays, but is then joined with nothing. */
-static void restore_constants(struct compiled_program *compiled, struct arena *scratch) {
-    const struct operand **constants = find_sole_constants(compiled, scratch);
-    for (size_t i = 0; i < compiled->rules.count; i++) {
-        const struct compiled_rule *rule = &compiled->rules.items[i];
-        const struct join *join = &rule->join;
-        for (uint32_t at = 0; !rule->is_goal && at < join->pattern_count; at++) {
-            const struct operand *constant = constants[rule->reads[at]],
-                                 own = *join->patterns[at].operands;
-            if (!constant || own.is_constant)
-                continue;
-            for (struct pattern *other = join->patterns;
-                 other < join->patterns + join->pattern_count; other++)
-                if (other != &join->patterns[at])
-                    other->operands = substitute(compiled->arena, other->operands,
-                                                 other->relation->width, own.value, *constant);
-            for (struct action *action = join->actions; action < join->actions + join->action_count;
-                 action++)
-                action->operands = substitute(compiled->arena, action->operands,
-                                              action_width(action), own.value, *constant);
-        }
-    }
-}
-
 void add_views(struct compiled_program *compiled, struct arena *scratch) {
-    restore_constants(compiled, scratch);
     const bool *is_derived = find_derived(compiled, scratch);
+    restore_constants(compiled, scratch, is_derived);
     uint32_t *view_counts = arena_array(scratch, uint32_t, compiled->slots.count);
     struct interner keys = {0};
     VECTOR(struct view) views = {0};
