@@ -2,15 +2,15 @@
 
 #include <string.h>
 
-static struct handover *save(const struct pipeline *pipeline, struct handover model) {
-    size_t word_bytes = model.word_count * sizeof(term_id),
-           state_bytes = model.state_count * sizeof *pipeline->states;
+static struct handover *save(const struct pipeline *pipeline, const struct handover *model) {
+    size_t word_bytes = model->word_count * sizeof(term_id),
+           state_bytes = model->state_count * sizeof *pipeline->states;
     struct handover *handover =
-        memory_allocate(pipeline->job, 1, sizeof model + word_bytes + state_bytes);
+        memory_allocate(pipeline->job, 1, sizeof *model + word_bytes + state_bytes);
     if (handover) {
-        *handover = model;
-        memcpy(handover->words, pipeline->memory + model.first_word, word_bytes);
-        memcpy(handover->words + model.word_count, pipeline->states, state_bytes);
+        *handover = *model;
+        memcpy(handover->words, pipeline->memory + model->first_word, word_bytes);
+        memcpy(handover->words + model->word_count, pipeline->states, state_bytes);
     }
     return handover;
 }
@@ -20,7 +20,7 @@ struct handover *handover_batch(const struct pipeline *pipeline, struct task *ta
     uint32_t next = pipeline->depth + 1;
     return save(
         pipeline,
-        (struct handover){
+        &(struct handover){
             .task = task,
             .floor = next,
             .depth = next,
@@ -30,14 +30,14 @@ struct handover *handover_batch(const struct pipeline *pipeline, struct task *ta
 }
 
 struct handover *handover_rest(const struct pipeline *pipeline, struct task *task, uint32_t floor) {
-    return save(pipeline, (struct handover){.task = task,
-                                            .floor = floor,
-                                            .is_rest = true,
-                                            .row = pipeline->row,
-                                            .end = pipeline->end,
-                                            .depth = pipeline->depth,
-                                            .state_count = pipeline->plan->step_count,
-                                            .word_count = pipeline->plan->scratch_offset});
+    return save(pipeline, &(struct handover){.task = task,
+                                             .floor = floor,
+                                             .is_rest = true,
+                                             .row = pipeline->row,
+                                             .end = pipeline->end,
+                                             .depth = pipeline->depth,
+                                             .state_count = pipeline->plan->step_count,
+                                             .word_count = pipeline->plan->scratch_offset});
 }
 
 void handover_resume(const struct handover *handover, struct pipeline *pipeline) {
