@@ -20,7 +20,7 @@ struct scan {
 static void scan_rows(void *context, uint32_t worker, size_t begin, size_t end) {
     (void)worker;
     const struct scan *scan = context;
-    scan->scanner(scan->text + begin * SCAN_BLOCK, end - begin, ',',
+    scan->scanner(scan->text + begin * SCAN_BLOCK, end - begin, ',', '"',
                   (uint8_t *)&scan->marks[begin]);
 }
 

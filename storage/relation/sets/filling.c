@@ -5,7 +5,7 @@
 
 enum {
     POSTING_GRAIN = 1 << 12,
-    WAVE_FOR_A_WORKER = 1 << 17, /* rows: what is posted should stay in the caches */
+    WAVE_FOR_A_WORKER = 1 << 16, /* rows: what is posted should stay in the caches */
     SHARDS_FOR_A_WORKER = 4,
     MOST_SHARDS = 256,
     NUMBERS_FOR_A_KEY = 4, /* up to here, an array is not much larger than the shards' tables */
