@@ -3,12 +3,14 @@
 #include <math.h>
 #include <time.h>
 
+#include "engine/join/sets/shape.h"
 #include "engine/join/worker.h"
 
 enum {
     PARALLEL_COST = 1 << 15, /* less than this is done before a barrier would be */
     MORSEL_COST = 1 << 15,
     COST_OF_A_WORK_UNIT = 4,
+    YIELD_GROWTH = 8,
     TASK_COST = 256, /* of the cache misses on a plan and its tables, however few its rows */
 };
 
@@ -90,7 +92,8 @@ static void unblock(const struct run *run, struct worker *worker) {
     worker->blocked = NULL;
 }
 
-/* Estimates can be far too high, so they are trusted only up to the size of the input. */
+/* Estimates can be far too high, so they are trusted only up to the size of the input, and
+ * to a multiple of what the rule has yielded before. */
 static void note_targets(struct run *run, struct arena *scratch, const struct plan *plan) {
     size_t expected = 1 + (size_t)fmin(plan->tuples, (double)(plan->end - plan->begin));
     for (uint32_t i = 0; i < plan->join->action_count; i++) {
@@ -99,7 +102,11 @@ static void note_targets(struct run *run, struct arena *scratch, const struct pl
             continue;
         if (relation->expected == 0)
             vector_push(scratch, &run->targets, relation);
-        relation->expected += expected;
+        const struct action *action = &plan->join->actions[i];
+        size_t credible = join_only_inserts(plan->join) && action->derivations
+                              ? BATCH + YIELD_GROWTH * action->effects
+                              : SIZE_MAX;
+        relation->expected += expected < credible ? expected : credible;
     }
 }
 

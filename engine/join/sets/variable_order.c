@@ -249,7 +249,11 @@ static void consider(struct search *search, struct partial whole) {
     /* The search for a witness ends at the first, but witnesses are never spread evenly. */
     whole.order.cost -= whole.witness_cost * (1 - 1 / sqrt(fmax(1, whole.witnesses)));
     whole.order.cost += writing * whole.tuples[whole.count];
-    whole.order.error = is_new ? search->untried_error : search->history->tried.items[tried].error;
+    /* Skew makes joins larger than estimated, which only an order that drops repeats by key bears.
+     */
+    double risk = order_collected_node(shape, nodes) == NO_ID ? search->untried_error : 1;
+    whole.order.error =
+        is_new ? risk * search->untried_error : search->history->tried.items[tried].error;
     double own = score(search, &whole, whole.order.error) /
                  (order_feeds_back(shape, nodes, search->delta) ? FEEDBACK_SAVING : 1);
     if (own < search->best_score) {
