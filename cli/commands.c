@@ -36,7 +36,7 @@ static quarry_status load(struct invocation *invocation, quarry_batch *only_for)
 
 struct listing {
     struct terminal *terminal;
-    bool prints_counts, prints_answers, is_for_spreadsheet;
+    bool prints_counts, prints_answers, prints_partial, is_for_spreadsheet;
     bool is_unread, reached_limit;
 };
 
@@ -47,10 +47,11 @@ static int on_result(void *context, quarry_result *result) {
     terminal_hold(listing->terminal);
     if (summary->status != QUARRY_OK) {
         terminal_say(listing->terminal, summary->error);
-    } else if (listing->prints_counts) {
+    }
+    if (summary->status == QUARRY_OK && listing->prints_counts) {
         row_print_cell(summary->name, listing->is_for_spreadsheet);
         printf(",%" PRIu64 "\n", summary->answers);
-    } else if (listing->prints_answers) {
+    } else if (summary->status == QUARRY_OK ? listing->prints_answers : listing->prints_partial) {
         listing->is_unread =
             quarry_result_write(result, STDOUT_FILENO) == QUARRY_SYSTEM && reader_has_left();
     }
@@ -66,6 +67,7 @@ static quarry_status list(struct invocation *invocation, lister *call) {
     struct listing listing = {.terminal = &invocation->terminal,
                               .prints_counts = arguments_find(arguments, "count") != NULL,
                               .prints_answers = !arguments_find(arguments, "output"),
+                              .prints_partial = arguments_find(arguments, "partial") != NULL,
                               .is_for_spreadsheet = format && strcmp(format, "spreadsheet") == 0};
     quarry_status status = call(invocation_batch(invocation), on_result, &listing);
     if (listing.is_unread)
@@ -171,6 +173,14 @@ static const struct {
     [CHECK] = {run_check, NULL},   [WHY] = {run_why, "answer"},     [CLASSES] = {run_classes, NULL},
     [LOAD] = {run_load, "output"}};
 
+/* `auto` may chase as it likes. */
+static bool restricts_without_full_chase(const struct arguments *arguments) {
+    const char *kind = arguments_find(arguments, "chase"),
+               *mode = arguments_find(arguments, "mode");
+    return kind && strcmp(kind, "restricted") == 0 && mode && strcmp(mode, "mat") != 0 &&
+           strcmp(mode, "auto") != 0;
+}
+
 static quarry_status check_usage(const struct arguments *arguments) {
     static const char *const inputs[] = {"rules", "data", "query", "ask", "schema"};
     const char *name = COMMANDS[arguments->command].name;
@@ -181,6 +191,10 @@ static quarry_status check_usage(const struct arguments *arguments) {
         return arguments_refuse(arguments, "--verify needs --output DIR, where the answers are");
     if (arguments_find(arguments, "resume") && !arguments_find(arguments, "output"))
         return arguments_refuse(arguments, "--resume needs --output DIR, where the answers are");
+    if (arguments_find(arguments, "partial") && arguments_find(arguments, "count"))
+        return arguments_refuse(arguments, "--partial prints rows, so it cannot go with --count");
+    if (restricts_without_full_chase(arguments))
+        return arguments_refuse(arguments, "--chase restricted needs --mode mat");
     for (size_t i = 0; i < sizeof inputs / sizeof *inputs; i++)
         if (arguments->scenario || arguments_find(arguments, inputs[i]))
             return QUARRY_OK;

@@ -12,6 +12,7 @@ _quarry() {
 
     case $command:$previous in
     *:--mode) choices="auto mat rel magic all" ;;
+    *:--chase) choices="skolem restricted" ;;
     *:--after) choices="singularize skolemize relevance magic defunctionalize desingularize" ;;
     answer:--format | classes:--format) choices="csv tsv jsonl table spreadsheet" ;;
     *:--format) choices="text json dot" ;;

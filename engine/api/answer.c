@@ -89,6 +89,8 @@ static void deliver(void *context, const struct answers *answers) {
     const struct selection *selection = &delivery->selection;
     deliver_resumed(delivery);
     quarry_result result = result_create(&delivery->stream, answers, delivery->options->sort);
+    if (delivery->options->partial)
+        result_add_partial(&result, answers, delivery->options->sort);
     if (answers->status == QUARRY_OK && selection->folder)
         folder_write(selection->folder, delivery->request.team, answers->query->name, &result.rows,
                      selection->share.items[delivery->settled].stamp);

@@ -2,6 +2,7 @@
 #include "base/number.h"
 #include "engine/api/handles.h"
 #include "engine/api/result.h"
+#include "engine/batch/bounds/outlook.h"
 #include "engine/chase/analysis_runner.h"
 #include "engine/output/classes.h"
 #include "engine/output/export.h"
@@ -70,6 +71,8 @@ static void check_termination(void *context) {
                           analysis_runner_create(arena, batch_team(batch)));
     inspection->holds = termination.acyclicity != ACYCLIC_NOT_SHOWN;
     say(inspection, termination_report(arena, &termination));
+    if (!inspection->holds)
+        say(inspection, bounds_outlook(arena, &document->rules));
 }
 
 quarry_status quarry_check_termination(quarry_batch *batch, int *terminates, const char **report) {
@@ -136,7 +139,8 @@ static void list_classes(void *context) {
                               .answers = rows.count,
                               .mode = mode_name(MODE_MAT)};
     if (listing->on_result &&
-        listing->on_result(listing->context, &(quarry_result){summary, rows, &stream}))
+        listing->on_result(listing->context,
+                           &(quarry_result){.summary = summary, .rows = rows, .stream = &stream}))
         job_throw(&caller->job, QUARRY_LIMIT, "error: interrupted");
 }
 
@@ -152,15 +156,11 @@ static struct why_request proof_request(quarry_batch *batch) {
         batch_team(batch),       batch->caller.options.proof_format, batch->document};
 }
 
-/* Constraints are queries, and need only their part of the chase. A clash can be anywhere. */
 static void find_inconsistency(void *context) {
     quarry_batch *batch = context;
     struct arena *arena = &batch->caller.scratch;
     struct batch request = batch_request(batch, arena_new(arena, query_list));
-    if (request.settings.una)
-        build_model(batch, arena, request.team, FOR_REASONING);
-    else if (batch->base->document->constraints.count)
-        batch_answer(arena, &request);
+    batch_check(arena, &request);
 }
 
 static void check_consistency(void *context) {

@@ -32,6 +32,13 @@ static bool set_for_running(struct options *options, const struct assignment *gi
         settings->profile = assignment_truth(given);
     else if (assignment_is(given, "max-facts"))
         settings->max_facts = lifts_limit(given) ? 0 : assignment_number(given, 1, INT64_MAX);
+    else if (assignment_is(given, "max-depth"))
+        settings->max_depth =
+            lifts_limit(given) ? 0 : (uint32_t)assignment_number(given, 1, INT32_MAX);
+    else if (assignment_is(given, "chase"))
+        settings->is_restricted = assignment_choice(given, "skolem|restricted");
+    else if (assignment_is(given, "test-force-bounds"))
+        settings->forces_bounds = assignment_truth(given);
     else if (assignment_is(given, "timeout"))
         options->timeout = lifts_limit(given) ? 0 : assignment_seconds(given);
     else if (assignment_is(given, "test-grain-divisor"))
@@ -64,6 +71,8 @@ static bool set_for_writing(struct options *options, const struct assignment *gi
         options->sort = assignment_truth(given);
     else if (assignment_is(given, "verify"))
         options->resume = options->verify = assignment_truth(given);
+    else if (assignment_is(given, "partial"))
+        options->partial = assignment_truth(given);
     else if (assignment_is(given, "resume"))
         options->resume = assignment_truth(given);
     else

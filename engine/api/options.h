@@ -21,7 +21,7 @@ struct options {
     enum output_format format;
     enum proof_format proof_format;
     const char *last_pass; /* NULL for all */
-    bool sort, resume;
+    bool sort, resume, partial;
     bool verify; /* resume, but only if nothing is left to answer */
     uint32_t shard, shard_count;
 };

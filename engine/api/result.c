@@ -26,6 +26,32 @@ static const char *name_failure(struct arena *arena, const struct answers *answe
     return message;
 }
 
+static struct rows rows_of(struct stream *stream, const struct answers *answers,
+                           const term_id *terms, size_t count, bool sorts) {
+    struct rows rows = {.terms = terms,
+                        .count = count,
+                        .arity = answers->query->arity,
+                        .vocabulary = answers->vocabulary,
+                        .column_names = column_names(stream->scratch, answers->query)};
+    if (sorts)
+        rows.terms = rows_sort(stream->scratch, stream->team, &rows);
+    return rows;
+}
+
+void result_add_partial(quarry_result *result, const struct answers *answers, bool sorts) {
+    const struct partial_answers *partial = &answers->partial;
+    struct stream *stream = result->stream;
+    if (partial->proved_count) {
+        result->proved = rows_of(stream, answers, partial->proved, partial->proved_count, sorts);
+        result->proved.label = arena_format(stream->scratch, "%s:proved", answers->query->name);
+    }
+    if (partial->doubtful_count) {
+        result->doubtful =
+            rows_of(stream, answers, partial->doubtful, partial->doubtful_count, sorts);
+        result->doubtful.label = arena_format(stream->scratch, "%s:doubtful", answers->query->name);
+    }
+}
+
 quarry_result result_create(struct stream *stream, const struct answers *answers, bool sorts) {
     const struct query *query = answers->query;
     quarry_result result = {.stream = stream,
@@ -43,13 +69,7 @@ quarry_result result_create(struct stream *stream, const struct answers *answers
         result.summary.error = name_failure(stream->scratch, answers);
         return result;
     }
-    result.rows = (struct rows){.terms = answers->rows,
-                                .count = answers->count,
-                                .arity = query->arity,
-                                .vocabulary = answers->vocabulary,
-                                .column_names = column_names(stream->scratch, query)};
-    if (sorts)
-        result.rows.terms = rows_sort(stream->scratch, stream->team, &result.rows);
+    result.rows = rows_of(stream, answers, answers->rows, answers->count, sorts);
     return result;
 }
 
@@ -102,15 +122,17 @@ static void write_rows(void *context) {
     struct stream *stream = result->stream;
     struct rows rows = result->rows;
     rows.label = stream->is_labelled ? result->summary.name : NULL;
-    rows_write(stream->scratch, stream->team, &rows, stream->format, &stream->destination);
+    const struct rows *parts[] = {&rows, &result->proved, &result->doubtful};
+    for (size_t i = 0; i < sizeof parts / sizeof parts[0]; i++)
+        if (parts[i]->vocabulary)
+            rows_write(stream->scratch, stream->team, parts[i], stream->format,
+                       &stream->destination);
 }
 
 quarry_status quarry_result_write(quarry_result *result, int descriptor) {
     if (!result || descriptor < 0)
         return QUARRY_INPUT;
     struct stream *stream = result->stream;
-    if (!result->rows.vocabulary)
-        return QUARRY_OK;
     if (descriptor != stream->destination.descriptor)
         stream->destination =
             (struct destination){.descriptor = descriptor, .name = "the answers", .offset = -1};

@@ -9,6 +9,7 @@ struct quarry_result {
     quarry_summary summary;
     struct rows rows; /* has no vocabulary if the answers are absent */
     struct stream *stream;
+    struct rows proved, doubtful; /* at a limit, in place of `rows` */
 };
 
 /* What the results of one call share when they are written to a descriptor. */
@@ -22,5 +23,8 @@ struct stream {
 
 /* Sorts the rows if asked to. Throws. */
 quarry_result result_create(struct stream *stream, const struct answers *answers, bool sorts);
+
+/* Has the result write what is known of a query that reached a limit. */
+void result_add_partial(quarry_result *result, const struct answers *answers, bool sorts);
 
 #endif

@@ -1,6 +1,7 @@
 #include "engine/batch/batch.h"
 
 #include "engine/batch/analysis.h"
+#include "engine/batch/bounds/bounds.h"
 #include "engine/batch/constraints.h"
 #include "engine/batch/doubts.h"
 #include "engine/batch/model.h"
@@ -88,6 +89,19 @@ struct model model_build(struct arena *arena, struct team *team, const struct kn
     check_constraints(state, NULL);
     say_profile(state);
     return (struct model){signature, state->vocabulary, chase};
+}
+
+/* Constraints are queries, and need only their part of the chase. A clash can be anywhere. */
+void batch_check(struct arena *arena, struct batch *batch) {
+    const struct document *document = batch->knowledge->document;
+    if (batch->settings.una && !rules_may_not_end(arena, batch->team, document)) {
+        model_build(arena, batch->team, batch->knowledge, batch->signature, &batch->settings);
+        return;
+    }
+    if (batch->settings.una)
+        bounds_find_clash(batch_state_create(arena, batch, false));
+    if (document->constraints.count)
+        batch_answer(arena, batch);
 }
 
 static struct program rewrite_query(struct arena *arena, struct batch *single,

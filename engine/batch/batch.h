@@ -14,6 +14,13 @@ struct phase_statistics {
 
 enum batch_phase { PHASE_ANALYSIS, PHASE_CHASE, PHASE_OUTPUT, BATCH_PHASE_COUNT };
 
+/* What is known of a query that reached a limit between its bounds. */
+struct partial_answers {
+    bool is_bounded; /* no other row is an answer */
+    const term_id *proved, *doubtful;
+    size_t proved_count, doubtful_count;
+};
+
 /* The outcome of one query. */
 struct answers {
     const struct query *query;
@@ -24,6 +31,7 @@ struct answers {
     const term_id *rows;
     size_t count;
     const struct vocabulary *vocabulary;
+    struct partial_answers partial; /* only with QUARRY_LIMIT */
 
     enum mode mode; /* what really ran; never MODE_AUTO */
     size_t rule_count;
@@ -50,6 +58,10 @@ struct batch {
 /* Checks the constraints, then answers. A query that reaches a limit of its own is delivered as
  * such; whatever stops the whole batch is thrown. */
 void batch_answer(struct arena *arena, struct batch *batch);
+
+/* Throws QUARRY_INCONSISTENT if a constraint is violated or, under UNA, two constants are equal.
+ * The batch has no queries. */
+void batch_check(struct arena *arena, struct batch *batch);
 
 /* Each query's program as it stands after `last_pass`, or NULL for the end. A mode skips the passes
  * that it does not have; MODE_AUTO counts as MODE_ALL. */

@@ -6,18 +6,24 @@
 #include "transforms/optimize/reachability.h"
 #include "transforms/syntax/diagnostic.h"
 
-static struct termination check_all(struct arena *arena, const struct batch_state *state,
+static struct termination check_all(struct arena *arena, const struct document *document,
                                     struct evaluator *evaluator) {
-    struct program source = {state->rules.signature, state->batch->knowledge->document->rules};
-    return termination_check(arena, &source, evaluator);
+    return termination_check(arena, &(struct program){document->signature, document->rules},
+                             evaluator);
+}
+
+bool rules_may_not_end(struct arena *arena, struct team *team, const struct document *document) {
+    struct arena *scratch = arena_child(arena);
+    enum acyclicity acyclicity =
+        check_all(scratch, document, analysis_runner_create(scratch, team)).acyclicity;
+    arena_release(scratch);
+    return acyclicity == ACYCLIC_NOT_SHOWN;
 }
 
 void doubt_rules(struct batch_state *state) {
-    struct arena *scratch = arena_child(state->arena);
     state->may_not_end =
-        check_all(scratch, state, analysis_runner_create(scratch, state->team)).acyclicity ==
-        ACYCLIC_NOT_SHOWN;
-    arena_release(scratch);
+        state->settings->forces_bounds ||
+        rules_may_not_end(state->arena, state->team, state->batch->knowledge->document);
 }
 
 static void warn(struct arena *arena, const struct termination *termination) {
@@ -31,9 +37,11 @@ void doubt_routes(struct batch_state *state) {
     if (!state->may_not_end)
         return;
     struct arena *scratch = arena_child(state->arena);
-    bool is_whole = state->settings->mode == MODE_MAT, warned = false;
+    bool is_whole = state->settings->mode == MODE_MAT;
+    bool should_warn = state->settings->mode != MODE_AUTO;
     if (is_whole) {
-        struct termination termination = check_all(scratch, state, NULL);
+        struct termination termination =
+            check_all(scratch, state->batch->knowledge->document, NULL);
         warn(scratch, &termination);
     }
     for (size_t i = 0; !is_whole && i < state->route_count; i++) {
@@ -41,10 +49,11 @@ void doubt_routes(struct batch_state *state) {
         program = desingularize(scratch, &program);
         program = prune_unreachable(scratch, &program, NULL);
         struct termination termination = termination_check(scratch, &program, NULL);
-        state->routes[i].may_not_end = termination.acyclicity == ACYCLIC_NOT_SHOWN;
-        if (state->routes[i].may_not_end && !warned)
+        state->routes[i].may_not_end =
+            state->settings->forces_bounds || termination.acyclicity == ACYCLIC_NOT_SHOWN;
+        if (state->routes[i].may_not_end && should_warn)
             warn(scratch, &termination);
-        warned |= state->routes[i].may_not_end;
+        should_warn &= !state->routes[i].may_not_end;
         arena_reset(scratch);
     }
     arena_release(scratch);

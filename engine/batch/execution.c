@@ -19,6 +19,7 @@ void execution_init(struct execution *execution, const struct batch_state *state
     execution->program = (struct program){0};
     execution->passes = NULL;
     execution->chase = NULL;
+    execution->bounds = (struct bounds_report){0};
     execution->profile = (struct profile){.arena = &execution->arena};
     execution->last_budget = execution->last_work = 0;
     execution->is_answered = false;
@@ -50,6 +51,23 @@ static void count_in_model(const struct shared_model *model, struct answers *ans
     answers->work += chase_statistics(model->chase).work;
 }
 
+static bool is_bounded(const struct execution *execution) {
+    const struct route *route = execution_route(execution);
+    return execution->state->settings->mode == MODE_AUTO && route->may_not_end && !route->model;
+}
+
+static void answer_between_bounds(const struct attempt *attempt) {
+    struct execution *execution = attempt->execution;
+    struct question question = {.origin = {execution->state, NULL, execution->instance},
+                                .program = execution->program,
+                                .arity = execution->instance->query->arity,
+                                .route = execution_route(execution)};
+    execution->bounds.profile = execution->state->settings->profile ? &execution->profile : NULL;
+    execution->is_answered =
+        bounds_answer(execution->attempt, attempt->team, &question, attempt->budget.work,
+                      &execution->answers, &execution->bounds);
+}
+
 static void answer(void *object) {
     const struct attempt *attempt = object;
     struct execution *execution = attempt->execution;
@@ -57,6 +75,11 @@ static void answer(void *object) {
     struct answers *answers = &execution->answers;
     find_program(execution);
     answers->rule_count = execution->program.rules.count;
+    execution->attempt = arena_child(&execution->arena);
+    if (is_bounded(execution)) {
+        answer_between_bounds(attempt);
+        return;
+    }
 
     const struct shared_model *model = execution_route(execution)->model;
     struct origin origin = {state, model ? model->chase : NULL, execution->instance};
@@ -64,7 +87,6 @@ static void answer(void *object) {
     struct chase_options options = batch_chase_options(state);
     budget_apply(attempt->budget, &options);
     options.earlier_facts = origin.model ? chase_statistics(origin.model).derived_facts : 0;
-    execution->attempt = arena_child(&execution->arena);
     execution->chase =
         chase_create(execution->attempt, attempt->team, &execution->program, &input, &options);
     if (!budget_run(attempt->budget, execution->chase, &execution->job))
@@ -89,6 +111,8 @@ void execution_attempt(struct execution *execution, struct team *team, struct bu
     double start = clock_seconds();
     arena_release(execution->attempt);
     execution->chase = NULL;
+    execution->bounds = (struct bounds_report){0};
+    answers->partial = (struct partial_answers){0};
     if (answers->mode != execution_route(execution)->mode)
         execution->program = (struct program){0};
     answers->mode = execution_route(execution)->mode;
@@ -108,11 +132,15 @@ void execution_attempt(struct execution *execution, struct team *team, struct bu
         answers->derived_facts = chase_statistics(execution->chase).derived_facts;
         execution->last_work = execution->is_answered ? chase_statistics(execution->chase).work
                                                       : budget_lost(budget, execution->chase);
+    } else if (is_bounded(execution)) {
+        answers->derived_facts = execution->bounds.derived_facts;
+        execution->last_work = execution->bounds.work;
     }
     answers->work += execution->last_work;
     if (execution->is_answered && answers->mode == MODE_MAT)
         count_in_model(execution_route(execution)->model, answers);
-    if (!execution->is_answered || !state->settings->explain) {
+    /* Bounds have freed their chases, and keep only rows. */
+    if (!is_bounded(execution) && (!execution->is_answered || !state->settings->explain)) {
         arena_release(execution->attempt);
         execution->chase = NULL;
     }
@@ -131,8 +159,9 @@ void execution_report(struct execution *execution, struct batch_state *state) {
     if (shows_model)
         model->is_explained = true;
     job_say(state->arena->job, QUARRY_EXPLANATION,
-            "%s: mode %s, %s\n  rules after each pass: %s%s%s", execution->answers.query->name,
+            "%s: mode %s, %s\n  rules after each pass: %s%s%s%s", execution->answers.query->name,
             mode_name(mode), route->reason ? route->reason : "as asked for", execution->passes,
             shows_model ? chase_explanation(model->chase) : "",
-            execution->chase ? chase_explanation(execution->chase) : "");
+            execution->chase ? chase_explanation(execution->chase) : "",
+            execution->bounds.explanation.bytes ? execution->bounds.explanation.bytes : "");
 }

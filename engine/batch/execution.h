@@ -4,7 +4,7 @@
 #ifndef ENGINE_BATCH_EXECUTION_H
 #define ENGINE_BATCH_EXECUTION_H
 
-#include "engine/batch/state.h"
+#include "engine/batch/bounds/bounds.h"
 
 struct execution {
     const struct batch_state *state;
@@ -19,6 +19,7 @@ struct execution {
     const char *passes;
 
     struct chase *chase;             /* kept only if it is to be explained */
+    struct bounds_report bounds;     /* of the latest attempt, if it had no single chase */
     struct profile profile;          /* of all its attempts */
     uint64_t last_budget, last_work; /* of the latest attempt */
     bool is_answered;

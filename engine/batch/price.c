@@ -20,7 +20,8 @@ static struct graph dependencies(struct arena *arena, const struct program *prog
 static bool is_closure(const struct rule *rule, const uint32_t *components) {
     uint32_t joined = 0;
     bool is_recursive = false;
-    for (const struct atom *atom = rule->body; atom < rule->body + rule->body_count; atom++) {
+    for (uint32_t at = 0; at < rule->body_count; at++) {
+        const struct atom *atom = &rule->body[at];
         if (atom_is_equality(atom))
             continue;
         joined++;

@@ -103,7 +103,6 @@ static struct budget solo_budget_for(const struct schedule *schedule, const stru
 
 /* Workers start the queries in order, so those that hold memory are the next to be delivered. */
 static void work_on_round(void *object, uint32_t worker) {
-    (void)worker;
     struct schedule *schedule = object;
     while (schedule->held_bytes <= schedule->most_held_bytes &&
            !job_interrupted(schedule->state->arena->job)) {
@@ -114,6 +113,7 @@ static void work_on_round(void *object, uint32_t worker) {
         execution_attempt(execution, NULL, solo_budget_for(schedule, execution_route(execution)));
         if (execution->is_answered && bytes_of(&execution->answers))
             schedule->held_bytes += bytes_of(&execution->answers);
+        team_end_piece(schedule->state->team, worker);
     }
 }
 

@@ -19,6 +19,9 @@ struct settings {
     bool explain;
     bool profile;
     uint64_t max_facts;     /* 0 for no limit */
+    uint32_t max_depth;     /* of the bounds on a chase that may not end; likewise */
+    bool is_restricted;     /* the chase of MODE_MAT */
+    bool forces_bounds;     /* for tests: MODE_AUTO bounds every query, at each depth in turn */
     uint32_t grain_divisor; /* see struct team; 0 means 1 */
 };
 

@@ -2,6 +2,7 @@
 
 #include "engine/batch/groups.h"
 #include "engine/batch/sharing.h"
+#include "transforms/analysis/look_ups.h"
 #include "transforms/program/rules.h"
 
 enum {
@@ -44,6 +45,7 @@ struct strategy {
     struct bills since_weighing, since_review;
 
     bool can_share;
+    bool shuns_endless; /* routes that may not end have made a shared chase fail */
     uint64_t failed_stake, lost_on_trial; /* of the last shared chase that failed as a trial */
 };
 
@@ -52,11 +54,13 @@ static uint64_t larger(uint64_t left, uint64_t right) {
 }
 
 static bool has_constant(const rule_list *goals) {
-    for (const struct rule *rule = goals->items; rule < goals->items + goals->count; rule++)
-        for (const struct atom *atom = rule->body; atom < rule->body + rule->body_count; atom++)
-            for (uint32_t i = 0; i < atom->arity; i++)
-                if (atom->terms[i].kind == TERM_CONSTANT)
+    for (size_t number = 0; number < goals->count; number++) {
+        const struct rule *rule = &goals->items[number];
+        for (uint32_t at = 0; at < rule->body_count; at++)
+            for (uint32_t i = 0; i < rule->body[at].arity; i++)
+                if (rule->body[at].terms[i].kind == TERM_CONSTANT)
                     return true;
+    }
     return false;
 }
 
@@ -103,7 +107,7 @@ static void route_first(const struct batch_state *state, struct route *route,
     struct price price = standing->price;
     if (route->may_not_end)
         set_route(route, MODE_ALL, NO_BUDGET,
-                  "since the relevant rules may not end, and demand may");
+                  "between bounds, since the relevant rules may not end");
     else if (price.reading < team_grain(state->team, NOTICEABLE_PRICE) && route->waiting == 1)
         route_to_relevant(route, standing, "since the relevant rules read little data");
     else if (standing->is_selective)
@@ -154,7 +158,8 @@ static struct candidate candidate_for(const struct strategy *strategy, struct ar
         const struct standing *standing = &strategy->standings[i];
         enum circle own = route->mode == MODE_REL ? WITHOUT_MAGIC : EVERY_ROUTE;
         own = standing->is_selective ? own : WITHOUT_CONSTANTS;
-        if (!route->waiting || route->model || own > circle)
+        if (!route->waiting || route->model || own > circle ||
+            (route->may_not_end && strategy->shuns_endless))
             continue;
         members[i] = true;
         candidate.apart += route->waiting * price_total(standing->price);
@@ -187,6 +192,15 @@ static bool pays_for(const struct strategy *strategy, const struct candidate *ca
                 price_total(needed) + candidate->expected);
 }
 
+/* After a failure, returns whether routes that may not end can be blamed. The others may then try
+ * again without them. */
+static bool shun_endless(struct strategy *strategy, const struct group *group) {
+    for (size_t i = 0; i < strategy->state->route_count; i++)
+        if (group->members[i] && strategy->state->routes[i].may_not_end)
+            return strategy->shuns_endless = true;
+    return false;
+}
+
 /* The rules of the queries without constants must be chased anyway. Any others make it a trial. Its
  * stake rises to a part of what the look-ups are expected to cost, as far as their bills bear out.
  */
@@ -200,7 +214,9 @@ static bool share_among(struct strategy *strategy, const struct candidate *candi
                               .routes = candidate->group.members};
     if (sharing.rules->count == broad->program.rules.count) {
         sharing.budget.work = state->may_not_end ? candidate->stake : 0;
-        return strategy->can_share = share(state, &sharing, reason)->chase != NULL;
+        bool is_shared = share(state, &sharing, reason)->chase != NULL;
+        strategy->can_share = is_shared || shun_endless(strategy, &candidate->group);
+        return is_shared;
     }
     uint64_t part = candidate->expected / DOUBT, borne_out = DOUBT * strategy->spent;
     uint64_t stake = larger(candidate->stake, part < borne_out ? part : borne_out);
@@ -210,7 +226,7 @@ static bool share_among(struct strategy *strategy, const struct candidate *candi
         broad->price.closure && broad->price.closure == candidate->group.price.closure;
     sharing.budget = plain_budget(stake, candidate->has_outgrown_magic || closures_are_needed);
     const struct shared_model *model = share(state, &sharing, reason);
-    if (!model->chase) {
+    if (!model->chase && !shun_endless(strategy, &candidate->group)) {
         strategy->failed_stake = job_failed(&model->job) ? UINT64_MAX : stake;
         strategy->lost_on_trial = model->lost_work;
     }
@@ -224,7 +240,9 @@ static struct price weigh_sharing(struct strategy *strategy) {
     struct candidate plain = candidate_for(strategy, scratch, WITHOUT_MAGIC);
     struct candidate all = candidate_for(strategy, scratch, EVERY_ROUTE);
     const struct candidate *candidates[] = {&all, &plain, &broad};
-    for (size_t i = 0; i <= EVERY_ROUTE && strategy->can_share; i++)
+    bool shunned = strategy->shuns_endless;
+    for (size_t i = 0;
+         i <= EVERY_ROUTE && strategy->can_share && strategy->shuns_endless == shunned; i++)
         if (pays_for(strategy, candidates[i], plain.group.price) &&
             share_among(strategy, candidates[i], &broad.group))
             break;
@@ -232,7 +250,7 @@ static struct price weigh_sharing(struct strategy *strategy) {
         larger(allowance(strategy->state, all.group.price), 2 * strategy->spent);
     strategy->since_weighing = (struct bills){0};
     arena_release(scratch);
-    return all.group.price;
+    return strategy->shuns_endless == shunned ? all.group.price : weigh_sharing(strategy);
 }
 
 bool strategy_try_everything(struct batch_state *state) {
@@ -261,21 +279,24 @@ static bool share_for_termination(struct batch_state *state) {
 }
 
 struct strategy *strategy_choose(struct batch_state *state) {
-    if (share_for_termination(state))
+    if (!state->settings->forces_bounds && share_for_termination(state))
         return NULL;
     struct strategy *strategy = arena_new(state->arena, struct strategy);
     *strategy = (struct strategy){
         .state = state,
         .origins = rule_origins_create(state),
         .standings = arena_array(state->arena, struct standing, state->route_count),
-        .can_share = true};
+        .can_share = !state->settings->forces_bounds};
     struct arena *scratch = arena_child(state->arena);
     for (size_t i = 0; i < state->route_count; i++) {
         struct route *route = &state->routes[i];
         struct price price = price_of(scratch, &route->relevant.program, state->stored_rows);
-        strategy->standings[i] = (struct standing){.price = price,
-                                                   .is_selective = has_constant(&route->goals),
-                                                   .stake = first_stake(price)};
+        strategy->standings[i] =
+            (struct standing){.price = price,
+                              .is_selective = has_constant(&route->goals) ||
+                                              program_has_look_up(scratch, &route->relevant.program,
+                                                                  state->stored_rows),
+                              .stake = first_stake(price)};
         route_first(state, route, &strategy->standings[i]);
         arena_reset(scratch);
     }

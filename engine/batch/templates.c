@@ -19,7 +19,8 @@ static void describe(struct finder *finder, uint32_t kind, uint32_t value) {
 static void describe_atom(struct finder *finder, const struct atom *atom) {
     enum { PARAMETER = TERM_FUNCTION + 1 };
     describe(finder, atom->predicate, atom->arity);
-    for (const struct term *term = atom->terms; term < atom->terms + atom->arity; term++) {
+    for (uint32_t i = 0; i < atom->arity; i++) {
+        const struct term *term = &atom->terms[i];
         if (term->kind == TERM_VARIABLE || finder->in_rules[term->id]) {
             describe(finder, term->kind, term->id);
             continue;

@@ -25,8 +25,9 @@ static void assign_levels(struct agenda *agenda, struct arena *arena) {
     edge_list edges = list_dependencies(arena, compiled);
     struct graph graph = graph_from_edges(arena, node_count, &edges);
     const uint32_t *components = graph_components(arena, &graph);
-    for (struct edge *edge = edges.items; edge < edges.items + edges.count; edge++)
-        *edge = (struct edge){components[edge->from], components[edge->to]};
+    for (size_t i = 0; i < edges.count; i++)
+        edges.items[i] =
+            (struct edge){components[edges.items[i].from], components[edges.items[i].to]};
     graph = graph_from_edges(arena, node_count, &edges);
     uint32_t *depths = arena_array(arena, uint32_t, node_count);
     for (uint32_t from = 0; from < node_count; from++)
@@ -48,7 +49,7 @@ static void assign_levels(struct agenda *agenda, struct arena *arena) {
 }
 
 static void wake(struct agenda *agenda, uint32_t rule) {
-    if (!agenda->is_waiting[rule])
+    if (!agenda->is_waiting[rule] && !agenda->takes_turns[rule])
         heap_offer(agenda->compiled->arena, &agenda->waiting, rule, agenda->levels[rule]);
     agenda->is_waiting[rule] = true;
 }
@@ -62,6 +63,11 @@ struct agenda *agenda_create(struct arena *arena, struct compiled_program *compi
     agenda->compiled = compiled;
     agenda->levels = arena_array(arena, uint32_t, compiled->rules.count);
     agenda->is_waiting = arena_array(arena, bool, compiled->rules.count);
+    agenda->takes_turns = arena_array(arena, bool, compiled->rules.count);
+    for (size_t i = 0; i < compiled->firings.count; i++) {
+        agenda->takes_turns[compiled->firings.items[i].check] = true;
+        agenda->takes_turns[compiled->firings.items[i].rule] = true;
+    }
     agenda->announced = arena_array(arena, size_t, compiled->slots.count);
     agenda->has_grown = arena_array(arena, bool, compiled->slots.count);
     struct arena *scratch = arena_child(arena);
@@ -102,8 +108,36 @@ static bool is_fair_epoch(struct agenda *agenda, uint32_t level) {
     return agenda->has_merges && epochs >= FIRST_FAIR_EPOCH && (epochs & (epochs - 1)) == 0;
 }
 
+/* The next check or firing, or NO_ID. */
+static uint32_t take_turn(struct agenda *agenda) {
+    const struct compiled_program *compiled = agenda->compiled;
+    for (size_t skipped = 0; skipped < compiled->firings.count; skipped++) {
+        struct firing firing = compiled->firings.items[agenda->turn];
+        if (agenda->is_waiting[firing.rule] && !agenda->is_checked) {
+            /* Only new triggers matter: the others have had their turn. */
+            struct compiled_rule *check = &compiled->rules.items[firing.check];
+            for (uint32_t i = 1; i < check->join.pattern_count; i++)
+                check->seen[i] = check->join.patterns[i].relation->count;
+            agenda->is_checked = true;
+            return firing.check;
+        }
+        agenda->turn = (agenda->turn + 1) % compiled->firings.count;
+        if (agenda->is_checked) {
+            agenda->is_checked = agenda->is_waiting[firing.rule] = false;
+            return firing.rule;
+        }
+    }
+    return NO_ID;
+}
+
 number_list agenda_next_epoch(struct agenda *agenda, struct arena *scratch) {
     number_list rules = {0};
+    bool is_idle = agenda->waiting.entries.count == 0 || first_level(agenda) == GOAL_LEVEL;
+    uint32_t next = is_idle ? take_turn(agenda) : NO_ID;
+    if (next != NO_ID) {
+        vector_push(scratch, &rules, next);
+        return rules;
+    }
     if (agenda->waiting.entries.count == 0)
         return rules;
     uint32_t level = first_level(agenda);

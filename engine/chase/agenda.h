@@ -21,6 +21,11 @@ struct agenda {
     uint64_t epochs_at_level;
     bool has_merges;
 
+    /* The rules of a firing wait outside the heap. */
+    bool *takes_turns; /* by rule */
+    size_t turn;
+    bool is_checked; /* the firing whose turn it is */
+
     size_t *announced; /* by slot: the rows that its readers know of */
     size_t private_rows;
     number_list grown; /* slots that gained rows since the list was last emptied, each once */

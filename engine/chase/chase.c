@@ -4,8 +4,10 @@
 #include "engine/chase/epoch.h"
 #include "engine/chase/equality/equality.h"
 #include "engine/chase/equality/rewriting.h"
+#include "engine/chase/frontier.h"
 #include "engine/chase/novelty.h"
 #include "engine/chase/report.h"
+#include "engine/chase/restriction.h"
 
 struct chase {
     struct team *team;
@@ -17,6 +19,7 @@ struct chase {
     struct executor *executor;
     struct epoch_runner runner;
     struct rewriter *rewriter; /* NULL if no rule merges */
+    struct frontier *frontier; /* NULL without a horizon */
 };
 
 struct chase *chase_create(struct arena *arena, struct team *team, const struct program *program,
@@ -24,8 +27,13 @@ struct chase *chase_create(struct arena *arena, struct team *team, const struct 
     struct chase *chase = arena_new(arena, struct chase);
     chase->team = team;
     chase->scratch = arena_child(arena);
-    chase->compiled = compile_program(arena, program, input, options);
-    skip_lookups(chase->compiled, chase->scratch, team, options->least_unchecked_rows);
+    chase->compiled = options->is_restricted ? compile_restricted(arena, program, input, options)
+                                             : compile_program(arena, program, input, options);
+    chase->compiled->is_resumable = options->horizon.depth && !options->horizon.folds;
+    if (options->horizon.depth)
+        chase->frontier = frontier_create(chase->compiled, options->horizon, input->term_limit);
+    else if (!options->is_restricted)
+        skip_lookups(chase->compiled, chase->scratch, team, options->least_unchecked_rows);
     chase->agenda = agenda_create(arena, chase->compiled);
     chase->equality = equality_create(arena, team, input->space, options->unique_names);
     chase->executor = executor_create(arena, team, &chase->equality->merger, input->term_limit);
@@ -45,6 +53,8 @@ static bool run_epoch(struct chase *chase) {
     arena_reset(chase->scratch);
     number_list numbers = agenda_next_epoch(chase->agenda, chase->scratch);
     struct compiled_rule *rules = chase->compiled->rules.items;
+    if (chase->frontier)
+        frontier_watch(chase->frontier, numbers);
     epoch_run(&chase->runner, chase->scratch, numbers);
     if (executor_is_spent(chase->executor))
         return false;
@@ -68,6 +78,8 @@ static void run_to_fixpoint(void *context) {
     if (executor_is_spent(chase->executor))
         return;
     equality_list_members(chase->equality);
+    if (chase_withheld(chase))
+        return;
     for (size_t slot = 0; slot < chase->compiled->slots.count; slot++) {
         set_store_forget(chase->executor->sets, chase->compiled->slots.items[slot].relation);
         relation_share(chase->compiled->slots.items[slot].relation);
@@ -82,6 +94,19 @@ bool chase_run(struct chase *chase) {
     if (status != QUARRY_OK)
         job_unwind(job);
     return !executor_is_spent(chase->executor);
+}
+
+uint64_t chase_withheld(const struct chase *chase) {
+    return chase->frontier ? frontier_withheld(chase->frontier) : 0;
+}
+
+void chase_deepen(struct chase *chase, uint32_t depth) {
+    struct equality *equality = chase->equality;
+    memory_free(equality->members);
+    memory_free((void *)equality->positions);
+    equality->members = NULL;
+    equality->positions = NULL;
+    frontier_advance(chase->frontier, chase->agenda, depth);
 }
 
 struct chase_statistics chase_statistics(const struct chase *chase) {

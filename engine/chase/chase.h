@@ -10,6 +10,7 @@
 #define ENGINE_CHASE_CHASE_H
 
 #include "engine/input/vocabulary.h"
+#include "engine/join/lineage.h"
 #include "storage/relation/relation.h"
 #include "transforms/program/program.h"
 
@@ -30,6 +31,12 @@ struct chase_options {
     uint64_t max_facts;     /* 0 for no limit; more is QUARRY_LIMIT */
     uint64_t earlier_facts; /* derived elsewhere, but counting against max_facts */
     uint64_t budget;        /* of work, after which the chase gives up; 0 for none */
+
+    /* With a horizon the chase ends. If that folds, the result is a model of the program; if not,
+     * it is a part of the chase. */
+    struct horizon horizon;
+    bool is_restricted; /* see restriction.h; not with a horizon */
+
     bool goal_keeps_nulls;
     bool explained; /* record the order of each join */
     bool timed;     /* measure each rule's time */
@@ -56,6 +63,13 @@ struct chase *chase_create(struct arena *arena, struct team *team, const struct 
 /* Returns false if the budget ran out; the relations then hold only some of the facts, and
  * are not shared. */
 bool chase_run(struct chase *chase);
+
+/* How many matches went without their nulls because of the horizon. Unless that is 0, the chase is
+ * not finished: its relations can be read but are not shared. */
+uint64_t chase_withheld(const struct chase *chase);
+
+/* Moves the horizon of such a chase outwards, so that it can run on. */
+void chase_deepen(struct chase *chase, uint32_t depth);
 
 struct chase_statistics chase_statistics(const struct chase *chase);
 

@@ -136,7 +136,8 @@ static void lower_body(struct lowering *lowering, const struct rule *rule) {
     lowering->variable_count = 0;
     lowering->patterns.count = lowering->conditions.count = 0;
     lowering->reads.count = lowering->shape.count = 0;
-    for (const struct atom *atom = rule->body; atom < rule->body + rule->body_count; atom++) {
+    for (uint32_t at = 0; at < rule->body_count; at++) {
+        const struct atom *atom = &rule->body[at];
         struct operand *operands = row_for(lowering, atom);
         for (uint32_t i = 0; i < atom->arity; i++)
             operands[i] = lower_body_term(lowering, &atom->terms[i]);
@@ -152,7 +153,8 @@ static void lower_body(struct lowering *lowering, const struct rule *rule) {
 
 static void mark_variables(const struct lowering *lowering, const struct term *terms,
                            uint32_t count, bool *marks) {
-    for (const struct term *term = terms; term < terms + count; term++) {
+    for (uint32_t at = 0; at < count; at++) {
+        const struct term *term = &terms[at];
         if (term->kind == TERM_VARIABLE)
             marks[lowering->variable_numbers[term->id] - 1] = true;
         for (uint32_t i = 0; term->kind == TERM_FUNCTION && i < term->argument_count; i++)
@@ -257,8 +259,9 @@ static void lower_head(struct lowering *lowering, const struct atom *head) {
 
 /* A Skolem table has a column only for the functions that the program still has. */
 static void note_functions(struct lowering *lowering, const struct atom *atoms, uint32_t count) {
-    for (const struct atom *atom = atoms; atom < atoms + count; atom++) {
-        for (const struct term *term = atom->terms; term < atom->terms + atom->arity; term++) {
+    for (uint32_t at = 0; at < count; at++) {
+        for (uint32_t i = 0; i < atoms[at].arity; i++) {
+            const struct term *term = &atoms[at].terms[i];
             if (term->kind != TERM_FUNCTION || lowering->value_numbers[term->id])
                 continue;
             function_id family = signature_function(lowering->signature, term->id)->family;

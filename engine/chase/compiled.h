@@ -41,10 +41,17 @@ struct compiled_rule {
     uint64_t work, work_when_reviewed; /* of its pipelines */
 };
 
+/* Two rules of a restricted chase; see restriction.h. The first pattern of each is the trigger. */
+struct firing {
+    uint32_t check, rule;
+};
+
 struct compiled_program {
     struct arena *arena;
     VECTOR(struct slot) slots;
     VECTOR(struct compiled_rule) rules;
+    VECTOR(struct firing) firings;
+    bool is_resumable;      /* rules may run again after the goal's */
     uint32_t *slot_numbers; /* by predicate: its slot plus one, or 0 */
     uint32_t predicate_count, goal_rule_count;
     struct graph readers; /* from each slot to the rules that read it */

@@ -152,7 +152,7 @@ bool read_goal_in_place(struct compiled_program *compiled, struct executor *exec
                         const struct compiled_rule *rule) {
     const struct join *join = &rule->join;
     struct action *action = join->actions;
-    if (compiled->goal_rule_count != 1 || join->action_count != 1 ||
+    if (compiled->is_resumable || compiled->goal_rule_count != 1 || join->action_count != 1 ||
         !is_injective(compiled->arena, join, action->operands, action->relation->width) ||
         join->patterns->relation->may_repeat)
         return false;

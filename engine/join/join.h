@@ -18,19 +18,23 @@ struct pattern {
 };
 
 enum action_kind {
-    ACTION_INVENT, /* look up the key, making nulls if it is new, and bind the other operands */
-    ACTION_NUMBER, /* the same for a key that is known to be new, so the table is left empty */
-    ACTION_INSERT, /* add a row; if its key has a row already, equate the values */
-    ACTION_EQUATE  /* two operands, and no relation */
+    ACTION_INVENT,  /* look up the key, making nulls if it is new, and bind the other operands */
+    ACTION_NUMBER,  /* the same for a key that is known to be new, so the table is left empty */
+    ACTION_FOLD,    /* before an invention: binds the nulls that lie past the horizon, by name */
+    ACTION_DECLINE, /* enters the key, if it is new, as one that gets no nulls */
+    ACTION_INSERT,  /* add a row; if its key has a row already, equate the values */
+    ACTION_EQUATE   /* two operands, and no relation */
 };
 
 struct action {
     enum action_kind kind;
     struct relation *relation;
     struct operand *operands;
-    const struct place *place;    /* of the user's rule; may be NULL */
-    bool derives_facts;           /* as opposed to filling a table of the engine's own */
-    _Atomic uint64_t effects;     /* rows added, or classes merged */
+    const struct place *place; /* of the user's rule; may be NULL */
+    bool derives_facts;        /* as opposed to filling a table of the engine's own */
+    bool may_lack_nulls;       /* a null that was not made is TERM_NONE, and its rows are skipped */
+    struct family *family;     /* of an invention within a horizon; see lineage.h */
+    _Atomic uint64_t effects;  /* rows added, or classes merged */
     _Atomic uint64_t derivations; /* in the first: the matches of the join, repeats too */
 };
 

@@ -1,6 +1,8 @@
 #include "engine/proof/trace.h"
 
 #include "engine/batch/analysis.h"
+#include "engine/batch/bounds/bounds.h"
+#include "engine/batch/doubts.h"
 #include "engine/chase/equality/equality.h"
 #include "transforms/desingularize.h"
 #include "transforms/optimize/reachability.h"
@@ -98,21 +100,32 @@ static struct batch_state *state_for(const struct journaling *journaling,
     return batch_state_create(arena, batch, false);
 }
 
+typedef bool sufficiency(const struct chase *chase, const void *object);
+
+/* Returns false if the budget ran out first. A chase that may not end goes on depth by depth, lest
+ * an endless recursion keep later rules from running. */
+static bool chase_until(struct chase *chase, sufficiency *suffices, const void *object) {
+    for (uint32_t depth = 1; chase_run(chase); chase_deepen(chase, depth += 1 + depth / 8))
+        if (!chase_withheld(chase) || suffices(chase, object))
+            return true;
+    return suffices(chase, object);
+}
+
 /* Chases each of the programs, which are alternatives, under a growing budget until one finishes or
  * has found enough. So neither a poor plan nor an endless chase hides a short proof for long. */
 static const struct chase *race(struct batch_state *state, const struct program *programs,
-                                size_t count, bool (*suffices)(const struct chase *, const void *),
-                                const void *object) {
+                                size_t count, sufficiency *suffices, const void *object) {
     struct arena *attempt = arena_child(state->arena);
     struct origin origin = {.state = state};
     struct chase_input input = origin_input(&origin);
     struct chase_options options = batch_chase_options(state);
+    options.horizon.depth = state->may_not_end;
     batch_enter_phase(state, PHASE_CHASE);
     for (options.budget = team_grain(state->team, FIRST_BUDGET);; options.budget *= BUDGET_GROWTH) {
         for (size_t i = 0; i < count; i++) {
             struct chase *chase =
                 chase_create(attempt, state->team, &programs[i], &input, &options);
-            if (chase_run(chase) || suffices(chase, object))
+            if (chase_until(chase, suffices, object))
                 return chase;
             arena_release(attempt);
         }
@@ -143,9 +156,52 @@ static const struct chase *chase_journals(struct batch_state *state, const struc
     return race(state, programs, sizeof programs / sizeof *programs, reaches_goal, trace);
 }
 
+struct verdict {
+    struct job *job;
+    bool holds;
+};
+
+static void note_verdict(void *object, const struct answers *answers) {
+    struct verdict *verdict = object;
+    if (answers->status != QUARRY_OK)
+        job_throw(verdict->job, answers->status, "%s", answers->message);
+    verdict->holds = answers->count != 0;
+}
+
+/* Whether any goal has a match. No search for a proof can tell that of a chase that goes on. */
+static bool decide(struct arena *arena, const struct why_request *request, const rule_list *goals) {
+    struct arena *scratch = arena_child(arena);
+    struct query query = {.name = "why"};
+    for (size_t i = 0; i < goals->count; i++)
+        vector_push(
+            scratch, &query.rules,
+            rule_with_head(scratch, goals->items[i], (struct atom){.predicate = PREDICATE_GOAL}));
+    struct document document = *request->knowledge->document;
+    document.constraints = (rule_list){0};
+    struct verdict verdict = {.job = arena->job};
+    struct batch batch = {.knowledge = &(struct knowledge){&document, request->knowledge->database},
+                          .signature = request->signature,
+                          .queries = &(query_list){&query, 1, 1},
+                          .settings = request->settings,
+                          .team = request->team,
+                          .deliver = note_verdict,
+                          .context = &verdict};
+    batch.settings.mode = MODE_AUTO;
+    batch_answer(scratch, &batch);
+    arena_release(scratch);
+    return verdict.holds;
+}
+
+static bool may_not_end(struct arena *arena, const struct why_request *request) {
+    return rules_may_not_end(arena, request->team, request->knowledge->document);
+}
+
 const struct trace *trace_goals(struct arena *arena, const struct why_request *request,
                                 const rule_list *goals) {
     const rule_list *rules = &request->knowledge->document->rules;
+    bool is_endless = may_not_end(arena, request);
+    if (is_endless && !decide(arena, request, goals))
+        return NULL;
     struct journaling journaling = {.arena = arena,
                                     .signature = signature_create(arena, request->signature)};
     struct trace *trace = arena_new(arena, struct trace);
@@ -156,6 +212,7 @@ const struct trace *trace_goals(struct arena *arena, const struct why_request *r
         vector_push(arena, &trace->rules, add_journals(&journaling, &goals->items[i], true));
 
     struct batch_state *state = state_for(&journaling, request);
+    state->may_not_end = is_endless;
     trace->state = state;
     trace->chase = chase_journals(state, trace);
     for (size_t i = 0; i < trace->rules.count; i++) {
@@ -180,6 +237,11 @@ bool trace_find_clash(struct arena *arena, const struct why_request *request,
                                .signature = signature_create(scratch, request->signature),
                                .rules = request->knowledge->document->rules};
     struct batch_state *state = state_for(&plain, request);
+    state->may_not_end = may_not_end(scratch, request);
+    if (state->may_not_end && !bounds_find_clash(state)) {
+        arena_release(scratch);
+        return false;
+    }
     struct program program = desingularize(scratch, &state->rules);
     program = prune_unreachable(scratch, &program, NULL);
     const struct equality *equality =

@@ -12,8 +12,10 @@
 #define assert_refused(call) assert_int_equal(call, QUARRY_INPUT)
 #define assert_says(message, fragment) assert_non_null(strstr(message, fragment))
 
-#define ENDLESS_RULES "home(?p, ?c) -> path(?p, ?c) . path(?x, ?y) -> path(?y, ?z) ."
-#define ENDLESS_QUERY "far(?x) <- path(?x, ?y), path(?y, ?z), path(?z, ?x) ."
+#define ENDLESS_RULES                                                                              \
+    "home(?p, ?c) -> path(?p, ?c) . path(?x, ?y) -> path(?y, ?z) ."                                \
+    " path(?x, ?y), path(?y, ?z) -> path(?x, ?z) ."
+#define ENDLESS_QUERY "far(?x) <- path(?x, ?y), path(?y, ?y) ."
 
 /* Defines a test whose body sees `base`, filled but not loaded. */
 #define BASE_TEST(name)                                                                            \
@@ -127,12 +129,14 @@ BASE_TEST(an_endless_chase_is_stopped_and_the_handles_live_on) {
     int warnings = 0, terminates = 1;
     assert_ok(quarry_check_termination(batch, &terminates, NULL));
     assert_false(terminates);
+    assert_ok(quarry_batch_set(batch, "mode", "all"));
     quarry_batch_watch(batch, cancel_once_warned, count_warning, &warnings);
     assert_int_equal(quarry_answer(batch, NULL, NULL), QUARRY_LIMIT);
     assert_says(quarry_batch_error(batch), "interrupted");
     assert_int_equal(warnings, 1);
 
     quarry_batch_watch(batch, NULL, NULL, NULL);
+    assert_ok(quarry_batch_set(batch, "mode", "auto"));
     assert_ok(quarry_batch_set(batch, "max-facts", "1000"));
     struct transcript transcript;
     assert_int_equal(sample_answer(batch, &transcript), QUARRY_LIMIT);

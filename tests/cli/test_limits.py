@@ -9,7 +9,7 @@ import unittest
 
 from harness import MODES, PATIENCE_SECONDS, SANITIZED, CommandTest
 
-ENDLESS = ("-r", "endless.txt", "-d", "n.csv", "-e", "far(?x) <- e(?x, ?y), e(?y, ?z), e(?z, ?x)")
+ENDLESS = ("-r", "endless.txt", "-d", "n.csv", "-e", "far(?x) <- e(?x, ?y), e(?y, ?y)")
 NEAR = ("-e", "near(?x) <- n(?x)")
 PAIRS = ("-d", "n.csv", "-e", "pairs(?a, ?b) <- n(?a), n(?b)")
 HUGE_JOIN = ("-d", "n.csv", "-e", "huge(?a, ?b, ?c, ?d) <- n(?a), n(?b), n(?c), n(?d)")
@@ -23,7 +23,9 @@ class LimitTest(CommandTest):
     def setUp(self):
         super().setUp()
         self.write("n.csv", "".join(f"v{i}\n" for i in range(500)))
-        self.write("endless.txt", "n(?x) -> e(?x, ?y) .\ne(?x, ?y) -> e(?y, ?z) .\n")
+        # Every finite model has a loop, and the chase has none, so no bound settles `far`.
+        self.write("endless.txt", "n(?x) -> e(?x, ?y) .\ne(?x, ?y) -> e(?y, ?z) .\n"
+                   "e(?x, ?y), e(?y, ?z) -> e(?x, ?z) .\n")
 
 
 class Limits(LimitTest):
@@ -53,7 +55,8 @@ class Limits(LimitTest):
     def test_the_other_commands_have_limits_too(self):
         inputs = ("-r", "endless.txt", "-d", "n.csv", "--max-facts", 5000)
         self.refuses(("chase", *inputs, "-o", "model"), "--max-facts", status=4)
-        self.refuses(("check", *inputs, "--una"), "--max-facts", status=4)
+        self.write("key.txt", "e(?x, ?y), e(?y, ?y) -> ?x = v0 .")
+        self.refuses(("check", *inputs, "-r", "key.txt", "--una"), "--max-facts", status=4)
         self.refuses(("load", "-d", "n.csv", "-o", "n.qdb", "--max-memory", "1K"), status=4)
 
     def test_one_query_at_its_limit_spares_the_others_and_leaves_no_stale_file(self):
@@ -106,7 +109,7 @@ class Signals(LimitTest):
 
     def test_in_a_chase(self):
         for number in (signal.SIGINT, signal.SIGTERM):
-            process = self.start("answer", *ENDLESS, "-o", "out")
+            process = self.start("answer", *ENDLESS, "--mode", "all", "--timeout", 60, "-o", "out")
             self.assertIn(b"warning:", process.stderr.readline())
             self.assert_interrupted(process, number)
             self.assertEqual(self.files("out"), {})

@@ -1,0 +1,127 @@
+#include "engine/chase/frontier.h"
+
+/* A rule's progress at a time when it had withheld nothing. */
+struct bookmark {
+    size_t *seen; /* NULL if the rule invents nothing */
+    bool started;
+};
+
+struct frontier {
+    struct compiled_program *compiled;
+    struct lineage *lineage;
+    struct family *families;    /* by slot */
+    struct relation **names;    /* likewise: the folded nulls, where no rewriting sees them */
+    struct bookmark *bookmarks; /* by rule */
+};
+
+static struct relation *names_for(struct frontier *frontier, uint32_t slot) {
+    const struct relation *table = frontier->compiled->slots.items[slot].relation;
+    if (!frontier->names[slot]) {
+        frontier->names[slot] = relation_create(frontier->compiled->arena, table->arity);
+        frontier->names[slot]->key_width = table->key_width;
+    }
+    return frontier->names[slot];
+}
+
+/* Returns whether the rule invents. */
+static bool bound_inventions(struct frontier *frontier, struct compiled_rule *rule) {
+    struct arena *arena = frontier->compiled->arena;
+    bool folds = frontier->lineage->horizon.folds, invents = false;
+    for (uint32_t at = 0; at < rule->join.action_count; at++)
+        invents |= rule->join.actions[at].kind == ACTION_INVENT;
+    if (!invents)
+        return false;
+    VECTOR(struct action) actions = {0};
+    number_list writes = {0};
+    for (uint32_t at = 0; at < rule->join.action_count; at++) {
+        struct action action = rule->join.actions[at];
+        uint32_t slot = rule->writes[at];
+        action.may_lack_nulls = !folds;
+        action.family = action.kind == ACTION_INVENT ? &frontier->families[slot] : NULL;
+        if (action.family && folds) {
+            vector_push(arena, &actions, action);
+            vector_push(arena, &writes, slot);
+            actions.items[actions.count - 1].kind = ACTION_FOLD;
+            actions.items[actions.count - 1].relation = names_for(frontier, slot);
+        }
+        vector_push(arena, &actions, action);
+        vector_push(arena, &writes, slot);
+    }
+    rule->join.actions = actions.items;
+    rule->join.action_count = (uint32_t)actions.count;
+    rule->writes = writes.items;
+    return true;
+}
+
+struct frontier *frontier_create(struct compiled_program *compiled, struct horizon horizon,
+                                 term_id first_null) {
+    struct arena *arena = compiled->arena;
+    struct frontier *frontier = arena_new(arena, struct frontier);
+    *frontier = (struct frontier){compiled, lineage_create(arena, horizon, first_null),
+                                  arena_array(arena, struct family, compiled->slots.count),
+                                  arena_array(arena, struct relation *, compiled->slots.count),
+                                  arena_array(arena, struct bookmark, compiled->rules.count)};
+    for (uint32_t slot = 0; slot < compiled->slots.count; slot++)
+        frontier->families[slot] = (struct family){.lineage = frontier->lineage, .number = slot};
+    for (size_t i = 0; i < compiled->rules.count; i++) {
+        struct compiled_rule *rule = &compiled->rules.items[i];
+        if (bound_inventions(frontier, rule))
+            frontier->bookmarks[i].seen = arena_array(arena, size_t, rule->join.pattern_count + 1);
+    }
+    return frontier;
+}
+
+static bool may_have_withheld(const struct compiled_rule *rule) {
+    for (uint32_t at = 0; at < rule->join.action_count; at++)
+        if (rule->join.actions[at].family && rule->join.actions[at].family->withheld)
+            return true;
+    return false;
+}
+
+static void copy_progress(size_t *to, const size_t *from, const struct compiled_rule *rule) {
+    for (uint32_t i = 0; i < rule->join.pattern_count; i++)
+        to[i] = from[i];
+}
+
+void frontier_watch(struct frontier *frontier, number_list rules) {
+    for (size_t i = 0; i < rules.count; i++) {
+        const struct compiled_rule *rule = &frontier->compiled->rules.items[rules.items[i]];
+        struct bookmark *bookmark = &frontier->bookmarks[rules.items[i]];
+        if (!bookmark->seen)
+            continue;
+        if (may_have_withheld(rule)) {
+            /* A rule that starts over can find new matches among old rows. */
+            bookmark->started &= rule->started;
+        } else {
+            bookmark->started = rule->started;
+            copy_progress(bookmark->seen, rule->seen, rule);
+        }
+    }
+}
+
+uint64_t frontier_withheld(const struct frontier *frontier) {
+    uint64_t withheld = 0;
+    for (size_t slot = 0; slot < frontier->compiled->slots.count; slot++)
+        withheld += frontier->families[slot].withheld;
+    return withheld;
+}
+
+void frontier_advance(struct frontier *frontier, struct agenda *agenda, uint32_t depth) {
+    const struct compiled_program *compiled = frontier->compiled;
+    for (uint32_t i = 0; i < compiled->rules.count; i++) {
+        struct compiled_rule *rule = &compiled->rules.items[i];
+        if (!may_have_withheld(rule))
+            continue;
+        /* A join by sets remembers its matches, and would not apply them again. */
+        if (rule->method == BY_SETS) {
+            rule->method = BY_PIPELINES;
+            rule->by_sets = NULL;
+        }
+        agenda_restart(agenda, i);
+        rule->started = frontier->bookmarks[i].started;
+        copy_progress(rule->seen, frontier->bookmarks[i].seen, rule);
+    }
+    for (size_t slot = 0; slot < compiled->slots.count; slot++)
+        frontier->families[slot].withheld = 0;
+    frontier->lineage->horizon.depth = depth;
+}
