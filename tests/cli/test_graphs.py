@@ -118,6 +118,23 @@ class Ontologies(GraphTest):
                              ["any d", "any f", "boss n", "boss o", "both d", "key g", "key h",
                               "near j", "near k", "plant s", "uncle c"])
 
+    def test_a_key_of_any_length_needs_all_its_values(self):
+        for length in range(1, 6):
+            key = [f":k{i}" for i in range(length)]
+            graph = f":K owl:hasKey ({' '.join(key)}), (:other) . :outside :k0 0 ; :other 0 ."
+            graph += " :by_other a :K ; :other 0 ."
+            for name, odd in (("a", None), ("b", None), *((f"odd{i}", i) for i in range(length))):
+                values = " ; ".join(f"{p} {int(i == odd)}" for i, p in enumerate(key))
+                graph += f" :{name} a :K ; {values} ."
+            self.write("g.ttl", PREFIXES + graph)
+            self.assertEqual(self.ask("q(?x) <- owl:sameAs(:a, ?x)", "-r", "owl2rl"), ["a", "b"])
+
+    def test_a_key_whose_first_value_is_common_pairs_nothing(self):
+        things = "".join(f":x{i} a :K ; :country :no ; :id {i} .\n" for i in range(500))
+        self.write("g.ttl", PREFIXES + ":K owl:hasKey (:country :id) .\n" + things)
+        self.assertEqual(self.ask("q(?x) <- owl:sameAs(:x7, ?x)", "-r", "owl2rl", "--mode", "mat",
+                                  "--max-facts", "20000"), ["x7"])
+
     def test_what_owl_refuses(self):
         for graph, status in ((":A owl:disjointWith :B . :a a :A, :B .", 3),
                               (":a owl:differentFrom :b ; owl:sameAs :b .", 3),
