@@ -42,6 +42,10 @@ const struct flag FLAGS[] = {
      "NAME.csv, .tsv or .facts, or RDF, each also\ncompressed; or .qdb", NULL},
     {"query", 'q', "PATH", QUERYING, NULL, "queries; those with the same head are a union", NULL},
     {"ask", 'e', "TEXT", QUERYING, NULL, "a query on the command line", NULL},
+    {"param", 0, "NAME=VALUE", IN(ANSWER) | IN(WHY), NULL, "a value for $NAME in the queries",
+     NULL},
+    {"params", 0, "FILE", IN(ANSWER), NULL,
+     "a CSV file of such values, with their names as its\nheader; each row is one look-up", NULL},
     {"schema", 0, "PATH", ALWAYS, NULL, "column names and types", NULL},
 
     {"header", 0, NULL, ALWAYS, "header", "skip the first row of every file", "CSV and TSV files"},

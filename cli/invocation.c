@@ -147,6 +147,38 @@ static quarry_status add_inputs(struct invocation *invocation, const struct inpu
     return status;
 }
 
+static quarry_status bind_value(struct invocation *invocation, const char *assignment) {
+    const char *equals = strchr(assignment, '=');
+    if (!equals)
+        return arguments_refuse(invocation->arguments, "--param needs NAME=VALUE");
+    char *name = strndup(assignment, (size_t)(equals - assignment));
+    if (!name)
+        return terminal_out_of_memory();
+    quarry_status status =
+        quarry_batch_bind(invocation_batch(invocation), name, equals + 1, strlen(equals + 1));
+    free(name);
+    return invocation_batch_outcome(invocation, status);
+}
+
+static quarry_status add_queries(struct invocation *invocation) {
+    const struct arguments *arguments = invocation->arguments;
+    const char *file = NULL;
+    quarry_status status = add_inputs(invocation, &KINDS[QUERIES]);
+    for (size_t i = 0; i < arguments->count && status == QUARRY_OK; i++) {
+        struct argument argument = arguments->items[i];
+        if (strcmp(argument.flag->name, "param") == 0)
+            status = bind_value(invocation, argument.value);
+        else if (strcmp(argument.flag->name, "params") == 0 && file)
+            status = arguments_refuse(arguments, "--params can be given only once");
+        else if (strcmp(argument.flag->name, "params") == 0)
+            file = argument.value;
+    }
+    if (status != QUARRY_OK || !file)
+        return status;
+    return invocation_batch_outcome(invocation,
+                                    quarry_batch_bind_file(invocation_batch(invocation), file));
+}
+
 quarry_status invocation_open(struct invocation *invocation, const struct arguments *arguments) {
     *invocation =
         (struct invocation){.arguments = arguments, .started = now(), .base = quarry_create()};
@@ -167,7 +199,7 @@ quarry_status invocation_open(struct invocation *invocation, const struct argume
     if (status != QUARRY_OK)
         return status;
     invocation->batch = quarry_batch_create(invocation_base(invocation));
-    return invocation->batch ? add_inputs(invocation, &KINDS[QUERIES]) : terminal_out_of_memory();
+    return invocation->batch ? add_queries(invocation) : terminal_out_of_memory();
 }
 
 void invocation_close(struct invocation *invocation) {

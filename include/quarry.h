@@ -8,7 +8,7 @@
  * further work with the same error; after any other failure it can be used again.
  *
  * Threads. Use each handle from one thread at a time. Once a `quarry` is loaded, any number of
- * threads may create and run batches of their own on it.
+ * threads may create and run batches of their own on it, also while one thread updates it.
  *
  * Memory. The library copies what you pass and owns what it returns. Returned text is UTF-8 and
  * lasts until the next call on that handle. Structures that it owns may gain fields at the end. */
@@ -27,14 +27,16 @@ extern "C" {
 typedef struct quarry quarry;
 typedef struct quarry_batch quarry_batch;
 typedef struct quarry_result quarry_result;
+struct ArrowArrayStream; /* of Arrow's C stream interface */
 
-/* The outcome of a call. The values are the command's exit codes. */
+/* The outcome of a call. The values up to 4 are the command's exit codes. */
 typedef enum quarry_status {
     QUARRY_OK = 0,
     QUARRY_SYSTEM = 1,       /* disk full, I/O */
     QUARRY_INPUT = 2,        /* bad usage or input */
     QUARRY_INCONSISTENT = 3, /* a UNA clash or a violated constraint */
-    QUARRY_LIMIT = 4         /* time, memory or facts ran out, or the caller cancelled */
+    QUARRY_LIMIT = 4,        /* time, memory or facts ran out, or a callback cancelled */
+    QUARRY_CANCELLED = 5     /* only after quarry_cancel or quarry_batch_cancel */
 } quarry_status;
 
 /* "MAJOR.MINOR.PATCH" */
@@ -60,6 +62,11 @@ typedef enum quarry_message_kind {
 
 /* Receives text without a final newline, on the thread that made the call. */
 typedef void quarry_message_callback(void *context, quarry_message_kind kind, const char *text);
+
+/* End the handle's running call, if any, as QUARRY_CANCELLED. Any thread, callback or signal
+ * handler may call these. */
+QUARRY_API void quarry_cancel(quarry *base);
+QUARRY_API void quarry_batch_cancel(quarry_batch *batch);
 
 /* ---- Rules and data ---- */
 
@@ -88,6 +95,11 @@ QUARRY_API quarry_status quarry_add_file(quarry *base, quarry_part part, const c
 QUARRY_API quarry_status quarry_add_text(quarry *base, quarry_part part, const char *name,
                                          const char *text, size_t length);
 
+/* The same from record batches, whose columns count by position. Whatever the outcome, the stream
+ * is released. Its arrays are held until they are loaded. */
+QUARRY_API quarry_status quarry_add_arrow(quarry *base, const char *relation,
+                                          struct ArrowArrayStream *rows);
+
 /* Whether any data was added, be it as facts or imports in a rule file. */
 QUARRY_API int quarry_has_data(const quarry *base);
 
@@ -97,6 +109,26 @@ QUARRY_API quarry_status quarry_load(quarry *base, quarry_batch *only_for);
 
 /* Writes the loaded data as a snapshot, which is read back as QUARRY_DATA. */
 QUARRY_API quarry_status quarry_save(quarry *base, const char *path);
+
+/* ---- A loaded base. A running batch sees it as it was when its call began. ---- */
+
+/* Runs the full chase and keeps the model, from which all later calls answer. */
+QUARRY_API quarry_status quarry_materialize(quarry *base);
+
+/* Writes that model as a snapshot, which answers queries without the rules. */
+QUARRY_API quarry_status quarry_save_model(quarry *base, const char *path);
+
+typedef enum quarry_change_kind { QUARRY_ADD, QUARRY_REMOVE } quarry_change_kind;
+
+typedef struct quarry_change {
+    quarry_change_kind kind;
+    const char *relation;
+    struct ArrowArrayStream *rows; /* released, whatever the outcome */
+} quarry_change;
+
+/* Removes facts and then adds facts, in the data and in the model: all of them, or on failure
+ * none. */
+QUARRY_API quarry_status quarry_update(quarry *base, const quarry_change *changes, size_t count);
 
 /* ---- Queries ---- */
 
@@ -113,6 +145,15 @@ QUARRY_API void quarry_batch_watch(quarry_batch *batch, quarry_progress_callback
 QUARRY_API quarry_status quarry_batch_add_file(quarry_batch *batch, const char *path);
 QUARRY_API quarry_status quarry_batch_add_text(quarry_batch *batch, const char *name,
                                                const char *text, size_t length);
+
+/* Gives the parameter $name a value, which is never parsed. Bind again to ask again: the batch
+ * keeps what it has made of its queries. `name` has no '$'. */
+QUARRY_API quarry_status quarry_batch_bind(quarry_batch *batch, const char *name, const char *value,
+                                           size_t length);
+
+/* Binds the parameters that a CSV file's header names. Each row is one look-up, and its values
+ * lead its answers. */
+QUARRY_API quarry_status quarry_batch_bind_file(quarry_batch *batch, const char *path);
 
 /* ---- Answers ---- */
 
@@ -138,6 +179,7 @@ typedef struct quarry_summary {
     uint64_t derived_facts;
     uint64_t work; /* rows read and written: a cost that needs no clock */
     double seconds;
+    uint64_t omitted; /* further answers, which the option "limit" cut off */
 } quarry_summary;
 
 QUARRY_API const quarry_summary *quarry_result_summary(const quarry_result *result);
@@ -155,6 +197,22 @@ QUARRY_API quarry_status quarry_result_row(quarry_result *result, uint64_t index
 /* Writes the answers to a file descriptor, in the batch's "format". If the batch has several
  * queries, each row starts with the query's name. A failure here also ends quarry_answer. */
 QUARRY_API quarry_status quarry_result_write(quarry_result *result, int descriptor);
+
+/* A copy of a result. It outlives every handle, and any number of threads may read it. */
+typedef struct quarry_table {
+    quarry_summary summary;
+    const char *const *columns; /* their names */
+} quarry_table;
+
+/* Returns NULL if memory runs out or the answers are absent. */
+QUARRY_API quarry_table *quarry_result_keep(quarry_result *result);
+QUARRY_API void quarry_table_destroy(quarry_table *table);
+QUARRY_API quarry_status quarry_table_row(const quarry_table *table, uint64_t index,
+                                          quarry_value *values);
+
+/* Fills `out` with a stream of text columns. They are not copied, and may outlive the table. */
+QUARRY_API quarry_status quarry_table_to_arrow(const quarry_table *table,
+                                               struct ArrowArrayStream *out);
 
 typedef struct quarry_phase {
     const char *name; /* "load", "analysis", "chase" or "output" */

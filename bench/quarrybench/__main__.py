@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from . import compare, loading, paper, planner, recursion, scale, snapshot, threads
+from . import compare, loading, paper, planner, recursion, scale, service, snapshot, threads
 from .peers import comparison
 from .report import Report
 from .lab import BenchmarkError, Lab, positive
@@ -23,6 +23,7 @@ EXPERIMENTS = {
     "snapshot": snapshot,
     "scale": scale,
     "loading": loading,
+    "service": service,
 }
 
 

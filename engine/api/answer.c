@@ -1,5 +1,6 @@
 /* quarry_answer: runs the batch's share of the queries, and sends each result on. */
 #include "engine/api/completeness.h"
+#include "engine/api/lookups.h"
 #include "engine/api/result.h"
 #include "engine/api/selection.h"
 #include "engine/api/statistics.h"
@@ -24,6 +25,7 @@ struct delivery {
 
 static void warn_of_mistakes(struct delivery *delivery) {
     const quarry *base = delivery->batch->base;
+    const struct knowledge *knowledge = delivery->request.knowledge;
     struct arena *scratch = delivery->stream.scratch;
     VECTOR(struct lint_source) offered = {0};
     for (size_t i = 0; i < base->sources.count; i++) {
@@ -32,13 +34,13 @@ static void warn_of_mistakes(struct delivery *delivery) {
             vector_push(scratch, &offered,
                         (struct lint_source){source->relation, source->input.name});
     }
-    for (size_t i = 0; i < base->database->relations.count; i++)
+    for (size_t i = 0; i < knowledge->database->relations.count; i++)
         vector_push(scratch, &offered,
-                    (struct lint_source){base->database->relations.items[i].name, NULL});
-    lint(scratch, &base->knowledge, delivery->request.signature, delivery->request.queries,
-         offered.items, offered.count);
+                    (struct lint_source){knowledge->database->relations.items[i].name, NULL});
+    lint(scratch, knowledge, delivery->request.signature, delivery->request.queries, offered.items,
+         offered.count);
     if (!delivery->options->settings.with_nulls)
-        note_missing_values(scratch, &base->knowledge, delivery->request.signature,
+        note_missing_values(scratch, knowledge, delivery->request.signature,
                             delivery->request.queries);
     arena_reset(scratch);
 }
@@ -91,18 +93,32 @@ static void deliver(void *context, const struct answers *answers) {
     quarry_result result = result_create(&delivery->stream, answers, delivery->options->sort);
     if (delivery->options->partial)
         result_add_partial(&result, answers, delivery->options->sort);
+    uint64_t limit = delivery->options->row_limit;
+    if (limit && result.rows.count > limit) {
+        result.summary.omitted = result.rows.count - limit;
+        result.summary.answers = result.rows.count = limit;
+    }
     if (answers->status == QUARRY_OK && selection->folder)
         folder_write(selection->folder, delivery->request.team, answers->query->name, &result.rows,
                      selection->share.items[delivery->settled].stamp);
     hand_over(delivery, &result);
 }
 
+static void answer_open(struct delivery *delivery) {
+    quarry_batch *batch = delivery->batch;
+    if (lookups_repeat(delivery->engine_arena, batch, &delivery->request))
+        return;
+    warn_of_mistakes(delivery);
+    if (batch->bindings.parameters.count)
+        lookups_answer(delivery->engine_arena, batch, &delivery->request);
+    else
+        batch_answer(delivery->engine_arena, &delivery->request);
+}
+
 static void run(void *context) {
     struct delivery *delivery = context;
-    if (delivery->selection.open.count) {
-        warn_of_mistakes(delivery);
-        batch_answer(delivery->engine_arena, &delivery->request);
-    }
+    if (delivery->selection.open.count)
+        answer_open(delivery);
     deliver_resumed(delivery);
 }
 
@@ -142,6 +158,9 @@ static void prepare(struct delivery *delivery) {
     delivery->options = &batch->caller.options;
     delivery->arena = &batch->caller.scratch;
     batch_require_queries(batch);
+    if (delivery->options->row_limit && delivery->options->output)
+        job_throw(delivery->arena->job, QUARRY_INPUT,
+                  "error: a file of answers is always whole, so \"output\" allows no \"limit\"");
     if (batch->caller.options.verify)
         completeness_require(&batch->caller.scratch, batch);
     delivery->selection = selection_create(delivery->arena, batch);

@@ -16,7 +16,7 @@ static void create_contents(void *context) {
     quarry *base = context;
     base->document = document_create(&base->caller.arena, NULL);
     base->database = database_create(&base->caller.arena);
-    base->knowledge = (struct knowledge){base->document, base->database};
+    editions_begin(&base->editions, (struct knowledge){base->document, base->database});
 }
 
 void base_limit_memory(quarry *base) {
@@ -38,9 +38,16 @@ quarry *quarry_create(void) {
 }
 
 void quarry_destroy(quarry *base) {
-    if (base)
+    if (base) {
+        editions_end(&base->editions);
         caller_destroy(&base->caller);
+    }
     free(base);
+}
+
+void quarry_cancel(quarry *base) {
+    if (base)
+        caller_cancel(&base->caller);
 }
 
 const char *quarry_error(const quarry *base) {
@@ -73,6 +80,7 @@ struct addition {
     quarry *base;
     quarry_part part;
     struct input input;
+    struct ArrowArrayStream *rows; /* for the relation that `input` names, or NULL */
 };
 
 static void apply_file_options(quarry *base, size_t first_source) {
@@ -94,9 +102,21 @@ static void add_data(quarry *base, struct input input) {
     apply_file_options(base, first);
 }
 
+static void add_arrow(quarry *base, const char *relation, struct ArrowArrayStream *rows) {
+    struct arrow_table *table = arrow_read(&base->caller.arena, relation, rows);
+    base->has_data_input = true;
+    vector_push(&base->caller.arena, &base->sources,
+                (struct data_source){DATA_ARROW, table->relation, .input.name = table->origin,
+                                     .arrow = table});
+}
+
 static void add(void *context) {
     const struct addition *addition = context;
     quarry *base = addition->base;
+    if (addition->rows) {
+        add_arrow(base, addition->input.name, addition->rows);
+        return;
+    }
     if (addition->part == QUARRY_DATA) {
         add_data(base, addition->input);
         return;
@@ -106,7 +126,8 @@ static void add(void *context) {
     base->rules_fingerprint = hash_step(base->rules_fingerprint, hash);
 }
 
-static quarry_status add_input(quarry *base, quarry_part part, struct input input) {
+static quarry_status add_input(quarry *base, quarry_part part, struct input input,
+                               struct ArrowArrayStream *rows) {
     if (!base)
         return QUARRY_INPUT;
     if (!input.name || (unsigned)part > QUARRY_DATA)
@@ -114,17 +135,25 @@ static quarry_status add_input(quarry *base, quarry_part part, struct input inpu
     if (base->is_sealed)
         return caller_refuse(&base->caller, "add all inputs before loading or creating a batch");
     return caller_run(&base->caller, CALL_BREAKS_ON_FAILURE, add,
-                      &(struct addition){base, part, input});
+                      &(struct addition){base, part, input, rows});
 }
 
 quarry_status quarry_add_file(quarry *base, quarry_part part, const char *path) {
-    return add_input(base, part, (struct input){.name = path});
+    return add_input(base, part, (struct input){.name = path}, NULL);
 }
 
 quarry_status quarry_add_text(quarry *base, quarry_part part, const char *name, const char *text,
                               size_t length) {
     return add_input(base, part,
-                     (struct input){.name = text ? name : NULL, .given = {text, length}});
+                     (struct input){.name = text ? name : NULL, .given = {text, length}}, NULL);
+}
+
+quarry_status quarry_add_arrow(quarry *base, const char *relation, struct ArrowArrayStream *rows) {
+    quarry_status status =
+        add_input(base, QUARRY_DATA, (struct input){.name = rows ? relation : NULL}, rows);
+    if (rows && rows->release)
+        rows->release(rows);
+    return status;
 }
 
 int quarry_has_data(const quarry *base) {

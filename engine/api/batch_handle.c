@@ -12,7 +12,8 @@ static void create_document(void *context) {
 }
 
 quarry_batch *quarry_batch_create(quarry *base) {
-    quarry_batch *batch = base && !base->caller.is_busy ? calloc(1, sizeof *batch) : NULL;
+    quarry_batch *batch =
+        base && (base->is_loaded || !base->caller.is_busy) ? calloc(1, sizeof *batch) : NULL;
     if (!batch)
         return NULL;
     base_seal(base);
@@ -29,9 +30,15 @@ quarry_batch *quarry_batch_create(quarry *base) {
 void quarry_batch_destroy(quarry_batch *batch) {
     if (batch) {
         arena_release(&batch->returned);
+        bindings_free(&batch->bindings);
         caller_destroy(&batch->caller);
     }
     free(batch);
+}
+
+void quarry_batch_cancel(quarry_batch *batch) {
+    if (batch)
+        caller_cancel(&batch->caller);
 }
 
 const char *quarry_batch_error(const quarry_batch *batch) {
@@ -83,7 +90,17 @@ quarry_status quarry_batch_add_text(quarry_batch *batch, const char *name, const
 static void seal(void *context) {
     quarry_batch *batch = context;
     reader_finish(batch->document);
-    batch->queries = &(batch->has_own_queries ? batch->document : batch->base->document)->queries;
+    const struct document *owner = batch->has_own_queries ? batch->document : batch->base->document;
+    bindings_find(&batch->caller.arena, &batch->bindings, owner);
+    batch->queries = &owner->queries;
+}
+
+/* It is short, and cancelling it would break the batch. */
+static void seal_unwatched(quarry_batch *batch) {
+    quarry_progress_callback *on_progress = batch->caller.monitor.on_progress;
+    batch->caller.monitor.on_progress = NULL;
+    caller_run(&batch->caller, CALL_BREAKS_ON_FAILURE, seal, batch);
+    batch->caller.monitor.on_progress = on_progress;
 }
 
 struct call {
@@ -94,7 +111,7 @@ struct call {
 };
 
 static void require_data(quarry_batch *batch, enum data_need need) {
-    const quarry *base = batch->base;
+    quarry *base = batch->base;
     struct job *job = &batch->caller.job;
     if (base->caller.is_broken)
         job_inherit(job, &base->caller.job);
@@ -102,7 +119,9 @@ static void require_data(quarry_batch *batch, enum data_need need) {
         job_throw(job, QUARRY_INPUT, "error: the data is not loaded; call quarry_load first");
     if (base->is_partial && (need == NEEDS_ALL_DATA || !batch->is_served))
         job_throw(job, QUARRY_INPUT, "error: the data was loaded only for answering one batch");
-    require_matching_arities(&batch->caller.scratch, base->database, batch->document->signature);
+    batch->edition = editions_hold(&base->editions);
+    require_matching_arities(&batch->caller.scratch, batch->edition->knowledge.database,
+                             batch->document->signature);
 }
 
 static void check_and_run(void *context) {
@@ -115,12 +134,15 @@ static void check_and_run(void *context) {
 
 quarry_status batch_call(quarry_batch *batch, enum data_need need, void (*body)(void *context),
                          void *context) {
-    if (!batch)
+    if (!batch || batch->caller.is_busy)
         return QUARRY_INPUT;
     if (!batch->queries)
-        caller_run(&batch->caller, CALL_BREAKS_ON_FAILURE, seal, batch);
-    return caller_run(&batch->caller, CALL_HARMLESS, check_and_run,
-                      &(struct call){batch, need, body, context});
+        seal_unwatched(batch);
+    quarry_status status = caller_run(&batch->caller, CALL_HARMLESS, check_and_run,
+                                      &(struct call){batch, need, body, context});
+    edition_drop(batch->edition);
+    batch->edition = NULL;
+    return status;
 }
 
 struct team *batch_team(quarry_batch *batch) {
@@ -141,10 +163,11 @@ struct settings batch_settings(const quarry_batch *batch) {
 }
 
 struct batch batch_request(quarry_batch *batch, const query_list *queries) {
-    return (struct batch){.knowledge = &batch->base->knowledge,
+    return (struct batch){.knowledge = &batch->edition->knowledge,
                           .signature = batch->document->signature,
                           .queries = queries,
                           .settings = batch_settings(batch),
+                          .model = batch->edition->model,
                           .team = batch_team(batch)};
 }
 

@@ -1,10 +1,18 @@
 #include "engine/api/caller.h"
 
+/* A job looks for a cancellation only if it is watched. */
+static int ignore_progress(void *context, const quarry_progress *progress) {
+    (void)context;
+    (void)progress;
+    return 0;
+}
+
 void caller_init(struct caller *caller, struct memory *memory, struct options options) {
     job_init(&caller->job, memory, &caller->monitor);
     caller->arena = arena_for(&caller->job);
     caller->scratch = arena_for(&caller->job);
     caller->options = options;
+    caller->monitor.on_progress = ignore_progress;
 }
 
 void caller_destroy(struct caller *caller) {
@@ -14,9 +22,14 @@ void caller_destroy(struct caller *caller) {
 
 void caller_watch(struct caller *caller, quarry_progress_callback *on_progress,
                   quarry_message_callback *on_message, void *context) {
-    caller->monitor.on_progress = on_progress;
+    caller->monitor.on_progress = on_progress ? on_progress : ignore_progress;
     caller->monitor.on_message = on_message;
     caller->monitor.progress_context = caller->monitor.message_context = context;
+}
+
+void caller_cancel(struct caller *caller) {
+    caller->is_cancelled = true;
+    caller->monitor.cancelled = true;
 }
 
 static quarry_status run(struct caller *caller, double timeout, void (*body)(void *context),
@@ -30,11 +43,14 @@ static quarry_status run(struct caller *caller, double timeout, void (*body)(voi
     monitor->deadline = timeout > 0 ? monitor->started + timeout : 0;
     monitor->next_report = 0;
     monitor->facts = 0;
+    caller->is_cancelled = false;
     monitor->cancelled = false;
     job_init(&caller->job, caller->job.memory, monitor);
     job_enter_phase(&caller->job, "reading");
     caller->is_busy = true;
     quarry_status status = job_try(&caller->job, body, context);
+    if (status == QUARRY_LIMIT && caller->is_cancelled)
+        caller->job.status = status = QUARRY_CANCELLED;
     if (caller->team && !caller->had_team) {
         team_account(caller->team, &(struct team_statistics){0}, &caller->first_team);
         caller->had_team = true;
@@ -48,7 +64,8 @@ static quarry_status run(struct caller *caller, double timeout, void (*body)(voi
 quarry_status caller_run(struct caller *caller, enum call_kind kind, void (*body)(void *context),
                          void *context) {
     quarry_status status = run(caller, caller->options.timeout, body, context);
-    caller->is_broken |= status != QUARRY_OK && kind == CALL_BREAKS_ON_FAILURE && !caller->is_busy;
+    if (status != QUARRY_OK && kind == CALL_BREAKS_ON_FAILURE && !caller->is_busy)
+        caller->is_broken = true;
     return status;
 }
 

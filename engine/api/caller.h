@@ -17,8 +17,9 @@ struct caller {
     struct team_statistics first_team;
     bool had_team;
 
-    bool is_broken; /* an input was read only in part */
-    bool is_busy;   /* so a call now would come from a callback */
+    atomic_bool is_cancelled; /* by caller_cancel, as opposed to a callback */
+    bool is_broken;           /* an input was read only in part */
+    bool is_busy;             /* so a call now would come from a callback */
 };
 
 /* `caller` must be zeroed, and stay where it is. */
@@ -27,6 +28,9 @@ void caller_destroy(struct caller *caller);
 
 void caller_watch(struct caller *caller, quarry_progress_callback *on_progress,
                   quarry_message_callback *on_message, void *context);
+
+/* From any thread. */
+void caller_cancel(struct caller *caller);
 
 quarry_status caller_set(struct caller *caller, enum option_scope scope, const char *name,
                          const char *value);

@@ -5,20 +5,22 @@
 #ifndef ENGINE_API_HANDLES_H
 #define ENGINE_API_HANDLES_H
 
+#include "engine/api/bindings.h"
 #include "engine/api/caller.h"
+#include "engine/api/editions.h"
 #include "engine/input/loading.h"
 
 struct quarry {
     struct memory memory; /* its batches' too */
     struct caller caller;
     struct document *document;
-    struct database *database;
+    struct database *database; /* as it was loaded */
     data_source_list sources;
     bool has_data_input, has_equality_rule, is_sealed;
     uint64_t rules_fingerprint, data_fingerprint; /* for --resume */
 
     bool is_loaded, is_partial;
-    struct knowledge knowledge;
+    struct editions editions;
     const struct topology *topology;
     quarry_phase load_phase;
 };
@@ -30,6 +32,10 @@ struct quarry_batch {
     bool has_own_queries;
     const query_list *queries; /* NULL until it is sealed */
     const bool *is_served;     /* by query, if the base was loaded only for this batch */
+
+    struct edition *edition; /* held during a call that needs data */
+    struct bindings bindings;
+    struct lookups *lookups; /* what earlier calls have prepared; may be NULL */
 
     struct arena returned; /* the text that the last call returned */
     quarry_phase phases[BATCH_PHASE_COUNT];

@@ -86,16 +86,10 @@ enum model_use { FOR_REASONING, FOR_FILES };
 /* It has a predicate for every stored relation, so that the model leaves none out. */
 static struct model build_model(quarry_batch *batch, struct arena *arena, struct team *team,
                                 enum model_use use) {
-    const struct database *database = batch->base->database;
-    struct signature *signature = signature_create(arena, batch->base->document->signature);
-    for (size_t i = 0; i < database->relations.count; i++) {
-        const struct stored_relation *stored = &database->relations.items[i];
-        struct predicate predicate = {.name = stored->name, .arity = stored->relation->arity};
-        if (signature_find_predicate(signature, slice_of(stored->name)) == NO_ID)
-            signature_add_predicate(signature, predicate);
-    }
+    struct signature *signature = signature_for_all_data(arena, &batch->edition->knowledge);
     struct settings settings = batch_settings(batch);
-    struct knowledge *knowledge = arena_copy(arena, &batch->base->knowledge, 1, sizeof *knowledge);
+    struct knowledge *knowledge =
+        arena_copy(arena, &batch->edition->knowledge, 1, sizeof *knowledge);
     if (use == FOR_FILES && knowledge->document->has_graph)
         knowledge->document = graph_forms_complete(knowledge->document, signature);
     return model_build(arena, team, knowledge, signature, &settings);
@@ -150,10 +144,13 @@ quarry_status quarry_classes(quarry_batch *batch, quarry_result_callback *on_res
                       &(struct listing){batch, on_result, context});
 }
 
-static struct why_request proof_request(quarry_batch *batch) {
-    return (struct why_request){
-        &batch->base->knowledge, batch->document->signature,         batch_settings(batch),
-        batch_team(batch),       batch->caller.options.proof_format, batch->document};
+static struct why_request proof_request(quarry_batch *batch, const struct document *document) {
+    return (struct why_request){&batch->edition->knowledge,
+                                document->signature,
+                                batch_settings(batch),
+                                batch_team(batch),
+                                batch->caller.options.proof_format,
+                                document};
 }
 
 static void find_inconsistency(void *context) {
@@ -173,7 +170,7 @@ static void check_consistency(void *context) {
     memcpy(verdict, job->message, sizeof verdict);
     arena_release(&batch->caller.scratch);
     job_forget(job);
-    struct why_request request = proof_request(batch);
+    struct why_request request = proof_request(batch, batch->document);
     say(inspection, why_inconsistent(&batch->caller.scratch, &request).text.bytes);
     job_throw(job, QUARRY_INCONSISTENT, "%s", verdict);
 }
@@ -184,8 +181,7 @@ quarry_status quarry_check_consistency(quarry_batch *batch, const char **proof) 
 }
 
 /* Takes the query's name off the row, if the batch has several. */
-static const struct query *query_of_row(struct inspection *inspection) {
-    const query_list *queries = inspection->batch->queries;
+static const struct query *query_of_row(struct inspection *inspection, const query_list *queries) {
     if (queries->count == 1)
         return queries->items;
     for (size_t i = 0; i < queries->count && inspection->row_length; i++)
@@ -239,7 +235,14 @@ static void why(void *context) {
     for (size_t i = 0; i < inspection->row_length; i++)
         if (!inspection->row || !inspection->row[i])
             job_throw(arena->job, QUARRY_INPUT, "error: value %zu of the row is NULL", i + 1);
-    const struct query *query = query_of_row(inspection);
+    const quarry_batch *batch = inspection->batch;
+    const struct document *document = batch->document;
+    const query_list *queries = batch->queries;
+    if (batch->bindings.parameters.count) {
+        document = bindings_apply(arena, &batch->bindings, &batch->edition->knowledge, document);
+        queries = &document->queries;
+    }
+    const struct query *query = query_of_row(inspection, queries);
     bool says_true = inspection->row_length == 1 && strcmp(inspection->row[0], "true") == 0;
     if (inspection->row_length != query->arity && !(query->arity == 0 && says_true))
         job_throw(arena->job, QUARRY_INPUT, "error: %s has %u columns, but --answer gives %zu",
@@ -247,10 +250,10 @@ static void why(void *context) {
     struct slice *row = arena_array(arena, struct slice, query->arity);
     for (uint32_t column = 0; column < query->arity; column++)
         row[column] = slice_of(inspection->row[column]);
-    struct why_request request = proof_request(inspection->batch);
+    struct why_request request = proof_request(inspection->batch, document);
     struct why_result result = why_answer(arena, &request, query, row);
     /* The row as typed comes first: a rule or a union can make the text 007 an answer there too. */
-    if (!result.proved && respell_row(arena, inspection->batch->document, query, row))
+    if (!result.proved && respell_row(arena, document, query, row))
         result = why_answer(arena, &request, query, row);
     inspection->holds = result.proved;
     say(inspection, result.text.bytes);

@@ -12,7 +12,7 @@ static uint64_t identify(const struct data_source *source) {
     const struct input *input = &source->input;
     const struct csv_options *csv = &source->options;
     struct stat status = {0};
-    bool is_file = !input->given.bytes && strcmp(input->name, "-") != 0 &&
+    bool is_file = !source->arrow && !input->given.bytes && strcmp(input->name, "-") != 0 &&
                    stat(input->name, &status) == 0 && S_ISREG(status.st_mode);
     uint64_t words[] = {input->given.bytes ? hash_bytes(input->given.bytes, input->given.length)
                         : is_file          ? (uint64_t)status.st_size
@@ -120,7 +120,7 @@ static void save(void *context) {
     const struct saving *saving = context;
     quarry *base = saving->base;
     snapshot_write(&base->caller.scratch, caller_team(&base->caller, base->topology),
-                   base->database, saving->path);
+                   base->editions.current->knowledge.database, saving->path);
 }
 
 quarry_status quarry_save(quarry *base, const char *path) {

@@ -67,6 +67,8 @@ static bool set_for_writing(struct options *options, const struct assignment *gi
         options->proof_format = assignment_choice(given, "text|json|dot");
     else if (assignment_is(given, "after"))
         options->last_pass = pass_name(given);
+    else if (assignment_is(given, "limit"))
+        options->row_limit = lifts_limit(given) ? 0 : assignment_number(given, 1, INT64_MAX);
     else if (assignment_is(given, "sort"))
         options->sort = assignment_truth(given);
     else if (assignment_is(given, "verify"))

@@ -22,7 +22,8 @@ struct options {
     enum proof_format proof_format;
     const char *last_pass; /* NULL for all */
     bool sort, resume, partial;
-    bool verify; /* resume, but only if nothing is left to answer */
+    bool verify;        /* resume, but only if nothing is left to answer */
+    uint64_t row_limit; /* 0 for none */
     uint32_t shard, shard_count;
 };
 

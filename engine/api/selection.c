@@ -11,7 +11,8 @@ static uint64_t fingerprint(struct arena *scratch, const quarry_batch *batch,
     const char *text = program_to_text(scratch, &program, query->name);
     uint64_t words[] = {batch->base->rules_fingerprint,
                         batch->base->data_fingerprint,
-                        hash_bytes(text, strlen(text)),
+                        hash_bytes(text, strlen(text)) ^ bindings_fingerprint(&batch->bindings) ^
+                            (batch->edition ? batch->edition->stamp : 0),
                         options->format,
                         options->sort,
                         batch_settings(batch).una,

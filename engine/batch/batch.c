@@ -4,7 +4,7 @@
 #include "engine/batch/bounds/bounds.h"
 #include "engine/batch/constraints.h"
 #include "engine/batch/doubts.h"
-#include "engine/batch/model.h"
+#include "engine/batch/lasting.h"
 #include "engine/batch/schedule.h"
 #include "engine/batch/sharing.h"
 
@@ -66,9 +66,15 @@ static void say_profile(struct batch_state *state) {
 }
 
 void batch_answer(struct arena *arena, struct batch *batch) {
-    struct batch_state *state = batch_state_create(arena, batch, true);
-    struct strategy *strategy = choose_routes(state);
-    check_constraints(state, strategy);
+    struct batch_state *state = NULL;
+    struct strategy *strategy = NULL;
+    if (lasting_serves(batch->model, &batch->settings)) {
+        state = lasting_state(arena, batch->model, batch);
+    } else {
+        state = batch_state_create(arena, batch, true);
+        strategy = choose_routes(state);
+        check_constraints(state, strategy);
+    }
     schedule_run(state, strategy, state->queries.count - batch->queries->count,
                  state->queries.count, hand_over, batch);
     batch_enter_phase(state, PHASE_OUTPUT);

@@ -45,6 +45,7 @@ struct batch {
     const struct signature *signature; /* of the queries: the document's, or an extension of it */
     const query_list *queries;
     struct settings settings;
+    const struct lasting_model *model; /* of the knowledge; may be NULL */
     struct team *team;
 
     /* Called by the leader, once for each query, in order. It may use the team, and may throw. The

@@ -46,6 +46,8 @@ static void find_program(struct execution *execution) {
 }
 
 static void count_in_model(const struct shared_model *model, struct answers *answers) {
+    if (model->is_lasting)
+        return;
     answers->rule_count += model->rule_count;
     answers->derived_facts += chase_statistics(model->chase).derived_facts;
     answers->work += chase_statistics(model->chase).work;
@@ -86,7 +88,8 @@ static void answer(void *object) {
     struct chase_input input = origin_input(&origin);
     struct chase_options options = batch_chase_options(state);
     budget_apply(attempt->budget, &options);
-    options.earlier_facts = origin.model ? chase_statistics(origin.model).derived_facts : 0;
+    options.earlier_facts =
+        model && !model->is_lasting ? chase_statistics(origin.model).derived_facts : 0;
     execution->chase =
         chase_create(execution->attempt, attempt->team, &execution->program, &input, &options);
     if (!budget_run(attempt->budget, execution->chase, &execution->job))

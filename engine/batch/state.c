@@ -130,7 +130,8 @@ static struct relation *relation_of(const void *object, const struct signature *
                                     predicate_id predicate) {
     (void)signature;
     const struct origin *origin = object;
-    if (origin->model)
+    /* A lasting model, whose vocabulary the state extends, has other numbers for predicates. */
+    if (origin->model && !origin->state->vocabulary->parent)
         return chase_relation(origin->model, predicate);
     bool is_named = predicate < origin->state->batch->signature->predicate_count;
     return is_named ? origin->state->stored[predicate] : NULL;
@@ -146,9 +147,9 @@ static term_id term_of(const void *object, constant_id constant) {
 
 struct chase_input origin_input(const struct origin *origin) {
     struct term_space space = origin->state->vocabulary->space;
+    term_id limit = origin->model ? chase_term_limit(origin->model) : 0;
     return (struct chase_input){relation_of, term_of, origin, space,
-                                origin->model ? chase_term_limit(origin->model)
-                                              : space.first_invented};
+                                limit > space.first_invented ? limit : space.first_invented};
 }
 
 struct chase_options batch_chase_options(const struct batch_state *state) {

@@ -40,6 +40,7 @@ struct shared_model {
     size_t rule_count;
     const char *passes;
     bool is_explained;
+    bool is_lasting; /* an earlier call paid for it, and its relations are the stored ones */
 };
 
 struct batch_state {

@@ -26,6 +26,15 @@ static struct declaration declare(void *context, struct arena *arena, const char
                                 .is_unwanted = needs && !needs->predicates[id]};
 }
 
+struct loader *loader_for(struct arena *scratch, struct team *team, struct database *database,
+                          const struct signature *signature) {
+    struct loader *loader = loader_create(scratch, team, database);
+    loader->declare = declare;
+    loader->context = arena_copy(scratch, &(struct declarations){signature, NULL}, 1,
+                                 sizeof(struct declarations));
+    return loader;
+}
+
 static void load_facts(struct loader *loader, const struct document *document) {
     const struct signature *signature = document->signature;
     VECTOR(struct slice) values = {0};
@@ -46,6 +55,10 @@ static void load_tables(struct loader *loader, const data_source_list *sources) 
     VECTOR(struct csv_file) files = {0};
     for (size_t i = 0; i < sources->count; i++) {
         const struct data_source *source = &sources->items[i];
+        if (source->format == DATA_ARROW) {
+            arrow_load(loader, source->arrow);
+            arrow_release(source->arrow);
+        }
         if (source->format != DATA_TABLE)
             continue;
         struct table *table = loader_table(loader, slice_of(source->relation));
@@ -91,6 +104,17 @@ void load_data(struct database *database, struct team *team, const struct load_r
     arena_release(scratch);
     warn_of_markers(scratch, team, &(struct knowledge){request->document, database});
     arena_release(scratch);
+}
+
+struct signature *signature_for_all_data(struct arena *arena, const struct knowledge *knowledge) {
+    struct signature *signature = signature_create(arena, knowledge->document->signature);
+    for (size_t i = 0; i < knowledge->database->relations.count; i++) {
+        const struct stored_relation *stored = &knowledge->database->relations.items[i];
+        struct predicate predicate = {.name = stored->name, .arity = stored->relation->arity};
+        if (signature_find_predicate(signature, slice_of(stored->name)) == NO_ID)
+            signature_add_predicate(signature, predicate);
+    }
+    return signature;
 }
 
 void require_matching_arities(struct arena *arena, const struct database *database,

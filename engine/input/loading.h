@@ -17,6 +17,13 @@ struct load_request {
 /* Fills an empty database. */
 void load_data(struct database *database, struct team *team, const struct load_request *request);
 
+/* A loader that wants every relation, as the signature declares it. */
+struct loader *loader_for(struct arena *scratch, struct team *team, struct database *database,
+                          const struct signature *signature);
+
+/* An extension of the document's signature that has a predicate for every stored relation. */
+struct signature *signature_for_all_data(struct arena *arena, const struct knowledge *knowledge);
+
 /* Throws unless the signature's predicates have the arities of the relations of their names. */
 void require_matching_arities(struct arena *arena, const struct database *database,
                               const struct signature *signature);

@@ -2,6 +2,7 @@
 #ifndef ENGINE_INPUT_SOURCES_H
 #define ENGINE_INPUT_SOURCES_H
 
+#include "storage/io/arrow/arrow.h"
 #include "storage/io/csv/csv.h"
 #include "storage/io/rdf/syntaxes.h"
 
@@ -15,7 +16,7 @@
 #define MODEL_MARKER ".quarry-model"
 #define RDF_MODEL_MARKER ".quarry-model-rdf"
 
-enum data_format { DATA_TABLE, DATA_RDF, DATA_SNAPSHOT };
+enum data_format { DATA_TABLE, DATA_RDF, DATA_SNAPSHOT, DATA_ARROW };
 
 struct data_source {
     enum data_format format;
@@ -23,6 +24,7 @@ struct data_source {
     enum rdf_syntax syntax; /* of RDF */
     struct input input;
     struct csv_options options;
+    struct arrow_table *arrow;
 };
 typedef VECTOR(struct data_source) data_source_list;
 

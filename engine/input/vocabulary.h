@@ -13,10 +13,22 @@ struct vocabulary {
     term_id *terms; /* by constant_id */
     term_id first_extra;
     VECTOR(struct slice) extras;
+    const struct vocabulary *parent; /* has the terms below first_extra, if it is not NULL */
 };
 
 struct vocabulary *vocabulary_create(struct arena *arena, const struct dictionary *dictionary,
                                      const struct signature *signature);
+
+/* For an extension of the parent's signature, whose first `known` constants keep their terms.
+ * `space` marks the nulls of a chase over the parent, and new terms come after them. */
+struct vocabulary *vocabulary_extend(struct arena *arena, const struct vocabulary *parent,
+                                     constant_id known, struct term_space space,
+                                     const struct signature *signature);
+
+/* Gives a constant another value, which must outlive its use. `spare` is the term that the constant
+ * got at first, for a value that the data lacked. Nobody may be reading the vocabulary. */
+void vocabulary_rebind(struct vocabulary *vocabulary, struct job *job, constant_id constant,
+                       term_id spare, struct slice value);
 
 /* The value of a term below space.first_invented. */
 struct slice vocabulary_value(const struct vocabulary *vocabulary, struct job *job, term_id term);

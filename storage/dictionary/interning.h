@@ -19,6 +19,10 @@ struct interning;
 struct interning *interning_begin(struct arena *scratch, struct arena *keeper, struct team *team,
                                   struct dictionary *dictionary);
 
+/* Starts from a copy of a dictionary that has the same frozen layer, so that all terms keep their
+ * numbers. Call it first. Throws. */
+void interning_inherit(struct interning *interning, const struct dictionary *earlier);
+
 /* What the values of one column have been like so far. It starts zeroed, and is only a hint. */
 struct interning_cursor {
     term_id last;

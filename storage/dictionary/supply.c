@@ -45,7 +45,7 @@ static void clear_rest(const struct dictionary_layer *layer, struct block *units
 
 static size_t block_size(const struct interning *interning, const struct supply *supply,
                          size_t least, size_t most) {
-    size_t share = supply->capacity / 32 / interning->team->size;
+    size_t share = interning->is_inherited ? 0 : supply->capacity / 32 / interning->team->size;
     return share < least ? least : share > most ? most : share;
 }
 
@@ -145,6 +145,31 @@ struct interning *interning_begin(struct arena *scratch, struct arena *keeper, s
                 (struct slice){unlabelled_null, sizeof unlabelled_null});
     interning->units.taken = RESERVED_UNITS;
     return interning;
+}
+
+void interning_inherit(struct interning *interning, const struct dictionary *earlier) {
+    struct dictionary *dictionary = interning->dictionary;
+    struct dictionary_layer *layer = &dictionary->own;
+    const struct dictionary_layer *old = &earlier->own;
+    size_t terms = old->term_limit - old->first_term;
+    size_t earlier_capacity = old->slot_count * 2 / 3 + 1; /* slots cannot be hashed into fewer */
+    grow_terms(interning,
+               earlier_capacity > terms + FIRST_TERMS ? earlier_capacity : terms + FIRST_TERMS);
+    resize_units(interning, old->unit_count + (size_t)UNITS_FOR_A_TERM * FIRST_TERMS);
+    memcpy(layer->units, old->units, terms * sizeof *old->units);
+    memcpy(layer->entries, old->entries, old->unit_count * ENTRY_UNIT);
+    slots_rehash(interning->team, (struct slots){old->slots, old->slot_count},
+                 (struct slots){layer->slots, layer->slot_count}, SLOT_TAGGED);
+    job_check(interning->team->job);
+    interning->terms.taken = terms;
+    interning->units.taken = old->unit_count;
+    interning->is_inherited = true;
+
+    /* interning_finish then makes marks of its own from these. */
+    dictionary->nulls = earlier->nulls;
+    dictionary->null_limit = earlier->null_limit;
+    dictionary->null_guard = earlier->null_guard;
+    interning->writers->has_nulls = earlier->null_limit != 0;
 }
 
 static void mark_nulls(void *context, uint32_t worker, size_t begin, size_t end) {

@@ -31,6 +31,7 @@ struct interning {
     struct supply terms, units;
     struct writer *writers;
     uint64_t *nulls;
+    bool is_inherited; /* the rest of a block would be copied again and again, so they are small */
 };
 
 static inline size_t entry_units(struct slice value) {

@@ -46,6 +46,11 @@ static inline const struct slice *prefixes_find(const struct prefixes *prefixes,
     return number == NO_ID ? NULL : &prefixes->iris.items[number];
 }
 
+/* A query's $name is a constant that no data has: VALUE_RDF_MARK, and then "$name". */
+static inline bool value_is_parameter(struct slice value) {
+    return value_is_marked(value) && value.length > 2 && value.bytes[1] == '$';
+}
+
 /* An RDF graph fills this relation, and one for each class and property, named by its IRI. */
 #define TRIPLE_RELATION "triple"
 

@@ -123,10 +123,17 @@ static struct term iri_term(const struct joining *joining, const char *iri) {
     return term_constant(signature_add_constant(joining->document->signature, slice_of(value)));
 }
 
-/* Makes `term` the IRI. Returns false if it is another constant. */
+/* Makes `term` the IRI, or for a parameter adds that to the `conditions`. Returns false if it is
+ * another constant. */
 static bool bind(const struct joining *joining, struct term term, const char *iri,
-                 struct term *image) {
+                 struct term *image, atom_list *conditions) {
     struct term constant = iri_term(joining, iri);
+    if (term.kind == TERM_CONSTANT &&
+        value_is_parameter(signature_constant(joining->document->signature, term.id))) {
+        vector_push(joining->arena, conditions,
+                    ATOM(joining->arena, PREDICATE_EQUALITY, term, constant));
+        return true;
+    }
     if (term.kind == TERM_VARIABLE && image[term.id].kind == TERM_VARIABLE)
         image[term.id] = constant;
     return (term.kind == TERM_VARIABLE ? image[term.id] : term).id == constant.id;
@@ -135,14 +142,14 @@ static bool bind(const struct joining *joining, struct term term, const char *ir
 /* Writes the atom in the form `to`, which may need its variables to have the values in `image`.
  * Returns false if no statement has both forms. */
 static bool translate(const struct joining *joining, const struct atom *atom, predicate_id to,
-                      struct term *image, struct atom *translated) {
+                      struct term *image, atom_list *conditions, struct atom *translated) {
     struct pattern from = pattern_of_form(about(joining, atom->predicate));
     struct term subject = atom->terms[0];
     struct term property = from.property ? iri_term(joining, from.property) : atom->terms[1];
     struct term object = from.class ? iri_term(joining, from.class) : atom->terms[atom->arity - 1];
     struct pattern target = pattern_of_form(about(joining, to));
-    if ((target.property && !bind(joining, property, target.property, image)) ||
-        (target.class && !bind(joining, object, target.class, image)))
+    if ((target.property && !bind(joining, property, target.property, image, conditions)) ||
+        (target.class && !bind(joining, object, target.class, image, conditions)))
         return false;
     *translated = target.class      ? ATOM(joining->arena, to, subject)
                   : target.property ? ATOM(joining->arena, to, subject, object)
@@ -158,11 +165,13 @@ static void add_translated(const struct joining *joining, struct rule rule, uint
     for (uint32_t variable = 0; variable < rule.variable_count; variable++)
         image[variable] = term_variable(variable);
     struct atom translated;
-    if (!translate(joining, &rule.body[index], to, image, &translated))
+    atom_list body = {0};
+    atoms_append(arena, &body, rule.body, rule.body_count);
+    if (!translate(joining, &rule.body[index], to, image, &body, &translated))
         return;
-    struct atom *body = arena_copy(arena, rule.body, rule.body_count, sizeof *body);
-    body[index] = translated;
-    rule.body = atoms_substitute(arena, body, rule.body_count, image);
+    body.items[index] = translated;
+    rule.body_count = (uint32_t)body.count;
+    rule.body = atoms_substitute(arena, body.items, rule.body_count, image);
     rule.head = atoms_substitute(arena, rule.head, rule.head_count, image);
     vector_push(arena, rules, rule);
 }

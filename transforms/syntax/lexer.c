@@ -279,6 +279,8 @@ static struct shape scan(const struct lexer *lexer) {
         return (struct shape){TOKEN_WORD, word_end(lexer)};
     if (byte == '!' && lexer->language == LANGUAGE_RLS && name_character(lexer, 1))
         return (struct shape){TOKEN_EXISTENTIAL, name_end(lexer, 1)};
+    if (byte == '$' && lexer->language == LANGUAGE_NATIVE && name_character(lexer, 1))
+        return (struct shape){TOKEN_PARAMETER, name_end(lexer, 1)};
     if (byte == '@' && name_character(lexer, 1))
         return (struct shape){TOKEN_AT_WORD, at_word_end(lexer)};
     if (byte == '"' || byte == '\'')

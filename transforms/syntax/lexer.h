@@ -19,6 +19,7 @@ enum {
     TOKEN_WORD, /* a name, a prefixed name or a number */
     TOKEN_VARIABLE,
     TOKEN_EXISTENTIAL, /* !name */
+    TOKEN_PARAMETER,   /* $name */
     TOKEN_STRING,
     TOKEN_IRI,
     TOKEN_AT_WORD, /* a directive or a language tag */

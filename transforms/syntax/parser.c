@@ -106,7 +106,7 @@ static bool is_name(const struct parser *parser, const struct token *token) {
 static bool starts_term(const struct token *token) {
     return token->kind == TOKEN_WORD || token->kind == TOKEN_VARIABLE ||
            token->kind == TOKEN_EXISTENTIAL || token->kind == TOKEN_STRING ||
-           token->kind == TOKEN_IRI || token->kind == '?';
+           token->kind == TOKEN_IRI || token->kind == TOKEN_PARAMETER || token->kind == '?';
 }
 
 struct slice parser_predicate_name(struct parser *parser) {

@@ -10,7 +10,7 @@ void statement_begin(struct statement *statement, struct place place) {
     statement->place = place;
     statement->atoms.count = statement->terms.count = statement->variables.count = 0;
     statement->built.count = statement->numerals.count = 0;
-    statement->null.kind = 0;
+    statement->null.kind = statement->parameter.kind = 0;
 }
 
 static _Noreturn void refuse_variable(const struct statement *statement, const struct token *token,
@@ -280,6 +280,12 @@ static void refuse_null(const struct statement *statement) {
                         "quote it to mean the text");
 }
 
+static void refuse_parameter(const struct statement *statement) {
+    if (statement->parameter.kind)
+        refuse_variable(statement, &statement->parameter,
+                        "is a parameter, which only a query may hold; quote it to mean the text");
+}
+
 /* All of the rule but its head, which is ready to be built. */
 static struct rule build_rule(struct statement *statement, struct conjunction head,
                               struct conjunction body, bool may_invent) {
@@ -309,6 +315,7 @@ static struct rule build_rule(struct statement *statement, struct conjunction he
 void statement_add_rule(struct statement *statement, struct conjunction head,
                         struct conjunction body) {
     struct document *document = statement->document;
+    refuse_parameter(statement);
     /* So that a clash of arities is reported at the later of its two places. */
     if (head.first < body.first)
         for (size_t i = 0; i < head.count; i++)
@@ -354,6 +361,7 @@ void statement_add_facts(struct statement *statement, struct conjunction facts) 
     note_occurrences(statement, facts, true);
     check_quantifiers(statement);
     solve_equalities(statement, facts, true);
+    refuse_parameter(statement);
     invent_nulls(statement);
     for (size_t i = 0; i < facts.count; i++) {
         const struct written_atom *atom = atom_at(statement, facts, i);

@@ -49,7 +49,8 @@ struct statement {
     term_list terms;
     VECTOR(struct written_variable) variables;
     VECTOR(struct written_numeral) numerals;
-    struct token null; /* a labelled null among the terms, if it has a kind */
+    struct token null;      /* a labelled null among the terms, if it has a kind */
+    struct token parameter; /* likewise */
 
     struct interner variable_names;     /* of the whole file, in the document's arena */
     VECTOR(uint32_t) variables_by_name; /* stale entries are told by the variable's name */

@@ -137,6 +137,10 @@ static bool is_bare_literal(const struct parser *parser, const struct token *tok
 static struct slice read_value(struct parser *parser, const struct token *token) {
     if (token->kind == TOKEN_STRING)
         return read_literal(parser, token);
+    if (token->kind == TOKEN_PARAMETER) {
+        parser->statement.parameter = *token;
+        return join(parser->scratch, (struct slice){&(char){(char)VALUE_RDF_MARK}, 1}, token->text);
+    }
     if (is_bare_literal(parser, token))
         return rdf_number(parser->scratch, &(struct text){0}, token->text);
     if (!is_null_label(token))

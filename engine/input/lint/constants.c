@@ -104,7 +104,8 @@ static void check_rule(struct check *check, const struct rule *rule) {
                 continue;
             check->is_checked[term->id] = true;
             struct slice value = signature_constant(check->signature, term->id);
-            if (is_known_value(check, value) || check->count++ >= WARNINGS_OF_A_KIND)
+            if (value_is_parameter(value) || is_known_value(check, value) ||
+                check->count++ >= WARNINGS_OF_A_KIND)
                 continue;
             job_say(check->arena->job, QUARRY_WARNING,
                     "%s: warning: %.200s occurs nowhere in the facts that this %s can read%s",

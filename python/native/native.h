@@ -1,0 +1,49 @@
+/* quarry._native: the calls of quarry.h, without the GIL. _native.pyi lists them, and the rest of
+ * the package makes them pleasant. Handles, tables and streams are capsules. */
+#ifndef PYTHON_NATIVE_NATIVE_H
+#define PYTHON_NATIVE_NATIVE_H
+
+#define PY_SSIZE_T_CLEAN
+#include <Python.h>
+#include <stdbool.h>
+
+#include "quarry.h"
+
+/* Arrow's specification fixes the layout of these three. */
+struct ArrowSchema {
+    const char *format, *name, *metadata;
+    int64_t flags, n_children;
+    struct ArrowSchema **children, *dictionary;
+    void (*release)(struct ArrowSchema *);
+    void *private_data;
+};
+
+struct ArrowArray {
+    int64_t length, null_count, offset, n_buffers, n_children;
+    const void **buffers;
+    struct ArrowArray **children, *dictionary;
+    void (*release)(struct ArrowArray *);
+    void *private_data;
+};
+
+struct ArrowArrayStream {
+    int (*get_schema)(struct ArrowArrayStream *, struct ArrowSchema *);
+    int (*get_next)(struct ArrowArrayStream *, struct ArrowArray *);
+    const char *(*get_last_error)(struct ArrowArrayStream *);
+    void (*release)(struct ArrowArrayStream *);
+    void *private_data;
+};
+
+#define STREAM_CAPSULE "arrow_array_stream"
+
+/* A capsule with a stream that is yet to be filled in. */
+PyObject *stream_capsule(struct ArrowArrayStream **stream);
+
+/* Takes over the table. Returns its capsule, its summary's fields and its columns' names. */
+PyObject *table_describe(quarry_table *table);
+
+PyObject *native_rows(PyObject *module, PyObject *arguments);
+PyObject *native_table_stream(PyObject *module, PyObject *capsule);
+PyObject *native_text_stream(PyObject *module, PyObject *arguments);
+
+#endif
