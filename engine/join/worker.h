@@ -41,7 +41,8 @@ struct run {
     atomic_bool has_idle_workers;
 };
 
-/* A body for the team. It returns when the morsels are used up or the run is paused. */
-void worker_run(void *run, uint32_t number);
+/* A body for the team, given a run. It returns when the morsels are used up or the run is paused.
+ */
+void worker_run(void *object, uint32_t number);
 
 #endif

@@ -359,8 +359,8 @@ static void reinsert(struct rewriter *rewriter, struct arena *scratch) {
     }
     term_id limit = (term_id)rewriter->executor->next_term;
     size_t count = rewriter->deliveries.count;
-    size_t share = rows / team->size / DELIVERIES_FOR_A_WORKER,
-           least = team_grain(team, ROWS_DELIVERED_AT_ONCE);
+    size_t share = rows / (DELIVERIES_FOR_A_WORKER * (size_t)team->size + 1);
+    size_t least = team_grain(team, ROWS_DELIVERED_AT_ONCE);
     size_t grain = 1 + count * (share > least ? share : least) / (rows + 1);
     executor_charge(rewriter->executor, rows);
     for (size_t i = 0; i < relations.count; i++)

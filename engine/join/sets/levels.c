@@ -24,7 +24,7 @@ static void add_source(struct builder *builder, uint32_t pattern, node_set key, 
     const struct operand *operands = builder->shape->join->patterns[pattern].operands;
     const struct set_index *index = index_for(builder, pattern, key, member);
     struct fetch fetch = {.index = index, .target = (uint32_t)builder->sources.count};
-    const struct set *fixed = key ? NULL : set_index_find(index, NULL);
+    const struct set *fixed = key ? NULL : set_index_sole_set(index);
     vector_push(builder->arena, &builder->sources, fixed);
     builder->levels->is_futile |= !key && !fixed;
     builder->levels->layouts |= set_index_layouts(index);
@@ -94,7 +94,8 @@ static uint32_t find_sieve(const struct levels *levels, const struct level *leve
         return NO_ID;
     uint32_t own = level->fetches.items->target - next->first_source,
              other = next->first_source + !own;
-    return own < 2 && !levels->sources[other] ? other : NO_ID;
+    bool is_fetched = own < 2 && other < levels->source_count && !levels->sources[other];
+    return is_fetched ? other : NO_ID;
 }
 
 static void find_shortcuts(struct levels *levels) {
@@ -130,7 +131,7 @@ static void describe_head(struct builder *builder) {
     levels->sink = order_is_aligned(shape, builder->order) ? SINK_ALIGNED
                    : is_distinct                           ? SINK_DISTINCT
                                                            : SINK_INSERT;
-    for (uint32_t i = 0; levels->sink == SINK_ALIGNED && i < relation->settled->key_count; i++) {
+    for (uint32_t i = 0; relation->settled && i < relation->settled->key_count; i++) {
         struct operand operand = operands[relation->settled->columns[i]];
         levels->head_key[i] =
             operand.is_constant ? numbering_find(relation->settled->numbering, operand.value) : 0;

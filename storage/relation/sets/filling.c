@@ -155,13 +155,14 @@ static uint32_t find_runs(const struct set_index *index, const term_id *first, u
 static bool post_batch(struct filler *filler, struct poster *poster, const term_id *first,
                        uint32_t rows) {
     const struct set_index *index = filler->index;
-    uint32_t key_count = index->key_count, offsets[BATCH], members[BATCH], starts[BATCH + 1];
+    uint32_t key_count = index->key_count, offsets[BATCH] = {0}, members[BATCH] = {0},
+             starts[BATCH + 1];
     uint32_t count = select_rows(filler, first, rows, offsets);
     if (key_count == 0)
         count = drop_neighbours(first + index->columns[0], offsets, count);
     if (!number_column(filler, poster, first + index->columns[key_count], offsets, count, members))
         return false;
-    const struct set *known = key_count ? NULL : set_index_find(index, NULL);
+    const struct set *known = key_count ? NULL : set_index_sole_set(index);
     count = known ? set_select(known, members, count, false, members) : count;
     uint32_t runs = count ? find_runs(index, first, offsets, count, starts) : 0;
     for (uint32_t at = 0; at < key_count; at++)

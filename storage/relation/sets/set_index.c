@@ -90,7 +90,7 @@ size_t set_index_drop_known(const struct set_index *index, term_id *rows, size_t
         return count;
     uint32_t width = index->width, numbers[ROWS_AT_ONCE][MAX_SET_COLUMNS];
     const struct set *sets[ROWS_AT_ONCE];
-    term_id *kept = rows;
+    size_t kept = 0;
     for (size_t first = 0; first < count; first += ROWS_AT_ONCE) {
         size_t some = count - first < ROWS_AT_ONCE ? count - first : ROWS_AT_ONCE;
         const term_id *batch = rows + first * width;
@@ -108,11 +108,11 @@ size_t set_index_drop_known(const struct set_index *index, term_id *rows, size_t
         }
         for (size_t i = 0; i < some; i++) {
             for (uint32_t column = 0; column < width; column++)
-                kept[column] = batch[i * width + column];
-            kept += sets[i] && set_has(sets[i], numbers[i][index->key_count]) ? 0 : width;
+                rows[kept * width + column] = batch[i * width + column];
+            kept += !sets[i] || !set_has(sets[i], numbers[i][index->key_count]);
         }
     }
-    return (size_t)(kept - rows) / width;
+    return kept;
 }
 
 bool set_index_add_shards(struct set_index *index, struct job *job, uint32_t shard_count) {

@@ -114,6 +114,11 @@ static inline const struct set *set_index_find(const struct set_index *index, co
     return set && set->count ? set : NULL;
 }
 
+/* Of an index without a key. NULL if it is empty. */
+static inline const struct set *set_index_sole_set(const struct set_index *index) {
+    return index->by_number && index->by_number->count ? index->by_number : NULL;
+}
+
 /* Where a search for the key starts, for prefetching. */
 static inline const void *set_index_place(const struct set_index *index, const uint32_t *key) {
     if (index->by_number)
