@@ -13,7 +13,7 @@ enum mark { ABSENT, PROVED, DOUBTFUL };
 
 struct run {
     quarry_status status;
-    bool is_delivered[MOST_QUERIES], is_exact[MOST_QUERIES], is_bounded[MOST_QUERIES];
+    bool is_delivered[MOST_QUERIES], is_bounded[MOST_QUERIES];
     uint64_t counts[MOST_QUERIES];
     uint8_t marks[MOST_QUERIES][ROW_COUNT];
     int warnings, folds;
@@ -54,12 +54,11 @@ static void mark_line(int query, size_t arity, char *line) {
 static int note_result(void *file, quarry_result *result) {
     const quarry_summary *summary = quarry_result_summary(result);
     int query = summary->name[1] - '0', descriptor = fileno(file);
-    run.is_delivered[query] = true;
-    run.is_exact[query] = summary->status == QUARRY_OK;
-    run.is_bounded[query] = !strstr(summary->error, "all others");
+    run.is_bounded[query] = summary->status == QUARRY_OK || (strstr(summary->error, " in doubt") &&
+                                                             !strstr(summary->error, "all others"));
     run.counts[query] = summary->answers;
     off_t begin = lseek(descriptor, 0, SEEK_CUR);
-    assert_int_equal(quarry_result_write(result, descriptor), QUARRY_OK);
+    run.is_delivered[query] = quarry_result_write(result, descriptor) == QUARRY_OK;
     size_t length = (size_t)(lseek(descriptor, 0, SEEK_CUR) - begin);
     char *text = calloc(length + 1, 1), *rest = NULL;
     assert_non_null(text);
@@ -99,11 +98,12 @@ static void answer(const struct trial *trial, const char *const *options) {
     quarry_add_text(base, QUARRY_RULES, "rules.txt", inputs.rules, strlen(inputs.rules));
     quarry_batch *batch = quarry_batch_create(base);
     quarry_batch_add_text(batch, "queries.txt", inputs.queries, strlen(inputs.queries));
-    assert_int_equal(quarry_load(base, batch), QUARRY_OK);
     FILE *file = tmpfile();
     assert_non_null(file);
     memset(&run, 0, sizeof run);
-    run.status = quarry_answer(batch, note_result, file);
+    run.status = quarry_load(base, batch);
+    if (run.status == QUARRY_OK)
+        run.status = quarry_answer(batch, note_result, file);
     fclose(file);
     quarry_batch_destroy(batch);
     quarry_destroy(base);
@@ -172,6 +172,20 @@ static void random_ontologies_are_answered(void **state) {
     assert_true(bounded > 0);
 }
 
+/* Whether the reference's chase ends, and has a null of depth 3. */
+static bool ends_deep(void) {
+    static struct reference model;
+    if (!reference_chase(&model, &scenario, true) || !reference_judge(&model, &scenario, &verdict))
+        return false;
+    int depths[MOST_TERMS] = {0};
+    for (int null = VALUE_COUNT; null < model.term_count; null++) {
+        depths[null] = depths[model.inventions[null].frontier[0]] + 1;
+        if (depths[null] == 3)
+            return true;
+    }
+    return false;
+}
+
 /* An ontology with a key goes deeper than the other scenarios do. */
 static void generate_ending(uint64_t *random) {
     if (seed % 3 == 0) {
@@ -181,7 +195,7 @@ static void generate_ending(uint64_t *random) {
     do {
         ontology_generate((uint64_t)random_below(random, INT32_MAX), seed % 3 == 1, &scenario);
         ontology_constrain(random, &scenario);
-    } while (!reference_solve(&scenario, &verdict));
+    } while (!ends_deep());
 }
 
 static void each_bound_is_true_where_the_chase_ends(void **state) {
@@ -201,7 +215,26 @@ static void each_bound_is_true_where_the_chase_ends(void **state) {
         expect(run.status == (verdict.violated ? QUARRY_INCONSISTENT : QUARRY_OK), "it ends");
     }
     print_message("%d queries had an upper bound, and %d rows were in doubt\n", folds, doubtful);
-    assert_true(folds > 0);
+    assert_true(folds > 0 && doubtful > 0);
+}
+
+/* Whatever the limit interrupts, what is said must be true. */
+static void a_failed_allocation_leaves_true_bounds(void **state) {
+    (void)state;
+    seed = 29;
+    ontology_generate(seed, true, &scenario);
+    rewriting_solve(&scenario, &verdict);
+    int partial = 0;
+    for (int allocation = 1; allocation < 3000; allocation += 7) {
+        char number[16];
+        snprintf(number, sizeof number, "%d", allocation);
+        answer(
+            &(struct trial){.threads = "1", .divisor = "4096"},
+            OPTIONS("test-force-bounds", "yes", "test-fail-allocation", number, "max-depth", "3"));
+        compare_with_verdict();
+        partial += run.status == QUARRY_LIMIT && run.is_delivered[0];
+    }
+    assert_true(partial > 0);
 }
 
 static void the_restricted_chase_has_the_answers_and_one_size(void **state) {
@@ -226,6 +259,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(random_ontologies_are_answered),
         cmocka_unit_test(each_bound_is_true_where_the_chase_ends),
+        cmocka_unit_test(a_failed_allocation_leaves_true_bounds),
         cmocka_unit_test(the_restricted_chase_has_the_answers_and_one_size)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
