@@ -3,6 +3,7 @@
 #include "engine/batch/groups.h"
 #include "engine/batch/sharing.h"
 #include "transforms/analysis/look_ups.h"
+#include "transforms/magic/magic.h"
 #include "transforms/program/rules.h"
 
 enum {
@@ -25,6 +26,7 @@ static const char DERIVES_TOO_MUCH[] =
 struct standing {
     struct price price; /* of its relevant rules */
     bool is_selective;  /* its queries have constants */
+    bool is_tangled;    /* so magic sets may be no more than a plain chase that is cut short */
     bool has_outgrown_magic;
     uint64_t stake; /* on its next plain chase */
 };
@@ -110,7 +112,7 @@ static void route_first(const struct batch_state *state, struct route *route,
                   "between bounds, since the relevant rules may not end");
     else if (price.reading < team_grain(state->team, NOTICEABLE_PRICE) && route->waiting == 1)
         route_to_relevant(route, standing, "since the relevant rules read little data");
-    else if (standing->is_selective)
+    else if (standing->is_selective && !standing->is_tangled)
         set_route(route, MODE_ALL, (struct budget){.work = allowance(state, price)},
                   "since the query has constants to push");
     else
@@ -296,6 +298,7 @@ struct strategy *strategy_choose(struct batch_state *state) {
                               .is_selective = has_constant(&route->goals) ||
                                               program_has_look_up(scratch, &route->relevant.program,
                                                                   state->stored_rows),
+                              .is_tangled = magic_may_give_up(scratch, &route->relevant.program),
                               .stake = first_stake(price)};
         route_first(state, route, &strategy->standings[i]);
         arena_reset(scratch);

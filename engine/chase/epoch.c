@@ -59,6 +59,10 @@ static void assign(struct epoch *epoch, struct compiled_rule *rule, const struct
     } else if (executor_affords(runner->executor, order)) {
         struct task task = {.plan = plan_create(epoch->scratch, epoch->team, order),
                             .patience = method_patience(epoch->team, &rule->join)};
+        if (method_only_filters(runner->compiled, rule, order)) {
+            relation_allow_repeats(rule->join.actions->relation);
+            task.patience = 0; /* a second way would repeat what the first has found */
+        }
         vector_push(epoch->scratch, &epoch->tasks, task);
         vector_push(epoch->scratch, &epoch->assignments, assignment);
     }
@@ -108,6 +112,8 @@ static void mark_all_seen(struct compiled_rule *rule) {
 static void assign_rule(struct epoch *epoch, struct compiled_rule *rule) {
     if (!can_match(rule))
         return;
+    if (rule->is_goal && !epoch->runner->compiled->is_resumable)
+        set_store_release(epoch->runner->executor->sets);
     note_move(epoch, rule, method_review(epoch->arena, epoch->team, rule));
     if (rule->method == BY_SETS) {
         vector_push(epoch->scratch, &epoch->by_sets, rule);

@@ -35,6 +35,24 @@ int64_t method_patience(const struct team *team, const struct join *join) {
     return (int64_t)team_grain(team, LEAST_PATIENCE + PATIENCE_FOR_A_ROW * count_rows(join));
 }
 
+bool method_only_filters(const struct compiled_program *compiled, const struct compiled_rule *rule,
+                         const struct order *order) {
+    if (!rule->is_goal || rule->started || compiled->is_resumable ||
+        compiled->goal_rule_count != 1 || !join_only_inserts(&rule->join) ||
+        order->visit_count == 0 || order->visits[0].first_match)
+        return false;
+    for (const struct visit *visit = order->visits + 1; visit < order->visits + order->visit_count;
+         visit++)
+        if (!visit->first_match ||
+            (visit->method != METHOD_MEMBER && visit->method != METHOD_ALL_COLUMNS))
+            return false;
+    const struct pattern *driver = &rule->join.patterns[order->visits[0].pattern];
+    for (uint32_t column = 0; column < driver->relation->arity; column++)
+        if (!driver->operands[column].is_constant && !order->needed[driver->operands[column].value])
+            return false;
+    return !driver->relation->may_repeat;
+}
+
 static bool move_to_sets(struct arena *arena, struct compiled_rule *rule) {
     rule->by_sets = set_join_create(arena, &rule->join);
     if (!rule->by_sets)

@@ -22,6 +22,11 @@ const char *method_foresee(struct arena *arena, struct arena *scratch,
 /* After a pipeline has run out of patience. */
 const char *method_retreat(struct arena *arena, struct arena *scratch, struct compiled_rule *rule);
 
+/* Whether this is the only run of the only goal rule, and it just filters distinct rows. The goal
+ * then needs no set. */
+bool method_only_filters(const struct compiled_program *compiled, const struct compiled_rule *rule,
+                         const struct order *order);
+
 /* The work that a pipeline may waste; 0 for any. */
 int64_t method_patience(const struct team *team, const struct join *join);
 

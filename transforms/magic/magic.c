@@ -260,3 +260,13 @@ struct program magic_factored(struct arena *arena, const struct program *program
                               const size_t *stored_rows) {
     return transform(arena, program, stored_rows, true);
 }
+
+bool magic_may_give_up(struct arena *arena, const struct program *program) {
+    uint32_t *counts = arena_array(arena, uint32_t, program->signature->predicate_count);
+    for (size_t i = 0; i < program->rules.count; i++) {
+        const struct rule *rule = &program->rules.items[i];
+        if (count_recursive_atoms(rule) > 1 && ++counts[rule->head->predicate] >= TANGLED_RULES)
+            return true;
+    }
+    return false;
+}

@@ -15,4 +15,7 @@ struct program magic(struct arena *arena, const struct program *program, const s
 struct program magic_factored(struct arena *arena, const struct program *program,
                               const size_t *stored_rows);
 
+/* Whether so many rules read the predicate which they derive that both may compute it whole. */
+bool magic_may_give_up(struct arena *arena, const struct program *program);
+
 #endif

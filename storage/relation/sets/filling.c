@@ -36,14 +36,19 @@ struct filler {
     uint32_t poster_count, box_count;
 };
 
-static void destroy(void *object) {
-    struct filler *filler = object;
+void filler_release(struct filler *filler) {
     for (struct poster *poster = filler->posters; poster < filler->posters + filler->team->size;
          poster++) {
         for (uint32_t box = 0; poster->boxes && box < filler->shard_count; box++)
             memory_free(poster->boxes[box].terms);
         memory_free(poster->box_block);
+        poster->box_block = poster->boxes = NULL;
     }
+}
+
+static void destroy(void *object) {
+    struct filler *filler = object;
+    filler_release(filler);
     numbering_free(&filler->numbering);
 }
 

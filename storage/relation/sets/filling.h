@@ -13,6 +13,9 @@ struct filler;
 struct filler *filler_create(struct arena *arena, struct team *team);
 const struct numbering *filler_numbering(const struct filler *filler);
 
+/* Frees its buffers until it is next used. */
+void filler_release(struct filler *filler);
+
 /* Adds the published rows from `index->covered` on, whose terms are below `term_limit`. An index
  * that `is_final` will get few more. Throws. */
 void filler_update(struct filler *filler, struct set_index *index, const struct relation *relation,

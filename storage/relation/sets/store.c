@@ -124,6 +124,14 @@ void set_store_settle(struct set_store *store, struct relation *relation) {
     update(store, relation->settled, relation);
 }
 
+void set_store_release(struct set_store *store) {
+    for (size_t i = 0; i < store->indexes.count; i++)
+        for (struct set_index *index = store->indexes.items[i]; index; index = index->older)
+            set_index_empty(index);
+    if (store->filler)
+        filler_release(store->filler);
+}
+
 void set_store_forget(struct set_store *store, struct relation *relation) {
     struct set_index **list = list_of(store, relation);
     if (list)

@@ -41,6 +41,9 @@ void set_store_take_over(struct set_store *store, struct relation *relation, uin
 /* Call before each phase that inserts into the relation. */
 void set_store_settle(struct set_store *store, struct relation *relation);
 
+/* Empties all indexes. Any that is needed again is built again. */
+void set_store_release(struct set_store *store);
+
 /* Frees the relation's indexes. Nothing may be inserted into it afterwards. It does not throw. */
 void set_store_forget(struct set_store *store, struct relation *relation);
 

@@ -18,7 +18,7 @@ static void add_runs(struct fixture *fixture, struct trial *trial, uint32_t firs
     for (uint32_t run = 0; run < runs; run++) {
         uint32_t numbers[RUN];
         for (uint32_t i = 0; i < RUN; i++) {
-            numbers[i] = first + scatter(run + first, i / 2 * 2, span);
+            numbers[i] = first + scatter(run + first, i & ~1U, span);
             trial->count += !trial->has[numbers[i]];
             trial->has[numbers[i]] = true;
         }
