@@ -88,6 +88,20 @@ def test_a_value_has_one_spelling(value, text):
     assert quarry.Quarry(data={"t": table}).answer("q() <- t($x)", x=value)
 
 
+@pytest.mark.parametrize("cells", [[b"a", b"\xff<x>"], [b"a", b"b\0"], [b"a", b"\xc3", b"\xa9"]])
+def test_bad_text_is_refused(cells):
+    with pytest.raises(quarry.InputError, match=r"\(table t\):2:1: error: .* not UTF-8"):
+        quarry.Quarry(data={"t": pyarrow.table({"x": pyarrow.array(cells).view("string")})})
+
+
+def test_a_large_table_is_whole():
+    numbers = pyarrow.array(range(-50_000, 50_000))
+    base = quarry.Quarry(data={"t": pyarrow.table({"x": numbers[:60_000]})})
+    base.add("t", pyarrow.table({"x": numbers[40_000:].cast("string_view")}))
+    found = base.answer("q(?x) <- t(?x)").to_arrow()["x"].cast("int64").sort()
+    assert found.combine_chunks() == numbers
+
+
 def test_missing_values_do_not_merge():
     base = quarry.Quarry(KEY, {"mail": pandas.DataFrame([("ann", None), ("bo", None)])})
     assert list(base.answer(SAME, who="ann")) == [("ann",)]

@@ -2,10 +2,7 @@
 
 #include <inttypes.h>
 
-#include "base/utf8.h"
-#include "storage/io/bytes.h"
-
-enum { PIECE_ROWS = 1 << 13, WAVE_CELLS = 1 << 22, QUOTED_BYTES = 40 };
+enum { PIECE_ROWS = 1 << 13, WAVE_CELLS = 1 << 22, USUAL_CELL_BYTES = 16, QUOTED_BYTES = 40 };
 
 void arrow_release(void *table) {
     struct arrow_table *source = table;
@@ -88,22 +85,17 @@ struct wave {
 
 struct block {
     struct slice values[INTERN_BATCH];
-    char rooms[INTERN_BATCH][ARROW_CELL_ROOM + NUMBER_GROWTH];
+    arrow_room rooms[INTERN_BATCH];
+    char numbers[INTERN_BATCH][ARROW_CELL_ROOM + NUMBER_GROWTH];
 };
 
 /* Returns what is wrong with the value, or NULL. */
 static const char *conform(struct slice *value, enum column_type declared, char *room) {
-    if (value->length > MAX_VALUE_BYTES)
+    if (value->length > (declared == COLUMN_TEXT ? MAX_VALUE_BYTES : ARROW_CELL_ROOM))
         return "is too long";
-    if (utf8_valid_length(value->bytes, value->length) != value->length)
-        return "is not UTF-8 text, or holds a NUL";
-    if (declared == COLUMN_TEXT || number_is_plain(*value))
+    if (declared == COLUMN_TEXT || !value->bytes || number_is_plain(*value))
         return NULL;
-    char written[ARROW_CELL_ROOM];
-    if (value->length > sizeof written)
-        return "is too long for a number";
-    memcpy(written, value->bytes, value->length);
-    size_t length = number_canonical((struct slice){written, value->length}, declared, room);
+    size_t length = number_canonical(*value, declared, room);
     if (!length)
         return declared == COLUMN_INTEGER ? "is not an INTEGER" : "is not a DOUBLE";
     *value = (struct slice){room, length};
@@ -113,14 +105,15 @@ static const char *conform(struct slice *value, enum column_type declared, char 
 static bool spell_block(const struct wave *wave, const struct piece *piece, uint32_t column,
                         uint32_t count, struct block *block) {
     const enum column_type *types = wave->table->declared.column_types;
+    enum column_type declared = types ? types[column] : COLUMN_TEXT;
     uint32_t sorts = 0;
+    uint32_t valid =
+        arrow_cells(wave->source->types[column], piece->batch->children[column],
+                    piece->batch->offset + (int64_t)piece->row, count, block->values, block->rooms);
     for (uint32_t i = 0; i < count; i++) {
         struct slice *value = &block->values[i];
-        *value = arrow_cell(wave->source->types[column], piece->batch->children[column],
-                            piece->batch->offset + (int64_t)(piece->row + i), block->rooms[i]);
-        const char *fault =
-            value->bytes ? conform(value, types ? types[column] : COLUMN_TEXT, block->rooms[i])
-                         : NULL;
+        const char *fault = i < valid ? conform(value, declared, block->numbers[i])
+                                      : "is not UTF-8 text, or holds a NUL";
         if (fault)
             return job_fail(wave->loader->team->job, QUARRY_INPUT, "%s:%zu:%u: error: \"%.*s\" %s",
                             wave->source->origin, piece->row_shift + piece->row + i + 1, column + 1,
@@ -166,7 +159,14 @@ static void load_pieces(void *context, uint32_t worker, size_t begin, size_t end
         load_piece(wave, &wave->pieces.items[i], worker);
 }
 
-static void load_wave(struct wave *wave, size_t cell_count, double outlook) {
+/* `rows_left` counts those of later waves. */
+static double outlook_of(const struct wave *wave, size_t total, size_t rows_left) {
+    for (size_t i = 0; i < wave->pieces.count; i++)
+        rows_left += wave->pieces.items[i].end - wave->pieces.items[i].row;
+    return (double)total / (double)(total - rows_left + 1);
+}
+
+static void load_wave(struct wave *wave, size_t cell_count, size_t total, size_t rows_left) {
     struct team *team = wave->loader->team;
     if (!term_buffer_reserve(wave->cells, team->job, cell_count))
         job_unwind(team->job);
@@ -175,7 +175,7 @@ static void load_wave(struct wave *wave, size_t cell_count, double outlook) {
             job_unwind(team->job);
         if (!atomic_exchange(&wave->needs_room, false))
             break;
-        interning_grow(wave->loader->interning, outlook);
+        interning_grow(wave->loader->interning, outlook_of(wave, total, rows_left));
     }
     loader_queue_rows(wave->loader, wave->table, wave->cells, 0, cell_count);
     loader_append_queued(wave->loader);
@@ -194,6 +194,7 @@ void arrow_load(struct loader *loader, const struct arrow_table *source) {
         loader_add_row(loader, table, NULL);
         return;
     }
+    interning_expect(loader->interning, total * arity * USUAL_CELL_BYTES);
     struct arena *scratch = arena_child(loader->arena);
     struct wave wave = {loader, source, table, .cells = term_buffers_create(scratch, loader->team)};
     size_t grain = team_grain(loader->team, PIECE_ROWS), rows = 0, cells = 0;
@@ -207,7 +208,7 @@ void arrow_load(struct loader *loader, const struct arrow_table *source) {
             cells += count * arity;
             if (cells < team_grain(loader->team, WAVE_CELLS) && rows < total)
                 continue;
-            load_wave(&wave, cells, 2 * (double)total / (double)rows);
+            load_wave(&wave, cells, total, total - rows);
             cells = 0;
         }
     }

@@ -6,6 +6,8 @@
 #include <stdlib.h>
 #include <time.h>
 
+#include "base/utf8.h"
+
 enum { DAY = 86400, MILLI = 1000, MICRO = 1000000, NANO = 1000000000, DIGITS_ROOM = 64 };
 
 static const struct {
@@ -104,6 +106,11 @@ static struct slice spell_integer(__int128 number, char *end) {
     for (; wide > UINT64_MAX; wide /= 10)
         *--first = (char)('0' + (int)(wide % 10));
     uint64_t rest = (uint64_t)wide;
+    for (; rest >= 100; rest /= 100) {
+        uint32_t pair = (uint32_t)(rest % 100);
+        *--first = (char)('0' + pair % 10);
+        *--first = (char)('0' + pair / 10);
+    }
     do {
         *--first = (char)('0' + rest % 10);
         rest /= 10;
@@ -190,8 +197,8 @@ static bool is_missing(const struct arrow_type *type, const struct ArrowArray *a
            (array->null_count && array->buffers[0] && !bit_at(array->buffers[0], at));
 }
 
-struct slice arrow_cell(const struct arrow_type *type, const struct ArrowArray *array, int64_t row,
-                        char room[ARROW_CELL_ROOM]) {
+static inline struct slice spell_cell(const struct arrow_type *type, const struct ArrowArray *array,
+                                      int64_t row, char *room) {
     int64_t at = array->offset + row;
     if (type->entries && !is_missing(type, array, at)) {
         at = array->dictionary->offset + (int64_t)integer_at(type, array->buffers[1], at);
@@ -219,4 +226,37 @@ struct slice arrow_cell(const struct arrow_type *type, const struct ArrowArray *
     default:
         return spell_moment(type, (int64_t)integer_at(type, values, at), room);
     }
+}
+
+static bool is_valid(struct slice text) {
+    return utf8_valid_length(text.bytes, text.length) == text.length;
+}
+
+/* Short texts are checked much faster as one stretch, which no cell may enter within a character.
+ */
+static bool are_valid_together(const struct slice *values, uint32_t count) {
+    const char *begin = NULL, *end = NULL;
+    for (uint32_t i = 0; i < count; i++) {
+        if (values[i].length == 0)
+            continue;
+        if ((end && values[i].bytes != end) || (values[i].bytes[0] & 0xC0) == 0x80)
+            return false;
+        begin = begin ? begin : values[i].bytes;
+        end = values[i].bytes + values[i].length;
+    }
+    return is_valid((struct slice){begin, (size_t)(end - begin)});
+}
+
+uint32_t arrow_cells(const struct arrow_type *type, const struct ArrowArray *array, int64_t first,
+                     uint32_t count, struct slice *values, arrow_room *rooms) {
+    const struct arrow_type own = *type;
+    for (uint32_t i = 0; i < count; i++)
+        values[i] = spell_cell(&own, array, first + i, rooms[i]);
+    enum arrow_kind kind = (type->entries ? type->entries : type)->kind;
+    if ((kind != ARROW_TEXT && kind != ARROW_TEXT_VIEW) || are_valid_together(values, count))
+        return count;
+    uint32_t valid = 0;
+    while (valid < count && is_valid(values[valid]))
+        valid++;
+    return valid;
 }

@@ -7,6 +7,7 @@
 #include "storage/io/arrow/interface.h"
 
 enum { ARROW_CELL_ROOM = 64 + NUMBER_GROWTH };
+typedef char arrow_room[ARROW_CELL_ROOM];
 
 enum arrow_kind {
     ARROW_NULL,
@@ -33,8 +34,9 @@ struct arrow_type {
 /* NULL if values of this type have no spelling. Throws. */
 const struct arrow_type *arrow_type_of(struct arena *arena, const struct ArrowSchema *schema);
 
-/* The result may lie in `room`. It has no bytes if the value is missing. Text is not validated. */
-struct slice arrow_cell(const struct arrow_type *type, const struct ArrowArray *array, int64_t row,
-                        char room[ARROW_CELL_ROOM]);
+/* Spells `count` cells, each perhaps in its room. A missing value has no bytes. Returns how many
+ * come before the first that is not UTF-8, or holds a NUL. */
+uint32_t arrow_cells(const struct arrow_type *type, const struct ArrowArray *array, int64_t first,
+                     uint32_t count, struct slice *values, arrow_room *rooms);
 
 #endif
