@@ -23,12 +23,13 @@ static uint32_t find_parameter(quarry_batch *batch, struct slice name, const cha
               (int)name.length, name.bytes, others.bytes ? others.bytes : "");
 }
 
-static void refuse_twice(quarry_batch *batch, uint32_t number, bool is_in_file) {
-    const struct bindings *bindings = &batch->bindings;
-    if (is_in_file)
-        job_throw(&batch->caller.job, QUARRY_INPUT,
-                  "error: $%s has a value, and a column in the file of values too",
-                  bindings->parameters.items[number].name);
+static void require_no_column(quarry_batch *batch, const struct binding_table *table,
+                              uint32_t number) {
+    for (size_t i = 0; i < table->columns.count; i++)
+        if (table->columns.items[i] == number)
+            job_throw(&batch->caller.job, QUARRY_INPUT,
+                      "error: $%s has a column in the file of values, and another value too",
+                      batch->bindings.parameters.items[number].name);
 }
 
 static void bind_value(void *context) {
@@ -39,8 +40,7 @@ static void bind_value(void *context) {
     if (!request->name || !value.bytes)
         job_throw(job, QUARRY_INPUT, "error: a parameter needs a name and a value");
     uint32_t number = find_parameter(batch, slice_of(request->name), "");
-    for (size_t i = 0; i < batch->bindings.table.columns.count; i++)
-        refuse_twice(batch, number, batch->bindings.table.columns.items[i] == number);
+    require_no_column(batch, &batch->bindings.table, number);
     struct parameter *parameter = &batch->bindings.parameters.items[number];
     parameter->is_bound = false;
     parameter->value.length = 0;
@@ -87,11 +87,12 @@ static void read_header(quarry_batch *batch, struct binding_table *table, const 
         if (name.length && name.bytes[0] == '$')
             name = (struct slice){name.bytes + 1, name.length - 1};
         uint32_t number = find_parameter(batch, name, where);
-        refuse_twice(batch, number, batch->bindings.parameters.items[number].is_bound);
-        for (uint32_t earlier = 0; earlier < column; earlier++)
-            refuse_twice(batch, number, table->columns.items[earlier] == number);
+        require_no_column(batch, table, number);
         vector_push(table->arena, &table->columns, number);
     }
+    for (uint32_t i = 0; i < batch->bindings.parameters.count; i++)
+        if (batch->bindings.parameters.items[i].is_bound)
+            require_no_column(batch, table, i);
 }
 
 static void bind_file(void *context) {

@@ -38,15 +38,27 @@ static void say(struct inspection *inspection, const char *text) {
     text_append(&inspection->batch->returned, &inspection->text, text, strlen(text));
 }
 
+/* The batch's queries, with the values of their parameters, in a document. */
+static struct document bound_document(quarry_batch *batch) {
+    if (batch->bindings.parameters.count)
+        return *bindings_apply(&batch->caller.scratch, &batch->bindings, &batch->edition->knowledge,
+                               batch->document);
+    struct document document = *batch->document;
+    document.queries = *batch->queries;
+    return document;
+}
+
 static void rewrite(void *context) {
     struct inspection *inspection = context;
     quarry_batch *batch = inspection->batch;
     struct arena *arena = &batch->caller.scratch;
-    const query_list *queries = batch->queries;
     batch_require_queries(batch);
+    struct document document = bound_document(batch);
+    const query_list *queries = &document.queries;
     for (size_t i = 0; i < queries->count; i++)
         batch_require_served(batch, i);
     struct batch request = batch_request(batch, queries);
+    request.signature = document.signature;
     const struct program *programs =
         batch_rewrite(arena, &request, batch->caller.options.last_pass);
     for (size_t i = 0; i < queries->count; i++) {
@@ -235,14 +247,8 @@ static void why(void *context) {
     for (size_t i = 0; i < inspection->row_length; i++)
         if (!inspection->row || !inspection->row[i])
             job_throw(arena->job, QUARRY_INPUT, "error: value %zu of the row is NULL", i + 1);
-    const quarry_batch *batch = inspection->batch;
-    const struct document *document = batch->document;
-    const query_list *queries = batch->queries;
-    if (batch->bindings.parameters.count) {
-        document = bindings_apply(arena, &batch->bindings, &batch->edition->knowledge, document);
-        queries = &document->queries;
-    }
-    const struct query *query = query_of_row(inspection, queries);
+    struct document document = bound_document(inspection->batch);
+    const struct query *query = query_of_row(inspection, &document.queries);
     bool says_true = inspection->row_length == 1 && strcmp(inspection->row[0], "true") == 0;
     if (inspection->row_length != query->arity && !(query->arity == 0 && says_true))
         job_throw(arena->job, QUARRY_INPUT, "error: %s has %u columns, but --answer gives %zu",
@@ -250,10 +256,10 @@ static void why(void *context) {
     struct slice *row = arena_array(arena, struct slice, query->arity);
     for (uint32_t column = 0; column < query->arity; column++)
         row[column] = slice_of(inspection->row[column]);
-    struct why_request request = proof_request(inspection->batch, document);
+    struct why_request request = proof_request(inspection->batch, &document);
     struct why_result result = why_answer(arena, &request, query, row);
     /* The row as typed comes first: a rule or a union can make the text 007 an answer there too. */
-    if (!result.proved && respell_row(arena, document, query, row))
+    if (!result.proved && respell_row(arena, &document, query, row))
         result = why_answer(arena, &request, query, row);
     inspection->holds = result.proved;
     say(inspection, result.text.bytes);

@@ -39,7 +39,6 @@ static bool start_listening(void) {
     struct sigaction action = python_action;
     action.sa_sigaction = on_interrupt;
     action.sa_flags |= SA_SIGINFO;
-    is_interrupted = false;
     return is_listening = sigaction(SIGINT, &action, NULL) == 0;
 }
 
@@ -120,7 +119,7 @@ static PyObject *finish(struct handle *handle, quarry_status status, const char 
     PyEval_RestoreThread(handle->thread);
     if (handle->hears_interrupts) {
         sigaction(SIGINT, &python_action, NULL);
-        is_listening = false;
+        is_listening = is_interrupted = false;
     }
     PyObject *messages = handle->messages;
     handle->thread = NULL;

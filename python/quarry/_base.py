@@ -85,7 +85,8 @@ class Query:
     def __init__(self, base: Handle, progress: Watcher, texts: Texts,
                  options: Mapping[str, object], running: set[Handle]) -> None:
         self._base, self._progress, self._texts, self._options = base, progress, texts, options
-        self._running = running, set[Handle]()
+        self._running_on_base = running
+        self._running: set[Handle] = set()
         # A batch remembers its values, so it serves only calls that give the same names.
         self._idle: dict[tuple[str, ...], list[Handle]] = {}
         self._unused = [self._create_batch()]
@@ -103,13 +104,13 @@ class Query:
             batch = (idle or self._unused).pop()
         except IndexError:
             batch = self._create_batch()
-        for running in self._running:
-            running.add(batch)
+        self._running.add(batch)
+        self._running_on_base.add(batch)
         try:
             text = batch.call(function, bindings(values), *arguments)
         finally:
-            for running in self._running:
-                running.discard(batch)
+            self._running.discard(batch)
+            self._running_on_base.discard(batch)
         idle.append(batch)
         return text
 
@@ -128,7 +129,7 @@ class Query:
 
     def cancel(self) -> None:
         """Makes this query's running calls raise Cancelled."""
-        for batch in self._running[1].copy():
+        for batch in self._running.copy():
             _native.cancel(batch.native)
 
 

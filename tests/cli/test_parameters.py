@@ -41,10 +41,17 @@ class Parameters(CommandTest):
         done = self.quarry("why", *self.inputs, "-e", SAME, "--param", "who=bo", "--answer", "boss")
         self.assertIn("mail(bo, b)  given", done.stdout)
 
+    def test_a_rewriting_has_the_values(self):
+        done = self.quarry("rewrite", *self.inputs, "-e", SAME, "--param", "who=somebody",
+                           "--after", "singularize")
+        self.assertIn("somebody", done.stdout)
+
     def test_mistakes_are_refused(self):
         ask = ["answer", *self.inputs, "-e", SAME]
         self.refuses(ask, "--ask:1:1: error: the parameter $who has no value")
         self.refuses([*ask, "--param", "whom=ann"], "no query has a parameter $whom; there is $who")
+        self.refuses([*ask, "--param", "who=bo", "--params", self.write("who.csv", "who\nann\n")],
+                     "another value too")
         self.refuses([*ask, "--param", "who"], "NAME=VALUE")
         self.refuses([*ask, "--params", self.write("bare.csv", "ann\n")], "bare.csv:1:1: error")
         self.refuses(["answer", "-r", self.write("bad.txt", "p($a) ."), "-e", "q(?x) <- p(?x)"],
