@@ -17,10 +17,11 @@ static void free_room(void *room) {
     bytes_free(room);
 }
 
-static void copy_row(struct copier *copier, struct table *table, const term_id *row) {
+static void copy_row(struct copier *copier, struct table *table, const term_id *row,
+                     uint32_t arity) {
     struct job *job = copier->labels->job;
-    vocabulary_values(copier->vocabulary, job, row, table->declared.arity, copier->values);
-    for (uint32_t column = 0; column < table->declared.arity; column++) {
+    vocabulary_values(copier->vocabulary, job, row, arity, copier->values);
+    for (uint32_t column = 0; column < arity; column++) {
         struct slice *value = &copier->values[column];
         if (!term_is_null(&copier->vocabulary->space, row[column]))
             continue;
@@ -46,7 +47,7 @@ static void copy_relation(struct copier *copier, const struct stored_relation *s
         job_unwind(job);
     for (size_t row = 0; row < relation->count; row++) {
         if (!row_is_retired(relation_row(relation, row)))
-            copy_row(copier, table, relation_row(relation, row));
+            copy_row(copier, table, relation_row(relation, row), relation->arity);
         if (row % ROWS_FOR_A_POLL == 0)
             job_check(job);
     }
@@ -73,7 +74,7 @@ struct database *model_as_data(struct arena *arena, struct team *team,
     for (term_id term = 1; equality->constants_merged && term < space->first_invented; term++) {
         term_id pair[] = {term, equality_representative(equality, term)};
         if (pair[1] != term && !term_is_null(space, term))
-            copy_row(copier, equal, pair);
+            copy_row(copier, equal, pair, 2);
     }
     loader_finish(copier->loader);
     job_check(team->job);

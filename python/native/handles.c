@@ -39,7 +39,8 @@ static bool start_listening(void) {
     struct sigaction action = python_action;
     action.sa_sigaction = on_interrupt;
     action.sa_flags |= SA_SIGINFO;
-    return is_listening = sigaction(SIGINT, &action, NULL) == 0;
+    is_listening = sigaction(SIGINT, &action, NULL) == 0;
+    return is_listening;
 }
 
 static void cancel(const struct handle *handle) {

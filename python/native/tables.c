@@ -45,7 +45,9 @@ PyObject *native_rows(PyObject *module, PyObject *arguments) {
     if (!table)
         return NULL;
     quarry_value *values = PyMem_Malloc((table->summary.arity + 1) * sizeof *values);
-    PyObject *rows = values ? PyList_New(0) : PyErr_NoMemory();
+    if (!values)
+        return PyErr_NoMemory();
+    PyObject *rows = PyList_New(0);
     for (; rows && begin < end && quarry_table_row(table, begin, values) == QUARRY_OK; begin++) {
         PyObject *row = row_as_tuple(values, table->summary.arity);
         if (!row || PyList_Append(rows, row) < 0)
