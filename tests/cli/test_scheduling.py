@@ -38,13 +38,14 @@ class Threads(BatchTest):
                                 for i in range(20000) for k in range(3)))
         queries = [f"q{i}(?t) <- customer(?x,m{i * 7}_0,?p), customer(?x,?e,?t) ."
                    for i in range(300)]
-        whole = total_work(self.answer(ENTITIES, queries, "--mode", "mat", "-j", 2))
+        whole = total_work(self.answer(ENTITIES, queries, "--mode", "mat", "-j", 1))
         work = {}
-        for threads in 2, 64, 256:
+        for threads in 1, 2, 64, 256:
             results = self.answer(ENTITIES, queries, "-j", threads)
             self.assertEqual([result["answers"] for result in results], [2] * 300)
             work[threads] = total_work(results)
-        self.assertLess(work[2], 1.3 * whole)
+        # On one thread, since look-ups that run side by side may scan before an index is there.
+        self.assertLess(work[1], 1.3 * whole)
         self.assertLess(max(work.values()), 1.25 * work[2])
 
     def test_medium_joins_run_once_and_side_by_side(self):
