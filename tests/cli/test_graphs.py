@@ -14,6 +14,17 @@ class GraphTest(CommandTest):
         return [" ".join(row).replace("<urn:", "").replace(">", "") for row in rows]
 
 
+class Numbers(GraphTest):
+    def test_a_head_that_spells_a_number_otherwise_than_the_graph(self):
+        self.write("g.ttl", "<urn:tea> <urn:price> 2.50 .")
+        ask = ("answer", "-d", "g.ttl", "-r", "r.txt", "-e", "q(?i) <- <urn:price>(?i, ?p), pays(?, ?p)")
+        self.write("r.txt", "vip(ann) . vip(?c) -> pays(?c, 2.50) .")
+        self.assertRegex(self.quarry(*ask).stderr, r"^r.txt:1:12: warning: 2.50 .* as 2.5\n$")
+        self.write("r.txt", "vip(ann) . vip(?c) -> pays(?c, 2.5), code(?c, 007) .")
+        done = self.quarry(*ask)
+        self.assertEqual((done.stdout, done.stderr), ("<urn:tea>\n", ""))
+
+
 class Names(GraphTest):
     def test_relative_iris_and_empty_prefixes(self):
         self.write("g.ttl", "<http://a/h> <http://a/b/p> <http://a/b/c> .")
@@ -33,6 +44,11 @@ class Names(GraphTest):
         self.write("r.txt", "p(rdf:type), p(rdf:first), p(ex:a) .")
         said = self.quarry("answer", "-r", "r.txt", "-e", "q(?x) <- p(?x)").stderr
         self.assertRegex(said, r"^r.txt:1:3: warning: rdf: has no @prefix[^\n]*\n$")
+
+    def test_a_class_that_only_rules_have_is_no_unknown_constant(self):
+        self.write("r.txt", PREFIXES + ":Cat(:tom) . :Cat(?x) -> :Pet(?x) .")
+        done = self.quarry("answer", "-r", "r.txt", "-e", "q(?x) <- triple(?x, rdf:type, :Pet)")
+        self.assertEqual((done.stdout, done.stderr), ("<urn:tom>\n", ""))
 
     def test_proofs_use_prefixed_names(self):
         self.write("g.ttl", "<urn:a> <urn:p> <urn:x(y)> .")

@@ -21,6 +21,8 @@ class Exports(CommandTest):
                 ("r.tsv", "a\\tb\tC:\\\\x\\n\n", [("a\tb", "C:\\x\n")], ("--quote", "backslash")),
                 ("r.csv", '"say \\"hi\\"",C:\\temp\n', [('say "hi"', "C:\\temp")],
                  ("--quote", "backslash")),
+                ("r.tsv", '"a\t"b"\nc\\td\t12"\n', [('"a', '"b"'), ("c\td", '12"')],
+                 ("--quote", "backslash", "--null", "\\N")),
                 ("r.facts", '"a\t"b"\nc\t12"\n', [('"a', '"b"'), ("c", '12"')], ()),
                 ("r.tsv", '?s\t?o\n<q>\t"a"@en\n', [("<q>", '"a"@en')], ("--quote=none", "--header")),
                 ("r.csv", '"","Total (EUR)","who"\n"1",2.50,"ann"\n', rows, schema),

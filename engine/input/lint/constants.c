@@ -16,8 +16,19 @@ struct check {
     size_t underscores;
 };
 
+/* A class or property of the rules is a value of `triple` too, and a class brings rdf:type. */
+static bool names_predicate(const struct check *check, struct slice value) {
+    if (!value_is_marked(value))
+        return false;
+    struct slice iri = {value.bytes + 1, value.length - 1};
+    return slices_equal(iri, slice_of("<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>")) ||
+           signature_find_predicate(check->knowledge->document->signature, iri) != NO_ID;
+}
+
 static bool is_known_value(const void *context, struct slice value) {
     const struct check *check = context;
+    if (names_predicate(check, value))
+        return true;
     constant_id constant = signature_find_constant(check->signature, value);
     return (constant != NO_ID && check->is_derived[constant]) ||
            dictionary_find(database_dictionary(check->knowledge->database), check->arena->job,

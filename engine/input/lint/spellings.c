@@ -3,6 +3,7 @@
 #include "base/number.h"
 #include "engine/input/lint/stored_flow.h"
 #include "storage/dictionary/dictionary.h"
+#include "transforms/syntax/diagnostic.h"
 
 enum { LONGEST_NUMBER = 64 };
 
@@ -59,6 +60,38 @@ static void flag_meetings(const struct value_flow *flow, struct flowing_rule flo
     }
 }
 
+/* Writes the canonical spelling of a number that has another. Returns its length, or else 0. */
+static size_t spell_otherwise(struct slice value, char *bytes) {
+    if (value.length == 0 || value.length > LONGEST_NUMBER || number_is_plain(value) ||
+        !strchr("0123456789+-.", value.bytes[0]))
+        return 0;
+    struct slice number = {bytes, number_canonical(value, COLUMN_DOUBLE, bytes)};
+    return slices_equal(number, value) ? 0 : number.length;
+}
+
+/* Returns whether it warned of a constant that the head puts into a flagged column. */
+static bool check_head(const struct value_flow *flow, const struct rule *rule, const bool *meets) {
+    for (const struct atom *head = rule->head; head < rule->head + rule->head_count; head++) {
+        for (uint32_t column = 0; column < head->arity && !atom_is_equality(head); column++) {
+            if (head->terms[column].kind != TERM_CONSTANT ||
+                !meets[value_flow_column(flow, head->predicate, column)])
+                continue;
+            struct slice value = signature_constant(flow->signature, head->terms[column].id);
+            char bytes[LONGEST_NUMBER + NUMBER_GROWTH];
+            int length = (int)spell_otherwise(value, bytes);
+            if (length == 0)
+                continue;
+            job_say(flow->arena->job, QUARRY_WARNING,
+                    "%s: warning: %.*s in this head is text, but meets a column of numbers; write "
+                    "it as %.*s",
+                    place_text(flow->arena, rule->place), (int)value.length, value.bytes, length,
+                    bytes);
+            return true;
+        }
+    }
+    return false;
+}
+
 /* Returns whether it warned. */
 static bool check_column(const struct value_flow *flow, const struct dictionary *dictionary,
                          struct stored_column column) {
@@ -72,12 +105,9 @@ static bool check_column(const struct value_flow *flow, const struct dictionary 
             job_unwind(job);
         struct slice value =
             dictionary_value(dictionary, job, relation_row(relation, row)[column.column]);
-        if (value.length == 0 || value.length > LONGEST_NUMBER || number_is_plain(value) ||
-            !strchr("0123456789+-.", value.bytes[0]))
-            continue;
         char bytes[LONGEST_NUMBER + NUMBER_GROWTH];
-        struct slice number = {bytes, number_canonical(value, COLUMN_DOUBLE, bytes)};
-        if (number.length == 0 || slices_equal(number, value))
+        struct slice number = {bytes, spell_otherwise(value, bytes)};
+        if (number.length == 0)
             continue;
         job_say(job, QUARRY_WARNING,
                 "%s: warning: %s meets a column of numbers, but is text: its %.*s does not match "
@@ -93,13 +123,7 @@ void warn_of_spellings(struct arena *arena, const struct knowledge *knowledge,
                        const struct signature *signature, const query_list *queries) {
     struct value_flow flow = value_flow_create(arena, signature);
     bool *numeric_columns = arena_array(arena, bool, flow.column_count);
-    bool has_undeclared = false;
-    for (predicate_id id = PREDICATE_GOAL + 1; id < signature->predicate_count; id++) {
-        const struct predicate *predicate = signature_predicate(signature, id);
-        has_undeclared |= !types_of(knowledge, predicate) && !name_is_of_graph(predicate->name) &&
-                          database_describe(knowledge->database, predicate->name);
-    }
-    if (!has_undeclared || !flag_numeric(&flow, knowledge, numeric_columns))
+    if (!flag_numeric(&flow, knowledge, numeric_columns))
         return;
     value_flow_add(&flow, &knowledge->document->rules);
     value_flow_add(&flow, &knowledge->document->constraints);
@@ -119,4 +143,7 @@ void warn_of_spellings(struct arena *arena, const struct knowledge *knowledge,
             !types_of(knowledge, signature_predicate(signature, column.predicate)))
             count += check_column(&flow, database_dictionary(knowledge->database), column);
     }
+    const rule_list *rules = &knowledge->document->rules;
+    for (size_t i = 0, count = 0; i < rules->count && count < WARNINGS_OF_A_KIND; i++)
+        count += check_head(&flow, &rules->items[i], meetings);
 }

@@ -378,13 +378,12 @@ void csv_read_chunk(struct csv_reader *reader, struct loader *loader, uint32_t w
                     struct term_buffer *out, struct csv_chunk *chunk) {
     struct pass pass = {reader, loader, chunk, chunk->file->table, .out = out};
     reader->text.delimiter = chunk->layout->delimiter;
-    reader->text.quoting = chunk->file->options.quoting;
-    reader->text.trims = chunk->file->options.trims;
+    csv_text_configure(&reader->text, &chunk->file->options);
     chunk->worker = worker;
     chunk->first_cell = out->count;
     attempt(&pass, false);
     if (chunk->fault != FAULT_NONE && chunk->fault != FAULT_NO_ROOM && !chunk->is_told &&
-        reader->text.quoting != QUOTING_NONE)
+        reader->text.has_quotes)
         attempt(&pass, true);
     chunk->cell_count = out->count - chunk->first_cell;
 }

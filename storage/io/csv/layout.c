@@ -111,8 +111,8 @@ static void describe_first_row(const struct survey *survey, struct csv_layout *l
 bool csv_find_layout(struct csv_file *file, struct job *job, uint32_t arity,
                      struct csv_layout *layout) {
     const struct csv_options *options = &file->options;
-    struct survey survey = {file, job, arity,
-                            .text = {.trims = options->trims, .quoting = options->quoting}};
+    struct survey survey = {file, job, .arity = arity};
+    csv_text_configure(&survey.text, options);
     *layout = (struct csv_layout){
         .delimiter = options->delimiter, .missing_name = NO_ID, .doubled_name = NO_ID};
     take_separator_line(&survey, layout);

@@ -3,6 +3,22 @@
 #include "base/ascii.h"
 #include "base/utf8.h"
 
+/* PostgreSQL and MySQL escape where others would quote, and their files are known by \N. */
+static bool is_database_text(const struct csv_options *options) {
+    if (options->quoting != QUOTING_BACKSLASH || options->delimiter != '\t')
+        return false;
+    for (const struct null_marker *marker = options->null_markers; marker; marker = marker->next)
+        if (slices_equal(marker->text, slice_of("\\N")))
+            return true;
+    return false;
+}
+
+void csv_text_configure(struct csv_text *text, const struct csv_options *options) {
+    text->quoting = options->quoting;
+    text->trims = options->trims;
+    text->has_quotes = options->quoting != QUOTING_NONE && !is_database_text(options);
+}
+
 bool csv_text_fill(struct csv_text *text, struct job *job, const struct input *input, size_t offset,
                    size_t length) {
     size_t blocks = length / SCAN_BLOCK + 2, padded = blocks * SCAN_BLOCK;
@@ -16,7 +32,7 @@ bool csv_text_fill(struct csv_text *text, struct job *job, const struct input *i
     memset(text->bytes + length, '\n', padded - length);
     uint8_t *marks = (uint8_t *)text->bytes + padded;
     text->marks = marks;
-    char quote = (char)(text->quoting == QUOTING_NONE ? text->delimiter : '"');
+    char quote = (char)(text->has_quotes ? '"' : text->delimiter);
     bool is_ascii = csv_best_scanner()(text->bytes, blocks, text->delimiter, quote, marks);
     text->has_escapes = text->quoting == QUOTING_BACKSLASH && memchr(text->bytes, '\\', length);
     text->valid_length = length;
@@ -80,7 +96,7 @@ static char escaped(const struct csv_text *text, char letter, bool is_quoted) {
 
 /* Takes a cell of either kind, and returns where it ends, as unquote does. */
 static size_t unescape(const struct csv_text *text, size_t at, struct csv_cell *cell) {
-    bool is_quoted = text->bytes[at] == '"';
+    bool is_quoted = text->has_quotes && text->bytes[at] == '"';
     at += is_quoted;
     *cell = (struct csv_cell){text->bytes + at, 0, is_quoted};
     for (; at < text->length; at++) {
@@ -104,7 +120,7 @@ enum csv_ending csv_split(const struct csv_text *text, size_t *at, struct csv_ce
     size_t start = skip_blanks(text, *at), end = 0;
     if (text->has_escapes) {
         end = unescape(text, start, cell);
-    } else if (text->bytes[start] == '"' && text->quoting != QUOTING_NONE) {
+    } else if (text->bytes[start] == '"' && text->has_quotes) {
         end = unquote(text, start + 1, cell);
     } else {
         /* A quote inside a cell, as in 5" disk, is an ordinary character. */

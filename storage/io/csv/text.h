@@ -18,9 +18,12 @@ struct csv_text {
     char delimiter;
     enum csv_quoting quoting;
     bool trims;
+    bool has_quotes;      /* else a quote is an ordinary character */
     bool has_escapes;     /* backslashes that QUOTING_BACKSLASH gives a meaning */
     bool starts_anywhere; /* not known to start a row */
 };
+
+void csv_text_configure(struct csv_text *text, const struct csv_options *options);
 
 /* Reads and scans a part of the input. Returns false if the job fails. */
 bool csv_text_fill(struct csv_text *text, struct job *job, const struct input *input, size_t offset,
