@@ -79,6 +79,23 @@ class Variables(CommandTest):
         self.assertEqual(self.answers("-r", "r.dlgp", "-e", "a(?x) <- room(?x) . b(?x) <- room(?x, ?, ?)"),
                          [("a", "r1"), ("b", "r2")])
 
+    def test_a_file_for_the_second_arity_of_a_dlgp_name(self):
+        self.write("r.dlgp", "room(r1). room(r2, north). ?(X) :- room(X, Y).")
+        self.write("room.csv", "r3,south\n")
+        self.assertIn("in a file room%2F2.csv", self.quarry("answer", "-r", "r.dlgp", "-d", "room.csv").stderr)
+        self.write("room%2F2.csv", "r3,south\n")
+        done = self.quarry("answer", "-r", "r.dlgp", "-d", "room%2F2.csv", "--sort")
+        self.assertEqual((done.stdout, done.stderr), ("r2\nr3\n", ""))
+
+    def test_a_code_that_dlgp_reads_as_a_number(self):
+        self.write("zip.csv", "01234,Acton\n1234,Other\n")
+        self.write("r.dlgp", "?(Y) :- zip(01234, Y).")
+        self.assertRegex(self.quarry("answer", "-r", "r.dlgp", "-d", "zip.csv").stderr,
+                         "^r.dlgp:1:1: warning: 01234 is read as a number, so it also matches 1234;")
+        self.write("r.dlgp", '?(Y) :- zip("01234", Y).')
+        done = self.quarry("answer", "-r", "r.dlgp", "-d", "zip.csv")
+        self.assertEqual((done.stdout, done.stderr), ("Acton\n", ""))
+
 
 class Classes(CommandTest):
     def setUp(self):

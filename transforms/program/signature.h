@@ -56,6 +56,7 @@ struct function {
 /* Two spellings of a number that stand for one constant of the user's rule. */
 struct twins {
     constant_id written, other;
+    struct place place;
 };
 
 struct signature {

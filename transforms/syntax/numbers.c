@@ -166,7 +166,7 @@ static void add_variants(struct respelling *respelling, rule_list *rules, struct
                 continue;
             vector_push(respelling->scratch, &choices, (struct choice){i, column, other});
             vector_push(signature->arena, &signature->twins,
-                        (struct twins){rule.body[i].terms[column].id, other});
+                        (struct twins){rule.body[i].terms[column].id, other, rule.place});
         }
     }
     unsigned count = choices.count > MOST_COMBINED ? 2 : 1U << choices.count;

@@ -1,5 +1,6 @@
 #include "engine/input/lint/constants.h"
 
+#include "base/ascii.h"
 #include "engine/input/lint/misspelling.h"
 #include "engine/input/lint/stored_flow.h"
 #include "storage/dictionary/dictionary.h"
@@ -67,6 +68,31 @@ static const char *value_text(const struct check *check, struct slice value) {
     struct text text = {0};
     print_value(&(struct printer){.arena = check->arena, .text = &text}, value);
     return text.bytes;
+}
+
+static bool has_leading_zero(struct slice value) {
+    return value.length > 1 && value.bytes[0] == '0' && ascii_is_digit(value.bytes[1]);
+}
+
+/* 01234 and 1234 are one number, but as postcodes they differ. */
+static void warn_of_codes(const struct check *check) {
+    size_t count = 0;
+    for (const struct signature *part = check->signature; part; part = part->parent) {
+        for (size_t i = 0; i < part->twins.count; i++) {
+            struct twins twins = part->twins.items[i];
+            struct slice written = signature_constant(part, twins.written);
+            struct slice other = signature_constant(part, twins.other);
+            struct slice code = has_leading_zero(written) ? written : other;
+            if (!has_leading_zero(code) || !is_known_value(check, written) ||
+                !is_known_value(check, other) || count++ >= WARNINGS_OF_A_KIND)
+                continue;
+            job_say(check->arena->job, QUARRY_WARNING,
+                    "%s: warning: %.200s is read as a number, so it also matches %.200s; in DLGP "
+                    "and .rls, quotes make it text",
+                    place_text(check->arena, twins.place), code.bytes,
+                    (code.bytes == written.bytes ? other : written).bytes);
+        }
+    }
 }
 
 static bool looks_like_variable(struct slice value) {
@@ -148,6 +174,7 @@ void warn_of_constants(struct arena *arena, const struct knowledge *knowledge,
     for (uint32_t i = 0; i < document->rules.count; i++)
         flag_derived(&check, &document->rules.items[i], readers, i + 1);
     pass_over_twins(&check);
+    warn_of_codes(&check);
     for (size_t i = 0; i < queries->count; i++)
         for (size_t j = 0; j < queries->items[i].rules.count; j++)
             check_rule(&check, &queries->items[i].rules.items[j]);

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/ascii.h"
 #include "engine/input/lint/constants.h"
 #include "engine/input/lint/misspelling.h"
 #include "engine/input/lint/spellings.h"
@@ -123,6 +124,39 @@ static void warn_of_empty_predicates(struct linter *linter) {
     summarise(linter, count, "predicates with no data and no rule");
 }
 
+static bool has_file(const struct linter *linter, const char *relation) {
+    for (size_t i = 0; i < linter->sources.count; i++)
+        if (linter->sources.items[i].path &&
+            strcmp(linter->sources.items[i].relation, relation) == 0)
+            return true;
+    return false;
+}
+
+/* A file fills the first arity of a DLGP name, and is not even read if only another is needed. */
+static void warn_of_other_arities(const struct linter *linter) {
+    size_t count = 0;
+    for (predicate_id id = PREDICATE_GOAL + 1; id < linter->signature->predicate_count; id++) {
+        const struct predicate *predicate = signature_predicate(linter->signature, id);
+        const char *slash = strrchr(predicate->name, '/');
+        if (!slash || !linter->usage.wanted[id] || !ascii_is_digit(slash[1]))
+            continue;
+        const char *name =
+            arena_format(linter->arena, "%.*s", (int)(slash - predicate->name), predicate->name);
+        predicate_id first = find_predicate(linter, name);
+        if (first == NO_ID || !signature_predicate(linter->signature, first)->is_dlgp ||
+            !has_file(linter, name) || has_file(linter, predicate->name) ||
+            count++ >= WARNINGS_OF_A_KIND)
+            continue;
+        job_say(linter->arena->job, QUARRY_WARNING,
+                "%s: warning: the data of %s goes to its first arity, %u; rows of %u values "
+                "belong in a file %s%%2F%u.csv",
+                place_text(linter->arena, predicate->place), name,
+                signature_predicate(linter->signature, first)->arity, predicate->arity, name,
+                predicate->arity);
+    }
+    summarise(linter, count, "predicates that share their name with a data file's");
+}
+
 static const char *advise_on_file(const struct linter *linter, const char *relation) {
     struct guess guess = {NULL, SPELLING_UNRELATED};
     for (predicate_id id = PREDICATE_GOAL + 1; id < linter->signature->predicate_count; id++)
@@ -167,6 +201,7 @@ void lint(struct arena *arena, const struct knowledge *knowledge, const struct s
     survey_graph(&linter);
     linter.usage = usage_of(scratch, knowledge->document, signature, queries, linter.has_data);
     warn_of_empty_predicates(&linter);
+    warn_of_other_arities(&linter);
     warn_of_unmentioned_files(&linter);
     warn_of_constants(scratch, knowledge, signature, queries, &linter.usage);
     warn_of_spellings(scratch, knowledge, signature, queries);
