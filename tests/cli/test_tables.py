@@ -92,6 +92,11 @@ class MissingValues(CommandTest):
             self.assertIn(f"column 2 of mail has {marker} 2 times", said)
             self.assertEqual(self.merges(KEY, "--null", "x", "--null", marker), (False, ""))
 
+    def test_a_marker_after_a_comma_and_a_space(self):
+        self.write("data/mail.csv", "bo, NA\ncy, NA\n")
+        self.assertIn('has " NA" 2 times', self.merges(KEY)[1])
+        self.assertFalse(self.merges(KEY, "--null", " NA")[0])
+
     def test_markers_are_followed_through_the_rules(self):
         self.write("data/a.csv", "bo,NA,NA\n")
         self.write("data/b.csv", "cy,NA\n")

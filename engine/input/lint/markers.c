@@ -4,8 +4,9 @@
 #include "storage/dictionary/dictionary.h"
 #include "transforms/syntax/diagnostic.h"
 
-static const char *const MARKERS[] = {"\\N",  "NULL", "null", "NA",  "N/A",  "n/a",
-                                      "#N/A", "<NA>", "NaN",  "nan", "None", ""};
+static const char *const MARKERS[] = {"\\N",  "NULL", "null", "NA",    "N/A",  "n/a",
+                                      "#N/A", "<NA>", "NaN",  "nan",   "None", "Null",
+                                      "",     " ",    " NA",  " NULL", " N/A"};
 
 enum { MARKER_COUNT = sizeof MARKERS / sizeof *MARKERS, SCAN_GRAIN = 1 << 16, MOST_TRACED = 64 };
 
@@ -110,7 +111,7 @@ static void check_column(struct search *search, struct team *team, struct stored
                 "%s: warning: %s has %s %s, and the rule at %s merges through it; if it marks a "
                 "missing value, read the table with --null '%s'",
                 column.stored->origin, stored_column_name(&search->flow, column),
-                *text ? text : "\"\"",
+                *text && *text != ' ' ? text : arena_format(arena, "\"%s\"", text),
                 count > 1 ? arena_format(arena, "%zu times", count) : "as another column does",
                 place_text(arena, rule->place), text);
     }
