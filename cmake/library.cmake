@@ -47,7 +47,10 @@ add_custom_command(OUTPUT ${joined_object}
 add_library(quarry_static STATIC ${joined_object})
 set(static_dependencies ${QUARRY_LIBRARIES_LIBRARIES} bz2 ${OpenMP_C_LIB_NAMES} ${CMAKE_DL_LIBS} m)
 target_link_libraries(quarry_static INTERFACE ${static_dependencies})
-target_link_directories(quarry_static INTERFACE ${QUARRY_LIBRARIES_LIBRARY_DIRS})
+# LLVM keeps its OpenMP outside the linker's path.
+list(TRANSFORM OpenMP_C_LIBRARIES REPLACE "/[^/]*$" "" OUTPUT_VARIABLE openmp_directories)
+target_link_directories(quarry_static INTERFACE ${QUARRY_LIBRARIES_LIBRARY_DIRS}
+  ${openmp_directories})
 set_target_properties(quarry_static PROPERTIES EXPORT_NAME static LINKER_LANGUAGE C)
 
 foreach(library quarry_shared quarry_static)

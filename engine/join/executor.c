@@ -24,7 +24,7 @@ static void free_handovers(struct handover **list) {
 static void destroy(void *object) {
     struct executor *executor = object;
     free_handovers(&executor->dealt);
-    for (uint32_t i = 0; i < executor->team->size; i++) {
+    for (uint32_t i = 0; i < executor->worker_count; i++) {
         free_handovers(&executor->workers[i].handed);
         memory_free(executor->workers[i].pipeline.memory);
         memory_free(executor->workers[i].pipeline.states);
@@ -43,6 +43,7 @@ struct executor *executor_create(struct arena *arena, struct team *team, struct 
     executor->shared_morsels = morsels_create(arena, team);
     executor->solo_morsels = morsels_create(arena, &solo);
     executor->workers = arena_array(arena, struct worker, team->size);
+    executor->worker_count = team->size;
     for (uint32_t i = 0; i < team->size; i++)
         executor->workers[i].pipeline = (struct pipeline){
             .job = team->job, .merger = merger, .next_term = &executor->next_term, .worker = i};

@@ -36,6 +36,7 @@ struct executor {
     bool has_declined; /* work that the budget could not cover */
     struct set_store *sets;
     struct worker *workers;
+    uint32_t worker_count;  /* the team may be gone before the arena is released */
     struct handover *dealt; /* those of the round */
     struct morsels shared_morsels, solo_morsels;
 

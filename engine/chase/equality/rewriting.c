@@ -50,10 +50,10 @@ struct rewriter {
 
 static void note_mentions(struct rewriter *rewriter, struct operand *operands, uint32_t count,
                           uint32_t rule) {
-    for (struct operand *operand = operands; operand < operands + count; operand++)
-        if (operand->is_constant && operand->value != TERM_PADDING)
+    for (uint32_t i = 0; i < count; i++)
+        if (operands[i].is_constant && operands[i].value != TERM_PADDING)
             vector_push(rewriter->arena, &rewriter->mentions,
-                        (struct mention){operand, operand->value, rule});
+                        (struct mention){&operands[i], operands[i].value, rule});
 }
 
 struct rewriter *rewriter_create(struct arena *arena, struct agenda *agenda,

@@ -25,7 +25,7 @@ struct set_joiner {
 
 static void free_walkers(void *object) {
     const struct set_joiner *joiner = object;
-    for (uint32_t i = 0; joiner->walkers && i < joiner->executor->team->size; i++)
+    for (uint32_t i = 0; joiner->walkers && i < joiner->executor->worker_count; i++)
         walker_free(&joiner->walkers[i]);
 }
 
