@@ -13,6 +13,7 @@
 #ifndef PARALLEL_UNION_FIND_H
 #define PARALLEL_UNION_FIND_H
 
+#include "base/prefetch.h"
 #include "parallel/team.h"
 
 struct union_find {
@@ -65,6 +66,14 @@ static inline uint32_t union_find_root(const struct union_find *sets, uint32_t e
         parent = above;
     }
     return element;
+}
+
+/* Starts to fetch the second step from an element towards its root. */
+static inline void union_find_look_ahead(const struct union_find *sets, uint32_t element) {
+    if (element >= sets->size || sets->keys)
+        return;
+    uint32_t parent = atomic_load_explicit(&sets->parents[element], memory_order_relaxed);
+    prefetch(&sets->parents[parent ? parent - 1 : element]);
 }
 
 /* Starts to fetch what uniting these pairs will need. Returns false unless all are covered. */

@@ -23,16 +23,19 @@ static term_id term_at(const struct equality *equality, size_t entry) {
 
 static void find_members(const struct equality *equality, size_t begin, size_t end,
                          struct batch_of_members *batch) {
-    batch->count = 0;
+    uint32_t count = 0;
     for (size_t entry = begin; entry < end && entry < begin + BATCH; entry++) {
         term_id term = term_at(equality, entry);
-        if (union_find_is_root(&equality->sets, term) || term_is_null(&equality->space, term))
-            continue;
-        batch->members[batch->count] = term;
-        batch->representatives[batch->count] = equality_representative(equality, term);
-        prefetch(
-            &equality->positions[equality_entry(equality, batch->representatives[batch->count++])]);
+        batch->members[count] = term;
+        count +=
+            !union_find_is_root(&equality->sets, term) && !term_is_null(&equality->space, term);
+        union_find_look_ahead(&equality->sets, term);
     }
+    for (uint32_t i = 0; i < count; i++) {
+        batch->representatives[i] = equality_representative(equality, batch->members[i]);
+        prefetch(&equality->positions[equality_entry(equality, batch->representatives[i])]);
+    }
+    batch->count = count;
 }
 
 static void draw_ranks(void *context, uint32_t worker, size_t begin, size_t end) {

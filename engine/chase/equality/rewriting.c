@@ -191,6 +191,10 @@ static uint32_t find_stale(const struct rewriter *rewriter, uint32_t slot, size_
         for (uint32_t column = 0; column < relation->width; column++)
             if (equality_is_marked(equality, stale[i][column]))
                 prefetch(&equality->sets.parents[stale[i][column]]);
+    for (uint32_t i = 0; i < count; i++)
+        for (uint32_t column = 0; column < relation->width; column++)
+            if (equality_is_marked(equality, stale[i][column]))
+                union_find_look_ahead(&equality->sets, stale[i][column]);
     return count;
 }
 
