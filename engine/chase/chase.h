@@ -38,8 +38,9 @@ struct chase_options {
     bool is_restricted; /* see restriction.h; not with a horizon */
 
     bool goal_keeps_nulls;
-    bool explained; /* record the order of each join */
-    bool timed;     /* measure each rule's time */
+    bool is_abstract; /* the data is a summary, so rules cost more than rows */
+    bool explained;   /* record the order of each join */
+    bool timed;       /* measure each rule's time */
 
     /* A relation that is filled from so many stored rows may inherit a few repeats, which
      * then count as facts. 0 for none. */

@@ -3,7 +3,9 @@
 #include "base/interner.h"
 #include "engine/chase/constants.h"
 
-enum { LEAST_VIEWS = 4 }; /* of one relation; fewer would not repay the copying */
+/* Fewer views of one relation would not repay the copying. With few rows, all that they save is the
+ * waking of rules. */
+enum { LEAST_VIEWS = 4, LEAST_VIEWS_OF_FEW_ROWS = 64 };
 
 /* The patterns of one relation that have the same constants in the same columns. */
 struct view {
@@ -69,7 +71,7 @@ static bool *find_derived(const struct compiled_program *compiled, struct arena 
     return is_derived;
 }
 
-void add_views(struct compiled_program *compiled, struct arena *scratch) {
+void add_views(struct compiled_program *compiled, struct arena *scratch, bool has_few_rows) {
     const bool *is_derived = find_derived(compiled, scratch);
     restore_constants(compiled, scratch, is_derived);
     uint32_t *view_counts = arena_array(scratch, uint32_t, compiled->slots.count);
@@ -96,7 +98,7 @@ void add_views(struct compiled_program *compiled, struct arena *scratch) {
         const struct use *use = &uses.items[i];
         struct view *view = &views.items[use->view];
         struct pattern *pattern = &compiled->rules.items[use->rule].join.patterns[use->pattern];
-        if (view_counts[view->source] < LEAST_VIEWS)
+        if (view_counts[view->source] < (has_few_rows ? LEAST_VIEWS_OF_FEW_ROWS : LEAST_VIEWS))
             continue;
         if (view->slot == NO_ID)
             view->slot = make_view(compiled, view->source, pattern);

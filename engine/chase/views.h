@@ -7,6 +7,6 @@
 #include "engine/chase/compiled.h"
 
 /* Does that for the derived relations that joins read through many different constants. */
-void add_views(struct compiled_program *compiled, struct arena *scratch);
+void add_views(struct compiled_program *compiled, struct arena *scratch, bool has_few_rows);
 
 #endif
