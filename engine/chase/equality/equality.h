@@ -23,8 +23,9 @@ struct equality {
 
     atomic_bool constants_merged;
 
-    /* Once they are listed: each class of several constants as its size, its representative, its
-     * other constants and TERM_PADDING; and by constant, where it stands there, or 0. */
+    /* Once they are listed: each class of several constants as its size, its representative and
+     * its other constants. By representative, where it stands there; by other member, how far
+     * behind that; else 0. */
     term_id *members;
     _Atomic uint32_t *positions;
     term_id *listed; /* if they are few, a hash table of those constants; `positions` is by slot */
@@ -80,13 +81,6 @@ static inline struct class equality_class(const struct equality *equality,
     uint32_t at = equality_position(equality, *representative);
     return at ? (struct class){equality->members + at, equality->members[at - 1]}
               : (struct class){representative, 1};
-}
-
-/* Leads from a representative through the other constants of its class, and then to TERM_PADDING.
- */
-static inline term_id equality_next_member(const struct equality *equality, term_id constant) {
-    uint32_t at = equality_position(equality, constant);
-    return at ? equality->members[at + 1] : TERM_PADDING;
 }
 
 #endif

@@ -5,7 +5,7 @@
 #include "engine/chase/equality/equality.h"
 #include "parallel/tables.h"
 
-enum { LISTING_GRAIN = 1 << 14, CLASS_OVERHEAD = 3 /* the size, the representative and the end */ };
+enum { LISTING_GRAIN = 1 << 14, CLASS_OVERHEAD = 2 /* the size and the representative */ };
 
 struct listing {
     struct equality *equality;
@@ -82,7 +82,6 @@ static void take_stretches(void *context, uint32_t worker, size_t begin, size_t 
             continue;
         equality->members[at] = others + 1;
         equality->members[at + 1] = term_at(equality, entry);
-        equality->members[at + others + 2] = TERM_PADDING;
         atomic_store_explicit(&equality->positions[entry], (uint32_t)at + 1, memory_order_relaxed);
         at += others + CLASS_OVERHEAD;
     }
@@ -97,8 +96,6 @@ static void place_members(void *context, uint32_t worker, size_t begin, size_t e
             uint32_t at = equality_position(equality, batch.representatives[i]) +
                           equality_position(equality, batch.members[i]);
             equality->members[at] = batch.members[i];
-            atomic_store_explicit(&equality->positions[equality_entry(equality, batch.members[i])],
-                                  at, memory_order_relaxed);
         }
     }
 }
