@@ -5,6 +5,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include "base/sizes.h"
 #include "parallel/system_files.h"
 
 enum {
@@ -16,10 +17,6 @@ enum {
 };
 
 static const char STATUS[] = "/proc/self/status";
-
-static uint64_t smaller(uint64_t left, uint64_t right) {
-    return left < right ? left : right;
-}
 
 static uint64_t limit_of(int resource) {
     struct rlimit limit;

@@ -1,5 +1,6 @@
 #include "engine/batch/schedule.h"
 
+#include "base/sizes.h"
 #include "engine/batch/execution.h"
 
 enum {
@@ -40,10 +41,6 @@ struct schedule {
     size_t round_count;
     _Atomic size_t started; /* of the round */
 };
-
-static size_t smaller(size_t left, size_t right) {
-    return left < right ? left : right;
-}
 
 static void release_window(void *object) {
     struct schedule *schedule = object;

@@ -1,5 +1,6 @@
 #include "engine/batch/strategy.h"
 
+#include "base/sizes.h"
 #include "engine/batch/groups.h"
 #include "engine/batch/sharing.h"
 #include "transforms/analysis/look_ups.h"
@@ -51,17 +52,12 @@ struct strategy {
     uint64_t failed_stake, lost_on_trial; /* of the last shared chase that failed as a trial */
 };
 
-static uint64_t larger(uint64_t left, uint64_t right) {
-    return left > right ? left : right;
-}
-
 static bool has_constant(const rule_list *goals) {
     for (size_t number = 0; number < goals->count; number++) {
         const struct rule *rule = &goals->items[number];
         for (uint32_t at = 0; at < rule->body_count; at++)
-            for (uint32_t i = 0; i < rule->body[at].arity; i++)
-                if (rule->body[at].terms[i].kind == TERM_CONSTANT)
-                    return true;
+            if (atom_has_constant(&rule->body[at]))
+                return true;
     }
     return false;
 }

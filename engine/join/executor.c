@@ -3,6 +3,7 @@
 #include <math.h>
 #include <time.h>
 
+#include "base/sizes.h"
 #include "engine/join/sets/shape.h"
 #include "engine/join/worker.h"
 
@@ -132,10 +133,6 @@ static void reserve_targets(struct run *run) {
     for (size_t i = 0; run->worker_count > 1 && i < run->targets.count; i++)
         if (!relation_offer_leases(run->targets.items[i], team))
             job_unwind(team->job);
-}
-
-static size_t larger(size_t left, size_t right) {
-    return left > right ? left : right;
 }
 
 static void deal(struct run *run, size_t morsel_count, bool parallel) {

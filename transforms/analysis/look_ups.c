@@ -10,13 +10,6 @@ struct survey {
     bool *is_tiny;              /* by predicate */
 };
 
-static bool has_constant(const struct atom *atom) {
-    for (uint32_t i = 0; i < atom->arity; i++)
-        if (atom->terms[i].kind == TERM_CONSTANT)
-            return true;
-    return false;
-}
-
 static bool is_look_up(const struct survey *survey, const struct rule *rule) {
     bool reads_closure = false, has_start = false;
     for (const struct atom *atom = rule->body; atom < rule->body + rule->body_count; atom++) {
@@ -24,7 +17,7 @@ static bool is_look_up(const struct survey *survey, const struct rule *rule) {
         if (!atom_is_equality(atom) && component == survey->components[rule->head->predicate])
             return false;
         reads_closure |= !atom_is_equality(atom) && survey->needs_closure[component];
-        has_start |= has_constant(atom) || survey->is_tiny[atom->predicate];
+        has_start |= atom_has_constant(atom) || survey->is_tiny[atom->predicate];
     }
     return reads_closure && has_start;
 }

@@ -53,6 +53,13 @@ bool atom_equal(const struct atom *left, const struct atom *right) {
     return true;
 }
 
+bool atom_has_constant(const struct atom *atom) {
+    for (uint32_t i = 0; i < atom->arity; i++)
+        if (atom->terms[i].kind == TERM_CONSTANT)
+            return true;
+    return false;
+}
+
 struct atom atom_create(struct arena *arena, predicate_id predicate, const struct term *terms,
                         size_t arity) {
     return (struct atom){predicate, (uint32_t)arity,

@@ -68,6 +68,7 @@ bool *constants_in_rules(struct arena *arena, const struct signature *signature,
 
 bool term_equal(const struct term *left, const struct term *right);
 bool atom_equal(const struct atom *left, const struct atom *right);
+bool atom_has_constant(const struct atom *atom);
 
 /* Copies the terms. */
 struct atom atom_create(struct arena *arena, predicate_id predicate, const struct term *terms,

@@ -3,6 +3,7 @@
  * further, the chunks of all of them are read, and the rows are appended to the tables. */
 #include "storage/io/csv/csv.h"
 
+#include "base/sizes.h"
 #include "storage/io/csv/doubts.h"
 #include "storage/io/csv/fault.h"
 
@@ -58,10 +59,6 @@ struct csv_loading {
     struct morsels morsels;
     atomic_bool is_paused;
 };
-
-static size_t smaller(size_t left, size_t right) {
-    return left < right ? left : right;
-}
 
 static void release_loading(void *object) {
     struct csv_loading *loading = object;

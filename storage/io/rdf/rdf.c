@@ -4,6 +4,7 @@
 
 #include <stdio.h>
 
+#include "base/sizes.h"
 #include "storage/io/rdf/rows.h"
 #include "storage/io/rdf/source.h"
 
@@ -72,14 +73,6 @@ struct rdf_loading {
     struct reading *failed;
     const char *message; /* unless its own job has one */
 };
-
-static size_t smaller(size_t left, size_t right) {
-    return left < right ? left : right;
-}
-
-static size_t larger(size_t left, size_t right) {
-    return left > right ? left : right;
-}
 
 static void release_loading(void *object) {
     struct rdf_loading *loading = object;

@@ -5,6 +5,7 @@
  * its part. */
 #include "storage/io/snapshot/column.h"
 
+#include "base/sizes.h"
 #include "parallel/tables.h"
 #include "storage/relation/index.h"
 #include "storage/slots.h"
@@ -174,10 +175,6 @@ static void hang_part(void *context, uint32_t worker, size_t part, size_t next_p
                 atomic_store_explicit(&index->next[at->first - 1], previous, memory_order_relaxed);
         }
     }
-}
-
-static size_t smaller(size_t left, size_t right) {
-    return left < right ? left : right;
 }
 
 static bool link_rows(struct build *build, struct team *team) {
