@@ -8,7 +8,7 @@ include(GNUInstallDirs)
 find_package(OpenMP REQUIRED COMPONENTS C)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(QUARRY_LIBRARIES REQUIRED IMPORTED_TARGET
-  hwloc zlib libzstd liblzma serd-0 libxxhash)
+  hwloc zlib libzstd liblzma serd-0 libxxhash libpcre2-8 libutf8proc)
 find_package(BZip2 REQUIRED)
 
 # raptor is loaded on demand, so nothing links it and the package must name it.

@@ -24,7 +24,7 @@ static struct atom graph_atom(struct arena *arena, predicate_id graph, const str
     for (uint32_t i = 0; i < count; i++)
         terms[i] = arguments[i];
     terms[count] = value;
-    return (struct atom){graph, count + 1, terms};
+    return atom_over(graph, count + 1, terms);
 }
 
 static predicate_id add_graph(struct defunctionalizer *pass, struct term term) {

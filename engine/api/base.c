@@ -182,13 +182,14 @@ static void add_imports(quarry *base) {
 static void add_equality_rule(struct document *document, const char *path) {
     static const struct term sides[] = {{.kind = TERM_VARIABLE, .id = 0},
                                         {.kind = TERM_VARIABLE, .id = 1}};
-    static const struct atom equality = {PREDICATE_EQUALITY, 2, sides};
+    static const struct atom equality = {
+        .predicate = PREDICATE_EQUALITY, .arity = 2, .terms = sides};
     struct arena *arena = document->signature->arena;
     struct source *source = arena_new(arena, struct source);
     *source = (struct source){path, "", 0};
     struct predicate stored = {.name = EQUALITY_RELATION, .arity = 2, .place = {source, 1, 1}};
     struct atom *body = arena_new(arena, struct atom);
-    *body = (struct atom){signature_add_predicate(document->signature, stored), 2, sides};
+    *body = atom_over(signature_add_predicate(document->signature, stored), 2, sides);
     vector_push(arena, &document->rules,
                 (struct rule){&equality, body, 1, 1, 2, NULL, stored.place});
 }

@@ -19,8 +19,8 @@ static struct rule witness_rule(struct arena *arena, struct signature *signature
         listed[at.variable] = true;
     }
     uint32_t arity = (uint32_t)variables.count;
-    struct atom head = {signature_add_helper(signature, "violation", arity), arity,
-                        variables.items};
+    struct atom head =
+        atom_over(signature_add_helper(signature, "violation", arity), arity, variables.items);
     return rule_with_head(arena, *constraint, head);
 }
 

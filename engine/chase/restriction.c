@@ -66,11 +66,11 @@ static void add_rules(struct arena *arena, struct program *program, struct inven
     uint32_t arity = (uint32_t)frontier.count;
     invention->trigger = signature_add_helper(program->signature, "trigger", arity);
     invention->declined = signature_add_helper(program->signature, "declined", 1);
-    struct atom trigger = {invention->trigger, arity, frontier.items};
+    struct atom trigger = atom_over(invention->trigger, arity, frontier.items);
     vector_push(arena, &program->rules, rule_with_head(arena, *invention->rule, trigger));
 
     struct rule check =
-        rule_with_head(arena, *invention->rule, (struct atom){invention->declined, 1, null});
+        rule_with_head(arena, *invention->rule, atom_over(invention->declined, 1, null));
     atom_list body = {0};
     vector_push(arena, &body, trigger);
     for (size_t i = 0; i < invention->head.count; i++) {

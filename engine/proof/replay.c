@@ -69,8 +69,10 @@ static void name_nulls(struct replay *replay, uint32_t rule, bool *seen_tags) {
 /* `a = b` in a body holds once it is congruent to `a = a`. */
 static void establish_reflexivity(struct replay *replay, const struct atom *equality) {
     struct term sides[] = {equality->terms[0], equality->terms[0]};
-    closure_establish(&replay->closure,
-                      atom_node(replay, &(struct atom){PREDICATE_EQUALITY, 2, sides}));
+    closure_establish(
+        &replay->closure,
+        atom_node(replay,
+                  &(struct atom){.predicate = PREDICATE_EQUALITY, .arity = 2, .terms = sides}));
 }
 
 static void read_matches(struct replay *replay, uint32_t number, edge_list *waiting) {

@@ -22,7 +22,7 @@ static struct atom journal_atom(struct arena *arena, const struct journal *journ
     struct term *terms = arena_array(arena, struct term, arity);
     for (uint32_t i = 0; i < arity; i++)
         terms[i] = variables->items[i ? i - 1 : 0];
-    return (struct atom){journal->predicate, arity, terms};
+    return atom_over(journal->predicate, arity, terms);
 }
 
 /* Adds a rule from the body to the journal, and returns the rule with the journal as its body. */
@@ -39,7 +39,7 @@ static struct rule pass_through(struct journaling *journaling, struct rule rule,
         terms[0] = term_variable(rule.variable_count);
     rule_extend_variables(arena, &rule, rule.variable_count + 1);
     atom_list body = {0};
-    vector_push(arena, &body, (struct atom){written.predicate, written.arity, terms});
+    vector_push(arena, &body, atom_over(written.predicate, written.arity, terms));
     return rule_with_body(rule, &body);
 }
 

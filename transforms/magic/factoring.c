@@ -138,14 +138,14 @@ static struct atom reached_atom(const struct search *search, const struct atom *
     for (uint32_t i = 0; i < fact->arity; i++)
         if (has_column(search->walked | search->labels, i))
             vector_push(search->arena, &terms, fact->terms[i]);
-    return (struct atom){search->reached + recursion_member(search->recursion, fact->predicate),
-                         (uint32_t)terms.count, terms.items};
+    return atom_over(search->reached + recursion_member(search->recursion, fact->predicate),
+                     (uint32_t)terms.count, terms.items);
 }
 
 /* The rule's head as an answer, with new variables in the columns. */
 static struct atom head_without(const struct search *search, struct rule *rule,
                                 column_set columns) {
-    struct atom atom = {search->answers, rule->head->arity, rule->head->terms};
+    struct atom atom = atom_over(search->answers, rule->head->arity, rule->head->terms);
     for (uint32_t i = 0; i < atom.arity; i++)
         if (has_column(columns, i))
             atom = atom_with_term(search->arena, atom, i, rule_add_variable(search->arena, rule));
@@ -254,11 +254,11 @@ rule_list factoring_rules(struct factoring *factoring, const struct demand *dema
         if (walks(recursion, &step, search.walked))
             add_uses(&search, step.rest, &step.atom);
         else
-            emit(&search, (struct atom){search.answers, arity, step.atom.terms}, step.rest,
+            emit(&search, atom_over(search.answers, arity, step.atom.terms), step.rest,
                  head_without(&search, &step.rest, 0));
     }
     struct atom answer = atom_of_variables(arena, search.answers, arity);
     emit(&search, answer, (struct rule){.variable_count = arity},
-         (struct atom){demand->predicate, arity, answer.terms});
+         atom_over(demand->predicate, arity, answer.terms));
     return search.rules;
 }

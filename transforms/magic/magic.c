@@ -36,7 +36,7 @@ static void add_magic_rule(struct transformation *pass, struct prefix *prefix, s
 }
 
 static void demand_class_of(struct transformation *pass, struct prefix *prefix, struct term term) {
-    struct atom head = {demands_request_equality(&pass->demands), 1, &term};
+    struct atom head = atom_over(demands_request_equality(&pass->demands), 1, &term);
     prefix_focus(prefix, &head);
     add_magic_rule(pass, prefix, head);
 }

@@ -70,7 +70,7 @@ static struct atom read_source(void *context, const struct atom *atom) {
     struct term *terms = arena_array(pass->arena, struct term, atom->arity);
     for (uint32_t i = 0; i < atom->arity; i++)
         terms[i] = atom->terms[alias->columns[i]];
-    return (struct atom){alias->source, atom->arity, terms};
+    return atom_over(alias->source, atom->arity, terms);
 }
 
 struct program alias_copies(struct arena *arena, const struct program *program,
@@ -103,14 +103,14 @@ struct program alias_copies(struct arena *arena, const struct program *program,
 
 static struct atom read_copy(void *context, const struct atom *atom) {
     const predicate_id *copies = context;
-    return (struct atom){copies[atom->predicate] ? copies[atom->predicate] : atom->predicate,
-                         atom->arity, atom->terms};
+    return atom_over(copies[atom->predicate] ? copies[atom->predicate] : atom->predicate,
+                     atom->arity, atom->terms);
 }
 
 static struct rule copy_rule(struct arena *arena, const struct rule *like, predicate_id copy) {
     struct atom stored = atom_of_variables(arena, like->head->predicate, like->head->arity);
     return rule_between(arena, (struct rule){.variable_count = stored.arity}, stored,
-                        (struct atom){copy, stored.arity, stored.terms});
+                        atom_over(copy, stored.arity, stored.terms));
 }
 
 struct program separate_stored(struct arena *arena, const struct program *program,

@@ -79,8 +79,9 @@ static bool subsumes(struct matcher *matcher, const struct rule *general,
     if (!atom_is_equality(special->head))
         return false;
     struct term sides[] = {special->head->terms[1], special->head->terms[0]};
-    return subsumes_with_head(matcher, general, special,
-                              &(struct atom){PREDICATE_EQUALITY, 2, sides});
+    return subsumes_with_head(
+        matcher, general, special,
+        &(struct atom){.predicate = PREDICATE_EQUALITY, .arity = 2, .terms = sides});
 }
 
 /* Whether `other` is the atom, up to the variables that occur nowhere else in the rule. */

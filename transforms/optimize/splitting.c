@@ -168,7 +168,7 @@ static void note_head(struct splitting *pass, const struct atom *head, struct pl
     predicate_id helper = add_helper_for(pass->program.signature, head->predicate, "part",
                                          head->arity + 1 - (uint32_t)pass->key.count);
     vector_push(pass->scratch, &pass->parts,
-                (struct part){{head->predicate, head->arity, terms}, helper, place});
+                (struct part){atom_over(head->predicate, head->arity, terms), helper, place});
 }
 
 static struct atom in_part(const struct splitting *pass, const struct atom *atom,
@@ -178,7 +178,7 @@ static struct atom in_part(const struct splitting *pass, const struct atom *atom
     for (uint32_t i = 0; i < atom->arity; i++)
         if (!pass->splits[atom->predicate].columns[i])
             terms[arity++] = atom->terms[i];
-    return (struct atom){helper, arity, terms};
+    return atom_over(helper, arity, terms);
 }
 
 static struct atom redirect(struct splitting *pass, struct atom atom, bool is_read) {
@@ -220,7 +220,7 @@ static void add_copies(const struct splitting *pass, rule_list *rules, uint32_t 
             add_copy(pass, rules, (struct place){0}, part.pattern, own);
         if (split->all)
             add_copy(pass, rules, part.place, own,
-                     (struct atom){split->all, part.pattern.arity, part.pattern.terms});
+                     atom_over(split->all, part.pattern.arity, part.pattern.terms));
     }
     for (predicate_id id = 0; id < predicate_count; id++) {
         if (!pass->splits[id].all || !pass->splits[id].has_own_facts)
@@ -228,7 +228,7 @@ static void add_copies(const struct splitting *pass, rule_list *rules, uint32_t 
         uint32_t arity = signature_predicate(pass->program.signature, id)->arity;
         struct atom own = atom_of_variables(pass->arena, id, arity);
         add_copy(pass, rules, (struct place){0}, own,
-                 (struct atom){pass->splits[id].all, arity, own.terms});
+                 atom_over(pass->splits[id].all, arity, own.terms));
     }
 }
 

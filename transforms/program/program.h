@@ -14,10 +14,26 @@ struct term {
     const struct term *arguments; /* variables and constants: function terms do not nest */
 };
 
+/* An atom that is not positive is a *condition*. It stands only in bodies; see conditions.h. */
+enum atom_role {
+    ATOM_POSITIVE,
+    ATOM_NEGATED,    /* no fact matches, whatever the variables that occur only here stand for */
+    ATOM_DIFFERENT,  /* its two terms are not equal */
+    ATOM_TEST,       /* the predicate's formula, over the terms, gives `true` */
+    ATOM_ASSIGNMENT, /* the formula, over all terms but the last, gives the last */
+
+    /* Its terms are the predicate's `group_count` variables, the arguments, and the result. That is
+     * the aggregate of the first argument over the distinct tuples of all arguments, among the
+     * group's matches of the atoms that need no aggregate's result. */
+    ATOM_AGGREGATE
+};
+
 struct atom {
     predicate_id predicate;
     uint32_t arity;
     const struct term *terms;
+    enum atom_role role;
+    uint32_t stratum; /* of a condition that more facts could falsify; see stratification.h */
 };
 
 /* Until Skolemization, a variable that is only in the head is existential. A constraint has no
@@ -56,8 +72,33 @@ static inline struct term term_constant(constant_id constant) {
     return (struct term){.kind = TERM_CONSTANT, .id = constant};
 }
 
+/* A positive atom, which does not copy the terms. */
+static inline struct atom atom_over(predicate_id predicate, uint32_t arity,
+                                    const struct term *terms) {
+    return (struct atom){.predicate = predicate, .arity = arity, .terms = terms};
+}
+
 static inline bool atom_is_equality(const struct atom *atom) {
     return atom->predicate == PREDICATE_EQUALITY;
+}
+
+static inline bool atom_is_condition(const struct atom *atom) {
+    return atom->role != ATOM_POSITIVE;
+}
+
+/* Whether it is a condition on values alone, whose predicate has no facts. */
+static inline bool atom_is_built_in(const struct atom *atom) {
+    return atom->role > ATOM_NEGATED;
+}
+
+/* Whether it matches facts, and so gives its variables their values. */
+static inline bool atom_matches(const struct atom *atom) {
+    return !atom_is_condition(atom) && !atom_is_equality(atom);
+}
+
+/* Whether its last term is a result. */
+static inline bool atom_computes(const struct atom *atom) {
+    return atom->role >= ATOM_ASSIGNMENT;
 }
 
 #endif

@@ -45,7 +45,8 @@ bool term_equal(const struct term *left, const struct term *right) {
 }
 
 bool atom_equal(const struct atom *left, const struct atom *right) {
-    if (left->predicate != right->predicate || left->arity != right->arity)
+    if (left->predicate != right->predicate || left->arity != right->arity ||
+        left->role != right->role)
         return false;
     for (uint32_t i = 0; i < left->arity; i++)
         if (!term_equal(&left->terms[i], &right->terms[i]))
@@ -62,8 +63,7 @@ bool atom_has_constant(const struct atom *atom) {
 
 struct atom atom_create(struct arena *arena, predicate_id predicate, const struct term *terms,
                         size_t arity) {
-    return (struct atom){predicate, (uint32_t)arity,
-                         arena_copy(arena, terms, arity, sizeof *terms)};
+    return atom_over(predicate, (uint32_t)arity, arena_copy(arena, terms, arity, sizeof *terms));
 }
 
 struct atom atom_project(struct arena *arena, const struct atom *atom, predicate_id predicate,
@@ -75,7 +75,7 @@ struct atom atom_project(struct arena *arena, const struct atom *atom, predicate
     for (uint32_t i = 0, next = 0; i < atom->arity; i++)
         if (chosen[i])
             terms[next++] = atom->terms[i];
-    return (struct atom){predicate, arity, terms};
+    return atom_over(predicate, arity, terms);
 }
 
 struct atom atom_with_term(struct arena *arena, struct atom atom, uint32_t column,
@@ -90,7 +90,7 @@ struct atom atom_of_variables(struct arena *arena, predicate_id predicate, uint3
     struct term *terms = arena_array(arena, struct term, arity);
     for (uint32_t i = 0; i < arity; i++)
         terms[i] = term_variable(i);
-    return (struct atom){predicate, arity, terms};
+    return atom_over(predicate, arity, terms);
 }
 
 void atoms_append(struct arena *arena, atom_list *list, const struct atom *atoms, size_t count) {

@@ -5,7 +5,7 @@
 #ifndef TRANSFORMS_PROGRAM_SIGNATURE_H
 #define TRANSFORMS_PROGRAM_SIGNATURE_H
 
-#include "base/value.h"
+#include "base/formula/aggregate.h"
 
 typedef uint32_t predicate_id;
 typedef uint32_t constant_id;
@@ -43,6 +43,11 @@ struct predicate {
     /* From a schema, or NULL. */
     const char **column_names;
     const enum column_type *column_types;
+
+    /* Of the helper that stands in a condition; see enum atom_role. */
+    const struct formula *formula;
+    enum aggregate aggregate;
+    uint32_t group_count;
 };
 
 /* The functions of one TGD are a family: they take the same arguments, and have consecutive

@@ -67,7 +67,7 @@ struct atom abstract_fact(struct abstract_model *model, const struct atom *atom)
     for (uint32_t i = 0; i < atom->arity; i++)
         if (model->needs.columns[atom->predicate][i])
             terms[arity++] = abstract_term(model, atom->terms[i]);
-    return (struct atom){counterpart(model, model->facts, atom->predicate, arity), arity, terms};
+    return atom_over(counterpart(model, model->facts, atom->predicate, arity), arity, terms);
 }
 
 struct atom abstract_mark(struct abstract_model *model, predicate_id predicate, struct term query,
@@ -77,7 +77,7 @@ struct atom abstract_mark(struct abstract_model *model, predicate_id predicate, 
     terms[0] = query;
     for (uint32_t i = 0; i < fact->arity; i++)
         terms[i + 1] = fact->terms[i];
-    return (struct atom){counterpart(model, model->marks, predicate, arity), arity, terms};
+    return atom_over(counterpart(model, model->marks, predicate, arity), arity, terms);
 }
 
 /* The first `head_count` atoms are the head. */

@@ -183,7 +183,7 @@ static struct atom separator_atom(struct encoding *rule, const struct graph *sep
         vector_push(rule->arena, &terms, term_variable(separators->targets[i]));
     predicate_id predicate = signature_add_helper(rule->model->program.signature,
                                                   query ? "down" : "up", (uint32_t)terms.count);
-    return (struct atom){predicate, (uint32_t)terms.count, terms.items};
+    return atom_over(predicate, (uint32_t)terms.count, terms.items);
 }
 
 /* `up` holds where the subtree of a node has a match, and `down` where the rest has a marked one.

@@ -16,7 +16,7 @@ static void add_export(struct document *document, const struct export *export) {
                          "%.200s is in no rule, fact or schema, so its arity is unknown",
                          export->query);
     struct rule rule = document_scan(document, predicate, export->place);
-    struct atom goal = {PREDICATE_GOAL, rule.body->arity, rule.body->terms};
+    struct atom goal = atom_over(PREDICATE_GOAL, rule.body->arity, rule.body->terms);
     struct query *query = document_query(document, token.text, goal.arity, &token);
     vector_push(arena, &query->rules, rule_with_head(arena, rule, goal));
 }
@@ -51,7 +51,7 @@ static void define_top(struct document *document, predicate_id top) {
         struct rule rule = document_scan(document, id, place);
         struct atom *head = arena_array(signature->arena, struct atom, predicate->arity);
         for (uint32_t column = 0; column < predicate->arity; column++)
-            head[column] = (struct atom){top, 1, &rule.body->terms[column]};
+            head[column] = atom_over(top, 1, &rule.body->terms[column]);
         rule.head = head;
         rule.head_count = predicate->arity;
         vector_push(signature->arena, &document->rules, rule);

@@ -182,7 +182,7 @@ static struct slice skip_columns(struct parser *parser, const struct token *toke
         types[i] = attributes->format.items[terms[i].id];
     }
     parser_declare(parser, token, name, arity, types);
-    struct atom head = {signature_find_predicate(signature, name), arity, terms};
+    struct atom head = atom_over(signature_find_predicate(signature, name), arity, terms);
     struct rule rule = document_scan(parser->document, source, parser->statement.place);
     vector_push(arena, &parser->document->rules, rule_with_head(arena, rule, head));
     return whole_name;

@@ -169,7 +169,7 @@ static struct atom build_atom(struct statement *statement, const struct written_
         for (uint32_t side = 0; side < 2; side++)
             note_equated(document, &terms[side],
                          root_of(statement, term_at(statement, atom, 1 - side)));
-    return (struct atom){predicate, atom->arity, terms};
+    return atom_over(predicate, atom->arity, terms);
 }
 
 /* In DLGP a predicate is a name with an arity. The first arity has the name to itself. */

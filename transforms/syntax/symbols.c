@@ -56,6 +56,6 @@ struct rule document_scan(const struct document *document, predicate_id predicat
     for (uint32_t i = 0; i < arity; i++)
         terms[i] = term_variable(i);
     struct atom *body = arena_new(document->signature->arena, struct atom);
-    *body = (struct atom){predicate, arity, terms};
+    *body = atom_over(predicate, arity, terms);
     return (struct rule){.body = body, .body_count = 1, .variable_count = arity, .place = place};
 }

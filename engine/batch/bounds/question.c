@@ -24,7 +24,8 @@ struct question question_narrow(struct arena *arena, struct team *team,
     asked.stored_rows = stored_rows;
     for (size_t i = 0; i < asked.program.rules.count; i++) {
         struct rule *rule = &asked.program.rules.items[i];
-        struct atom candidate = {narrow.candidate_predicate, question->arity, rule->head->terms};
+        struct atom candidate =
+            atom_over(narrow.candidate_predicate, question->arity, rule->head->terms);
         if (rule->head->predicate == PREDICATE_GOAL)
             *rule = rule_with_first_atom(arena, *rule, candidate);
     }

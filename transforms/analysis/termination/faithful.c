@@ -50,7 +50,7 @@ static struct atom over_variables(const struct simulation *simulation, predicate
     struct term *terms = arena_array(simulation->arena, struct term, arity);
     for (uint32_t i = 0; i < arity; i++)
         terms[i] = term_variable(first + i);
-    return (struct atom){predicate, arity, terms};
+    return atom_over(predicate, arity, terms);
 }
 
 static struct term application(function_id function, struct atom arguments) {
@@ -102,7 +102,8 @@ static void add_family(struct simulation *simulation, function_id family, uint32
     struct signature *signature = simulation->program.signature;
     simulation->wanted[family] = signature_add_helper(signature, "wanted", arity);
     struct atom wanted = over_variables(simulation, simulation->wanted[family], 0, arity);
-    struct atom made = {signature_add_helper(signature, "made", arity), arity, wanted.terms};
+    struct atom made =
+        atom_over(signature_add_helper(signature, "made", arity), arity, wanted.terms);
     struct term name = family_name(simulation, family);
     uint32_t guarded = name.id == simulation->star ? 0 : arity;
 
@@ -166,8 +167,8 @@ static const struct term *translate_terms(const struct simulation *simulation,
 }
 
 static struct atom translate(const struct simulation *simulation, const struct atom *atom) {
-    return (struct atom){atom_is_equality(atom) ? simulation->equal : atom->predicate, atom->arity,
-                         translate_terms(simulation, atom->terms, atom->arity)};
+    return atom_over(atom_is_equality(atom) ? simulation->equal : atom->predicate, atom->arity,
+                     translate_terms(simulation, atom->terms, atom->arity));
 }
 
 static void add_rule(struct simulation *simulation, const struct rule *rule) {
@@ -184,9 +185,9 @@ static void add_rule(struct simulation *simulation, const struct rule *rule) {
             continue;
         predicate_id wanted =
             simulation->wanted[signature_function(simulation->program.signature, term->id)->family];
-        derive(simulation, (struct atom){wanted, term->argument_count, term->arguments},
+        derive(simulation, atom_over(wanted, term->argument_count, term->arguments),
                rule->variable_count);
-        require(simulation, (struct atom){wanted + 1, term->argument_count, term->arguments});
+        require(simulation, atom_over(wanted + 1, term->argument_count, term->arguments));
     }
     conclude(simulation, head, rule->variable_count);
 }

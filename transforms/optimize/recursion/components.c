@@ -23,7 +23,7 @@ static term_list node_of(struct arena *arena, const struct closure *closure,
 static struct atom member_atom(struct arena *arena, const struct partition *partition,
                                term_list node, struct term component) {
     vector_push(arena, &node, component);
-    return (struct atom){partition->member, (uint32_t)node.count, node.items};
+    return atom_over(partition->member, (uint32_t)node.count, node.items);
 }
 
 /* Appends what says that the two ends of the atom are in one component. */

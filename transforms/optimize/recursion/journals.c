@@ -78,7 +78,7 @@ struct program linearize_journals(struct arena *arena, const struct program *pro
             read_base(arena, &result.rules.items[writers[closure->symmetry]], 0, predicate, base);
         for (uint32_t at = starts[0]; at < starts[1]; at++) {
             struct rule rule = rules->items[rules_of.targets[at]];
-            struct atom head = {base, rule.head->arity, rule.head->terms};
+            struct atom head = atom_over(base, rule.head->arity, rule.head->terms);
             if (rules_of.targets[at] != closure->transitivity)
                 vector_push(arena, &result.rules, rule_with_head(arena, rule, head));
         }

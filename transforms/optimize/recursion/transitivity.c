@@ -242,7 +242,7 @@ static void add_feeders(struct linearization *pass, const struct closure *closur
     struct atom edge = atom_project(arena, closure->guard.head, base, closure->is_variable);
     add_step(pass, &target,
              rule_between(arena, closure->guard, edge,
-                          (struct atom){target.predicate, edge.arity, edge.terms}));
+                          atom_over(target.predicate, edge.arity, edge.terms)));
 }
 
 static struct target target_of(const struct family *family, const struct closure *closure,
