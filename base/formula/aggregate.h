@@ -1,4 +1,6 @@
-/* Folds the values of one group into one. The result does not depend on their order. */
+/* Folds the values of one group into one. The result does not depend on their order: a sum is
+ * exact until it is rounded, once. `min` and `max` put numbers before text, and give a value as it
+ * is spelled; of 7 and 007, both give the least by bytes. */
 #ifndef BASE_FORMULA_AGGREGATE_H
 #define BASE_FORMULA_AGGREGATE_H
 
@@ -16,5 +18,9 @@ undefined aggregate_accepts(enum aggregate aggregate, const struct scalar *value
  * need no values. */
 undefined aggregate_fold(enum aggregate aggregate, struct scalar *values, size_t count,
                          struct scalar *result);
+
+/* The value that `min` or `max` gives, of at least one. */
+const struct scalar *aggregate_extreme(enum aggregate aggregate, const struct scalar *values,
+                                       size_t count);
 
 #endif

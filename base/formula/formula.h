@@ -1,4 +1,9 @@
 /* Comparisons, arithmetic and functions, as trees over numbered inputs.
+ *
+ * docs/functions.md defines each operation. In short: integers are exact, and undefined when they
+ * overflow; no result is NaN or infinite; div and mod truncate towards zero; round takes halves
+ * away from zero; least and greatest give an argument as it is spelled; substring counts from 1;
+ * and text functions see a number's spelling and an RDF term's letters, and give plain text.
  * Threads: a formula is immutable; each worker evaluates with a calculator of its own. */
 #ifndef BASE_FORMULA_FORMULA_H
 #define BASE_FORMULA_FORMULA_H
@@ -41,5 +46,9 @@ void calculator_destroy(struct calculator *calculator);
 /* The result lasts until the calculator is next used. It is also undefined if the job fails. */
 undefined formula_evaluate(const struct formula *formula, struct calculator *calculator,
                            const struct scalar *inputs, struct scalar *result);
+
+/* For readers: what is wrong with a constant pattern of `regex`, as in "missing closing parenthesis
+ * at character 3", or NULL. Throws without memory. */
+const char *regex_fault(struct arena *arena, struct slice pattern);
 
 #endif

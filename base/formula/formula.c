@@ -1,0 +1,94 @@
+#include "base/formula/formula.h"
+
+#include "base/formula/operations.h"
+#include "base/memory.h"
+#include "base/sizes.h"
+
+enum { FIRST_SCRATCH_BYTES = 4096, FEW_ARGUMENTS = 3 };
+
+struct scratch {
+    struct scratch *older;
+    size_t size;
+    char bytes[];
+};
+
+const struct operation *operation_find(struct slice name, uint32_t argument_count) {
+    static const struct operation *const TABLES[] = {
+        NUMBER_OPERATIONS, ORDER_OPERATIONS, TEXT_OPERATIONS,   SIMILARITY_OPERATIONS,
+        REGEX_OPERATIONS,  NEMO_OPERATIONS,  SOUFFLE_OPERATIONS};
+    for (size_t i = 0; i < sizeof TABLES / sizeof *TABLES; i++)
+        for (const struct operation *entry = TABLES[i]; entry->name; entry++)
+            if (slices_equal(name, slice_of(entry->name)) &&
+                argument_count >= entry->least_arguments && argument_count <= entry->most_arguments)
+                return entry;
+    return NULL;
+}
+
+struct calculator *calculator_create(struct job *job) {
+    struct calculator *calculator = memory_allocate_zeroed(job, 1, sizeof *calculator);
+    if (calculator)
+        calculator->job = job;
+    return calculator;
+}
+
+void calculator_destroy(struct calculator *calculator) {
+    if (!calculator)
+        return;
+    while (calculator->scratch) {
+        struct scratch *older = calculator->scratch->older;
+        memory_free(calculator->scratch);
+        calculator->scratch = older;
+    }
+    regexes_destroy(calculator->regexes);
+    memory_free(calculator);
+}
+
+/* Blocks double, so the older ones together are smaller than the newest. */
+void *calculator_allocate(struct calculator *calculator, size_t bytes) {
+    const size_t alignment = _Alignof(struct scalar);
+    struct scratch *block = calculator->scratch;
+    bytes = (bytes + alignment - 1) / alignment * alignment;
+    if (!block || bytes > block->size - calculator->used) {
+        size_t size = larger(bytes, block ? 2 * block->size : FIRST_SCRATCH_BYTES);
+        block = memory_allocate(calculator->job, sizeof *block + size, 1);
+        if (!block)
+            return NULL;
+        *block = (struct scratch){calculator->scratch, size};
+        calculator->scratch = block;
+        calculator->used = 0;
+    }
+    calculator->used += bytes;
+    return block->bytes + calculator->used - bytes;
+}
+
+/* NOLINTNEXTLINE(misc-no-recursion): at most MOST_FORMULA_DEPTH deep */
+static undefined apply(const struct formula *formula, struct calculator *calculator,
+                       const struct scalar *inputs, struct scalar *result) {
+    uint32_t count = formula->argument_count;
+    struct scalar few[FEW_ARGUMENTS];
+    struct scalar *arguments =
+        count <= FEW_ARGUMENTS ? few : calculator_allocate(calculator, count * sizeof *arguments);
+    if (!arguments)
+        return UNDEFINED_STOPPED;
+    for (uint32_t i = 0; i < count; i++) {
+        const struct formula *argument = &formula->arguments[i];
+        if (!argument->operation) {
+            arguments[i] = inputs[argument->input];
+            continue;
+        }
+        undefined why = apply(argument, calculator, inputs, &arguments[i]);
+        if (why)
+            return why;
+    }
+    return formula->operation->apply(calculator, arguments, count, result);
+}
+
+undefined formula_evaluate(const struct formula *formula, struct calculator *calculator,
+                           const struct scalar *inputs, struct scalar *result) {
+    if (!formula->operation) {
+        *result = inputs[formula->input];
+        return NULL;
+    }
+    calculator->used = 0;
+    return apply(formula, calculator, inputs, result);
+}
