@@ -247,8 +247,9 @@ static struct shape scan_punctuation(const struct lexer *lexer) {
     if (byte == '^' && next == '^')
         return (struct shape){TOKEN_DATATYPE, 2};
     if (ascii_is_one_of(byte, "!<>") && next == '=')
-        return (struct shape){TOKEN_FOREIGN, 2};
-    if (byte == '<' && iri_end(lexer))
+        return (struct shape){TOKEN_RELATION, 2};
+    /* In `?x<?y,?y>1`, there is no IRI. */
+    if (byte == '<' && lexer->last_kind != TOKEN_VARIABLE && iri_end(lexer))
         return (struct shape){TOKEN_IRI, iri_end(lexer)};
     if (byte == '[' && lexer->language == LANGUAGE_DLGP)
         return (struct shape){TOKEN_LABEL, label_end(lexer)};

@@ -27,7 +27,8 @@ static void add_query(struct parser *parser, struct conjunction head, struct con
         parser_require_rules(parser, "a constraint");
     if (head.count > 1)
         parser_require_rules(parser, "a rule with several head atoms");
-    if (!parser->statement.atoms.items[head.first].name.bytes)
+    const struct written_atom *atom = &parser->statement.atoms.items[head.first];
+    if (!atom->name.bytes && atom->role == ATOM_POSITIVE)
         parser_require_rules(parser, "an EGD");
     statement_add_query(&parser->statement, head.first, body);
 }

@@ -1,6 +1,7 @@
 #include "transforms/syntax/parser.h"
 
 #include "transforms/syntax/diagnostic.h"
+#include "transforms/syntax/expressions.h"
 #include "transforms/syntax/terms.h"
 
 enum { SHOWN_BYTES = 80 };
@@ -9,6 +10,11 @@ struct token parser_take(struct parser *parser) {
     struct token taken = parser->token;
     parser->token = lexer_next(&parser->lexer);
     return taken;
+}
+
+struct token parser_peek(const struct parser *parser) {
+    struct lexer lexer = parser->lexer;
+    return lexer_next(&lexer);
 }
 
 bool parser_accept(struct parser *parser, int kind) {
@@ -35,11 +41,22 @@ void parser_refuse(const struct parser *parser, const struct token *token, const
                      shown(parser, token), cause);
 }
 
+void parser_warn(const struct parser *parser, const struct token *token, const char *cause) {
+    job_say(parser->scratch->job, QUARRY_WARNING, "%s: warning: %s %s",
+            place_text(parser->scratch, token->place), shown(parser, token), cause);
+}
+
+static bool has_conditions(const struct parser *parser) {
+    return parser->lexer.language == LANGUAGE_NATIVE;
+}
+
 static _Noreturn void refuse_construct(const struct parser *parser, const struct token *token,
                                        const char *construct) {
-    diagnostic_throw(parser->scratch, token->place, token->text.length,
-                     "%s is not supported: Quarry reads positive existential rules with equality",
-                     construct);
+    diagnostic_throw(parser->scratch, token->place, token->text.length, "%s is not supported%s",
+                     construct,
+                     has_conditions(parser)
+                         ? ""
+                         : ": DLGP has positive existential rules with equality");
 }
 
 /* The construct of a richer language that the next token starts, or NULL. */
@@ -50,23 +67,20 @@ static const char *foreign_construct(const struct parser *parser) {
         {"~", "negation"},      {"\xC2\xAC", "negation"}, {"!=", "inequality"},
         {"<>", "inequality"},   {"<", "a comparison"},    {">", "a comparison"},
         {"<=", "a comparison"}, {">=", "a comparison"},   {"+", "arithmetic"},
-        {"*", "arithmetic"},    {"/", "arithmetic"},      {"|", "disjunction"},
+        {"*", "arithmetic"},    {"/", "arithmetic"},      {"-", "negation or arithmetic"},
         {"$", "a parameter"},
     };
     const struct token *token = &parser->token;
     if (parser->lexer.language == LANGUAGE_SCHEMA || token->kind == TOKEN_END)
         return NULL;
+    if (token->kind == '|')
+        return "disjunction";
+    if (has_conditions(parser))
+        return NULL;
     for (size_t i = 0; i < sizeof CONSTRUCTS / sizeof *CONSTRUCTS; i++)
         if (token_is(token, CONSTRUCTS[i].token))
             return CONSTRUCTS[i].construct;
-    if (token->kind == '-')
-        return parser->lexer.language == LANGUAGE_RLS ? "arithmetic" : "negation or arithmetic";
-    if (token->kind == TOKEN_WORD && strchr("+-", token->text.bytes[0]))
-        return "arithmetic";
-    if (token->kind == '#' && parser->lexer.language == LANGUAGE_RLS)
-        return parser->lexer.at < parser->lexer.end && *parser->lexer.at == '[' ? "an attribute"
-                                                                                : "an aggregate";
-    return NULL;
+    return token->kind == TOKEN_WORD && strchr("+-", token->text.bytes[0]) ? "arithmetic" : NULL;
 }
 
 static const char *advice(const struct parser *parser) {
@@ -75,6 +89,11 @@ static const char *advice(const struct parser *parser) {
         return "; DLGP and Nemo files are known by their suffix, .dlgp or .rls";
     if (parser->lexer.language == LANGUAGE_NATIVE && token->kind == '{')
         return "; a schema is given with --schema";
+    if (parser->lexer.language == LANGUAGE_NATIVE &&
+        (token->kind == '~' || token->kind == '!' || token_is(token, "\xC2\xAC")))
+        return "; negation is written as not p(?x)";
+    if (token_is(token, "<>"))
+        return "; inequality is written as !=";
     if (token->kind == TOKEN_FOREIGN && (token_is(token, "->") || token_is(token, "<-")))
         return "; this language writes a rule as head :- body";
     return "";
@@ -116,26 +135,31 @@ struct slice parser_predicate_name(struct parser *parser) {
     return terms_predicate_name(parser, &token);
 }
 
-static void push_term(struct parser *parser, const struct token *token) {
-    if (parser->token.kind == '(')
-        refuse_construct(parser, token, "a function term");
-    struct term term = terms_read(parser, token);
-    vector_push(parser->statement.arena, &parser->statement.terms, term);
-}
-
-static void read_term(struct parser *parser) {
+struct token parser_take_term(struct parser *parser) {
     if (parser->token.kind == '(' || parser->token.kind == '{' || parser->token.kind == '[')
         refuse_construct(parser, &parser->token, "a nested term");
     if (!starts_term(&parser->token))
         parser_unexpected(parser, "a variable or a constant");
-    struct token token = parser_take(parser);
-    push_term(parser, &token);
+    return parser_take(parser);
+}
+
+static struct term read_plain_term(struct parser *parser) {
+    struct token token = parser_take_term(parser);
+    if (parser->token.kind == '(')
+        refuse_construct(parser, &token, "a function term");
+    return terms_read(parser, &token);
+}
+
+static void read_term(struct parser *parser) {
+    struct term term =
+        has_conditions(parser) ? expression_read_term(parser) : read_plain_term(parser);
+    vector_push(parser->statement.arena, &parser->statement.terms, term);
 }
 
 static size_t push_atom(struct statement *statement, const struct token *token, struct slice name,
                         size_t first_term) {
     struct written_atom atom = {*token, name, first_term,
-                                (uint32_t)(statement->terms.count - first_term)};
+                                .arity = (uint32_t)(statement->terms.count - first_term)};
     vector_push(statement->arena, &statement->atoms, atom);
     return statement->atoms.count - 1;
 }
@@ -160,27 +184,60 @@ size_t parser_arguments(struct parser *parser, const struct token *token, struct
     return push_atom(statement, token, name, first_term);
 }
 
-static void read_atom(struct parser *parser) {
-    if (parser->token.kind == '!')
-        refuse_construct(parser, &parser->token, "negation");
-    if (!starts_term(&parser->token))
-        parser_unexpected(parser, "an atom");
-    struct token first = parser_take(parser);
-    if (parser->token.kind == '(' && is_name(parser, &first)) {
-        parser_arguments(parser, &first, terms_predicate_name(parser, &first));
-        return;
-    }
-    if (parser->token.kind == '(')
-        parser_refuse(parser, &first, "cannot be the name of a predicate");
-    if ((token_is(&first, "not") || token_is(&first, "NOT")) && starts_term(&parser->token))
-        refuse_construct(parser, &first, "negation");
-    if (parser->token.kind != '=' && first.kind != TOKEN_STRING)
-        parser_unexpected(parser, is_name(parser, &first) ? "'(' or '='" : "'='");
+static bool is_not(const struct token *token) {
+    return token_is(token, "not") || token_is(token, "NOT");
+}
+
+/* In `not(a)` and `not = a`, the word is a name. */
+static bool read_negation(struct parser *parser) {
+    struct token sign = parser->token;
+    if (!is_not(&sign))
+        return false;
+    struct token next = parser_peek(parser);
+    if (!starts_term(&next))
+        return false;
+    if (!has_conditions(parser))
+        refuse_construct(parser, &sign, "negation");
+    parser_take(parser);
+    return true;
+}
+
+static void read_relational_atom(struct parser *parser, bool is_negated) {
+    struct statement *statement = &parser->statement;
+    struct token name = parser_take(parser);
+    if (!is_name(parser, &name))
+        parser_refuse(parser, &name, "cannot be the name of a predicate");
+    if (is_not(&name) && has_conditions(parser) && expression_follows(parser))
+        parser_refuse(parser, &name, "takes no parentheses: write not p(?x)");
+    size_t index = parser_arguments(parser, &name, terms_predicate_name(parser, &name));
+    statement->atoms.items[index].role = is_negated ? ATOM_NEGATED : ATOM_POSITIVE;
+    if (parser->token.kind == '=' && has_conditions(parser))
+        parser_refuse(parser, &name, "is not a built-in function");
+}
+
+static void read_plain_equality(struct parser *parser) {
+    struct token first = parser->token;
     size_t first_term = parser->statement.terms.count;
-    push_term(parser, &first);
-    parser_expect(parser, '=', "'='");
+    read_term(parser);
+    parser_expect(parser, '=', is_name(parser, &first) ? "'(' or '='" : "'='");
     read_term(parser);
     push_atom(&parser->statement, &first, (struct slice){0}, first_term);
+}
+
+static void read_atom(struct parser *parser) {
+    if (parser->token.kind == '!' && !has_conditions(parser))
+        refuse_construct(parser, &parser->token, "negation");
+    bool is_negated = read_negation(parser);
+    bool is_term = starts_term(&parser->token);
+    if (!is_term && !(has_conditions(parser) && expression_starts(&parser->token)))
+        parser_unexpected(parser, "an atom");
+    if (is_term && parser_peek(parser).kind == '(' &&
+        !(has_conditions(parser) && expression_starts_with_call(parser)))
+        read_relational_atom(parser, is_negated);
+    else if (has_conditions(parser))
+        expression_read_comparison(parser, is_negated);
+    else
+        read_plain_equality(parser);
 }
 
 struct conjunction parser_conjunction(struct parser *parser, bool may_be_empty) {
@@ -195,7 +252,8 @@ struct conjunction parser_conjunction(struct parser *parser, bool may_be_empty) 
 
     /* Only facts, which a dot follows at once, may come in any number. */
     if (atoms.count > READER_MAX_ATOMS &&
-        (atoms.first > 0 || parser->token.kind != '.' || may_be_empty))
+        (atoms.first > 0 || parser->token.kind != '.' || may_be_empty ||
+         parser->statement.definitions.count))
         diagnostic_throw(parser->scratch, parser->statement.place, 1,
                          "this rule has more than the limit of %d atoms in its body or head",
                          READER_MAX_ATOMS);

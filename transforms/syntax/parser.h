@@ -24,6 +24,7 @@ void dlgp_statement(struct parser *parser);
 void rls_statement(struct parser *parser);
 
 struct token parser_take(struct parser *parser);
+struct token parser_peek(const struct parser *parser); /* at the token after the next */
 bool parser_accept(struct parser *parser, int kind);
 
 /* `expected` completes "expected ...". A construct that we do not support is named instead. */
@@ -33,6 +34,12 @@ _Noreturn void parser_unexpected(const struct parser *parser, const char *expect
 /* Throws "`token` `cause`". */
 _Noreturn void parser_refuse(const struct parser *parser, const struct token *token,
                              const char *cause);
+
+/* Warns likewise. */
+void parser_warn(const struct parser *parser, const struct token *token, const char *cause);
+
+/* Takes the first token of a variable or a constant, or throws. */
+struct token parser_take_term(struct parser *parser);
 
 /* Throws if this is a file of queries. `what` is like "a fact". */
 void parser_require_rules(const struct parser *parser, const char *what);

@@ -69,6 +69,12 @@ static bool put_prefixed(const struct printer *printer, struct slice iri) {
     return prefix.bytes != NULL;
 }
 
+static void put_quoted(const struct printer *printer, struct slice value) {
+    struct text quoted = {0};
+    rdf_append_quoted(printer->arena, &quoted, value);
+    put_escaped(printer, (struct slice){quoted.bytes, quoted.length});
+}
+
 void print_value(const struct printer *printer, struct slice value) {
     if (value_is_marked(value) || is_plain_word(value)) {
         struct slice shown = value_display(value);
@@ -76,9 +82,7 @@ void print_value(const struct printer *printer, struct slice value) {
             put_escaped(printer, shown);
         return;
     }
-    struct text quoted = {0};
-    rdf_append_quoted(printer->arena, &quoted, value);
-    put_escaped(printer, (struct slice){quoted.bytes, quoted.length});
+    put_quoted(printer, value);
 }
 
 static void put_name(const struct printer *printer, const char *name) {
@@ -151,15 +155,136 @@ void print_term(const struct printer *printer, const struct term *term, const ch
     }
 }
 
-void print_atom(const struct printer *printer, const struct atom *atom, const char *const *names) {
-    if (atom_is_equality(atom)) {
-        print_term(printer, &atom->terms[0], names);
-        put(printer, " = ");
-        print_term(printer, &atom->terms[1], names);
+/* An atom with what is printed for its terms: their names, or else values. */
+struct shown_atom {
+    const struct atom *atom;
+    const char *const *names;
+    const struct slice *values;
+};
+
+static struct slice constant_at(const struct printer *printer, const struct shown_atom *shown,
+                                uint32_t column) {
+    const struct term *term = &shown->atom->terms[column];
+    if (shown->values)
+        return shown->values[column];
+    return term->kind == TERM_CONSTANT ? signature_constant(printer->signature, term->id)
+                                       : (struct slice){0};
+}
+
+static void put_column(const struct printer *printer, const struct shown_atom *shown,
+                       uint32_t column) {
+    if (!shown->values)
+        print_term(printer, &shown->atom->terms[column], shown->names);
+    else if (shown->values[column].bytes)
+        print_value(printer, shown->values[column]);
+    else
+        put(printer, "?");
+}
+
+static void put_columns(const struct printer *printer, const struct shown_atom *shown,
+                        uint32_t first, uint32_t end) {
+    put(printer, "(");
+    for (uint32_t column = first; column < end; column++) {
+        put(printer, column > first ? ", " : "");
+        put_column(printer, shown, column);
+    }
+    put(printer, ")");
+}
+
+/* In an expression, a bare word is a number in any spelling, and so text needs its quotes. */
+static void put_operand(const struct printer *printer, const struct shown_atom *shown,
+                        uint32_t column) {
+    struct slice value = constant_at(printer, shown, column);
+    if (!value.bytes || value_is_marked(value) ||
+        (scalar_of(value).kind != SCALAR_TEXT &&
+         slices_equal(value, rdf_number(printer->arena, &(struct text){0}, value))))
+        put_column(printer, shown, column);
+    else
+        put_quoted(printer, value);
+}
+
+static int precedence(const struct formula *formula) {
+    const struct operation *operation = formula->operation;
+    if (!operation || operation->notation == NOTATION_CALL)
+        return 4;
+    if (operation->notation == NOTATION_PREFIX)
+        return 3;
+    return operation->is_test ? 0 : strchr("+-", operation->name[0]) ? 1 : 2;
+}
+
+/* In parentheses if it binds less tightly than `least`. */
+static void put_formula(const struct printer *printer, const struct shown_atom *shown,
+                        const struct formula *formula, int least) {
+    const struct operation *operation = formula->operation;
+    int binds = precedence(formula);
+    put(printer, binds < least ? "(" : "");
+    if (!operation) {
+        put_operand(printer, shown, formula->input);
+    } else if (operation->notation == NOTATION_INFIX) {
+        put_formula(printer, shown, &formula->arguments[0], binds + operation->is_test);
+        text_format(printer->arena, printer->text, " %s ", operation->name);
+        put_formula(printer, shown, &formula->arguments[1], binds + 1);
+    } else if (operation->notation == NOTATION_PREFIX) {
+        text_format(printer->arena, printer->text, "%s ", operation->name);
+        put_formula(printer, shown, &formula->arguments[0], binds);
+    } else {
+        text_format(printer->arena, printer->text, "%s(", operation->name);
+        for (uint32_t i = 0; i < formula->argument_count; i++) {
+            put(printer, i ? ", " : "");
+            put_formula(printer, shown, &formula->arguments[i], 0);
+        }
+        put(printer, ")");
+    }
+    put(printer, binds < least ? ")" : "");
+}
+
+static void put_built_in(const struct printer *printer, const struct shown_atom *shown) {
+    const struct atom *atom = shown->atom;
+    const struct predicate *about = signature_predicate(printer->signature, atom->predicate);
+    if (atom->role == ATOM_TEST) {
+        /* A bare call could read back as an atom. */
+        bool is_comparison = precedence(about->formula) == 0;
+        put_formula(printer, shown, about->formula, 0);
+        put(printer, is_comparison || shown->values ? "" : " = true");
+        return;
+    }
+    put_operand(printer, shown, atom->arity - 1);
+    put(printer, " = ");
+    if (atom->role == ATOM_ASSIGNMENT) {
+        put_formula(printer, shown, about->formula, 1);
+        return;
+    }
+    put(printer, aggregate_name(about->aggregate));
+    if (shown->values)
+        put(printer, "(...)");
+    else
+        put_columns(printer, shown, about->group_count, atom->arity - 1);
+    put(printer, " by ");
+    put_columns(printer, shown, 0, about->group_count);
+}
+
+static void put_atom(const struct printer *printer, const struct shown_atom *shown) {
+    const struct atom *atom = shown->atom;
+    put(printer, atom->role == ATOM_NEGATED ? "not " : "");
+    if (atom_is_equality(atom) || atom->role == ATOM_DIFFERENT) {
+        put_column(printer, shown, 0);
+        put(printer, atom_is_equality(atom) ? " = " : " != ");
+        put_column(printer, shown, 1);
+    } else if (atom_is_built_in(atom)) {
+        put_built_in(printer, shown);
     } else {
         print_predicate(printer, atom->predicate);
-        put_arguments(printer, atom->terms, atom->arity, names);
+        put_columns(printer, shown, 0, atom->arity);
     }
+}
+
+void print_atom(const struct printer *printer, const struct atom *atom, const char *const *names) {
+    put_atom(printer, &(struct shown_atom){atom, .names = names});
+}
+
+void print_instance(const struct printer *printer, const struct atom *atom,
+                    const struct slice *values) {
+    put_atom(printer, &(struct shown_atom){atom, .values = values});
 }
 
 /* Ends in a blank unless there are no atoms. */

@@ -24,6 +24,11 @@ const char *const *printer_variable_names(struct arena *arena, const struct rule
 void print_term(const struct printer *printer, const struct term *term, const char *const *names);
 void print_atom(const struct printer *printer, const struct atom *atom, const char *const *names);
 
+/* An atom or a condition with a value in place of each term. A value without bytes is printed as
+ * `?`, for a variable that only a negated atom has; an aggregate's arguments are left as `...`. */
+void print_instance(const struct printer *printer, const struct atom *atom,
+                    const struct slice *values);
+
 /* `body -> head .`, `goal <- body .`, `body -> ! .` or `head .`, without a newline. */
 void print_rule(const struct printer *printer, const struct rule *rule);
 

@@ -1,6 +1,8 @@
 #include "transforms/syntax/statement.h"
 
+#include "transforms/program/rules.h"
 #include "transforms/syntax/diagnostic.h"
+#include "transforms/syntax/safety.h"
 
 static struct arena *lasting(const struct document *document) {
     return document->signature->arena;
@@ -9,7 +11,7 @@ static struct arena *lasting(const struct document *document) {
 void statement_begin(struct statement *statement, struct place place) {
     statement->place = place;
     statement->atoms.count = statement->terms.count = statement->variables.count = 0;
-    statement->built.count = statement->numerals.count = 0;
+    statement->built.count = statement->numerals.count = statement->definitions.count = 0;
     statement->null.kind = statement->parameter.kind = 0;
 }
 
@@ -53,7 +55,7 @@ static struct term term_at(const struct statement *statement, const struct writt
 }
 
 static bool is_equality(const struct written_atom *atom) {
-    return !atom->name.bytes;
+    return !atom->name.bytes && atom->role != ATOM_DIFFERENT;
 }
 
 /* NULL for a constant. */
@@ -74,6 +76,11 @@ static struct term resolve(const struct statement *statement, struct term term) 
     return root->value == NO_ID ? term_variable(root->parent) : term_constant(root->value);
 }
 
+static bool is_anonymous(const struct statement *statement,
+                         const struct written_variable *variable) {
+    return statement->variable_names.keys.items[variable->name].length == 0;
+}
+
 /* Replaces `replaced` by `term`, if it is a variable without a value and, in a head, existential.
  */
 static bool substitute(struct statement *statement, struct term replaced, struct term term,
@@ -81,8 +88,10 @@ static bool substitute(struct statement *statement, struct term replaced, struct
     struct written_variable *root = root_of(statement, replaced);
     if (!root || root->value != NO_ID || (in_head && root->in_body))
         return false;
-    const struct written_variable *other = root_of(statement, term);
-    if (other)
+    struct written_variable *other = root_of(statement, term);
+    if (other && other->value == NO_ID && !in_head && is_anonymous(statement, other))
+        other->parent = root->parent; /* messages and printed rules keep the name */
+    else if (other)
         root->parent = other->parent;
     else
         root->value = term.id;
@@ -111,8 +120,47 @@ static void note_occurrences(struct statement *statement, struct conjunction ato
                 continue;
             struct written_variable *variable = &statement->variables.items[term.id];
             variable->in_body |= !in_head;
+            variable->in_condition |= atom->role != ATOM_POSITIVE;
             variable->in_head_atom |= in_head && !is_equality(atom);
         }
+    }
+}
+
+static void note_in_condition(struct statement *statement, struct term term) {
+    if (term.kind == TERM_VARIABLE)
+        statement->variables.items[term.id].in_body =
+            statement->variables.items[term.id].in_condition = true;
+}
+
+static void note_expression(struct statement *statement, const struct expression *expression) {
+    if (!expression->operation)
+        note_in_condition(statement, expression->term);
+    for (uint32_t i = 0; i < expression->argument_count; i++)
+        note_expression(statement, &expression->arguments[i]);
+}
+
+/* What is computed for the head is computed in the body. */
+static void note_definitions(struct statement *statement) {
+    for (size_t i = 0; i < statement->definitions.count; i++) {
+        const struct definition *definition = &statement->definitions.items[i];
+        note_in_condition(statement, definition->result);
+        if (definition->expression.operation)
+            note_expression(statement, &definition->expression);
+        for (size_t j = 0; j < definition->arguments.count; j++)
+            note_in_condition(statement, definition->arguments.items[j]);
+        for (size_t j = 0; j < definition->group.count; j++)
+            note_in_condition(statement, definition->group.items[j]);
+    }
+}
+
+static void check_head(const struct statement *statement, struct conjunction head) {
+    for (size_t i = 0; i < head.count; i++) {
+        const struct written_atom *atom = atom_at(statement, head, i);
+        if (atom->role != ATOM_POSITIVE)
+            diagnostic_throw(statement->arena, atom->token.place, atom->token.text.length,
+                             "%s can stand only in a body; to forbid something, write a "
+                             "constraint, whose head is !",
+                             atom->role == ATOM_NEGATED ? "a negated atom" : "a comparison");
     }
 }
 
@@ -139,7 +187,7 @@ static void check_safety(const struct statement *statement, struct conjunction h
         for (uint32_t column = 0; column < atom->arity; column++) {
             struct term term = term_at(statement, atom, column);
             const struct written_variable *root = root_of(statement, term);
-            if (root && root->value == NO_ID && root->predicate == PREDICATE_EQUALITY &&
+            if (root && root->value == NO_ID && root->predicate == PREDICATE_EQUALITY && !root->in_condition &&
                 (root->in_body || !may_invent))
                 refuse_variable(statement, &statement->variables.items[term.id].token,
                                 may_invent
@@ -169,7 +217,12 @@ static struct atom build_atom(struct statement *statement, const struct written_
         for (uint32_t side = 0; side < 2; side++)
             note_equated(document, &terms[side],
                          root_of(statement, term_at(statement, atom, 1 - side)));
-    return atom_over(predicate, atom->arity, terms);
+    struct atom built = atom_over(predicate, atom->arity, terms);
+    if (atom->role == ATOM_DIFFERENT)
+        built.predicate = condition_different(document->signature, terms[0], terms[1]).predicate;
+    if (atom->role != ATOM_TEST)
+        built.role = atom->role;
+    return built;
 }
 
 /* In DLGP a predicate is a name with an arity. The first arity has the name to itself. */
@@ -185,7 +238,7 @@ static struct slice name_with_arity(const struct statement *statement,
 }
 
 static predicate_id predicate_of(struct statement *statement, const struct written_atom *atom) {
-    if (is_equality(atom))
+    if (!atom->name.bytes)
         return PREDICATE_EQUALITY;
     struct signature *signature = statement->document->signature;
     predicate_id known = signature_find_predicate(signature, atom->name);
@@ -247,23 +300,100 @@ static const struct atom *keep_built(struct statement *statement, uint32_t *coun
                       sizeof(struct atom));
 }
 
-static const struct atom *build_atoms(struct statement *statement, struct conjunction atoms,
-                                      uint32_t *count) {
-    for (size_t i = 0; i < atoms.count; i++) {
-        const struct written_atom *atom = atom_at(statement, atoms, i);
-        if (is_trivial(statement, atom))
-            continue;
-        struct atom built = build_atom(statement, atom, predicate_of(statement, atom));
-        vector_push(statement->arena, &statement->built, built);
+static void build_written(struct statement *statement, const struct written_atom *atom) {
+    if (is_trivial(statement, atom))
+        return;
+    struct atom built = build_atom(statement, atom, predicate_of(statement, atom));
+    vector_push(statement->arena, &statement->built, built);
+}
+
+/* The condition is made first, so that each written variable is an input of its own. */
+static void push_resolved(struct statement *statement, struct atom condition) {
+    for (uint32_t column = 0; column < condition.arity; column++)
+        ((struct term *)condition.terms)[column] = resolve(statement, condition.terms[column]);
+    vector_push(statement->arena, &statement->built, condition);
+}
+
+static void build_expression(struct statement *statement, const struct definition *definition) {
+    struct signature *signature = statement->document->signature;
+    struct term result = resolve(statement, definition->result);
+    bool is_test = definition->expression.operation->is_test && result.kind == TERM_CONSTANT &&
+                   slices_equal(signature_constant(signature, result.id), slice_of("true"));
+    push_resolved(statement,
+                  is_test ? condition_test(signature, &definition->expression)
+                          : condition_assignment(signature, &definition->expression, result));
+}
+
+static void build_aggregate(struct statement *statement, const struct definition *definition,
+                            const term_list *group) {
+    push_resolved(statement,
+                  condition_aggregate(statement->document->signature, definition->aggregate, group,
+                                      &definition->arguments, definition->result));
+}
+
+static bool is_in(struct conjunction atoms, size_t atom) {
+    return atom >= atoms.first && atom < atoms.first + atoms.count;
+}
+
+/* Builds the atoms in their written order, each after what is computed for it. Of a head, it builds
+ * only that, and leaves out the aggregates that the head groups. */
+static void build_for_body(struct statement *statement, struct conjunction atoms, bool is_head) {
+    const struct definition *definitions = statement->definitions.items;
+    size_t next = 0;
+    for (size_t atom = atoms.first; is_in(atoms, atom); atom++) {
+        for (; next < statement->definitions.count && definitions[next].atom <= atom; next++) {
+            const struct definition *definition = &definitions[next];
+            if (definition->atom < atom)
+                continue;
+            if (definition->expression.operation)
+                build_expression(statement, definition);
+            else if (definition->has_group)
+                build_aggregate(statement, definition, &definition->group);
+            else if (!is_head)
+                refuse_variable(statement, &definition->token,
+                                "is an aggregate, which stands in a head, as in b(?g, ?v) -> h(?g, "
+                                "max(?v)); least and greatest compare their arguments");
+        }
+        if (!is_head)
+            build_written(statement, &statement->atoms.items[atom]);
     }
-    return keep_built(statement, count);
+}
+
+static void build_head_aggregates(struct statement *statement, struct arena *scratch,
+                                  struct rule rule) {
+    term_list group = {0};
+    bool has_group = false;
+    for (size_t i = 0; i < statement->definitions.count; i++) {
+        const struct definition *definition = &statement->definitions.items[i];
+        if (definition->expression.operation || definition->has_group)
+            continue;
+        if (!has_group) {
+            rule = rule_with_body(rule, &statement->built);
+            group = safety_least_group(scratch, &rule);
+            has_group = true;
+        }
+        build_aggregate(statement, definition, &group);
+    }
+}
+
+static void check_conditions(const struct statement *statement, struct arena *scratch,
+                             const struct rule *rule) {
+    struct hazard hazard = safety_check(scratch, statement->document->signature, rule);
+    if (hazard.cause && hazard.variable == NO_ID)
+        diagnostic_throw(scratch, statement->place, 1, "%s", hazard.cause);
+    if (hazard.cause)
+        refuse_variable(statement, &statement->variables.items[hazard.variable].token,
+                        hazard.cause);
 }
 
 static void bind_variables(struct statement *statement, struct conjunction body) {
+    for (uint32_t i = 0; i < statement->variables.count; i++)
+        root_of(statement, term_variable(i))->in_condition |=
+            statement->variables.items[i].in_condition;
     for (size_t i = 0; i < body.count; i++) {
         const struct written_atom *atom = atom_at(statement, body, i);
         predicate_id predicate = predicate_of(statement, atom);
-        for (uint32_t column = 0; column < atom->arity; column++) {
+        for (uint32_t column = 0; atom->role == ATOM_POSITIVE && column < atom->arity; column++) {
             struct written_variable *root = root_of(statement, term_at(statement, atom, column));
             if (root && root->predicate == PREDICATE_EQUALITY) {
                 root->predicate = predicate;
@@ -286,28 +416,49 @@ static void refuse_parameter(const struct statement *statement) {
                         "is a parameter, which only a query may hold; quote it to mean the text");
 }
 
-/* All of the rule but its head, which is ready to be built. */
-static struct rule build_rule(struct statement *statement, struct conjunction head,
-                              struct conjunction body, bool may_invent) {
-    refuse_null(statement);
-    note_occurrences(statement, body, false);
-    note_occurrences(statement, head, true);
-    check_quantifiers(statement);
-    solve_equalities(statement, body, false);
-    bind_variables(statement, body);
-    check_safety(statement, head, may_invent);
-    solve_equalities(statement, head, true);
-
-    uint32_t count = (uint32_t)statement->variables.count;
+static const char **variable_names(const struct statement *statement) {
+    size_t count = statement->variables.count;
     const char **names = arena_array(lasting(statement->document), const char *, count);
-    for (uint32_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < count; i++) {
         struct slice name =
             statement->variable_names.keys.items[statement->variables.items[i].name];
         names[i] = name.length ? name.bytes : NULL;
     }
-    struct rule rule = {
-        .variable_count = count, .variable_names = names, .place = statement->place};
-    rule.body = build_atoms(statement, body, &rule.body_count);
+    return names;
+}
+
+static struct rule build_rule(struct statement *statement, struct conjunction head,
+                              struct conjunction body, bool is_query) {
+    refuse_null(statement);
+    check_head(statement, head);
+    note_occurrences(statement, body, false);
+    note_occurrences(statement, head, true);
+    note_definitions(statement);
+    check_quantifiers(statement);
+    solve_equalities(statement, body, false);
+    bind_variables(statement, body);
+    check_safety(statement, head, !is_query);
+    solve_equalities(statement, head, true);
+
+    struct rule rule = {.variable_count = (uint32_t)statement->variables.count,
+                        .variable_names = variable_names(statement),
+                        .place = statement->place};
+    for (size_t i = 0; !is_query && i < head.count; i++)
+        build_written(statement, atom_at(statement, head, i));
+    if (is_query) {
+        struct atom goal = build_atom(statement, atom_at(statement, head, 0), PREDICATE_GOAL);
+        vector_push(statement->arena, &statement->built, goal);
+    }
+    rule.head = keep_built(statement, &rule.head_count);
+
+    struct arena *scratch = arena_child(statement->arena);
+    build_for_body(statement, body, false);
+    build_for_body(statement, head, true);
+    build_head_aggregates(statement, scratch, rule);
+    rule.body = keep_built(statement, &rule.body_count);
+    if (rule_has_conditions(&rule))
+        check_conditions(statement, scratch, &rule);
+    arena_release(scratch);
     note_numerals(statement, &rule);
     return rule;
 }
@@ -320,8 +471,7 @@ void statement_add_rule(struct statement *statement, struct conjunction head,
     if (head.first < body.first)
         for (size_t i = 0; i < head.count; i++)
             predicate_of(statement, atom_at(statement, head, i));
-    struct rule rule = build_rule(statement, head, body, true);
-    rule.head = build_atoms(statement, head, &rule.head_count);
+    struct rule rule = build_rule(statement, head, body, false);
     for (uint32_t i = 0; i < rule.head_count; i++)
         note_literals(statement, &rule.head[i]);
     if (head.count == 0)
@@ -331,15 +481,11 @@ void statement_add_rule(struct statement *statement, struct conjunction head,
 }
 
 void statement_add_query(struct statement *statement, size_t head, struct conjunction body) {
-    struct arena *arena = lasting(statement->document);
     const struct written_atom *written = &statement->atoms.items[head];
-    struct rule rule = build_rule(statement, (struct conjunction){head, 1}, body, false);
-    struct atom goal = build_atom(statement, written, PREDICATE_GOAL);
-    rule.head = arena_copy(arena, &goal, 1, sizeof goal);
-    rule.head_count = 1;
+    struct rule rule = build_rule(statement, (struct conjunction){head, 1}, body, true);
     struct query *query =
         document_query(statement->document, written->name, written->arity, &written->token);
-    vector_push(arena, &query->rules, rule);
+    vector_push(lasting(statement->document), &query->rules, rule);
 }
 
 /* A blank is in no label of a rule file or of RDF, and the count sets our own nulls apart. */
@@ -358,6 +504,11 @@ static void invent_nulls(struct statement *statement) {
 
 void statement_add_facts(struct statement *statement, struct conjunction facts) {
     struct document *document = statement->document;
+    if (statement->definitions.count) {
+        statement_add_rule(statement, facts, (struct conjunction){0});
+        return;
+    }
+    check_head(statement, facts);
     note_occurrences(statement, facts, true);
     check_quantifiers(statement);
     solve_equalities(statement, facts, true);

@@ -4,6 +4,7 @@
 #ifndef TRANSFORMS_SYNTAX_STATEMENT_H
 #define TRANSFORMS_SYNTAX_STATEMENT_H
 
+#include "transforms/program/conditions.h"
 #include "transforms/syntax/symbols.h"
 
 /* What a variable's spelling promises. */
@@ -17,16 +18,28 @@ struct written_variable {
     /* Variables that are equated form a tree, whose root speaks for all of them. */
     uint32_t parent;
     constant_id value; /* or NO_ID */
-    bool in_body, in_head_atom;
+    bool in_body, in_head_atom, in_condition;
     predicate_id predicate; /* with `column`, where a body atom binds it; else PREDICATE_EQUALITY */
     uint32_t column;
 };
 
 struct written_atom {
     struct token token; /* its first */
-    struct slice name;  /* without bytes for an equality */
+    struct slice name;  /* without bytes for a comparison */
     size_t first_term;
     uint32_t arity;
+    enum atom_role role; /* a test equates a defined variable with `true` or `false` */
+};
+
+/* What the variable stands for that took the place of an expression or an aggregate. */
+struct definition {
+    struct token token; /* its first */
+    size_t atom;        /* in which it stood */
+    struct term result;
+    struct expression expression; /* without an operation for an aggregate */
+    enum aggregate aggregate;
+    term_list arguments, group;
+    bool has_group; /* it is written; otherwise the head gives it */
 };
 
 /* A bare number that has another spelling; see struct numeral. */
@@ -48,6 +61,7 @@ struct statement {
     VECTOR(struct written_atom) atoms;
     term_list terms;
     VECTOR(struct written_variable) variables;
+    VECTOR(struct definition) definitions;
     VECTOR(struct written_numeral) numerals;
     struct token null;      /* a labelled null among the terms, if it has a kind */
     struct token parameter; /* likewise */
