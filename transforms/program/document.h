@@ -28,6 +28,13 @@ struct numeral {
     constant_id other;
 };
 
+/* An atom of the native syntax that has the name and arity of a built-in test. */
+struct bare_test {
+    const struct term *terms;
+    struct place place;
+    bool has_string; /* an argument is in quotes */
+};
+
 /* A predicate whose facts are wanted. It becomes a query once its arity is known. */
 struct export {
     const char *predicate, *query;
@@ -80,6 +87,7 @@ struct document {
     struct prefixes prefixes;
     VECTOR(struct equated_constant) equated_constants;
     VECTOR(struct numeral) numerals;
+    VECTOR(struct bare_test) bare_tests;
     VECTOR(struct export) exports;
     const char *top; /* DLGP's predicate that holds of everything, or NULL */
 };

@@ -1,5 +1,6 @@
 /* What has to wait until all files are read: see reader_finish. */
 #include "transforms/program/rules.h"
+#include "transforms/syntax/bare_tests.h"
 #include "transforms/syntax/diagnostic.h"
 #include "transforms/syntax/graph_forms.h"
 #include "transforms/syntax/numbers.h"
@@ -28,11 +29,11 @@ static void drop_top_atoms(struct arena *arena, rule_list *rules, predicate_id t
         bool *bound = arena_array(arena, bool, rule->variable_count);
         for (struct occurrences at = occurrences_in(rule->body, rule->body_count);
              occurrences_next(&at);)
-            bound[at.variable] |= rule->body[at.atom].predicate != top;
+            bound[at.variable] |= atom_matches(&rule->body[at.atom]) && rule->body[at.atom].predicate != top;
         atom_list kept = {0};
         for (uint32_t j = 0; j < rule->body_count; j++) {
             const struct atom *atom = &rule->body[j];
-            if (atom->predicate != top ||
+            if (atom->predicate != top || atom_is_condition(atom) ||
                 (atom->terms[0].kind == TERM_VARIABLE && !bound[atom->terms[0].id]))
                 vector_push(arena, &kept, *atom);
         }
@@ -67,6 +68,7 @@ static void apply_top(struct document *document) {
 }
 
 void reader_finish(struct document *document) {
+    bare_tests_resolve(document);
     for (size_t i = 0; i < document->exports.count; i++)
         add_export(document, &document->exports.items[i]);
     if (document->top)

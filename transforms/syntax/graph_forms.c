@@ -1,7 +1,9 @@
 #include "transforms/syntax/graph_forms.h"
 
+#include "transforms/program/conditions.h"
 #include "transforms/program/rules.h"
 #include "transforms/syntax/diagnostic.h"
+#include "transforms/syntax/safety.h"
 #include "transforms/syntax/symbols.h"
 
 enum { MOST_ALTERNATIVES = 4096 };
@@ -157,13 +159,18 @@ static bool translate(const struct joining *joining, const struct atom *atom, pr
     return true;
 }
 
+static struct term *identity(struct arena *arena, const struct rule *rule) {
+    struct term *image = arena_array(arena, struct term, rule->variable_count);
+    for (uint32_t variable = 0; variable < rule->variable_count; variable++)
+        image[variable] = term_variable(variable);
+    return image;
+}
+
 /* Adds the rule with one body atom in the form `to`, if it can be. */
 static void add_translated(const struct joining *joining, struct rule rule, uint32_t index,
                            predicate_id to, rule_list *rules) {
     struct arena *arena = joining->arena;
-    struct term *image = arena_array(joining->scratch, struct term, rule.variable_count);
-    for (uint32_t variable = 0; variable < rule.variable_count; variable++)
-        image[variable] = term_variable(variable);
+    struct term *image = identity(joining->scratch, &rule);
     struct atom translated;
     atom_list body = {0};
     atoms_append(arena, &body, rule.body, rule.body_count);
@@ -173,6 +180,41 @@ static void add_translated(const struct joining *joining, struct rule rule, uint
     rule.body_count = (uint32_t)body.count;
     rule.body = atoms_substitute(arena, body.items, rule.body_count, image);
     rule.head = atoms_substitute(arena, rule.head, rule.head_count, image);
+    vector_push(arena, rules, rule);
+}
+
+static struct rule with_condition(struct arena *arena, struct rule rule, struct atom condition) {
+    atom_list body = {0};
+    atoms_append(arena, &body, rule.body, rule.body_count);
+    vector_push(arena, &body, condition);
+    return rule_with_body(rule, &body);
+}
+
+/* Adds the rule with its negated atom in the form `to` as well. If only some values of the rule's
+ * variables have that form, it becomes a union: one of them is another value, or the form is
+ * absent. */
+static void add_denied(const struct joining *joining, struct rule rule, uint32_t index,
+                       predicate_id to, rule_list *rules) {
+    struct arena *arena = joining->arena;
+    struct term *image = identity(joining->scratch, &rule);
+    struct atom form;
+    atom_list needs = {0};
+    if (!translate(joining, &rule.body[index], to, image, &needs, &form)) {
+        vector_push(arena, rules, rule);
+        return;
+    }
+    const bool *is_local = binding_order_of(joining->scratch, &rule, true).is_local;
+    for (uint32_t variable = 0; variable < rule.variable_count; variable++)
+        if (image[variable].kind == TERM_CONSTANT && !is_local[variable])
+            vector_push(arena, &needs,
+                        ATOM(arena, PREDICATE_EQUALITY, term_variable(variable), image[variable]));
+    for (size_t i = 0; i < needs.count; i++) {
+        const struct term *sides = needs.items[i].terms;
+        struct atom other = condition_different(joining->document->signature, sides[0], sides[1]);
+        vector_push(arena, rules, with_condition(arena, rule, other));
+    }
+    form.role = ATOM_NEGATED;
+    safety_append_denial(arena, &rule, index, *atoms_substitute(arena, &form, 1, image));
     vector_push(arena, rules, rule);
 }
 
@@ -211,6 +253,29 @@ static predicate_list alternatives_of(const struct joining *joining, predicate_i
     return forms;
 }
 
+static rule_list expand_atom(const struct joining *joining, rule_list rules, uint32_t index,
+                             const predicate_list *forms) {
+    rule_list next = {0};
+    for (size_t i = 0; i < rules.count * forms->count && next.count <= MOST_ALTERNATIVES; i++)
+        add_translated(joining, rules.items[i / forms->count], index,
+                       forms->items[i % forms->count], &next);
+    return next;
+}
+
+/* The atom itself stays, so the places of all atoms do. */
+static rule_list expand_negated(const struct joining *joining, rule_list rules, uint32_t index,
+                                const predicate_list *forms) {
+    for (size_t form = 0; form < forms->count && rules.count <= MOST_ALTERNATIVES; form++) {
+        if (rules.count == 0 || forms->items[form] == rules.items[0].body[index].predicate)
+            continue;
+        rule_list next = {0};
+        for (size_t i = 0; i < rules.count; i++)
+            add_denied(joining, rules.items[i], index, forms->items[form], &next);
+        rules = next;
+    }
+    return rules;
+}
+
 static void expand_rule(const struct joining *joining, struct rule rule, rule_list *expanded) {
     rule_list rules = {0};
     vector_push(joining->arena, &rules, rule);
@@ -221,16 +286,15 @@ static void expand_rule(const struct joining *joining, struct rule rule, rule_li
         predicate_list forms = alternatives_of(joining, id);
         if (forms.count == 1 && forms.items[0] == id)
             continue;
-        rule_list next = {0};
-        for (size_t i = 0; i < rules.count * forms.count && next.count <= MOST_ALTERNATIVES; i++)
-            add_translated(joining, rules.items[i / forms.count], index,
-                           forms.items[i % forms.count], &next);
-        if (next.count > MOST_ALTERNATIVES)
+        rules = atom_is_condition(&rule.body[index]) ? expand_negated(joining, rules, index, &forms)
+                                                     : expand_atom(joining, rules, index, &forms);
+        /* Each rule of a union would aggregate only its own matches. */
+        if (rules.count > (rule_has_aggregate(&rule) ? 1 : MOST_ALTERNATIVES))
             diagnostic_throw(joining->scratch, rule.place, 1,
-                             "this query reads %s, which the rules feed in too many ways to list; "
+                             "this query reads %s, which the rules feed in too many ways to %s; "
                              "write it as a rule, and ask for that rule's head",
-                             about(joining, id)->name);
-        rules = next;
+                             about(joining, id)->name,
+                             rule_has_aggregate(&rule) ? "aggregate" : "list");
     }
     for (size_t i = 0; i < rules.count; i++)
         vector_push(joining->arena, expanded, rules.items[i]);

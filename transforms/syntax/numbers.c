@@ -1,7 +1,9 @@
 #include "transforms/syntax/numbers.h"
 
 #include "base/number.h"
+#include "transforms/program/conditions.h"
 #include "transforms/program/value_flow.h"
+#include "transforms/syntax/safety.h"
 
 /* Past so many constants with two spellings, a rule has all of them in one or all in the other. */
 enum { MOST_COMBINED = 4 };
@@ -18,6 +20,18 @@ static unsigned own_content(const struct document *base, const struct predicate 
            (has_table ? HOLDS_CELLS : 0);
 }
 
+/* What is computed has the canonical spelling, as a literal has. */
+static void mark_results(const struct value_flow *flow, bool *is_marked) {
+    for (size_t i = 0; i < flow->rules.count; i++) {
+        const struct rule *rule = flow->rules.items[i].rule;
+        for (uint32_t j = 0; j < rule->body_count; j++) {
+            const struct atom *atom = &rule->body[j];
+            if (atom_computes(atom) && atom->terms[atom->arity - 1].kind == TERM_VARIABLE)
+                is_marked[flow->rules.items[i].first_node + atom->terms[atom->arity - 1].id] = true;
+        }
+    }
+}
+
 struct column_contents contents_of_columns(struct arena *arena, const struct document *document) {
     const struct signature *signature = document->signature;
     const struct document *base = document_base(document);
@@ -27,7 +41,7 @@ struct column_contents contents_of_columns(struct arena *arena, const struct doc
                                        arena_array(arena, uint8_t, flow.column_count)};
     for (predicate_id id = PREDICATE_GOAL + 1; id < signature->predicate_count; id++) {
         const struct predicate *predicate = signature_predicate(signature, id);
-        unsigned own = own_content(base, predicate);
+        unsigned own = predicate->helper ? 0 : own_content(base, predicate);
         for (uint32_t column = 0; column < predicate->arity; column++)
             contents.sets[value_flow_column(&flow, id, column)] =
                 (uint8_t)(declared_type(predicate, column) == COLUMN_TEXT ? own : HOLDS_NUMBERS);
@@ -43,6 +57,8 @@ struct column_contents contents_of_columns(struct arena *arena, const struct doc
         bool *is_reached = arena_array(arena, bool, flow.node_count);
         for (uint32_t node = 0; node < flow.column_count; node++)
             is_reached[node] = contents.sets[node] & content;
+        if (content == HOLDS_LITERALS)
+            mark_results(&flow, is_reached);
         graph_mark_reachable(arena, &graph, is_reached);
         for (uint32_t node = 0; node < flow.column_count; node++)
             contents.sets[node] |= is_reached[node] ? content : 0;
@@ -112,9 +128,27 @@ static void drop_trivial_equalities(struct rule *rule) {
     rule->body_count = kept;
 }
 
+/* What can reach a column of the body. */
+static unsigned content_in_body(struct respelling *respelling, const struct rule *rule,
+                                const struct atom *atom, uint32_t column) {
+    if (!atom_is_built_in(atom))
+        return content_at(respelling, atom->predicate, column);
+    if (atom->role != ATOM_DIFFERENT)
+        return atom_computes(atom) && column + 1 == atom->arity ? HOLDS_LITERALS : 0;
+    struct term other = atom->terms[1 - column];
+    unsigned content = 0;
+    for (struct occurrences at = occurrences_in(rule->body, rule->body_count);
+         other.kind == TERM_VARIABLE && occurrences_next(&at);) {
+        const struct atom *source = &rule->body[at.atom];
+        if (at.variable == other.id && (atom_matches(source) || atom_computes(source)))
+            content |= content_in_body(respelling, rule, source, at.column);
+    }
+    return content;
+}
+
 /* The spelling that a body's constant may also have in its column, or NO_ID. */
-static constant_id second_spelling(struct respelling *respelling, const struct atom *atom,
-                                   uint32_t column) {
+static constant_id second_spelling(struct respelling *respelling, const struct rule *rule,
+                                   const struct atom *atom, uint32_t column) {
     const struct term *term = &atom->terms[column];
     if (term->kind != TERM_CONSTANT || atom_is_equality(atom))
         return NO_ID;
@@ -123,13 +157,13 @@ static constant_id second_spelling(struct respelling *respelling, const struct a
     struct slice canonical = better_spelling(respelling, term, COLUMN_TEXT);
     if (canonical.bytes) {
         unsigned by_value = HOLDS_NUMBERS | (numeral == NO_ID ? 0 : HOLDS_LITERALS);
-        return content_at(respelling, atom->predicate, column) & by_value
+        return content_in_body(respelling, rule, atom, column) & by_value
                    ? signature_add_constant(signature, canonical)
                    : NO_ID;
     }
     if (numeral == NO_ID || respelling->others.items[numeral] == term->id)
         return NO_ID;
-    return content_at(respelling, atom->predicate, column) & (HOLDS_CELLS | HOLDS_FACTS)
+    return content_in_body(respelling, rule, atom, column) & (HOLDS_CELLS | HOLDS_FACTS)
                ? respelling->others.items[numeral]
                : NO_ID;
 }
@@ -140,38 +174,93 @@ struct choice {
 };
 typedef VECTOR(struct choice) choice_list;
 
-/* The rule with the other spelling for each choice that has its bit set. */
-static struct rule choose(struct arena *arena, struct rule rule, const choice_list *choices,
-                          unsigned bits) {
-    struct atom *body = arena_array(arena, struct atom, rule.body_count);
-    for (uint32_t i = 0; i < rule.body_count; i++)
-        body[i] =
-            atom_create(arena, rule.body[i].predicate, rule.body[i].terms, rule.body[i].arity);
+static unsigned count_combinations(const choice_list *choices) {
+    return choices->count > MOST_COMBINED ? 2 : 1U << choices->count;
+}
+
+/* The body with the other spelling for each choice that has its bit set. */
+static struct atom *choose(struct arena *arena, const struct rule *rule, const choice_list *choices,
+                           unsigned bits) {
+    struct atom *body = arena_copy(arena, rule->body, rule->body_count, sizeof *body);
     for (size_t i = 0; i < choices->count; i++) {
         struct choice choice = choices->items[i];
         if (choices->count > MOST_COMBINED || (bits >> i & 1))
-            ((struct term *)body[choice.atom].terms)[choice.column].id = choice.other;
+            body[choice.atom] = atom_with_term(arena, body[choice.atom], choice.column,
+                                               term_constant(choice.other));
     }
-    rule.body = body;
-    return rule;
+    return body;
 }
 
-static void add_variants(struct respelling *respelling, rule_list *rules, struct rule rule) {
+/* What is denied is denied in every spelling. All the choices are of one atom. */
+static void deny_others(struct respelling *respelling, struct rule *rule,
+                        const choice_list *choices) {
+    struct arena *arena = respelling->document->signature->arena;
+    struct rule single = *rule;
+    single.body += choices->items[0].atom;
+    single.body_count = 1;
+    choice_list own = {0};
+    for (size_t i = 0; i < choices->count; i++)
+        vector_push(respelling->scratch, &own,
+                    (struct choice){0, choices->items[i].column, choices->items[i].other});
+    for (unsigned bits = 1; bits < count_combinations(choices); bits++)
+        safety_append_denial(arena, rule, choices->items[0].atom,
+ *choose(arena, &single, &own, bits));
+}
+
+/* An aggregate must see all matches at once, so here one rule takes both spellings. */
+static void accept_others(struct respelling *respelling, struct rule *rule,
+                          const choice_list *choices) {
     struct signature *signature = respelling->document->signature;
+    atom_list body = {0};
+    atoms_append(signature->arena, &body, rule->body, rule->body_count);
+    for (size_t i = 0; i < choices->count; i++) {
+        struct choice choice = choices->items[i];
+        struct atom *atom = &body.items[choice.atom];
+        struct slice one = signature_constant(signature, atom->terms[choice.column].id);
+        struct slice other = signature_constant(signature, choice.other);
+        const char *pattern = arena_format(respelling->scratch, "^(\\Q%.*s\\E|\\Q%.*s\\E)\\z",
+                                           (int)one.length, one.bytes, (int)other.length,
+                                           other.bytes);
+        struct expression arguments[] = {
+            {.term = rule_add_variable(signature->arena, rule)},
+            {.term = term_constant(signature_add_constant(signature, slice_of(pattern)))}};
+        *atom = atom_with_term(signature->arena, *atom, choice.column, arguments[0].term);
+        struct expression call = {operation_find(slice_of("regex"), 2), .argument_count = 2,
+                                  .arguments = arguments};
+        vector_push(signature->arena, &body, condition_test(signature, &call));
+    }
+    *rule = rule_with_body(*rule, &body);
+}
+
+static void add_variants(struct respelling *respelling, rule_list *rules, size_t index) {
+    struct signature *signature = respelling->document->signature;
+    const struct rule written = rules->items[index];
+    struct rule rule = written;
     choice_list choices = {0};
-    for (uint32_t i = 0; i < rule.body_count; i++) {
-        for (uint32_t column = 0; column < rule.body[i].arity; column++) {
-            constant_id other = second_spelling(respelling, &rule.body[i], column);
+    for (uint32_t i = 0; i < written.body_count; i++) {
+        const struct atom *atom = &written.body[i];
+        bool denies = atom->role == ATOM_NEGATED || atom->role == ATOM_DIFFERENT;
+        choice_list denied = {0};
+        for (uint32_t column = 0; column < atom->arity; column++) {
+            constant_id other = second_spelling(respelling, &written, atom, column);
             if (other == NO_ID)
                 continue;
-            vector_push(respelling->scratch, &choices, (struct choice){i, column, other});
+            choice_list *list = denies ? &denied : &choices;
+            vector_push(respelling->scratch, list, (struct choice){i, column, other});
             vector_push(signature->arena, &signature->twins,
-                        (struct twins){rule.body[i].terms[column].id, other, rule.place});
+                        (struct twins){atom->terms[column].id, other, rule.place});
         }
+        if (denied.count)
+            deny_others(respelling, &rule, &denied);
     }
-    unsigned count = choices.count > MOST_COMBINED ? 2 : 1U << choices.count;
-    for (unsigned bits = 1; bits < count; bits++) {
-        struct rule variant = choose(signature->arena, rule, &choices, bits);
+    if (choices.count && rule_has_aggregate(&rule)) {
+        accept_others(respelling, &rule, &choices);
+        choices.count = 0;
+    }
+    rules->items[index] = rule;
+    for (unsigned bits = 1; bits < count_combinations(&choices); bits++) {
+        struct rule variant = rule;
+        variant.body = choose(signature->arena, &rule, &choices, bits);
         vector_push(signature->arena, rules, variant);
     }
 }
@@ -196,7 +285,7 @@ void numbers_respell(struct document *document) {
             respell_atoms(&respelling, rule->head, rule->head_count);
             respell_atoms(&respelling, rule->body, rule->body_count);
             drop_trivial_equalities(rule);
-            add_variants(&respelling, rules, *rule);
+            add_variants(&respelling, rules, j);
         }
     }
     arena_release(respelling.scratch);

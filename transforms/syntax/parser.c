@@ -174,14 +174,18 @@ void parser_check_arity(const struct parser *parser, const struct token *token, 
 size_t parser_arguments(struct parser *parser, const struct token *token, struct slice name) {
     struct statement *statement = &parser->statement;
     size_t first_term = statement->terms.count;
+    bool has_string = false;
     if (parser_accept(parser, '(') && !parser_accept(parser, ')')) {
         do {
+            has_string |= parser->token.kind == TOKEN_STRING;
             parser_check_arity(parser, token, statement->terms.count - first_term + 1);
             read_term(parser);
         } while (parser_accept(parser, ','));
         parser_expect(parser, ')', "',' or ')'");
     }
-    return push_atom(statement, token, name, first_term);
+    size_t index = push_atom(statement, token, name, first_term);
+    statement->atoms.items[index].has_string = has_string;
+    return index;
 }
 
 static bool is_not(const struct token *token) {

@@ -103,3 +103,20 @@ struct hazard safety_check(struct arena *arena, const struct signature *signatur
     struct hazard hazard = find_unbound(arena, rule);
     return hazard.cause ? hazard : check_aggregates(arena, signature, rule);
 }
+
+void safety_append_denial(struct arena *arena, struct rule *rule, uint32_t index,
+                          struct atom form) {
+    struct arena *scratch = arena_child(arena);
+    const bool *is_local = binding_order_of(scratch, rule, true).is_local;
+    struct term *image = arena_array(scratch, struct term, rule->variable_count);
+    for (uint32_t variable = 0; variable < rule->variable_count; variable++)
+        image[variable] = term_variable(variable);
+    for (struct occurrences at = occurrences_in(&rule->body[index], 1); occurrences_next(&at);)
+        if (is_local[at.variable] && image[at.variable].id == at.variable)
+            image[at.variable] = rule_add_variable(arena, rule);
+    atom_list body = {0};
+    atoms_append(arena, &body, rule->body, rule->body_count);
+    vector_push(arena, &body, *atoms_substitute(arena, &form, 1, image));
+    *rule = rule_with_body(*rule, &body);
+    arena_release(scratch);
+}

@@ -17,4 +17,15 @@ struct hazard safety_check(struct arena *arena, const struct signature *signatur
  * need no aggregate's result, but are used with one. The aggregates may still be missing. */
 term_list safety_least_group(struct arena *arena, const struct rule *rule);
 
+/* Appends a second form of the body's negated atom or inequality at `index`. The variables that only
+ * that atom has are new ones in the second, or they would have to be bound. */
+void safety_append_denial(struct arena *arena, struct rule *rule, uint32_t index, struct atom form);
+
+static inline bool rule_has_aggregate(const struct rule *rule) {
+    for (uint32_t i = 0; i < rule->body_count; i++)
+        if (rule->body[i].role == ATOM_AGGREGATE)
+            return true;
+    return false;
+}
+
 #endif

@@ -300,10 +300,22 @@ static const struct atom *keep_built(struct statement *statement, uint32_t *coun
                       sizeof(struct atom));
 }
 
+static void note_bare_test(const struct statement *statement, const struct written_atom *atom,
+                           const struct atom *built) {
+    if (statement->language != LANGUAGE_NATIVE || atom->token.kind != TOKEN_WORD ||
+        !atom->name.bytes)
+        return;
+    const struct operation *operation = operation_find(atom->name, atom->arity);
+    if (operation && operation->is_test)
+        vector_push(lasting(statement->document), &statement->document->bare_tests,
+                    (struct bare_test){built->terms, atom->token.place, atom->has_string});
+}
+
 static void build_written(struct statement *statement, const struct written_atom *atom) {
     if (is_trivial(statement, atom))
         return;
     struct atom built = build_atom(statement, atom, predicate_of(statement, atom));
+    note_bare_test(statement, atom, &built);
     vector_push(statement->arena, &statement->built, built);
 }
 

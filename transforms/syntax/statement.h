@@ -29,6 +29,7 @@ struct written_atom {
     size_t first_term;
     uint32_t arity;
     enum atom_role role; /* a test equates a defined variable with `true` or `false` */
+    bool has_string;     /* an argument starts with a quote */
 };
 
 /* What the variable stands for that took the place of an expression or an aggregate. */
