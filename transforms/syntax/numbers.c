@@ -27,7 +27,7 @@ static void mark_results(const struct value_flow *flow, bool *is_marked) {
         for (uint32_t j = 0; j < rule->body_count; j++) {
             const struct atom *atom = &rule->body[j];
             if (atom_computes(atom) && atom->terms[atom->arity - 1].kind == TERM_VARIABLE)
-                is_marked[flow->rules.items[i].first_node + atom->terms[atom->arity - 1].id] = true;
+                is_marked[flow->rules.items[i].first_variable + atom->terms[atom->arity - 1].id] = true;
         }
     }
 }

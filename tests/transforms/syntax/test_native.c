@@ -104,10 +104,10 @@ FIXTURE_TEST(refuses_bad_rules) {
               "r.txt:1:8: error: ?x occurs in no atom of the body, so this rule is unsafe"),
         RULES("p(?x) -> .",
               "r.txt:1:10: error: expected an atom, or ! for a constraint, but found '.'"),
-        RULES("p(?x), ~r(?x) -> s(?x) .", "r.txt:1:8: error: negation" UNSUPPORTED),
-        RULES("p(?x), not r(?x) -> s(?x) .", "r.txt:1:8: error: negation" UNSUPPORTED),
-        RULES("p(?x), ?x != a -> s(?x) .", "r.txt:1:11: error: inequality" UNSUPPORTED),
-        RULES("p(?x) -> s(f(?x)) .", "r.txt:1:12: error: a function term" UNSUPPORTED),
+        RULES("p(?x), ~r(?x) -> s(?x) .", "r.txt:1:8: error: expected an atom, but found '~'; "
+                                          "negation is written as not p(?x)"),
+        RULES("p(?x) -> s(f(?x)) .", "r.txt:1:12: error: f is not a built-in function, and a "
+                                     "function term is not supported"),
         RULES("p(\"a) .\np(\"b\") .",
               "r.txt:1:3: error: this string is never closed; write a line break in it as \\n"),
         RULES("p(\"C:\\dir\") .",

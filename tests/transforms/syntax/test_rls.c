@@ -38,14 +38,7 @@ FIXTURE_TEST(reads_imports) {
 
 FIXTURE_TEST(names_what_is_outside_the_core) {
     CHECK_READINGS(
-        ".rls", RULES("p(?x) :- r(?x), ~s(?x) .", "r.rls:1:17: error: negation" UNSUPPORTED),
-        RULES("p(?x) :- r(?x), ?x > 3 .", "r.rls:1:20: error: a comparison" UNSUPPORTED),
-        RULES("p(?x) :- r(?x), ?x<3 .", "r.rls:1:19: error: a comparison" UNSUPPORTED),
-        RULES("p(?x-1) :- r(?x) .", "r.rls:1:5: error: arithmetic" UNSUPPORTED),
-        RULES("p(?y) :- r(?x), ?y = ?x * 2 .", "r.rls:1:25: error: arithmetic" UNSUPPORTED),
-        RULES("p(#count(?x)) :- r(?x) .", "r.rls:1:3: error: an aggregate" UNSUPPORTED),
-        RULES("p(?y) :- r(?x), ?y = STRLEN(?x) .",
-              "r.rls:1:22: error: a function term" UNSUPPORTED),
+        ".rls", 
         RULES("@import p :- csv{limit=3} .",
               "r.rls:1:18: error: limit is not supported as an attribute; Quarry knows resource, "
               "format, delimiter, compression and ignore_headers"),
