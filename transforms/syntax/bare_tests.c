@@ -34,10 +34,9 @@ static struct atom test_for(struct signature *signature, struct arena *scratch,
     struct slice name = slice_of(signature_predicate(signature, atom->predicate)->name);
     struct expression call = {operation_find(name, atom->arity), .argument_count = atom->arity,
                               .arguments = arguments};
-    if (atom->role != ATOM_NEGATED)
-        return condition_test(signature, &call);
-    return condition_assignment(
-        signature, &call, term_constant(signature_add_constant(signature, slice_of("false"))));
+    struct expression opposite = {operation_find(slice_of("not"), 1), .argument_count = 1,
+                                  .arguments = &call};
+    return condition_test(signature, atom->role == ATOM_NEGATED ? &opposite : &call);
 }
 
 static bool is_safe_as_test(struct arena *scratch, const struct signature *signature,

@@ -40,8 +40,8 @@ static bool is_equality_sign(const struct token *token) {
 static struct token take_operator(struct parser *parser) {
     if (!is_signed_word(&parser->token))
         return parser_take(parser);
-    struct token sign = {parser->token.text.bytes[0], {parser->token.text.bytes, 1},
-                         parser->token.place};
+    struct token sign = {
+        parser->token.text.bytes[0], {parser->token.text.bytes, 1}, parser->token.place};
     parser->token.text.bytes++;
     parser->token.text.length--;
     parser->token.place.column++;
@@ -99,13 +99,12 @@ static struct operand apply(struct parser *parser, const struct operation *opera
         depth = operands[i].depth > depth ? operands[i].depth : depth;
     }
     check_depth(parser, first, depth + 1);
-    return (struct operand){{operation, .argument_count = (uint32_t)count, .arguments = arguments},
-                            *first,
-                            depth + 1};
+    return (struct operand){
+        {operation, .argument_count = (uint32_t)count, .arguments = arguments}, *first, depth + 1};
 }
 
 static struct operand apply_operator(struct parser *parser, const struct token *operator,
-                                     struct operand *operands, uint32_t count) {
+                                     struct operand * operands, uint32_t count) {
     const struct operation *operation = operation_find(operator->text, count);
     if (!operation)
         parser_refuse(parser, operator, "cannot stand inside an expression");
@@ -124,8 +123,8 @@ static struct term define(struct parser *parser, struct definition definition) {
                          "this statement has more than the limit of %d expressions",
                          READER_MAX_ATOMS);
     definition.atom = statement->atoms.count;
-    definition.result = statement_variable(statement, &definition.token, slice_of(""),
-                                           QUANTIFIER_IMPLICIT);
+    definition.result =
+        statement_variable(statement, &definition.token, slice_of(""), QUANTIFIER_IMPLICIT);
     vector_push(statement->arena, &statement->definitions, definition);
     return definition.result;
 }
@@ -277,8 +276,9 @@ void expression_read_comparison(struct parser *parser, bool is_negated) {
         bool is_name = test.depth == 0 && test.expression.term.kind == TERM_CONSTANT;
         parser_unexpected(parser, is_name ? "'(' or '='" : "'=' or a comparison");
     }
-    constant_id truth = signature_add_constant(parser->document->signature,
-                                               slice_of(is_negated ? "false" : "true"));
+    if (is_negated)
+        test = apply(parser, operation_find(slice_of("not"), 1), &first, &test, 1);
+    constant_id truth = signature_add_constant(parser->document->signature, slice_of("true"));
     push_pair(parser, &first, ATOM_TEST, term_of(parser, &test), term_constant(truth));
 }
 

@@ -29,7 +29,8 @@ static void drop_top_atoms(struct arena *arena, rule_list *rules, predicate_id t
         bool *bound = arena_array(arena, bool, rule->variable_count);
         for (struct occurrences at = occurrences_in(rule->body, rule->body_count);
              occurrences_next(&at);)
-            bound[at.variable] |= atom_matches(&rule->body[at.atom]) && rule->body[at.atom].predicate != top;
+            bound[at.variable] |=
+                atom_matches(&rule->body[at.atom]) && rule->body[at.atom].predicate != top;
         atom_list kept = {0};
         for (uint32_t j = 0; j < rule->body_count; j++) {
             const struct atom *atom = &rule->body[j];

@@ -28,7 +28,7 @@ enum {
     TOKEN_IF,      /* <- in the native syntax, else :- */
     TOKEN_DATATYPE,
     TOKEN_RELATION, /* != <= >= */
-    TOKEN_FOREIGN, /* punctuation of several bytes that this language does not have */
+    TOKEN_FOREIGN,  /* punctuation of several bytes that this language does not have */
 };
 
 struct token {

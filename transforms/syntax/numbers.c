@@ -27,7 +27,8 @@ static void mark_results(const struct value_flow *flow, bool *is_marked) {
         for (uint32_t j = 0; j < rule->body_count; j++) {
             const struct atom *atom = &rule->body[j];
             if (atom_computes(atom) && atom->terms[atom->arity - 1].kind == TERM_VARIABLE)
-                is_marked[flow->rules.items[i].first_variable + atom->terms[atom->arity - 1].id] = true;
+                is_marked[flow->rules.items[i].first_variable + atom->terms[atom->arity - 1].id] =
+                    true;
         }
     }
 }
@@ -204,7 +205,7 @@ static void deny_others(struct respelling *respelling, struct rule *rule,
                     (struct choice){0, choices->items[i].column, choices->items[i].other});
     for (unsigned bits = 1; bits < count_combinations(choices); bits++)
         safety_append_denial(arena, rule, choices->items[0].atom,
- *choose(arena, &single, &own, bits));
+                             *choose(arena, &single, &own, bits));
 }
 
 /* An aggregate must see all matches at once, so here one rule takes both spellings. */
@@ -218,9 +219,9 @@ static void accept_others(struct respelling *respelling, struct rule *rule,
         struct atom *atom = &body.items[choice.atom];
         struct slice one = signature_constant(signature, atom->terms[choice.column].id);
         struct slice other = signature_constant(signature, choice.other);
-        const char *pattern = arena_format(respelling->scratch, "^(\\Q%.*s\\E|\\Q%.*s\\E)\\z",
-                                           (int)one.length, one.bytes, (int)other.length,
-                                           other.bytes);
+        const char *pattern =
+            arena_format(respelling->scratch, "^(\\Q%.*s\\E|\\Q%.*s\\E)\\z", (int)one.length,
+                         one.bytes, (int)other.length, other.bytes);
         struct expression arguments[] = {
             {.term = rule_add_variable(signature->arena, rule)},
             {.term = term_constant(signature_add_constant(signature, slice_of(pattern)))}};

@@ -52,11 +52,9 @@ static bool has_conditions(const struct parser *parser) {
 
 static _Noreturn void refuse_construct(const struct parser *parser, const struct token *token,
                                        const char *construct) {
-    diagnostic_throw(parser->scratch, token->place, token->text.length, "%s is not supported%s",
-                     construct,
-                     has_conditions(parser)
-                         ? ""
-                         : ": DLGP has positive existential rules with equality");
+    diagnostic_throw(
+        parser->scratch, token->place, token->text.length, "%s is not supported%s", construct,
+        has_conditions(parser) ? "" : ": DLGP has positive existential rules with equality");
 }
 
 /* The construct of a richer language that the next token starts, or NULL. */
@@ -255,9 +253,8 @@ struct conjunction parser_conjunction(struct parser *parser, bool may_be_empty) 
              (parser->lexer.language == LANGUAGE_NATIVE && parser_accept(parser, '&')));
 
     /* Only facts, which a dot follows at once, may come in any number. */
-    if (atoms.count > READER_MAX_ATOMS &&
-        (atoms.first > 0 || parser->token.kind != '.' || may_be_empty ||
-         parser->statement.definitions.count))
+    if (atoms.count > READER_MAX_ATOMS && (atoms.first > 0 || parser->token.kind != '.' ||
+                                           may_be_empty || parser->statement.definitions.count))
         diagnostic_throw(parser->scratch, parser->statement.place, 1,
                          "this rule has more than the limit of %d atoms in its body or head",
                          READER_MAX_ATOMS);

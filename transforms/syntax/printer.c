@@ -238,14 +238,25 @@ static void put_formula(const struct printer *printer, const struct shown_atom *
     put(printer, binds < least ? ")" : "");
 }
 
+static void put_test(const struct printer *printer, const struct shown_atom *shown,
+                     const struct formula *formula) {
+    bool is_negated = formula->operation && strcmp(formula->operation->name, "not") == 0;
+    const struct formula *inner = is_negated ? &formula->arguments[0] : formula;
+    if (shown->values || precedence(inner) == 0) {
+        put(printer, is_negated ? "not " : "");
+        put_formula(printer, shown, inner, 0);
+        return;
+    }
+    /* A bare call could read back as an atom. */
+    put_formula(printer, shown, formula, 0);
+    put(printer, " = true");
+}
+
 static void put_built_in(const struct printer *printer, const struct shown_atom *shown) {
     const struct atom *atom = shown->atom;
     const struct predicate *about = signature_predicate(printer->signature, atom->predicate);
     if (atom->role == ATOM_TEST) {
-        /* A bare call could read back as an atom. */
-        bool is_comparison = precedence(about->formula) == 0;
-        put_formula(printer, shown, about->formula, 0);
-        put(printer, is_comparison || shown->values ? "" : " = true");
+        put_test(printer, shown, about->formula);
         return;
     }
     put_operand(printer, shown, atom->arity - 1);

@@ -17,8 +17,8 @@ struct hazard safety_check(struct arena *arena, const struct signature *signatur
  * need no aggregate's result, but are used with one. The aggregates may still be missing. */
 term_list safety_least_group(struct arena *arena, const struct rule *rule);
 
-/* Appends a second form of the body's negated atom or inequality at `index`. The variables that only
- * that atom has are new ones in the second, or they would have to be bound. */
+/* Appends a second form of the body's negated atom or inequality at `index`. The variables that
+ * only that atom has are new ones in the second, or they would have to be bound. */
 void safety_append_denial(struct arena *arena, struct rule *rule, uint32_t index, struct atom form);
 
 static inline bool rule_has_aggregate(const struct rule *rule) {

@@ -187,8 +187,8 @@ static void check_safety(const struct statement *statement, struct conjunction h
         for (uint32_t column = 0; column < atom->arity; column++) {
             struct term term = term_at(statement, atom, column);
             const struct written_variable *root = root_of(statement, term);
-            if (root && root->value == NO_ID && root->predicate == PREDICATE_EQUALITY && !root->in_condition &&
-                (root->in_body || !may_invent))
+            if (root && root->value == NO_ID && root->predicate == PREDICATE_EQUALITY &&
+                !root->in_condition && (root->in_body || !may_invent))
                 refuse_variable(statement, &statement->variables.items[term.id].token,
                                 may_invent
                                     ? "occurs in no atom of the body, so this rule is unsafe"
@@ -303,7 +303,7 @@ static const struct atom *keep_built(struct statement *statement, uint32_t *coun
 static void note_bare_test(const struct statement *statement, const struct written_atom *atom,
                            const struct atom *built) {
     if (statement->language != LANGUAGE_NATIVE || atom->token.kind != TOKEN_WORD ||
-        !atom->name.bytes)
+        !atom->name.bytes || token_is(&atom->token, "not"))
         return;
     const struct operation *operation = operation_find(atom->name, atom->arity);
     if (operation && operation->is_test)

@@ -28,7 +28,7 @@ struct written_atom {
     struct slice name;  /* without bytes for a comparison */
     size_t first_term;
     uint32_t arity;
-    enum atom_role role; /* a test equates a defined variable with `true` or `false` */
+    enum atom_role role; /* a test equates a defined variable with `true` */
     bool has_string;     /* an argument starts with a quote */
 };
 

@@ -9,11 +9,12 @@
 #define SAME(text) RULES(text, text "\n")
 
 FIXTURE_TEST(older_files_keep_their_meaning) {
-    CHECK_READINGS(".txt", RULES("not(a), not (b), count(a), abs(x+1), p(_) .",
-                                 "not(a)\nnot(b)\ncount(a)\nabs(x+1)\np(_)\n"),
+    CHECK_READINGS(".txt",
+                   RULES("not(a), not (b), count(a), abs(x+1), p(_) .",
+                         "not(a)\nnot(b)\ncount(a)\nabs(x+1)\np(_)\n"),
                    RULES("abs(?_)<-sum(?_),not = ?_ .", "sum(not) -> abs(not) .\n"),
                    RULES("p(?x), ?x = 2+1 -> r(?x, -3, 007) .", "p(2+1) -> r(2+1, -3, 007) .\n"),
-                   SAME("p(?x, ?y) -> by(?x), <urn:a>(?y) ."));
+                   SAME("p(?x), not(?x) -> r(?x) ."), SAME("p(?x, ?y) -> by(?x), <urn:a>(?y) ."));
 }
 
 FIXTURE_TEST(reads_negation_and_comparisons) {
@@ -23,7 +24,7 @@ FIXTURE_TEST(reads_negation_and_comparisons) {
         SAME("not <urn:p>(a) -> r() ."),
         RULES("p(?x,?y),?x<?y,?y>-2.50->r().", "p(?x, ?y), ?x < ?y, ?y > -2.5 -> r() .\n"),
         RULES("p(?x), not ?x = a, not ?x < b -> r() .",
-              "p(?x), ?x != a, \"false\" = (?x < \"b\") -> r() .\n"),
+              "p(?x), ?x != a, not ?x < \"b\" -> r() .\n"),
         RULES("p(?x), ?x = ?y, not r(?y) -> s(?y) .", "p(?x), not r(?x) -> s(?x) .\n"),
         QUERIES("", "q(?x) <- p(?x), ?x >= $low, not r($who)",
                 "q(?x) <- p(?x), ?x >= $low, not r($who) .\n"));
@@ -35,7 +36,7 @@ FIXTURE_TEST(reads_expressions) {
         RULES("p(?x), (?x+1)*2 = ?z -> r(?z) .", "p(?x), ?z = (?x + 1) * 2 -> r(?z) .\n"),
         RULES("p(?x), ?x -1 * 2 = 5.0 -> r() .", "p(?x), 5 = ?x - 1 * 2 -> r() .\n"),
         RULES("p(?x, ?y), lower(?x) = lower(?y) -> r() .",
-              "p(?x, ?y), ?v2 = lower(?x), ?v2 = lower(?y) -> r() .\n"),
+              "p(?x, ?y), ?v3 = lower(?x), ?v3 = lower(?y) -> r() .\n"),
         RULES("p(?x), abs(?x) != ?x -> r() .", "p(?x), ?v1 = abs(?x), ?v1 != ?x -> r() .\n"),
         RULES("r(?x + 1) <- p(?x), not p(?x * 2) .",
               "p(?x), ?v2 = ?x * 2, not p(?v2), ?v1 = ?x + 1 -> r(?v1) .\n"),
@@ -44,24 +45,23 @@ FIXTURE_TEST(reads_expressions) {
 }
 
 FIXTURE_TEST(groups_aggregates_by_the_head) {
-    CHECK_READINGS(
-        ".txt",
-        RULES("b(?g, ?v, ?i) -> h(?g, sum(?v, ?i), k, ?n) .",
-              "b(?g, ?v, ?i), ?v3 = sum(?v, ?i) by (?g) -> h(?g, ?v3, k, ?n) .\n"),
-        RULES("b(?g, ?v) -> h(lower(?g), max(?v) - min(?v)) .",
-              "b(?g, ?v), ?v2 = lower(?g), ?v5 = ?v3 - ?v4, ?v3 = max(?v) by (?v2), "
-              "?v4 = min(?v) by (?v2) -> h(?v2, ?v5) .\n"),
-        RULES("b(?g, ?v) -> h(?g * count(?v)) .",
-              "b(?g, ?v), ?v3 = ?g * ?v2, ?v2 = count(?v) by (?g) -> h(?v3) .\n"),
-        SAME("b(?g, ?v), ?n = count(?v) by (?g), ?n > 2 -> h(?g) ."),
-        QUERIES("", "q(avg(?v)) <- b(?v)", "q(?v1) <- b(?v), ?v1 = avg(?v) by () .\n"));
+    CHECK_READINGS(".txt",
+                   RULES("b(?g, ?v, ?i) -> h(?g, sum(?v, ?i), k, ?n) .",
+                         "b(?g, ?v, ?i), ?v3 = sum(?v, ?i) by (?g) -> h(?g, ?v3, k, ?n) .\n"),
+                   RULES("b(?g, ?v) -> h(lower(?g), max(?v) - min(?v)) .",
+                         "b(?g, ?v), ?v2 = lower(?g), ?v5 = ?v3 - ?v4, ?v3 = max(?v) by (?v2), "
+                         "?v4 = min(?v) by (?v2) -> h(?v2, ?v5) .\n"),
+                   RULES("b(?g, ?v) -> h(?g * count(?v)) .",
+                         "b(?g, ?v), ?v3 = ?g * ?v2, ?v2 = count(?v) by (?g) -> h(?v3) .\n"),
+                   SAME("b(?g, ?v), ?n = count(?v) by (?g), ?n > 2 -> h(?g) ."),
+                   QUERIES("", "q(avg(?v)) <- b(?v)", "q(?v1) <- b(?v), ?v1 = avg(?v) by () .\n"));
 }
 
 FIXTURE_TEST(tells_tests_from_relations) {
     CHECK_READINGS(
         ".txt",
         RULES("p(?x), contains(?x, a), not regex(?x, b) -> r() .",
-              "p(?x), contains(?x, \"a\") = true, \"false\" = regex(?x, \"b\") -> r() .\n"),
+              "p(?x), contains(?x, \"a\") = true, not(regex(?x, \"b\")) = true -> r() .\n"),
         SAME("p(?x), contains(?x, ?y) -> r(?y) ."), SAME("p(?x), not contains(?x, ?y) -> r() ."),
         RULES("p(?x), contains(?x, a) -> r() . contains(b, a) .",
               "contains(b, a)\np(?x), contains(?x, a) -> r() .\n"),
@@ -75,7 +75,8 @@ FIXTURE_TEST(tells_tests_from_relations) {
 
 FIXTURE_TEST(numbers_have_both_spellings_in_conditions) {
     const char *schema = "n { a : DOUBLE, b : STRING }";
-    const char *mixed = "n(?x, ?y) -> m(?x, ?y) . t(?x, ?y) -> m(?x, ?y) . ?z = 1 + 1 -> t(?z, a) .";
+    const char *mixed =
+        "n(?x, ?y) -> m(?x, ?y) . t(?x, ?y) -> m(?x, ?y) . ?z = 1 + 1 -> t(?z, a) .";
     const char *printed =
         "n(?x, ?y) -> m(?x, ?y) .\nt(?x, ?y) -> m(?x, ?y) .\n?z = 1 + 1 -> t(?z, a) .\n";
     struct arena *arena = &fixture->arena;
@@ -127,8 +128,9 @@ FIXTURE_TEST(refuses_unsafe_conditions) {
         RULES("p(?x) -> r(sum(count(?x))) .",
               "r.txt:1:16: error: count needs one aggregate's result, so it cannot be in another; "
               "use two rules"),
-        RULES("p(?x, ?y), ?n = count(?x) by () -> r(?y, ?n) .",
-              "r.txt:1:7: error: ?y is used with an aggregate's result, so it must be in its group"),
+        RULES(
+            "p(?x, ?y), ?n = count(?x) by () -> r(?y, ?n) .",
+            "r.txt:1:7: error: ?y is used with an aggregate's result, so it must be in its group"),
         RULES("p(?x, ?y), count(?x) by () = count(?x) by (?y) -> r() .",
               "r.txt:1:1: error: the aggregates of one rule must have one group; use two rules"));
 }

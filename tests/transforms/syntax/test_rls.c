@@ -38,7 +38,7 @@ FIXTURE_TEST(reads_imports) {
 
 FIXTURE_TEST(names_what_is_outside_the_core) {
     CHECK_READINGS(
-        ".rls", 
+        ".rls",
         RULES("@import p :- csv{limit=3} .",
               "r.rls:1:18: error: limit is not supported as an attribute; Quarry knows resource, "
               "format, delimiter, compression and ignore_headers"),
