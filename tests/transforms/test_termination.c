@@ -50,6 +50,21 @@ FIXTURE_TEST(harmless_egds_keep_the_verdict) {
     assert_acyclicity(FAITHFULLY "same(?x,?y) -> ?x = ?y .", ACYCLIC_MODEL_FAITHFULLY);
 }
 
+FIXTURE_TEST(a_condition_that_nulls_can_pass_stops_no_cycle) {
+    assert_acyclicity("r(?x,?y), not a(?y) -> r(?y,?n) .", ACYCLIC_NOT_SHOWN);
+    assert_acyclicity("r(?x,?y), ?x != ?y -> r(?y,?n) .", ACYCLIC_NOT_SHOWN);
+    assert_acyclicity("r(?x,?y), a(?k), ?k > 1 -> r(?y,?n) .", ACYCLIC_NOT_SHOWN);
+    assert_acyclicity("r(?x,?y,7), a(?k), ?z = ?k + 1 -> r(?y,?n,?z) .", ACYCLIC_NOT_SHOWN);
+    assert_acyclicity("a(?k) -> c(count(?k)) . r(?x,?y), c(3) -> r(?y,?n) .", ACYCLIC_NOT_SHOWN);
+}
+
+FIXTURE_TEST(built_ins_take_and_give_constants) {
+    assert_acyclicity("r(?x,?y), ?y > 1 -> r(?y,?n) .", ACYCLIC_JOINTLY);
+    assert_acyclicity("r(?x,?y), a(?k), ?z = ?k + 1 -> r(?z,?n) .", ACYCLIC_WEAKLY);
+    assert_acyclicity(FAITHFULLY "a(?x), not b(?x,?y), ?z = lower(?x) -> a(?z) .",
+                      ACYCLIC_MODEL_FAITHFULLY);
+}
+
 FIXTURE_TEST(egds_can_make_a_chase_endless) {
     assert_acyclicity("c(?x) -> a(?n), b(?m), r(?x,?n,?m) . a(?x), b(?x) -> c(?x) ."
                       "r(?x,?y,?z) -> ?y = ?z .",
@@ -162,6 +177,8 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(finds_the_first_test_that_holds),
         cmocka_unit_test(harmless_egds_keep_the_verdict),
+        cmocka_unit_test(a_condition_that_nulls_can_pass_stops_no_cycle),
+        cmocka_unit_test(built_ins_take_and_give_constants),
         cmocka_unit_test(egds_can_make_a_chase_endless),
         cmocka_unit_test(reports_the_cycle_that_is_to_blame),
         cmocka_unit_test(the_quick_tests_need_no_evaluator),

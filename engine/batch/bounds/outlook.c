@@ -19,7 +19,7 @@ static enum rule_class class_of(struct arena *arena, const struct rule *rule) {
         return LINEAR;
     uint32_t variables = count_variables(arena, rule, rule->body, rule->body_count);
     for (const struct atom *atom = rule->body; atom < rule->body + rule->body_count; atom++)
-        if (!atom_is_equality(atom) && count_variables(arena, rule, atom, 1) == variables)
+        if (atom_matches(atom) && count_variables(arena, rule, atom, 1) == variables)
             return GUARDED;
     return UNGUARDED;
 }

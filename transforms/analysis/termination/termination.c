@@ -2,6 +2,7 @@
 
 #include "base/utf8.h"
 #include "transforms/analysis/termination/faithful.h"
+#include "transforms/analysis/termination/relaxation.h"
 #include "transforms/program/rules.h"
 #include "transforms/skolemize.h"
 #include "transforms/syntax/diagnostic.h"
@@ -80,7 +81,8 @@ static struct termination classify(struct arena *arena, const struct program *in
 struct termination termination_check(struct arena *arena, const struct program *program,
                                      struct evaluator *evaluator) {
     struct arena *scratch = arena_child(arena);
-    struct termination termination = classify(scratch, program, evaluator);
+    struct program relaxed = relax_conditions(scratch, program);
+    struct termination termination = classify(scratch, &relaxed, evaluator);
     place_list *cycle = &termination.cycle;
     cycle->items = arena_copy(arena, cycle->items, cycle->count, sizeof *cycle->items);
     cycle->capacity = cycle->count;

@@ -16,9 +16,9 @@ struct termination {
     bool out_of_budget; /* the model-faithful test gave up */
 };
 
-/* The rules may have existential variables, function terms or both, and body equalities only
- * between constants. The signature is left alone. Without an evaluator only the two quick tests
- * run. */
+/* The rules may have existential variables, function terms and conditions, and body equalities only
+ * between constants. The verdict is on nulls: it takes the computed values to be finitely many. The
+ * signature is left alone. Without an evaluator only the two quick tests run. */
 struct termination termination_check(struct arena *arena, const struct program *program,
                                      struct evaluator *evaluator);
 
