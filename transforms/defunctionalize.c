@@ -77,7 +77,8 @@ static struct rule flatten_body(struct defunctionalizer *pass, struct rule rule)
     pass->body = (atom_list){0};
     for (uint32_t i = 0; i < rule.body_count; i++) {
         struct atom atom = rule.body[i];
-        atom.terms = flatten_terms(pass, atom.terms, atom.arity);
+        if (!atom_is_condition(&atom))
+            atom.terms = flatten_terms(pass, atom.terms, atom.arity);
         vector_push(pass->arena, &pass->body, atom);
     }
     rule_extend_variables(pass->arena, &rule, pass->variable_count);

@@ -10,9 +10,9 @@ struct singular_rule {
 };
 
 /* Replaces each term that is taken, or a constant, by a new variable that is equated with it. */
-static struct atom separate_terms(struct singular_rule *rule, struct atom atom) {
+static struct atom separate_terms(struct singular_rule *rule, struct atom atom, uint32_t first) {
     struct term *terms = arena_copy(rule->arena, atom.terms, atom.arity, sizeof *terms);
-    for (struct term *term = terms; term < terms + atom.arity; term++) {
+    for (struct term *term = terms + first; term < terms + atom.arity; term++) {
         if (term->kind == TERM_VARIABLE && !rule->taken[term->id]) {
             rule->taken[term->id] = true;
             continue;
@@ -32,13 +32,15 @@ struct rule singularize_rule(struct arena *arena, struct rule rule) {
     for (uint32_t i = 0; i < rule.body_count; i++) {
         size_t position = singular.body.count;
         vector_push(arena, &singular.body, rule.body[i]);
-        if (!atom_is_equality(&rule.body[i])) {
-            struct atom separated = separate_terms(&singular, rule.body[i]);
+        /* A condition takes its inputs up to equality by itself. */
+        if (atom_matches(&rule.body[i]) || atom_computes(&rule.body[i])) {
+            uint32_t first = atom_computes(&rule.body[i]) ? rule.body[i].arity - 1 : 0;
+            struct atom separated = separate_terms(&singular, rule.body[i], first);
             singular.body.items[position] = separated;
         }
     }
     if (rule.head_count == 1 && rule.head->predicate == PREDICATE_GOAL)
-        rule = rule_with_head(arena, rule, separate_terms(&singular, *rule.head));
+        rule = rule_with_head(arena, rule, separate_terms(&singular, *rule.head, 0));
     rule_extend_variables(arena, &rule, singular.variable_count);
     return rule_with_body(rule, &singular.body);
 }

@@ -103,9 +103,7 @@ quarry_status quarry_result_row(quarry_result *result, uint64_t index, quarry_va
     struct job *job = result->stream->scratch->job;
     for (uint32_t column = 0; column < rows->arity; column++) {
         term_id term = rows->terms[index * rows->arity + column];
-        struct slice value = term < rows->vocabulary->space.first_invented
-                                 ? vocabulary_value(rows->vocabulary, job, term)
-                                 : slice_of("");
+        struct slice value = vocabulary_value(rows->vocabulary, job, term);
         if (term_is_null(&rows->vocabulary->space, term)) {
             struct labelling labelling = {result, term, value};
             job_try(job, label_null, &labelling);

@@ -7,6 +7,7 @@
 #include "engine/batch/lasting.h"
 #include "engine/batch/schedule.h"
 #include "engine/batch/sharing.h"
+#include "engine/chase/conditions/faults.h"
 
 static const struct chase *materialize(struct batch_state *state, bool keeps_everything) {
     struct sharing sharing = {.rules = &state->rules.rules, .keeps_everything = keeps_everything};
@@ -44,6 +45,7 @@ static void check_constraints(struct batch_state *state, struct strategy *strate
     const rule_list *constraints = &state->batch->knowledge->document->constraints;
     bool *violated = arena_array(state->arena, bool, constraints->count);
     schedule_run(state, strategy, 0, constraints->count, note_verdict, violated);
+    faults_warn(state->faults, state->arena->job);
     struct text message = {0};
     for (size_t i = 0; i < constraints->count && message.length < JOB_MESSAGE_SIZE; i++)
         if (violated[i])
@@ -57,6 +59,7 @@ static void hand_over(struct batch_state *state, void *object, const struct answ
     size_t constraint_count = state->queries.count - batch->queries->count;
     struct answers own = *answers;
     own.query = &batch->queries->items[answers->query - state->queries.items - constraint_count];
+    faults_warn(state->faults, state->arena->job);
     batch->deliver(batch->context, &own);
 }
 
@@ -94,7 +97,7 @@ struct model model_build(struct arena *arena, struct team *team, const struct kn
     const struct chase *chase = materialize(state, true);
     check_constraints(state, NULL);
     say_profile(state);
-    return (struct model){signature, state->vocabulary, chase};
+    return (struct model){signature, chase_vocabulary(chase), chase};
 }
 
 /* Constraints are queries, and need only their part of the chase. A clash can be anywhere. */

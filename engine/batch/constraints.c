@@ -1,6 +1,8 @@
 #include "engine/batch/constraints.h"
 
+#include "transforms/analysis/strata/stratification.h"
 #include "transforms/optimize/reachability.h"
+#include "transforms/program/conditions.h"
 #include "transforms/program/rules.h"
 #include "transforms/syntax/diagnostic.h"
 
@@ -10,7 +12,7 @@ enum { LEAST_BUDGET = 1 << 22, BUDGET_FOR_A_ROW = 32 };
 /* The constraint with a helper as its head, which keeps nulls too, unlike a goal. */
 static struct rule witness_rule(struct arena *arena, struct signature *signature,
                                 const struct rule *constraint) {
-    bool *listed = arena_array(arena, bool, constraint->variable_count);
+    bool *listed = binding_order_of(arena, constraint, true).is_local;
     term_list variables = {0};
     for (struct occurrences at = occurrences_in(constraint->body, constraint->body_count);
          occurrences_next(&at);) {
@@ -24,7 +26,7 @@ static struct rule witness_rule(struct arena *arena, struct signature *signature
     return rule_with_head(arena, *constraint, head);
 }
 
-static const struct relation *find_witnesses(struct arena *arena, const struct batch_state *state,
+static const struct chase *find_witnesses(struct arena *arena, const struct batch_state *state,
                                              struct signature *signature, struct rule rule) {
     predicate_list kept = {0};
     vector_push(arena, &kept, rule.head->predicate);
@@ -41,10 +43,10 @@ static const struct relation *find_witnesses(struct arena *arena, const struct b
     struct chase *chase = chase_create(arena, state->team, &search.program, &input, &options);
     /* What it has found when the budget ends is true all the same. */
     chase_run(chase);
-    return chase_relation(chase, rule.head->predicate);
+    return chase;
 }
 
-static void describe_witness(struct batch_state *state, const struct rule *rule, const term_id *row,
+static void describe_witness(struct batch_state *state, const struct rule *rule, const term_id *row, const struct vocabulary *vocabulary,
                              struct text *message) {
     const char *separator = ", for example by ";
     for (uint32_t i = 0; i < rule->head->arity; i++) {
@@ -53,8 +55,8 @@ static void describe_witness(struct batch_state *state, const struct rule *rule,
         if (!name || row[i] == TERM_PADDING)
             continue;
         struct slice value = {"(a null)", sizeof "(a null)" - 1};
-        if (!term_is_null(&state->vocabulary->space, row[i]))
-            value = value_display(vocabulary_value(state->vocabulary, state->arena->job, row[i]));
+        if (!term_is_null(&vocabulary->space, row[i]))
+            value = value_display(vocabulary_value(vocabulary, state->arena->job, row[i]));
         text_format(state->arena, message, "%s?%s = %.*s", separator, name, (int)value.length,
                     value.bytes);
         separator = ", ";
@@ -68,11 +70,13 @@ void constraint_describe_violation(struct batch_state *state, const struct rule 
                 message->length ? "\n" : "", place_text(scratch, constraint->place));
     struct signature *signature = signature_create(scratch, state->rules.signature);
     struct rule rule = witness_rule(scratch, signature, constraint);
-    const struct relation *witnesses = find_witnesses(scratch, state, signature, rule);
+    rule = rule_in_top_stratum(scratch, rule);
+    const struct chase *chase = find_witnesses(scratch, state, signature, rule);
+    const struct relation *witnesses = chase_relation(chase, rule.head->predicate);
     size_t row = 0;
     while (row < witnesses->count && row_is_retired(relation_row(witnesses, row)))
         row++;
     if (row < witnesses->count)
-        describe_witness(state, &rule, relation_row(witnesses, row), message);
+        describe_witness(state, &rule, relation_row(witnesses, row), chase_vocabulary(chase), message);
     arena_release(scratch);
 }

@@ -1,6 +1,7 @@
 #include "engine/batch/execution.h"
 
 #include "engine/batch/expansion.h"
+#include "transforms/program/conditions.h"
 
 struct attempt {
     struct execution *execution;
@@ -13,7 +14,7 @@ void execution_init(struct execution *execution, const struct batch_state *state
     execution->state = state;
     execution->instance = instance;
     execution->arena = arena_for(&execution->job);
-    execution->attempt = NULL;
+    execution->attempt = execution->values = NULL;
     execution->solo = team_solo(&execution->job);
     execution->solo.grain_divisor = state->team->grain_divisor;
     execution->program = (struct program){0};
@@ -55,7 +56,8 @@ static void count_in_model(const struct shared_model *model, struct answers *ans
 
 static bool is_bounded(const struct execution *execution) {
     const struct route *route = execution_route(execution);
-    return execution->state->settings->mode == MODE_AUTO && route->may_not_end && !route->model;
+    return execution->state->settings->mode == MODE_AUTO && route->may_not_end && !route->model &&
+ !rules_have_conditions(&route->relevant.program.rules);
 }
 
 static void answer_between_bounds(const struct attempt *attempt) {
@@ -90,10 +92,12 @@ static void answer(void *object) {
     budget_apply(attempt->budget, &options);
     options.earlier_facts =
         model && !model->is_lasting ? chase_statistics(origin.model).derived_facts : 0;
+    options.keeper = execution->values = arena_child(&execution->arena);
     execution->chase =
         chase_create(execution->attempt, attempt->team, &execution->program, &input, &options);
     if (!budget_run(attempt->budget, execution->chase, &execution->job))
         return;
+    answers->vocabulary = chase_vocabulary(execution->chase);
     struct relation *goal = chase_relation(execution->chase, PREDICATE_GOAL);
     if (goal)
         expand_answers(&execution->arena, attempt->team, goal,
@@ -147,6 +151,8 @@ void execution_attempt(struct execution *execution, struct team *team, struct bu
         arena_release(execution->attempt);
         execution->chase = NULL;
     }
+    if (!execution->is_answered)
+        arena_release(execution->values);
     answers->seconds += clock_seconds() - start;
 }
 

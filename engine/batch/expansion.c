@@ -147,7 +147,7 @@ void expand_answers(struct arena *arena, struct team *team, struct relation *goa
     }
     if (settings->canonical && equality->members) {
         expansion->least_names = memory_allocate_zeroed(
-            team->job, equality->listed ? equality->listed_slots : equality->space.first_invented,
+            team->job, equality->listed ? equality->listed_slots : equality->listed_limit,
             sizeof(term_id));
         if (!expansion->least_names)
             job_unwind(team->job);

@@ -10,8 +10,8 @@ static struct term_space space_after(struct arena *arena, const struct model *mo
         memcpy(nulls, space->data_nulls,
                ((size_t)space->data_null_limit + 63) / 64 * sizeof *nulls);
     for (term_id term = space->first_invented; term < limit; term++)
-        nulls[term / 64] |= (uint64_t)1 << (term % 64);
-    return (struct term_space){limit, limit, nulls};
+        nulls[term / 64] |= (uint64_t)term_is_null(space, term) << (term % 64);
+    return (struct term_space){limit, limit, nulls, NULL};
 }
 
 const struct lasting_model *lasting_build(struct arena *arena, struct team *team,

@@ -5,6 +5,7 @@
 #include "engine/batch/execution.h"
 #include "engine/batch/lasting.h"
 #include "engine/batch/price.h"
+#include "engine/chase/conditions/faults.h"
 
 struct prepared {
     struct batch batch;
@@ -77,6 +78,7 @@ bool prepared_answer(struct arena *arena, struct prepared *prepared, struct batc
         if (!execution->is_answered)
             return false;
     }
+    faults_warn(state->faults, arena->job);
     for (size_t i = 0; i < state->queries.count; i++)
         batch->deliver(batch->context, &executions[i].answers);
     return true;

@@ -22,7 +22,7 @@ static bool is_closure(const struct rule *rule, const uint32_t *components) {
     bool is_recursive = false;
     for (uint32_t at = 0; at < rule->body_count; at++) {
         const struct atom *atom = &rule->body[at];
-        if (atom_is_equality(atom))
+        if (!atom_matches(atom))
             continue;
         joined++;
         is_recursive |= components[atom->predicate] == components[rule->head->predicate];

@@ -1,5 +1,6 @@
 #include "engine/batch/state.h"
 
+#include "engine/batch/strata.h"
 #include "engine/chase/equality/equality.h"
 #include "transforms/program/rules.h"
 #include "transforms/syntax/diagnostic.h"
@@ -51,6 +52,7 @@ static void prepare_rules(struct batch_state *state) {
     struct transformation prepared = transformation_create(
         arena, state->batch->signature, &state->batch->knowledge->document->rules, &goals,
         state->stored_rows);
+    state->strata = strata_assign(state, &prepared.program);
     passes_run(&prepared, STAGE_BATCH, recipe_of(state->settings->mode, state->settings->mode));
     state->rules = prepared.program;
     size_t taken = state->rules.rules.count -= goals.count;
@@ -146,10 +148,14 @@ static term_id term_of(const void *object, constant_id constant) {
 }
 
 struct chase_input origin_input(const struct origin *origin) {
-    struct term_space space = origin->state->vocabulary->space;
+    const struct vocabulary *vocabulary = origin->state->vocabulary;
+    if (origin->model && !vocabulary->parent)
+        vocabulary = chase_vocabulary(origin->model);
+    struct term_space space = vocabulary->space;
     term_id limit = origin->model ? chase_term_limit(origin->model) : 0;
     return (struct chase_input){relation_of, term_of, origin, space,
-                                limit > space.first_invented ? limit : space.first_invented};
+                                limit > space.first_invented ? limit : space.first_invented, vocabulary,
+                                origin->model ? chase_equality(origin->model) : NULL};
 }
 
 struct chase_options batch_chase_options(const struct batch_state *state) {
@@ -159,6 +165,7 @@ struct chase_options batch_chase_options(const struct batch_state *state) {
     return (struct chase_options){
         .unique_names = settings->una ? state->vocabulary : NULL,
         .max_facts = settings->max_facts,
+        .faults = state->faults,
         .goal_keeps_nulls = settings->with_nulls,
         .explained = settings->explain,
         .timed = settings->profile,

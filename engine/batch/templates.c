@@ -16,9 +16,24 @@ static void describe(struct finder *finder, uint32_t kind, uint32_t value) {
     vector_push(finder->scratch, &finder->shape, value);
 }
 
+static void describe_formula(struct finder *finder, const struct formula *formula) {
+    uint64_t operation = (uintptr_t)formula->operation;
+    describe(finder, (uint32_t)(operation >> 32), (uint32_t)operation);
+    describe(finder, formula->input, formula->argument_count);
+    for (uint32_t i = 0; i < formula->argument_count; i++)
+        describe_formula(finder, &formula->arguments[i]);
+}
+
 static void describe_atom(struct finder *finder, const struct atom *atom) {
     enum { PARAMETER = TERM_FUNCTION + 1 };
-    describe(finder, atom->predicate, atom->arity);
+    const struct predicate *predicate = signature_predicate(finder->signature, atom->predicate);
+    describe(finder, atom->role, atom->arity);
+    if (!atom_is_built_in(atom))
+        describe(finder, atom->predicate, 0);
+    else if (predicate->formula)
+        describe_formula(finder, predicate->formula);
+    else
+        describe(finder, predicate->aggregate, predicate->group_count);
     for (uint32_t i = 0; i < atom->arity; i++) {
         const struct term *term = &atom->terms[i];
         if (term->kind == TERM_VARIABLE || finder->in_rules[term->id]) {
@@ -38,6 +53,7 @@ static struct instance describe_query(struct finder *finder, const struct query 
     finder->shape.count = finder->parameters.count = 0;
     for (size_t i = 0; i < query->rules.count; i++) {
         const struct rule *rule = &query->rules.items[i];
+        describe(finder, rule->body_count, 0);
         describe_atom(finder, rule->head);
         for (uint32_t at = 0; at < rule->body_count; at++)
             describe_atom(finder, &rule->body[at]);

@@ -1,6 +1,8 @@
 #include "engine/chase/agenda.h"
 
-#define GOAL_LEVEL UINT32_MAX
+/* A level is a stratum, and below that a depth. */
+#define STRATUM_LEVELS ((uint64_t)1 << 30)
+#define GOAL_LEVEL ((uint64_t)1 << 62)
 
 enum { FIRST_FAIR_EPOCH = 8 };
 
@@ -12,6 +14,9 @@ static edge_list list_dependencies(struct arena *arena, const struct compiled_pr
         const struct compiled_rule *rule = &compiled->rules.items[i];
         for (uint32_t at = 0; at < rule->join.pattern_count; at++)
             vector_push(arena, &edges, (struct edge){first_slot + rule->reads[at], i});
+        for (uint32_t at = 0; at < rule->join.check_count; at++)
+            if (rule->join.checks[at].slot != NO_ID)
+                vector_push(arena, &edges, (struct edge){first_slot + rule->join.checks[at].slot, i});
         for (uint32_t at = 0; at < rule->join.action_count; at++)
             if (rule->writes[at] != NO_ID)
                 vector_push(arena, &edges, (struct edge){i, first_slot + rule->writes[at]});
@@ -36,11 +41,16 @@ static void assign_levels(struct agenda *agenda, struct arena *arena) {
                 depths[graph.targets[at]] = depths[from] + 1;
     for (uint32_t i = 0; i < compiled->rules.count; i++) {
         struct compiled_rule *rule = &compiled->rules.items[i];
-        for (uint32_t at = 0; at < rule->join.pattern_count; at++)
-            rule->is_recursive |=
-                components[compiled->rules.count + rule->reads[at]] == components[i];
+        bool *is_guarded = rule->stratum ? arena_array(compiled->arena, bool, rule->join.pattern_count) : NULL;
+        rule->join.is_guarded = is_guarded;
+        for (uint32_t at = 0; at < rule->join.pattern_count; at++) {
+            bool is_recursive = components[compiled->rules.count + rule->reads[at]] == components[i];
+            rule->is_recursive |= is_recursive;
+            if (is_guarded)
+                is_guarded[at] = is_recursive;
+        }
         /* Merging early spares the rules above from working on rows that will be rewritten. */
-        agenda->levels[i] = rule->is_goal ? GOAL_LEVEL : depths[components[i]] + !rule->merges;
+        agenda->levels[i] = rule->is_goal ? GOAL_LEVEL : rule->stratum * STRATUM_LEVELS + depths[components[i]] + !rule->merges;
         /* A stored row that a rule found first would count as derived. */
         if (rule->copies_stored)
             agenda->levels[i] = 0;
@@ -50,18 +60,18 @@ static void assign_levels(struct agenda *agenda, struct arena *arena) {
 
 static void wake(struct agenda *agenda, uint32_t rule) {
     if (!agenda->is_waiting[rule] && !agenda->takes_turns[rule])
-        heap_offer(agenda->compiled->arena, &agenda->waiting, rule, agenda->levels[rule]);
+        heap_offer(agenda->compiled->arena, &agenda->waiting, rule, (double)agenda->levels[rule]);
     agenda->is_waiting[rule] = true;
 }
 
-static uint32_t first_level(const struct agenda *agenda) {
+static uint64_t first_level(const struct agenda *agenda) {
     return agenda->levels[agenda->waiting.entries.items[0].item];
 }
 
 struct agenda *agenda_create(struct arena *arena, struct compiled_program *compiled) {
     struct agenda *agenda = arena_new(arena, struct agenda);
     agenda->compiled = compiled;
-    agenda->levels = arena_array(arena, uint32_t, compiled->rules.count);
+    agenda->levels = arena_array(arena, uint64_t, compiled->rules.count);
     agenda->is_waiting = arena_array(arena, bool, compiled->rules.count);
     agenda->takes_turns = arena_array(arena, bool, compiled->rules.count);
     for (size_t i = 0; i < compiled->firings.count; i++) {
@@ -100,7 +110,7 @@ void agenda_restart(struct agenda *agenda, uint32_t rule) {
 
 /* A recursion may end only through a merge that a later level causes. So one that goes on lets all
  * levels run now and then, ever more rarely. */
-static bool is_fair_epoch(struct agenda *agenda, uint32_t level) {
+static bool is_fair_epoch(struct agenda *agenda, uint64_t level) {
     agenda->epochs_at_level = level <= agenda->last_level ? agenda->epochs_at_level + 1 : 0;
     if (level > agenda->last_level)
         agenda->last_level = level;
@@ -132,7 +142,7 @@ static uint32_t take_turn(struct agenda *agenda) {
 
 number_list agenda_next_epoch(struct agenda *agenda, struct arena *scratch) {
     number_list rules = {0};
-    bool is_idle = agenda->waiting.entries.count == 0 || first_level(agenda) == GOAL_LEVEL;
+    bool is_idle = agenda->waiting.entries.count == 0 || first_level(agenda) >= STRATUM_LEVELS;
     uint32_t next = is_idle ? take_turn(agenda) : NO_ID;
     if (next != NO_ID) {
         vector_push(scratch, &rules, next);
@@ -140,9 +150,9 @@ number_list agenda_next_epoch(struct agenda *agenda, struct arena *scratch) {
     }
     if (agenda->waiting.entries.count == 0)
         return rules;
-    uint32_t level = first_level(agenda);
-    if (level != GOAL_LEVEL && is_fair_epoch(agenda, level))
-        level = GOAL_LEVEL - 1;
+    uint64_t level = first_level(agenda);
+    if (level < STRATUM_LEVELS && is_fair_epoch(agenda, level))
+        level = STRATUM_LEVELS - 1;
     while (agenda->waiting.entries.count && first_level(agenda) <= level) {
         uint32_t rule = heap_pop(&agenda->waiting);
         agenda->is_waiting[rule] = false;

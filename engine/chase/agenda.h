@@ -3,6 +3,9 @@
  * A rule's level is the depth of its strongly connected component, so it normally runs once, after
  * all that feeds it, and independent rules run in one epoch. Only the readers of a changed relation
  * are woken, so an epoch costs nothing for the rest of the program.
+ *
+ * A rule with a defeasible condition waits until all rules of lower strata have nothing left to do.
+ * Magic sets lead from high strata back to low ones, but they have then met every demand so far.
  * Threads: the leader, between phases. */
 #ifndef ENGINE_CHASE_AGENDA_H
 #define ENGINE_CHASE_AGENDA_H
@@ -14,10 +17,10 @@ typedef VECTOR(uint32_t) number_list;
 
 struct agenda {
     struct compiled_program *compiled;
-    uint32_t *levels; /* by rule */
+    uint64_t *levels; /* by rule */
     bool *is_waiting;
     struct heap waiting; /* by level */
-    uint32_t last_level;
+    uint64_t last_level;
     uint64_t epochs_at_level;
     bool has_merges;
 

@@ -64,7 +64,7 @@ static bool run(struct evaluator *self, struct arena *arena, const struct progra
 
     term_id first_null = term_of(NULL, program->signature->constant_count);
     struct chase_input input = {
-        relation_of, term_of, stored, {.first_invented = first_null}, first_null};
+        relation_of, term_of, stored, {.first_invented = first_null}, .term_limit = first_null};
     struct chase_options options = {
         .budget = budget, .is_abstract = true, .kept = kept.items, .kept_count = kept.count};
     struct chase *chase =

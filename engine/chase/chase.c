@@ -1,13 +1,15 @@
 #include "engine/chase/chase.h"
 
 #include "engine/chase/compile.h"
+#include "engine/chase/conditions/faults.h"
 #include "engine/chase/epoch.h"
-#include "engine/chase/equality/equality.h"
+#include "engine/chase/equality/names.h"
 #include "engine/chase/equality/rewriting.h"
 #include "engine/chase/frontier.h"
 #include "engine/chase/novelty.h"
 #include "engine/chase/report.h"
 #include "engine/chase/restriction.h"
+#include "storage/computed.h"
 
 struct chase {
     struct team *team;
@@ -20,7 +22,29 @@ struct chase {
     struct epoch_runner runner;
     struct rewriter *rewriter; /* NULL if no rule merges */
     struct frontier *frontier; /* NULL without a horizon */
+    struct valuation valuation;
+    struct faults *faults;
 };
+
+static bool reads_values(const struct compiled_program *compiled) {
+    for (size_t i = 0; i < compiled->rules.count; i++)
+        if (join_reads_values(&compiled->rules.items[i].join))
+            return true;
+    return false;
+}
+
+static void provide_values(struct chase *chase, struct arena *arena, const struct chase_input *input, struct arena *keeper) {
+    struct valuation *valuation = &chase->valuation;
+    struct vocabulary *own = arena_copy(keeper, input->vocabulary, 1, sizeof *own);
+    own->space.computed = valuation->computed = computed_create(keeper, input->term_limit, own->space.computed);
+    valuation->vocabulary = own;
+    chase->equality->space = own->space;
+    if (chase->equality->unique_names)
+        chase->equality->unique_names = own;
+    else
+        valuation->names = chase->agenda->has_merges ? names_create(arena, chase->equality, input->term_limit) : names_of_model(arena, input->classes);
+    executor_provide_values(chase->executor, valuation);
+}
 
 struct chase *chase_create(struct arena *arena, struct team *team, const struct program *program,
                            const struct chase_input *input, const struct chase_options *options) {
@@ -44,6 +68,10 @@ struct chase *chase_create(struct arena *arena, struct team *team, const struct 
     chase->runner = (struct epoch_runner){chase->compiled, chase->executor,
                                           set_joiner_create(arena, chase->executor),
                                           options->explained ? &chase->explanation : NULL};
+    chase->faults = options->faults;
+    chase->valuation.vocabulary = input->vocabulary;
+    if (reads_values(chase->compiled))
+        provide_values(chase, arena, input, options->keeper ? options->keeper : arena);
     if (chase->agenda->has_merges)
         chase->rewriter = rewriter_create(arena, chase->agenda, chase->executor, chase->equality);
     return chase;
@@ -66,6 +94,8 @@ static bool run_epoch(struct chase *chase) {
     }
     if (chase->rewriter)
         rewriter_run(chase->rewriter, chase->scratch);
+    if (chase->equality->renamed)
+        names_update(chase->valuation.names, chase->agenda, chase_term_limit(chase));
     return numbers.count != 0;
 }
 
@@ -89,6 +119,7 @@ static void run_to_fixpoint(void *context) {
 bool chase_run(struct chase *chase) {
     struct job *job = chase->team->job;
     quarry_status status = job_try(job, run_to_fixpoint, chase);
+    faults_note(chase->faults, chase->compiled);
     if (status == QUARRY_LIMIT)
         report_producers(chase->compiled, job);
     if (status != QUARRY_OK)
@@ -117,6 +148,10 @@ struct relation *chase_relation(const struct chase *chase, predicate_id predicat
     const struct compiled_program *compiled = chase->compiled;
     uint32_t number = predicate < compiled->predicate_count ? compiled->slot_numbers[predicate] : 0;
     return number ? compiled->slots.items[number - 1].relation : NULL;
+}
+
+const struct vocabulary *chase_vocabulary(const struct chase *chase) {
+    return chase->valuation.vocabulary;
 }
 
 term_id chase_term_limit(const struct chase *chase) {

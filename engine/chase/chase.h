@@ -2,7 +2,7 @@
  *
  * Rules may have several heads or no body. Bodies may hold constants, function terms (which match
  * the nulls made so far), and equalities between two constants. Rules for PREDICATE_GOAL run last
- * and keep only rows of constants.
+ * and keep only rows of constants. Defeasible conditions must have their strata.
  *
  * Threads: led by one job, on its team. A finished chase is immutable, and its relations are
  * shared: they can be the stored relations of other chases. */
@@ -23,6 +23,10 @@ struct chase_input {
     const void *context;
     struct term_space space;
     term_id term_limit; /* the stored terms are below it, and new nulls start at it */
+
+    /* Needed only for built-ins. */
+    const struct vocabulary *vocabulary;
+    const struct equality *classes; /* of the chase that the stored relations come from, or NULL */
 };
 
 struct chase_options {
@@ -36,6 +40,9 @@ struct chase_options {
      * it is a part of the chase. */
     struct horizon horizon;
     bool is_restricted; /* see restriction.h; not with a horizon */
+
+    struct faults *faults; /* see conditions/faults.h; may be NULL */
+    struct arena *keeper;  /* if set, it has chase_vocabulary, which can then outlive the chase */
 
     bool goal_keeps_nulls;
     bool is_abstract; /* the data is a summary, so rules cost more than rows */
@@ -77,6 +84,9 @@ struct chase_statistics chase_statistics(const struct chase *chase);
 /* A predicate's facts over representatives, or NULL if the program does not have it. Some rows may
  * be retired, and those that are stored or unchecked may repeat. */
 struct relation *chase_relation(const struct chase *chase, predicate_id predicate);
+
+/* The input's, with the values that the chase has computed. */
+const struct vocabulary *chase_vocabulary(const struct chase *chase);
 
 /* Every term is below this. */
 term_id chase_term_limit(const struct chase *chase);

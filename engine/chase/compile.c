@@ -2,8 +2,10 @@
 
 #include <string.h>
 
+#include "engine/chase/conditions/helpers.h"
 #include "engine/chase/equality/key_groups.h"
 #include "engine/chase/views.h"
+#include "transforms/program/conditions.h"
 
 /* How far back to look for an invention to share. Missing one only costs a second look-up. */
 enum { RECENT_ACTIONS = 64 };
@@ -35,6 +37,8 @@ struct lowering {
     uint32_t *variable_numbers; /* plus one */
     uint32_t variable_count;
     VECTOR(struct pattern) patterns;
+    VECTOR(struct check) checks;
+    uint32_t stratum;
     VECTOR(struct operand) conditions;
     word_list reads, shape;
 };
@@ -130,6 +134,35 @@ static struct operand lower_body_term(struct lowering *lowering, const struct te
     return value_in(lowering, row, term);
 }
 
+static void lower_condition(struct lowering *lowering, const struct atom *atom, const bool *is_local) {
+    static const enum check_kind kinds[] = {[ATOM_NEGATED] = CHECK_ABSENT, [ATOM_DIFFERENT] = CHECK_DIFFERENT,
+        [ATOM_TEST] = CHECK_TEST, [ATOM_ASSIGNMENT] = CHECK_ASSIGNMENT, [ATOM_AGGREGATE] = CHECK_FOLD};
+    const struct predicate *predicate = signature_predicate(lowering->signature, atom->predicate);
+    bool *locals = arena_array(lowering->arena, bool, atom->arity);
+    struct check check = {kinds[atom->role], row_for(lowering, atom), atom->arity, locals,
+        .slot = NO_ID, .built_in = predicate, .stays_apart = atom->stays_apart, .place = &lowering->rule->place};
+    for (uint32_t i = 0; i < atom->arity; i++) {
+        check.operands[i] = lower_simple(lowering, &atom->terms[i]);
+        locals[i] = atom->terms[i].kind == TERM_VARIABLE && is_local[atom->terms[i].id];
+    }
+    if (check.kind == CHECK_ABSENT || check.kind == CHECK_FOLD)
+        check.slot = slot_of(lowering, atom->predicate, predicate->arity);
+    vector_push(lowering->scratch, &lowering->checks, check);
+    describe(lowering, NO_ID - 4, NULL, 0);
+    describe(lowering, atom->stratum, NULL, 0);
+    describe(lowering, atom->predicate, check.operands, atom->arity);
+    lowering->stratum = atom->stratum > lowering->stratum ? atom->stratum : lowering->stratum;
+}
+
+static void lower_conditions(struct lowering *lowering, const struct rule *rule) {
+    lowering->checks.count = lowering->stratum = 0;
+    if (!rule_has_conditions(rule))
+        return;
+    struct binding_order order = binding_order_of(lowering->scratch, rule, true);
+    for (uint32_t i = 0; i < order.condition_count; i++)
+        lower_condition(lowering, &rule->body[order.conditions[i]], order.is_local);
+}
+
 static void lower_body(struct lowering *lowering, const struct rule *rule) {
     lowering->rule = rule;
     lowering->variable_numbers = arena_array(lowering->scratch, uint32_t, rule->variable_count);
@@ -138,6 +171,8 @@ static void lower_body(struct lowering *lowering, const struct rule *rule) {
     lowering->reads.count = lowering->shape.count = 0;
     for (uint32_t at = 0; at < rule->body_count; at++) {
         const struct atom *atom = &rule->body[at];
+        if (atom_is_condition(atom))
+            continue;
         struct operand *operands = row_for(lowering, atom);
         for (uint32_t i = 0; i < atom->arity; i++)
             operands[i] = lower_body_term(lowering, &atom->terms[i]);
@@ -149,6 +184,7 @@ static void lower_body(struct lowering *lowering, const struct rule *rule) {
         vector_push(lowering->scratch, &lowering->conditions, operands[1]);
         describe(lowering, NO_ID, operands, 2);
     }
+    lower_conditions(lowering, rule);
 }
 
 static void mark_variables(const struct lowering *lowering, const struct term *terms,
@@ -190,6 +226,9 @@ static void open_rule(struct lowering *lowering, const struct atom *head, const 
                                  .merges = atom_is_equality(head)};
     rule.join.patterns = COPY_OF(arena, lowering->patterns);
     rule.join.pattern_count = (uint32_t)lowering->patterns.count;
+    rule.stratum = lowering->stratum;
+    rule.join.checks = COPY_OF(arena, lowering->checks);
+    rule.join.check_count = (uint32_t)lowering->checks.count;
     rule.join.variable_count = lowering->variable_count;
     if (rule.is_goal && !lowering->goal_keeps_nulls)
         rule.join.constants_only = arena_copy(arena, used, lowering->variable_count, sizeof *used);
@@ -296,9 +335,20 @@ static void connect(struct compiled_program *compiled, struct arena *scratch) {
     compiled->readers = graph_from_edges(compiled->arena, (uint32_t)compiled->slots.count, &edges);
 }
 
+static const struct program *with_helpers(struct arena *arena, const struct program *program) {
+    struct program *result = arena_new(arena, struct program);
+    *result = (struct program){signature_create(arena, program->signature), program->rules};
+    *result = collect_for_aggregates(arena, result);
+    *result = tabulate_results(arena, result);
+    return result;
+}
+
 struct compiled_program *compile_program(struct arena *arena, const struct program *program,
                                          const struct chase_input *input,
                                          const struct chase_options *options) {
+    predicate_id first_helper = program->signature->predicate_count;
+    if (rules_have_conditions(&program->rules))
+        program = with_helpers(arena, program);
     const struct signature *signature = program->signature;
     const struct rule *rules = program->rules.items;
     struct arena *scratch = arena_child(arena);
@@ -331,7 +381,7 @@ struct compiled_program *compile_program(struct arena *arena, const struct progr
     for (size_t i = 0; i < options->kept_count; i++)
         slot_of(&lowering, options->kept[i],
                 signature_predicate(signature, options->kept[i])->arity);
-    for (predicate_id id = PREDICATE_GOAL + 1; id < signature->predicate_count; id++) {
+    for (predicate_id id = PREDICATE_GOAL + 1; id < first_helper; id++) {
         struct relation *stored =
             lowering.is_derived[id] ? input->relation_of(input->context, signature, id) : NULL;
         if (stored)

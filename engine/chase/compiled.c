@@ -18,7 +18,7 @@ struct compiled_rule *compiled_add_copy(struct compiled_program *compiled, uint3
                             .operands = written};
     struct compiled_rule rule = {.join = {arena_copy(arena, &pattern, 1, sizeof pattern),
                                           arena_copy(arena, &action, 1, sizeof action), 1, 1,
-                                          variable_count, NULL},
+                                          variable_count, .check_count = 0},
                                  .reads = arena_copy(arena, &source, 1, sizeof source),
                                  .writes = arena_copy(arena, &target, 1, sizeof target)};
     vector_push(arena, &compiled->rules, rule);

@@ -22,6 +22,7 @@ struct compiled_rule {
     /* Pairs of constants: the rule holds only once the two of each have merged. */
     struct operand *conditions;
     uint32_t condition_count;
+    uint32_t stratum; /* the highest of its conditions */
     bool is_goal;
     bool merges;
     bool is_recursive;  /* it reads what depends on it; set by the agenda */

@@ -109,9 +109,22 @@ static void mark_all_seen(struct compiled_rule *rule) {
         rule->seen[i] = rule->join.patterns[i].relation->count;
 }
 
+/* Merges may have replaced a stored relation by a copy, or displaced a constant. */
+static void refresh_checks(const struct epoch_runner *runner, const struct join *join) {
+    for (uint32_t at = 0; at < join->check_count; at++) {
+        struct check *check = &join->checks[at];
+        if (check->slot != NO_ID)
+            check->relation = runner->compiled->slots.items[check->slot].relation;
+        for (uint32_t i = 0; i < check->operand_count; i++)
+            if (check->operands[i].is_constant)
+                check->operands[i].value = union_find_root(runner->executor->merger->sets, check->operands[i].value);
+    }
+}
+
 static void assign_rule(struct epoch *epoch, struct compiled_rule *rule) {
     if (!can_match(rule))
         return;
+    refresh_checks(epoch->runner, &rule->join);
     if (rule->is_goal && !epoch->runner->compiled->is_resumable)
         set_store_release(epoch->runner->executor->sets);
     note_move(epoch, rule, method_review(epoch->arena, epoch->team, rule));

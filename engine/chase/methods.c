@@ -30,14 +30,14 @@ static size_t count_rows(const struct join *join) {
 }
 
 int64_t method_patience(const struct team *team, const struct join *join) {
-    if (join->pattern_count < 2)
+    if (join->pattern_count < 2 || join->check_count)
         return 0;
     return (int64_t)team_grain(team, LEAST_PATIENCE + PATIENCE_FOR_A_ROW * count_rows(join));
 }
 
 bool method_only_filters(const struct compiled_program *compiled, const struct compiled_rule *rule,
                          const struct order *order) {
-    if (!rule->is_goal || rule->started || compiled->is_resumable ||
+    if (!rule->is_goal || rule->started || rule->join.check_count || compiled->is_resumable ||
         compiled->goal_rule_count != 1 || !join_only_inserts(&rule->join) ||
         order->visit_count == 0 || order->visits[0].first_match)
         return false;
@@ -51,6 +51,11 @@ bool method_only_filters(const struct compiled_program *compiled, const struct c
         if (!driver->operands[column].is_constant && !order->needed[driver->operands[column].value])
             return false;
     return !driver->relation->may_repeat;
+}
+
+/* Only pipelines run checks. */
+static bool may_move(const struct compiled_rule *rule) {
+    return rule->method == BY_PIPELINES && rule->join.check_count == 0;
 }
 
 static bool move_to_sets(struct arena *arena, struct compiled_rule *rule) {
@@ -74,7 +79,7 @@ static bool has_large_sets(struct team *team, const struct relation *relation) {
 
 const char *method_review(struct arena *arena, struct team *team, struct compiled_rule *rule) {
     const struct action *head = rule->join.actions;
-    if (rule->method != BY_PIPELINES || !rule->is_recursive || rule->join.pattern_count < 2 ||
+    if (!may_move(rule) || !rule->is_recursive || rule->join.pattern_count < 2 ||
         rule->work <= rule->work_when_reviewed + rule->work_when_reviewed / 2 || !head->relation ||
         rule->work < team_grain(team, NOTICEABLE_WORK + count_rows(&rule->join)))
         return NULL;
@@ -109,7 +114,7 @@ static bool prefers_scans(const struct team *team, const struct compiled_rule *r
 const char *method_foresee(struct arena *arena, struct arena *scratch,
                            const struct executor *executor, struct compiled_rule *rule,
                            const struct order *order) {
-    if (rule->method != BY_PIPELINES)
+    if (!may_move(rule))
         return NULL;
     const struct team *team = executor->team;
     size_t rows = count_rows(&rule->join);
@@ -131,7 +136,7 @@ const char *method_foresee(struct arena *arena, struct arena *scratch,
 /* Decomposition starts from nothing in each round, so it is for rules that run once. Its
  * semi-joins help where most tuples come to nothing. */
 const char *method_retreat(struct arena *arena, struct arena *scratch, struct compiled_rule *rule) {
-    if (rule->method != BY_PIPELINES)
+    if (!may_move(rule))
         return NULL;
     bool is_prolific = rule->join.actions->derivations > count_rows(&rule->join) &&
                        rule->join.variable_count <= SHORT_BODY;

@@ -23,7 +23,7 @@ struct survey {
 /* Whether different rows of the rule's only pattern give the operands different values. */
 static bool is_injective(struct arena *scratch, const struct join *join,
                          const struct operand *operands, uint32_t count) {
-    if (join->pattern_count != 1)
+    if (join->pattern_count != 1 || join->check_count)
         return false;
     const struct pattern *pattern = join->patterns;
     uint32_t arity = pattern->relation->arity; /* the pattern's variables are numbered below it */
@@ -58,6 +58,9 @@ static void survey_rule(struct survey *survey, const struct compiled_rule *rule,
                         const struct compiled_rule **last_rules) {
     const struct join *join = &rule->join;
     const struct relation *source = join->pattern_count == 1 ? join->patterns->relation : NULL;
+    for (uint32_t at = 0; at < join->check_count; at++)
+        if (join->checks[at].kind == CHECK_FOLD)
+            survey->inflows[join->checks[at].slot].needs_set = true;
     bool *is_own_null = arena_array(survey->scratch, bool, join->variable_count);
     for (uint32_t at = 0; at < join->action_count; at++) {
         const struct action *action = &join->actions[at];

@@ -13,6 +13,9 @@ struct vocabulary {
     term_id *terms; /* by constant_id */
     term_id first_extra;
     VECTOR(struct slice) extras;
+    const struct signature *signature;
+    uint32_t constant_count; /* that it had */
+    bool is_rebound; /* so the signature does not tell the values of the extras */
     const struct vocabulary *parent; /* has the terms below first_extra, if it is not NULL */
 };
 
@@ -30,10 +33,13 @@ struct vocabulary *vocabulary_extend(struct arena *arena, const struct vocabular
 void vocabulary_rebind(struct vocabulary *vocabulary, struct job *job, constant_id constant,
                        term_id spare, struct slice value);
 
-/* The value of a term below space.first_invented. */
+/* The term of a value, or TERM_NONE. It does not look among the values of space.computed. */
+term_id vocabulary_find(const struct vocabulary *vocabulary, struct job *job, struct slice value);
+
+/* The value of a term. That of a null which a chase invented is empty. */
 struct slice vocabulary_value(const struct vocabulary *vocabulary, struct job *job, term_id term);
 
-/* The same for many terms, with their cache misses overlapped. Later terms get an empty value. */
+/* The same for many terms, with their cache misses overlapped. */
 void vocabulary_values(const struct vocabulary *vocabulary, struct job *job, const term_id *terms,
                        size_t count, struct slice *values);
 

@@ -85,8 +85,12 @@ static struct table materialize(struct decomposition *state, struct pattern *pat
 
     struct action fill = {
         .kind = ACTION_INSERT, .relation = table.pattern.relation, .operands = kept.items};
-    struct join join = {
-        patterns, &fill, count, 1, state->join->variable_count, state->join->constants_only};
+    struct join join = {patterns,
+                        &fill,
+                        count,
+                        1,
+                        state->join->variable_count,
+                        .constants_only = state->join->constants_only};
     run(state, &join, delta, way);
     state->is_empty |= table.pattern.relation->count == 0 || executor_is_spent(state->executor);
     return table;

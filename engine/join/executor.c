@@ -4,6 +4,7 @@
 #include <time.h>
 
 #include "base/sizes.h"
+#include "engine/join/checks/valuer.h"
 #include "engine/join/sets/shape.h"
 #include "engine/join/worker.h"
 
@@ -30,6 +31,7 @@ static void destroy(void *object) {
         memory_free(executor->workers[i].pipeline.memory);
         memory_free(executor->workers[i].pipeline.states);
         memory_free(executor->workers[i].pipeline.effects);
+        valuer_destroy(executor->workers[i].pipeline.valuer);
     }
 }
 
@@ -50,6 +52,11 @@ struct executor *executor_create(struct arena *arena, struct team *team, struct 
             .job = team->job, .merger = merger, .next_term = &executor->next_term, .worker = i};
     arena_defer(arena, destroy, executor);
     return executor;
+}
+
+void executor_provide_values(struct executor *executor, const struct valuation *valuation) {
+    for (uint32_t i = 0; i < executor->worker_count; i++)
+        executor->workers[i].pipeline.valuation = valuation;
 }
 
 uint64_t executor_nanoseconds(const struct executor *executor) {

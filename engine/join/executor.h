@@ -49,6 +49,9 @@ struct executor {
 struct executor *executor_create(struct arena *arena, struct team *team, struct merger *merger,
                                  term_id term_limit);
 
+/* Needed for joins that read values. */
+void executor_provide_values(struct executor *executor, const struct valuation *valuation);
+
 /* Runs the tasks and publishes the relations that they write. Throws if the job fails; stops early
  * if the budget runs out. */
 void executor_run(struct executor *executor, struct arena *scratch, struct task *tasks,

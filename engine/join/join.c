@@ -19,5 +19,18 @@ uint32_t *join_count_occurrences(struct arena *arena, const struct join *join) {
             if (!pattern->operands[column].is_constant)
                 occurrences[pattern->operands[column].value]++;
     }
+    for (uint32_t at = 0; at < join->check_count; at++) {
+        const struct check *check = &join->checks[at];
+        for (uint32_t i = 0; i < check->operand_count; i++)
+            if (!check->operands[i].is_constant)
+                occurrences[check->operands[i].value]++;
+    }
     return occurrences;
+}
+
+bool join_reads_values(const struct join *join) {
+    for (uint32_t i = 0; i < join->check_count; i++)
+        if (join->checks[i].kind >= CHECK_TEST)
+            return true;
+    return false;
 }

@@ -38,11 +38,41 @@ struct action {
     _Atomic uint64_t derivations; /* in the first: the matches of the join, repeats too */
 };
 
+enum check_kind {
+    CHECK_ABSENT, /* no row matches, whatever its variables that occur nowhere else are */
+    CHECK_DIFFERENT,
+    CHECK_TEST,
+    CHECK_ASSIGNMENT, /* its last operand is the result, as is that of a fold */
+    CHECK_FOLD /* over the column after the operands' own, in the rows that start with them */
+};
+
+/* A condition on the matches of the patterns. A relation that it reads has all its rows that any
+ * match so far can ask for. */
+struct check {
+    enum check_kind kind;
+    struct operand *operands;
+    uint32_t operand_count;
+    const bool *is_local; /* by operand; only in an absence */
+    struct relation *relation;
+    uint32_t slot; /* of the relation */
+    const struct predicate *built_in;
+    bool stays_apart; /* see struct atom */
+    const struct place *place;
+    _Atomic(undefined) fault; /* why it has dropped a match, if it has */
+};
+
 struct join {
     struct pattern *patterns;
     struct action *actions; /* in order: an invention comes before the uses of its nulls */
     uint32_t pattern_count, action_count, variable_count;
     const bool *constants_only; /* by variable: it must not match a null. May be NULL */
+
+    struct check *checks; /* each after those whose results it needs */
+    uint32_t check_count;
+
+    /* By pattern, or NULL: it must not match a row of the current phase, since what the checks read
+     * may not be ready for that. */
+    const bool *is_guarded;
 };
 
 #define NO_PATTERN UINT32_MAX
@@ -63,6 +93,19 @@ static inline uint32_t action_width(const struct action *action) {
     return action->relation ? action->relation->width : 2;
 }
 
+static inline bool check_computes(const struct check *check) {
+    return check->kind >= CHECK_ASSIGNMENT;
+}
+
+/* Whether the operand is a variable that must be bound before the check can run. */
+static inline bool check_awaits(const struct check *check, uint32_t operand) {
+    return operand + check_computes(check) < check->operand_count &&
+           !check->operands[operand].is_constant && !(check->is_local && check->is_local[operand]);
+}
+
+/* Whether a check depends on how terms are spelled. */
+bool join_reads_values(const struct join *join);
+
 /* Whether the column holds a variable that no earlier column of the pattern has. */
 static inline bool pattern_introduces(const struct pattern *pattern, uint32_t column) {
     const struct operand *operands = pattern->operands;
@@ -77,7 +120,7 @@ static inline bool pattern_introduces(const struct pattern *pattern, uint32_t co
 /* Marks the variables that the actions have. */
 bool *join_needed_variables(struct arena *arena, const struct join *join);
 
-/* Counts the occurrences of each variable in the patterns. */
+/* Counts the occurrences of each variable in the patterns and checks. */
 uint32_t *join_count_occurrences(struct arena *arena, const struct join *join);
 
 #endif

@@ -10,10 +10,10 @@ static const double PROBE_COST = 3, FETCH_COST = 2, BITMAP_COST = 1, ACTION_COST
 static const double INDEX_COST_PER_ROW = 5, INDEX_SET_UP_COST = 40;
 static const double FUTURE_COST = 8; /* what the greedy choice expects a tuple to cost later on */
 static const double LONE_WALK_FACTOR = 2;
+static const double CHECK_COST = 4, CHECK_SELECTIVITY = 0.5;
 static const double LEAST_SELECTIVITY = 0.1; /* columns are rarely independent */
 
 enum {
-    FEW_ROWS = 4,          /* no index beats scanning these */
     ROWS_WORTH_STUDY = 64, /* with fewer in all, any connected order will do */
     MOST_DRIVERS = 8,
     LONG_BODY = 64 /* ordering takes quadratic time, so only one driver is tried */
@@ -21,8 +21,9 @@ enum {
 
 /* Where a bound variable came from, which says how many values it can have. */
 struct binding {
-    struct relation *relation; /* NULL while unbound */
+    struct relation *relation; /* NULL while unbound, and for a result */
     uint32_t column;
+    bool is_bound;
 };
 
 struct search {
@@ -38,6 +39,7 @@ struct search {
     struct binding *bindings;
     uint32_t *pending; /* occurrences in the patterns not yet visited */
     bool *visited;
+    bool *checked;
 };
 
 /* What the bound variables and the constants say of a pattern. */
@@ -62,7 +64,7 @@ static struct selection select_rows(const struct search *search, const struct pa
         struct operand operand = pattern->operands[column];
         const struct binding *binding =
             operand.is_constant ? NULL : &search->bindings[operand.value];
-        if (binding && !binding->relation) {
+        if (binding && !binding->is_bound) {
             selection.binds_live |=
                 search->needed[operand.value] || search->pending[operand.value] > 1;
             continue;
@@ -70,8 +72,8 @@ static struct selection select_rows(const struct search *search, const struct pa
         search->columns[selection.bound_count++] = column;
         double distinct = distinct_values(search, relation, column);
         selection.fanout /= distinct;
-        if (binding) {
-            selection.bound_variables++;
+        selection.bound_variables += binding != NULL;
+        if (binding && binding->relation) {
             double offered = distinct_values(search, binding->relation, binding->column);
             selection.chance = fmin(selection.chance, distinct / offered);
         }
@@ -128,13 +130,14 @@ static void consider_indexes(const struct search *search, struct visit *visit,
 static struct visit weigh(const struct search *search, uint32_t pattern,
                           const struct selection *selection, double tuples, bool drives) {
     const struct relation *relation = search->join->patterns[pattern].relation;
+    const bool *is_guarded = search->join->is_guarded;
     struct visit visit = {.pattern = pattern, .cost = INFINITY};
     visit.first_match = !selection->binds_live;
     visit.tuples = tuples * rows_for_a_tuple(selection, visit.first_match);
     if (drives || selection->bound_count == 0 || relation->count <= FEW_ROWS)
         consider(&visit, METHOD_SCAN, 0, tuples * (double)relation->count, 0);
     if (selection->bound_count == relation->key_width && relation->set_is_complete &&
-        relation->key_width == relation->width)
+        relation->key_width == relation->width && !(is_guarded && is_guarded[pattern]))
         consider(&visit, METHOD_MEMBER, 0,
                  tuples * (relation->set.layout == ROWSET_BITMAP ? BITMAP_COST : PROBE_COST), 0);
     else if (selection->bound_count)
@@ -167,7 +170,29 @@ static bool choose_next(const struct search *search, double tuples, struct visit
 }
 
 static bool is_unbound(const struct search *search, struct operand operand) {
-    return !operand.is_constant && !search->bindings[operand.value].relation;
+    return !operand.is_constant && !search->bindings[operand.value].is_bound;
+}
+
+/* Foresees what plan_create does: a check runs as soon as it can. */
+static void take_checks(struct search *search, struct order *order) {
+    for (uint32_t at = 0; at < search->join->check_count; at++) {
+        const struct check *check = &search->join->checks[at];
+        bool is_ready = !search->checked[at];
+        for (uint32_t i = 0; is_ready && i < check->operand_count; i++)
+            is_ready = !check_awaits(check, i) || !is_unbound(search, check->operands[i]);
+        if (!is_ready)
+            continue;
+        search->checked[at] = true;
+        order->cost += CHECK_COST * order->tuples;
+        const struct operand *result = &check->operands[check->operand_count - check_computes(check)];
+        if (check_computes(check) && is_unbound(search, *result))
+            search->bindings[result->value].is_bound = true;
+        else
+            order->tuples *= CHECK_SELECTIVITY;
+        for (uint32_t i = 0; i < check->operand_count; i++)
+            if (!check->operands[i].is_constant)
+                search->pending[check->operands[i].value]--;
+    }
 }
 
 static void take(struct search *search, struct order *order, struct visit visit) {
@@ -176,7 +201,7 @@ static void take(struct search *search, struct order *order, struct visit visit)
     for (uint32_t column = 0; column < pattern->relation->width; column++) {
         struct operand operand = pattern->operands[column];
         if (is_unbound(search, operand))
-            search->bindings[operand.value] = (struct binding){pattern->relation, column};
+            search->bindings[operand.value] = (struct binding){pattern->relation, column, true};
         if (!operand.is_constant)
             search->pending[operand.value]--;
     }
@@ -184,6 +209,7 @@ static void take(struct search *search, struct order *order, struct visit visit)
     order->tuples = fmin(visit.tuples, 1e18);
     order->cost += visit.cost;
     order->index_cost += visit.index_cost;
+    take_checks(search, order);
 }
 
 /* Whether any row at all satisfies the pattern, whatever the other patterns match. */
@@ -214,6 +240,7 @@ static void start_afresh(struct search *search) {
     const struct join *join = search->join;
     memset(search->bindings, 0, join->variable_count * sizeof *search->bindings);
     memcpy(search->pending, search->occurrences, join->variable_count * sizeof *search->pending);
+    memset(search->checked, 0, join->check_count * sizeof *search->checked);
     for (uint32_t i = 0; i < join->pattern_count; i++)
         search->visited[i] = is_trivial(search, &join->patterns[i]);
 }
@@ -230,6 +257,8 @@ static struct order order_from(struct search *search, uint32_t driver, struct de
     start_afresh(search);
     if (driver != NO_PATTERN)
         take(search, &order, weigh_driver(search, driver, delta));
+    else
+        take_checks(search, &order);
     for (struct visit visit; choose_next(search, order.tuples, &visit);) {
         take(search, &order, visit);
         if (order.visit_count % LONG_BODY == 0)
@@ -276,8 +305,10 @@ static struct order order_freely(struct search *search) {
     uint32_t drivers[MOST_DRIVERS + 1] = {NO_PATTERN};
     uint32_t count = list_drivers(search, drivers);
     struct order best = order_from(search, drivers[0], ALL_MATCHES);
-    for (uint32_t i = 1; i < count; i++) {
-        struct order order = order_from(search, drivers[i], ALL_MATCHES);
+    /* A result of constants alone may be the best start. */
+    bool may_compute_start = count && join_reads_values(search->join);
+    for (uint32_t i = 1; i < count + may_compute_start; i++) {
+        struct order order = order_from(search, i < count ? drivers[i] : NO_PATTERN, ALL_MATCHES);
         if (elapsed(&order) < elapsed(&best))
             best = order;
     }
@@ -303,7 +334,8 @@ struct order order_join(struct arena *arena, struct team *team, const struct joi
                             .columns = arena_array(arena, uint32_t, widest),
                             .bindings = arena_array(arena, struct binding, join->variable_count),
                             .pending = arena_array(arena, uint32_t, join->variable_count),
-                            .visited = arena_array(arena, bool, join->pattern_count)};
+                            .visited = arena_array(arena, bool, join->pattern_count),
+.checked = arena_array(arena, bool, join->check_count)};
     if (delta.pattern == NO_PATTERN)
         return order_freely(&search);
     /* A trivial pattern was satisfied before its delta came. */

@@ -5,6 +5,8 @@
 
 #include "engine/join/join.h"
 
+enum { FEW_ROWS = 4 }; /* no index beats scanning these */
+
 enum method {
     METHOD_SCAN,
     METHOD_MEMBER,     /* every column is bound: ask the relation's set */
@@ -27,7 +29,7 @@ struct order {
     const struct join *join;
     struct delta delta;          /* if there is one, its pattern is scanned first */
     const bool *needed;          /* by variable: the actions have it */
-    const uint32_t *occurrences; /* by variable, in the patterns */
+    const uint32_t *occurrences; /* by variable, in the patterns and checks */
     struct visit *visits;
     uint32_t visit_count;
     double tuples, cost;

@@ -11,6 +11,7 @@ struct step_state {
     uint32_t produced; /* tuples in the step's output */
     uint32_t waiting;  /* incoming tuples that may have more matches */
     uint32_t turn;     /* which of them is next */
+    bool is_midway; /* through the names of that one's values */
 };
 
 /* What a worker has done since it last reported. */
@@ -23,6 +24,8 @@ struct pipeline {
     struct merger *merger;
     _Atomic uint64_t *next_term;
     uint32_t worker;
+    const struct valuation *valuation; /* NULL unless a check reads values */
+    struct valuer *valuer;             /* made when one first does */
 
     const struct plan *plan;
     size_t row, end; /* what is left of the morsel */
@@ -42,6 +45,9 @@ static inline term_id *pipeline_output(const struct pipeline *pipeline, uint32_t
 term_id *pipeline_gather_rows(const struct pipeline *pipeline, const term_id *tuples,
                               const struct reference *references, uint32_t given, uint32_t width,
                               uint32_t count);
+
+/* Makes the step's output of these tuples of its input, but for its fresh columns. */
+void step_carry(struct pipeline *pipeline, uint32_t at, const uint32_t *sources, uint32_t count);
 
 /* Hands a step the output of the one before. */
 void step_begin(struct pipeline *pipeline, uint32_t at);

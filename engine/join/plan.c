@@ -15,6 +15,7 @@ struct builder {
     uint32_t *layout;    /* by column: its variable */
     uint32_t width;
     uint32_t widest_row;
+    bool *is_placed; /* by check */
 };
 
 static bool is_live(const struct builder *builder, uint32_t variable) {
@@ -22,7 +23,7 @@ static bool is_live(const struct builder *builder, uint32_t variable) {
 }
 
 static bool is_bound(const struct builder *builder, struct operand operand) {
-    return operand.is_constant || builder->positions[operand.value] != NOWHERE;
+    return operand.is_constant || (operand.value < builder->join->variable_count && builder->positions[operand.value] != NOWHERE);
 }
 
 static struct reference refer_to(const struct builder *builder, struct operand operand) {
@@ -54,7 +55,8 @@ static void choose_keys(struct builder *builder, const struct pattern *pattern,
     }
     if (relation->width > builder->widest_row)
         builder->widest_row = relation->width;
-    if (visit->method == METHOD_MEMBER)
+    access->asks_set = visit->method == METHOD_MEMBER;
+    if (access->asks_set)
         return;
     if (visit->index_cost > 0)
         relation->rent = 0;
@@ -64,8 +66,7 @@ static void choose_keys(struct builder *builder, const struct pattern *pattern,
 }
 
 static void list_tests(const struct builder *builder, const struct pattern *pattern,
-                       struct access *access) {
-    const bool *constants_only = builder->join->constants_only;
+                       const bool *constants_only, struct access *access) {
     const struct index *index = access->index;
     access->tests = arena_array(builder->arena, struct test, pattern->relation->arity);
     for (uint32_t column = 0; column < pattern->relation->arity; column++) {
@@ -91,8 +92,11 @@ static struct step *open_step(struct builder *builder, enum step_kind kind) {
     return step;
 }
 
-/* Drops the variables that have had their last use, and appends the pattern's new ones. */
-static void lay_out(struct builder *builder, const struct pattern *pattern, struct step *step) {
+/* Drops the variables that have had their last use, and appends the operands' new ones. */
+static void lay_out(struct builder *builder, const struct operand *operands, uint32_t count, struct step *step) {
+    for (uint32_t i = 0; i < count; i++)
+        if (!operands[i].is_constant)
+            builder->pending[operands[i].value]--;
     step->carried = arena_array(builder->arena, uint32_t, builder->width);
     for (uint32_t column = 0; column < builder->width; column++) {
         uint32_t variable = builder->layout[column];
@@ -103,8 +107,8 @@ static void lay_out(struct builder *builder, const struct pattern *pattern, stru
         step->carried[step->carried_count++] = column;
     }
     builder->width = step->carried_count;
-    for (uint32_t column = 0; column < pattern->relation->width; column++) {
-        struct operand operand = pattern->operands[column];
+    for (uint32_t i = 0; i < count; i++) {
+        struct operand operand = operands[i];
         if (!is_bound(builder, operand) && is_live(builder, operand.value)) {
             builder->positions[operand.value] = builder->width;
             builder->layout[builder->width++] = operand.value;
@@ -121,16 +125,75 @@ static void add_step(struct builder *builder, const struct visit *visit, enum st
     access->relation = pattern->relation;
     choose_keys(builder, pattern, visit, access);
     if (kind != STEP_MEMBER)
-        list_tests(builder, pattern, access);
-    for (uint32_t column = 0; column < pattern->relation->width; column++)
-        if (!pattern->operands[column].is_constant)
-            builder->pending[pattern->operands[column].value]--;
-    lay_out(builder, pattern, step);
+        list_tests(builder, pattern, builder->join->constants_only, access);
+    lay_out(builder, pattern->operands, pattern->relation->width, step);
     step->first_match = step->fresh_count == 0;
     access->fresh_columns = arena_array(builder->arena, uint32_t, step->fresh_count);
     for (uint32_t fresh = 0; fresh < step->fresh_count; fresh++)
         access->fresh_columns[fresh] =
             column_of(pattern, builder->layout[step->carried_count + fresh]);
+}
+
+/* Finds the rows of an absence or a fold. The columns that its inputs leave open have variables of
+ * their own. */
+static void open_access(struct builder *builder, const struct check *check, struct access *access) {
+    struct relation *relation = check->relation;
+    struct operand *operands = arena_array(builder->arena, struct operand, relation->width);
+    uint32_t given = check->operand_count - check_computes(check), bound_count = 0;
+    for (uint32_t column = 0; column < relation->width; column++) {
+        operands[column] = column < given ? check->operands[column] : operand_variable(builder->join->variable_count + column);
+        bound_count += is_bound(builder, operands[column]);
+    }
+    struct visit visit = {.method = METHOD_ALL_COLUMNS};
+    if (bound_count == 0 || relation->count <= FEW_ROWS)
+        visit.method = METHOD_SCAN;
+    else if (bound_count == relation->width && relation->set_is_complete)
+        visit.method = METHOD_MEMBER;
+    struct pattern pattern = {relation, operands};
+    access->relation = relation;
+    choose_keys(builder, &pattern, &visit, access);
+    list_tests(builder, &pattern, NULL, access);
+}
+
+static void add_check(struct builder *builder, struct check *check) {
+    if (check->operand_count > BATCH && !check->relation)
+        job_throw(builder->team->job, QUARRY_LIMIT, "error: a condition has more than %d terms", BATCH);
+    struct step *step = open_step(builder, STEP_CHECK);
+    step->check = check;
+    step->operands = arena_array(builder->arena, struct reference, check->operand_count);
+    for (uint32_t i = 0; i < check->operand_count; i++)
+        step->operands[i] = refer_to(builder, check->operands[i]);
+    step->binds_result = check_computes(check) && !is_bound(builder, check->operands[check->operand_count - 1]);
+    if (check->relation)
+        open_access(builder, check, &step->access);
+    lay_out(builder, check->operands, check->operand_count, step);
+}
+
+enum urgency { URGENCY_FILTER, URGENCY_JOIN, URGENCY_ACTION, URGENCY_NOT_READY };
+
+static enum urgency urgency_of(const struct builder *builder, const struct check *check) {
+    for (uint32_t i = 0; i < check->operand_count; i++)
+        if (check_awaits(check, i) && !is_bound(builder, check->operands[i]))
+            return URGENCY_NOT_READY;
+    if (!check_computes(check) || is_bound(builder, check->operands[check->operand_count - 1]))
+        return URGENCY_FILTER;
+    return builder->pending[check->operands[check->operand_count - 1].value] > 1 ? URGENCY_JOIN : URGENCY_ACTION;
+}
+
+/* Filters come first, so that no result is computed, or found undefined, for a tuple that they
+ * drop. One that only the actions need waits for the end. */
+static void add_checks(struct builder *builder, enum urgency least_urgent) {
+    const struct join *join = builder->join;
+    for (enum urgency urgency = URGENCY_FILTER; urgency <= least_urgent && join->check_count;) {
+        uint32_t at = 0;
+        while (at < join->check_count && (builder->is_placed[at] || urgency_of(builder, &join->checks[at]) != urgency))
+            at++;
+        urgency = at < join->check_count ? URGENCY_FILTER : urgency + 1;
+        if (at < join->check_count) {
+            builder->is_placed[at] = true;
+            add_check(builder, &join->checks[at]);
+        }
+    }
 }
 
 static void add_first_step(struct builder *builder, const struct order *order) {
@@ -169,7 +232,7 @@ struct plan *plan_create(struct arena *arena, struct team *team, const struct or
     const struct join *join = order->join;
     struct plan *plan = arena_new(arena, struct plan);
     *plan = (struct plan){.join = join, .tuples = order->tuples, .cost = order->cost};
-    plan->steps = arena_array(arena, struct step, order->visit_count + 1);
+    plan->steps = arena_array(arena, struct step, order->visit_count + join->check_count + 1);
     plan->arguments = arena_array(arena, struct reference *, join->action_count);
     struct builder builder = {
         .arena = arena,
@@ -179,14 +242,18 @@ struct plan *plan_create(struct arena *arena, struct team *team, const struct or
         .needed = order->needed,
         .pending = arena_copy(arena, order->occurrences, join->variable_count, sizeof(uint32_t)),
         .positions = arena_array(arena, uint32_t, join->variable_count),
-        .layout = arena_array(arena, uint32_t, join->variable_count)};
+        .layout = arena_array(arena, uint32_t, join->variable_count),
+.is_placed = arena_array(arena, bool, join->check_count)};
     for (uint32_t variable = 0; variable < join->variable_count; variable++)
         builder.positions[variable] = NOWHERE;
 
     add_first_step(&builder, order);
-    for (uint32_t i = plan->steps[0].kind == STEP_SCAN; i < order->visit_count; i++)
+    for (uint32_t i = plan->steps[0].kind == STEP_SCAN; i < order->visit_count; i++) {
+        add_checks(&builder, URGENCY_JOIN);
         add_step(&builder, &order->visits[i],
                  order->visits[i].method == METHOD_MEMBER ? STEP_MEMBER : STEP_PROBE);
+    }
+    add_checks(&builder, URGENCY_ACTION);
     plan->is_boolean = builder.width == 0;
     for (uint32_t i = 0; i < join->action_count; i++)
         plan->arguments[i] = refer_to_arguments(&builder, &join->actions[i]);

@@ -31,6 +31,7 @@ struct access {
     struct reference *keys;
     struct test *tests;
     uint32_t key_count, test_count;
+    bool asks_set;
     uint32_t *fresh_columns; /* where the row holds each variable that the step adds */
 };
 
@@ -38,7 +39,8 @@ enum step_kind {
     STEP_UNIT,  /* first only: one empty tuple */
     STEP_SCAN,  /* first only: the rows of a morsel */
     STEP_PROBE, /* the rows that extend each tuple */
-    STEP_MEMBER /* the tuples that the relation's set has */
+    STEP_MEMBER, /* the tuples that the relation's set has */
+    STEP_CHECK /* the tuples that pass a check, with its result if that is new */
 };
 
 /* Its output has the carried columns of its input, and then the fresh ones. */
@@ -46,6 +48,9 @@ struct step {
     enum step_kind kind;
     bool first_match;
     struct access access;
+    struct check *check;
+    struct reference *operands; /* of the check, but for its locals and a result that is new */
+    bool binds_result;
     uint32_t *carried;
     uint32_t carried_count, fresh_count;
     size_t offset; /* of its lanes in a worker's memory */

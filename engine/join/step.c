@@ -1,12 +1,8 @@
-#include "engine/join/pipeline.h"
-
 #include "base/prefetch.h"
+#include "engine/join/access.h"
+#include "engine/join/checks/checks.h"
 
 enum { MOST_ROWS_AT_ONCE = 16 * BATCH };
-
-static inline const term_id *lane(const term_id *tuples, uint32_t column) {
-    return tuples + (size_t)column * BATCH;
-}
 
 term_id *pipeline_gather_rows(const struct pipeline *pipeline, const term_id *tuples,
                               const struct reference *references, uint32_t given, uint32_t width,
@@ -25,24 +21,6 @@ term_id *pipeline_gather_rows(const struct pipeline *pipeline, const term_id *tu
         }
     }
     return rows;
-}
-
-static inline bool passes(const struct pipeline *pipeline, const struct access *access,
-                          const term_id *row, const term_id *tuple) {
-    if (access->relation->retired && row_is_retired(row))
-        return false;
-    for (uint32_t i = 0; i < access->test_count; i++) {
-        struct reference expected = access->tests[i].expected;
-        term_id term = row[access->tests[i].column];
-        bool holds = expected.kind == REFERENCE_TUPLE      ? term == *lane(tuple, expected.at)
-                     : expected.kind == REFERENCE_CONSTANT ? term == expected.at
-                     : expected.kind == REFERENCE_ROW
-                         ? term == row[expected.at]
-                         : !term_is_null(pipeline->merger->space, term);
-        if (!holds)
-            return false;
-    }
-    return true;
 }
 
 /* Keeps the offsets, from `first`, of the rows that pass one test. */
@@ -135,7 +113,7 @@ static bool scan(struct pipeline *pipeline) {
     return true;
 }
 
-static void carry(struct pipeline *pipeline, uint32_t at, const uint32_t *sources, uint32_t count) {
+void step_carry(struct pipeline *pipeline, uint32_t at, const uint32_t *sources, uint32_t count) {
     const struct step *step = &pipeline->plan->steps[at];
     term_id *output = pipeline_output(pipeline, at);
     for (uint32_t column = 0; column < step->carried_count; column++, output += BATCH) {
@@ -146,23 +124,26 @@ static void carry(struct pipeline *pipeline, uint32_t at, const uint32_t *source
     pipeline->states[at].produced = count;
 }
 
-static void keep_members(struct pipeline *pipeline, uint32_t at) {
-    const struct access *access = &pipeline->plan->steps[at].access;
-    const term_id *input = pipeline_output(pipeline, at - 1);
-    uint32_t count = pipeline->states[at].waiting, present[BATCH];
+uint32_t access_members(const struct pipeline *pipeline, const struct access *access,
+                             const term_id *input, uint32_t count, uint32_t *present) {
     const term_id *rows = access->key_count == 1 && access->keys[0].kind == REFERENCE_TUPLE
                               ? lane(input, access->keys[0].at)
                               : pipeline_gather_rows(pipeline, input, access->keys,
                                                      access->key_count, access->key_count, count);
-    carry(pipeline, at, present, rowset_select(access->relation, rows, count, present));
+    return rowset_select(access->relation, rows, count, present);
+}
+
+static void keep_members(struct pipeline *pipeline, uint32_t at) {
+    uint32_t present[BATCH];
+    step_carry(pipeline, at, present, access_members(pipeline, &pipeline->plan->steps[at].access, pipeline_output(pipeline, at - 1), pipeline->states[at].waiting, present));
     pipeline->states[at].waiting = 0;
 }
 
-static void find_first_links(const struct pipeline *pipeline, const struct access *access,
+void access_first_links(const struct pipeline *pipeline, const struct access *access,
                              const term_id *input, uint32_t count, uint32_t *links) {
     if (!access->index) {
         for (uint32_t i = 0; i < count; i++)
-            links[i] = 1;
+            links[i] = access->relation->count != 0;
         return;
     }
     term_id *scratch = pipeline->memory + pipeline->plan->scratch_offset;
@@ -176,25 +157,6 @@ static void find_first_links(const struct pipeline *pipeline, const struct acces
     index_probe(access->index, pipeline->job, keys, count, links);
 }
 
-/* Unlinks the retired rows that follow, or a key whose rows keep merging would get ever dearer.
- * Workers may race here: each only ever skips retired rows, so any outcome is a whole chain. */
-static uint32_t skip_retired(const struct access *access, uint32_t link, uint32_t next) {
-    _Atomic uint32_t *links = access->index->next;
-    uint32_t live = next;
-    while (live && row_is_retired(relation_row(access->relation, live - 1)))
-        live = atomic_load_explicit(&links[live - 1], memory_order_relaxed);
-    if (live != next)
-        atomic_store_explicit(&links[link - 1], live, memory_order_relaxed);
-    return live;
-}
-
-static inline uint32_t next_link(const struct access *access, struct job *job, uint32_t link) {
-    if (!access->index)
-        return link < access->relation->count ? link + 1 : 0;
-    uint32_t next = index_next(access->index, job, link);
-    return access->relation->retired ? skip_retired(access, link, next) : next;
-}
-
 static inline void prefetch_link(const struct access *access, uint32_t link) {
     prefetch(relation_row(access->relation, link - 1));
     if (access->index && access->index->next)
@@ -206,11 +168,11 @@ void step_begin(struct pipeline *pipeline, uint32_t at) {
     uint32_t count = pipeline->states[at - 1].produced;
     pipeline->states[at] = (struct step_state){.waiting = count};
     pipeline->tally.work += count;
-    if (step->kind == STEP_MEMBER)
+    if (step->kind != STEP_PROBE)
         return;
     const term_id *input = pipeline_output(pipeline, at - 1);
     uint32_t *links = pipeline->memory + step->offset, *waiting = links + BATCH;
-    find_first_links(pipeline, &step->access, input, count, links);
+    access_first_links(pipeline, &step->access, input, count, links);
     uint32_t kept = 0;
     for (uint32_t i = 0; i < count; i++) {
         links[kept] = links[i];
@@ -240,13 +202,13 @@ static void follow_chains(struct pipeline *pipeline, uint32_t at) {
         uint32_t source = waiting[turn];
         const term_id *row = relation_row(access->relation, link - 1);
         bool matches = relation_verify(access->relation, pipeline->job, link - 1, link) &&
-                       passes(pipeline, access, row, input + source);
+                       access_passes(pipeline, access, row, input + source);
         if (matches) {
             for (uint32_t i = 0; i < step->fresh_count; i++)
                 fresh[(size_t)i * BATCH + count] = row[access->fresh_columns[i]];
             sources[count++] = source;
         }
-        link = matches && step->first_match ? 0 : next_link(access, pipeline->job, link);
+        link = matches && step->first_match ? 0 : access_next_link(access, pipeline->job, link);
         if (link) {
             prefetch_link(access, link);
             links[turn] = link;
@@ -258,7 +220,7 @@ static void follow_chains(struct pipeline *pipeline, uint32_t at) {
     }
     pipeline->states[at] = state;
     pipeline->tally.work += seen;
-    carry(pipeline, at, sources, count);
+    step_carry(pipeline, at, sources, count);
 }
 
 bool step_produce(struct pipeline *pipeline, uint32_t at) {
@@ -272,10 +234,12 @@ bool step_produce(struct pipeline *pipeline, uint32_t at) {
     }
     if (state->waiting == 0)
         return false;
-    if (step->kind == STEP_MEMBER) {
+    if (step->kind == STEP_CHECK) {
+        check_produce(pipeline, at);
+    } else if (step->kind == STEP_MEMBER) {
         keep_members(pipeline, at);
     } else if (index_decides(step)) {
-        carry(pipeline, at, pipeline->memory + step->offset + BATCH, state->waiting);
+        step_carry(pipeline, at, pipeline->memory + step->offset + BATCH, state->waiting);
         state->waiting = 0;
     } else {
         follow_chains(pipeline, at);

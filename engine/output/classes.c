@@ -15,7 +15,7 @@ struct rows classes_list(struct arena *arena, const struct model *model) {
     static const char *const COLUMN_NAMES[] = {"name", "least"};
     const struct equality *equality = chase_equality(model->chase);
     const struct vocabulary *vocabulary = model->vocabulary;
-    term_id limit = equality->constants_merged ? vocabulary->space.first_invented : 0;
+    term_id limit = equality->constants_merged ? term_constant_limit(&vocabulary->space) : 0;
     term_id *least = arena_array(arena, term_id, limit); /* by representative, if it is not alone */
     VECTOR(term_id) pairs = {0};
     for (term_id term = 1; term < limit; term++) {

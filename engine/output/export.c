@@ -70,7 +70,8 @@ static void export_classes(struct exporter *exporter) {
     const struct equality *equality = chase_equality(exporter->model->chase);
     const struct term_space *space = &exporter->model->vocabulary->space;
     VECTOR(term_id) pairs = {0};
-    for (term_id term = 1; equality->constants_merged && term < space->first_invented; term++) {
+    term_id limit = equality->constants_merged ? term_constant_limit(space) : 0;
+    for (term_id term = 1; term < limit; term++) {
         term_id representative = equality_representative(equality, term);
         if (representative != term && !term_is_null(space, term)) {
             vector_push(exporter->arena, &pairs, term);
@@ -106,7 +107,7 @@ void export_model(struct arena *arena, struct team *team, const struct model *mo
                                 .model = model,
                                 .directory = directory,
                                 .folder = folder_open(arena, directory, FORMAT_CSV)};
-    if (!team_for(team, model->vocabulary->space.first_invented, team_grain(team, SURVEY_GRAIN),
+    if (!team_for(team, term_constant_limit(&model->vocabulary->space), team_grain(team, SURVEY_GRAIN),
                   look_for_rdf, &exporter))
         job_unwind(team->job);
     set_marker(&exporter, INCOMPLETE_MARKER,

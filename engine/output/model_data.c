@@ -71,7 +71,8 @@ struct database *model_as_data(struct arena *arena, struct team *team,
     const struct equality *equality = chase_equality(lasting->model.chase);
     const struct term_space *space = &copier->vocabulary->space;
     struct table *equal = table_for(copier->loader, EQUALITY_RELATION, 2);
-    for (term_id term = 1; equality->constants_merged && term < space->first_invented; term++) {
+    term_id limit = equality->constants_merged ? term_constant_limit(space) : 0;
+    for (term_id term = 1; term < limit; term++) {
         term_id pair[] = {term, equality_representative(equality, term)};
         if (pair[1] != term && !term_is_null(space, term))
             copy_row(copier, equal, pair, 2);

@@ -88,5 +88,5 @@ struct term_space dictionary_space(const struct dictionary *dictionary, struct j
     size_t bytes = ((size_t)dictionary->null_limit + 63) / 64 * sizeof(uint64_t);
     bool readable = bytes && guard_allows(dictionary->null_guard, job, dictionary->nulls, bytes);
     return (struct term_space){dictionary_limit(dictionary), readable ? dictionary->null_limit : 0,
-                               dictionary->nulls};
+                               dictionary->nulls, NULL};
 }

@@ -47,7 +47,7 @@ static const uint32_t *add_body(struct dependencies *graph, struct arena *arena,
         for (uint32_t column = 0; column < atom->arity; column++) {
             struct term term = atom->terms[column];
             uint32_t node = graph->first_column[atom->predicate] + column;
-            if (term.kind == TERM_VARIABLE)
+            if (term.kind == TERM_VARIABLE && !atom_is_condition(atom))
                 sources[term.id] = node;
             if (term.kind != TERM_VARIABLE || counts[term.id] > 1)
                 add_edge(graph, body, node);

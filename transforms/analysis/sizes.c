@@ -28,7 +28,7 @@ size_t *estimate_sizes(struct arena *arena, const struct program *program,
         const struct rule *rule = &program->rules.items[i];
         for (uint32_t j = 0; j < rule->body_count; j++) {
             predicate_id predicate = rule->body[j].predicate;
-            if (predicate == PREDICATE_EQUALITY)
+            if (!atom_matches(&rule->body[j]))
                 continue;
             unsettled[i]++;
             vector_push(scratch, &uses, (struct edge){predicate, i});

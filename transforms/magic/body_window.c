@@ -31,6 +31,7 @@ void prefix_append(struct prefix *prefix, const struct atom *atom) {
         struct prefix_class *state = prefix_class(prefix, at.variable);
         if (class_term(&prefix->classes, at.variable).kind == TERM_CONSTANT)
             continue;
+        state->is_grounded |= number > 0 || !prefix->guarded;
         if (state->first_bound == NO_ID)
             state->first_bound = at.variable;
         else if (state->holder_count == WINDOW_SIZE ||
@@ -103,8 +104,7 @@ static atom_list window_atoms(const struct prefix *prefix) {
     }
 }
 
-struct rule prefix_rule(struct arena *arena, struct prefix *prefix, struct atom head) {
-    atom_list atoms = window_atoms(prefix);
+static struct rule rule_of(struct arena *arena, struct prefix *prefix, atom_list atoms, struct atom head) {
     vector_push(prefix->scratch, &atoms, head);
     for (struct occurrences at = occurrences_in(atoms.items, atoms.count); occurrences_next(&at);)
         prefix->image[at.variable] = resolve(prefix, at.variable);
@@ -114,4 +114,23 @@ struct rule prefix_rule(struct arena *arena, struct prefix *prefix, struct atom 
     rule.body_count = (uint32_t)atoms.count - 1;
     rule.head = &rule.body[rule.body_count];
     return rule_renumber(arena, &prefix->renumbering, rule);
+}
+
+struct rule prefix_rule(struct arena *arena, struct prefix *prefix, struct atom head) {
+    return rule_of(arena, prefix, window_atoms(prefix), head);
+}
+
+bool prefix_grounds(const struct prefix *prefix, const struct atom *condition) {
+    for (struct occurrences at = occurrences_in(condition, 1); occurrences_next(&at);)
+        if (at.column + atom_computes(condition) < condition->arity && !prefix_class(prefix, at.variable)->is_grounded &&
+            class_term(&prefix->classes, at.variable).kind != TERM_CONSTANT)
+            return false;
+    return true;
+}
+
+struct rule prefix_rule_with(struct arena *arena, struct prefix *prefix, struct atom condition, struct atom head) {
+    atom_list atoms = {0};
+    atoms_append(prefix->scratch, &atoms, prefix->atoms.items, prefix->atoms.count);
+    vector_push(prefix->scratch, &atoms, condition);
+    return rule_of(arena, prefix, atoms, head);
 }

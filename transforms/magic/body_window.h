@@ -13,6 +13,7 @@ enum { WINDOW_SIZE = 8 };
 struct prefix_class {
     uint32_t first_bound; /* the member that the prefix binds, or NO_ID */
     bool unified;         /* its equalities have been demanded, so its members count as one */
+    bool is_grounded;     /* an atom other than the guard has a member */
     uint32_t holder_count;
     uint32_t holders[WINDOW_SIZE]; /* the first atoms that have a member */
     uint32_t window;               /* the last one that reached it */
@@ -55,5 +56,12 @@ bool prefix_is_bare(const struct prefix *prefix);
 
 /* Makes the rule from the guard and the window to `head`, whose terms the window binds. */
 struct rule prefix_rule(struct arena *arena, struct prefix *prefix, struct atom head);
+
+/* Whether atoms other than the guard give a test or an assignment its inputs. Results of demands
+ * alone could be demanded in turn, without end. */
+bool prefix_grounds(const struct prefix *prefix, const struct atom *condition);
+
+/* Makes the rule from the whole prefix and the condition to `head`. */
+struct rule prefix_rule_with(struct arena *arena, struct prefix *prefix, struct atom condition, struct atom head);
 
 #endif

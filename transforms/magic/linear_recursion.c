@@ -1,6 +1,7 @@
 #include "transforms/magic/linear_recursion.h"
 
 #include "transforms/desingularize.h"
+#include "transforms/program/conditions.h"
 #include "transforms/program/rules.h"
 
 enum { MOST_COLUMNS = 64, MOST_RULES = 64 };
@@ -67,6 +68,19 @@ static struct recursive_step step_of(struct arena *arena, struct rule rule, uint
     return step;
 }
 
+/* Whether the conditions would mean the same without that atom, and in either direction. */
+static bool conditions_stand_alone(struct arena *arena, const struct rule *rule, uint32_t position) {
+    if (!rule_has_conditions(rule))
+        return true;
+    bool *is_matched = binding_order_of(arena, rule, true).is_local;
+    for (struct occurrences at = occurrences_in(rule->body, rule->body_count); occurrences_next(&at);)
+        is_matched[at.variable] |= at.atom != position && atom_matches(&rule->body[at.atom]);
+    for (struct occurrences at = occurrences_in(rule->body, rule->body_count); occurrences_next(&at);)
+        if (atom_is_condition(&rule->body[at.atom]) && !is_matched[at.variable])
+            return false;
+    return !rule_has_role(rule, ATOM_AGGREGATE);
+}
+
 /* Returns false if the rule is not linear. */
 static bool add_rule(struct arena *arena, struct linear_recursion *recursion, struct rule rule) {
     recursion->has_equalities |= rule_equates_variables(&rule);
@@ -79,6 +93,8 @@ static bool add_rule(struct arena *arena, struct linear_recursion *recursion, st
             return false;
         position = i;
     }
+    if (!conditions_stand_alone(arena, &rule, position))
+        return false;
     if (position == NO_ID)
         vector_push(arena, &recursion->exits, rule);
     else if (!rule_is_tautology(&rule))

@@ -7,10 +7,13 @@
 #include "transforms/analysis/sizes.h"
 #include "transforms/desingularize.h"
 #include "transforms/magic/body_window.h"
+#include "transforms/magic/conditions.h"
 #include "transforms/magic/demands.h"
 #include "transforms/magic/equal_helpers.h"
 #include "transforms/magic/factoring.h"
 #include "transforms/magic/sips.h"
+#include "transforms/optimize/reachability.h"
+#include "transforms/program/conditions.h"
 #include "transforms/program/rules.h"
 
 enum { TANGLED_RULES = 16 }; /* that read the predicate which they derive */
@@ -29,6 +32,10 @@ struct transformation {
 
 static bool has_rules(const struct transformation *pass, predicate_id predicate) {
     return pass->rules_of.starts[predicate] < pass->rules_of.starts[predicate + 1];
+}
+
+static bool demands_classes(const struct transformation *pass) {
+    return has_rules(pass, PREDICATE_EQUALITY) && !pass->equates_all;
 }
 
 static void add_magic_rule(struct transformation *pass, struct prefix *prefix, struct atom head) {
@@ -99,16 +106,67 @@ static void demand_atom(struct transformation *pass, struct prefix *prefix,
     add_magic_rule(pass, prefix, head);
 }
 
+/* A condition sees every name of its inputs, and must not run before their classes are whole. */
+static void unify_inputs(struct transformation *pass, struct prefix *prefix, const struct atom *condition) {
+    for (uint32_t i = 0; i + atom_computes(condition) < condition->arity; i++) {
+        struct term term = condition->terms[i];
+        struct prefix_class *state = term.kind == TERM_VARIABLE ? prefix_class(prefix, term.id) : NULL;
+        if (state && (state->unified || state->first_bound == NO_ID))
+            continue;
+        if (demands_classes(pass))
+            demand_class_of(pass, prefix, state ? term_variable(state->first_bound) : term);
+        if (state)
+            state->unified = true;
+    }
+}
+
+/* A window could part a test or an assignment from its inputs. So each enters the prefix as a
+ * helper that has its outcome. */
+static void append_built_ins(struct transformation *pass, struct prefix *prefix, bool *is_appended) {
+    const struct rule *rule = prefix->rule;
+    for (uint32_t i = 0; is_appended && i < rule->body_count; i++) {
+        const struct atom *atom = &rule->body[i];
+        if (is_appended[i] || (atom->role != ATOM_TEST && atom->role != ATOM_ASSIGNMENT) || !prefix_grounds(prefix, atom))
+            continue;
+        is_appended[i] = true;
+        unify_inputs(pass, prefix, atom);
+        term_list variables = {0};
+        for (struct occurrences at = occurrences_in(atom, 1); occurrences_next(&at);)
+            vector_push(prefix->scratch, &variables, term_variable(at.variable));
+        uint32_t arity = (uint32_t)variables.count;
+        struct atom outcome = atom_over(signature_add_helper(pass->program.signature, "outcome", arity), arity, variables.items);
+        unify_with_bound(pass, prefix, atom);
+        vector_push(pass->arena, &pass->result, prefix_rule_with(pass->arena, prefix, *atom, outcome));
+        prefix_append(prefix, &outcome);
+        unify_with_bound(pass, prefix, &outcome);
+        i = UINT32_MAX; /* its result may be what an earlier one waits for */
+    }
+}
+
+/* They come last, and join no prefix. So no demand waits for a stratum. */
+static void demand_for_defeasible(struct transformation *pass, struct prefix *prefix) {
+    const struct rule *rule = prefix->rule;
+    for (const struct atom *atom = rule->body; atom < rule->body + rule->body_count; atom++) {
+        if (!condition_is_defeasible(atom))
+            continue;
+        unify_inputs(pass, prefix, atom);
+        if (has_rules(pass, atom->predicate))
+            demand_atom(pass, prefix, atom);
+    }
+}
+
 static void add_magic_rules(struct transformation *pass, const struct rule *rule,
                             const struct atom *guard) {
     struct prefix prefix = prefix_create(pass->rule_scratch, rule, guard);
-    if (has_rules(pass, PREDICATE_EQUALITY) && !pass->equates_all)
+    if (demands_classes(pass))
         unify_with_constants(pass, &prefix);
     if (guard)
         unify_with_bound(pass, &prefix, guard);
 
     atom_list order = sips_order(prefix.scratch, pass->program.signature, pass->sizes, rule,
                                  &prefix.classes, guard);
+    bool *is_appended = rule_has_conditions(rule) ? arena_array(prefix.scratch, bool, rule->body_count) : NULL;
+    append_built_ins(pass, &prefix, is_appended);
     for (size_t i = 0; i < order.count; i++) {
         const struct atom *atom = &order.items[i];
         unify_with_bound(pass, &prefix, atom);
@@ -116,7 +174,9 @@ static void add_magic_rules(struct transformation *pass, const struct rule *rule
             demand_atom(pass, &prefix, atom);
         prefix_append(&prefix, atom);
         unify_with_bound(pass, &prefix, atom);
+        append_built_ins(pass, &prefix, is_appended);
     }
+    demand_for_defeasible(pass, &prefix);
     /* The outputs of the goal are compared with variables that no relational atom has. */
     unify_with_bound(pass, &prefix, rule->head);
     arena_reset(pass->rule_scratch);
@@ -124,7 +184,7 @@ static void add_magic_rules(struct transformation *pass, const struct rule *rule
 
 static bool makes_demands(const struct transformation *pass, const struct rule *rule) {
     for (uint32_t i = 0; i < rule->body_count; i++)
-        if (has_rules(pass, rule->body[i].predicate))
+        if (has_rules(pass, rule->body[i].predicate) || (atom_is_condition(&rule->body[i]) && demands_classes(pass)))
             return true;
     return false;
 }
@@ -149,8 +209,7 @@ static void process_rules_of(struct transformation *pass, predicate_id predicate
     for (uint32_t at = rules_of->starts[predicate]; at < rules_of->starts[predicate + 1]; at++) {
         struct rule rule = pass->program.rules.items[rules_of->targets[at]];
         if (demand)
-            rule = rule_with_first_atom(
-                arena, rule, atom_project(arena, rule.head, demand->magic, demand->bound));
+            rule = rule_with_guard(arena, rule, atom_project(arena, rule.head, demand->magic, demand->bound));
         process(pass, rule, demand != NULL);
     }
 }
@@ -229,7 +288,7 @@ static struct program transform(struct arena *arena, const struct program *progr
     struct arena *scratch = arena_child(arena);
     predicate_id first_magic = program->signature->predicate_count;
     bool has_egds = program_has_egds(program),
-         equates_all = has_egds && compares_wide_atoms(program);
+         equates_all = has_egds && (compares_wide_atoms(program) || compares_undemanded_values(scratch, program));
     struct transformation pass = {
         .arena = arena,
         .rule_scratch = arena_child(scratch),
@@ -247,8 +306,10 @@ static struct program transform(struct arena *arena, const struct program *progr
         follow_demands(&pass);
     }
     arena_release(scratch);
-    return merge_equal_helpers(arena, &(struct program){program->signature, pass.result},
-                               first_magic);
+    struct program result = {program->signature, pass.result};
+    if (rules_have_conditions(&result.rules))
+        result = prune_unreachable(arena, &result, NULL); /* outcomes that no demand reads */
+    return merge_equal_helpers(arena, &result, first_magic);
 }
 
 struct program magic(struct arena *arena, const struct program *program,

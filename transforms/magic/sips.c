@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/heap.h"
+#include "transforms/program/conditions.h"
 #include "transforms/program/rules.h"
 
 /* More than the logarithm of any size: an atom with nothing bound is the last resort. */
@@ -29,6 +30,7 @@ struct ordering {
     struct graph places_of;     /* by class */
     bool *bound;                /* by class */
     struct heap heap;
+    bool has_assignments;
 };
 
 /* Ties go by size and name, so that the written order decides only among look-alikes. */
@@ -70,6 +72,21 @@ static void bind_variables(struct ordering *ordering, const struct atom *atom) {
     }
 }
 
+static bool is_bound(const struct ordering *ordering, uint32_t variable) {
+    return ordering->bound[ordering->classes->root[variable]] || class_term(ordering->classes, variable).kind == TERM_CONSTANT;
+}
+
+static void bind_results(struct ordering *ordering, const struct rule *rule) {
+    for (uint32_t i = 0; ordering->has_assignments && i < rule->body_count; i++) {
+        const struct atom *atom = &rule->body[i];
+        bool is_ready = atom->role == ATOM_ASSIGNMENT;
+        for (struct occurrences at = occurrences_in(atom, is_ready); occurrences_next(&at);)
+            is_ready &= at.column + 1 == atom->arity || is_bound(ordering, at.variable);
+        if (is_ready)
+            bind_variables(ordering, atom);
+    }
+}
+
 /* Offers every candidate, with its constants bound, and notes where each class occurs. */
 static void index_places(struct ordering *ordering, uint32_t variable_count) {
     edge_list edges = {0};
@@ -94,10 +111,10 @@ static void index_places(struct ordering *ordering, uint32_t variable_count) {
 atom_list sips_order(struct arena *arena, const struct signature *signature, const size_t *sizes,
                      const struct rule *rule, const struct variable_classes *classes,
                      const struct atom *guard) {
-    struct ordering ordering = {.arena = arena, .classes = classes};
+    struct ordering ordering = {.arena = arena, .classes = classes, .has_assignments = rule_has_role(rule, ATOM_ASSIGNMENT)};
     for (uint32_t i = 0; i < rule->body_count; i++) {
         const struct atom *atom = &rule->body[i];
-        if (!atom_is_equality(atom))
+        if (atom_matches(atom))
             vector_push(
                 arena, &ordering.candidates,
                 (struct candidate){.atom = atom,
@@ -117,10 +134,12 @@ atom_list sips_order(struct arena *arena, const struct signature *signature, con
     index_places(&ordering, rule->variable_count);
     if (guard)
         bind_variables(&ordering, guard);
+    bind_results(&ordering, rule);
     bool *taken = arena_array(arena, bool, ordering.candidates.count);
     for (uint32_t next; (next = heap_take(&ordering.heap, taken)) != NO_ID;) {
         vector_push(arena, &order, *ordering.candidates.items[next].atom);
         bind_variables(&ordering, ordering.candidates.items[next].atom);
+        bind_results(&ordering, rule);
     }
     return order;
 }

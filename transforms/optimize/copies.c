@@ -16,7 +16,7 @@ struct aliasing {
 
 /* Returns where each column of the body goes, or NULL if the rule does more than move them. */
 static const uint32_t *renaming_of(struct arena *arena, const struct rule *rule) {
-    if (rule->body_count != 1 || atom_is_equality(rule->body) ||
+    if (rule->body_count != 1 || !atom_matches(rule->body) ||
         rule->body->arity != rule->head->arity)
         return NULL;
     uint32_t *successors = arena_array(arena, uint32_t, rule->variable_count);
@@ -70,7 +70,7 @@ static struct atom read_source(void *context, const struct atom *atom) {
     struct term *terms = arena_array(pass->arena, struct term, atom->arity);
     for (uint32_t i = 0; i < atom->arity; i++)
         terms[i] = atom->terms[alias->columns[i]];
-    return atom_over(alias->source, atom->arity, terms);
+    return atom_renamed(*atom, atom_over(alias->source, atom->arity, terms));
 }
 
 struct program alias_copies(struct arena *arena, const struct program *program,
@@ -103,8 +103,10 @@ struct program alias_copies(struct arena *arena, const struct program *program,
 
 static struct atom read_copy(void *context, const struct atom *atom) {
     const predicate_id *copies = context;
-    return atom_over(copies[atom->predicate] ? copies[atom->predicate] : atom->predicate,
-                     atom->arity, atom->terms);
+    struct atom copy = *atom;
+    if (copies[atom->predicate])
+        copy.predicate = copies[atom->predicate];
+    return copy;
 }
 
 static struct rule copy_rule(struct arena *arena, const struct rule *like, predicate_id copy) {

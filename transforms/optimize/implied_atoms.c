@@ -23,7 +23,7 @@ static uint32_t column_number(const struct implications *implications, const str
 /* Only a body that every fact of its predicate matches implies anything about all of them. */
 static void add_premises(struct arena *arena, const struct implications *implications,
                          const struct rule *rule, edge_list *edges) {
-    if (rule->body_count != 1 || atom_is_equality(rule->body))
+    if (rule->body_count != 1 || !atom_matches(rule->body))
         return;
     uint32_t *sources = arena_array(arena, uint32_t, rule->variable_count); /* counted from 1 */
     for (uint32_t column = 0; column < rule->body->arity; column++) {
@@ -111,14 +111,14 @@ static bool is_implied(struct implications *implications, const struct body *bod
                        uint32_t number) {
     const struct atom *atoms = body->rule->body;
     uint32_t column = only_constrained_column(body, &atoms[number]);
-    if (column == NO_ID)
+    if (column == NO_ID || atom_is_condition(&atoms[number]))
         return false;
     search_premises(implications, column_number(implications, &atoms[number], column));
     uint32_t variable = atoms[number].terms[column].id, first = body->places_of.starts[variable];
     for (uint32_t i = 0; i < body->in_body[variable] && i < WITNESS_LIMIT; i++) {
         struct edge place = body->places.items[body->places_of.targets[first + i]];
         uint32_t witness = column_number(implications, &atoms[place.from], place.to);
-        if (place.from != number && !body->dropped[place.from] &&
+        if (place.from != number && !body->dropped[place.from] && !atom_is_condition(&atoms[place.from]) &&
             implications->reached_in[witness] == implications->search)
             return true;
     }

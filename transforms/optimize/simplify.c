@@ -42,7 +42,7 @@ static bool match_terms(struct matcher *matcher, const struct term *from, const 
 }
 
 static bool match_atom(struct matcher *matcher, const struct atom *from, const struct atom *to) {
-    return from->predicate == to->predicate &&
+    return from->predicate == to->predicate && !atom_is_condition(from) && !atom_is_condition(to) &&
            match_terms(matcher, from->terms, to->terms, from->arity);
 }
 
@@ -127,12 +127,13 @@ static struct rule drop_redundant_atoms(struct arena *arena, struct arena *scrat
     uint32_t *counts = count_in_rule(scratch, &rule);
     struct buckets peers = buckets_create(scratch, rule.body_count);
     for (uint32_t i = rule.body_count; i-- > 0;)
-        buckets_add(scratch, &peers, rule.body[i].predicate, i);
+        if (!atom_is_condition(&rule.body[i]))
+ buckets_add(scratch, &peers, rule.body[i].predicate, i);
 
     bool *dropped = arena_array(scratch, bool, rule.body_count);
     for (uint32_t i = rule.body_count; i-- > 0;) {
         const struct atom *atom = &rule.body[i];
-        uint32_t peer = atom_is_equality(atom) ? NO_ID : buckets_first(&peers, atom->predicate);
+        uint32_t peer = atom_matches(atom) ? buckets_first(&peers, atom->predicate) : NO_ID;
         for (int tries = 0; peer != NO_ID && !dropped[i] && tries < CANDIDATE_LIMIT; tries++) {
             dropped[i] = peer != i && !dropped[peer] && is_implied(atom, &rule.body[peer], counts);
             peer = peers.next[peer];

@@ -20,6 +20,7 @@ struct splitting {
     struct program program;
     const size_t *stored_rows; /* NULL if unknown */
     const bool *may_merge;     /* by constant; may be NULL */
+    bool has_egds; /* so the constants of a negated atom may stand for others */
     struct split *splits;      /* by predicate */
     struct interner keys;      /* a predicate and its constants; numbered like the parts */
     VECTOR(struct part) parts;
@@ -178,14 +179,14 @@ static struct atom in_part(const struct splitting *pass, const struct atom *atom
     for (uint32_t i = 0; i < atom->arity; i++)
         if (!pass->splits[atom->predicate].columns[i])
             terms[arity++] = atom->terms[i];
-    return atom_over(helper, arity, terms);
+    return atom_renamed(*atom, atom_over(helper, arity, terms));
 }
 
 static struct atom redirect(struct splitting *pass, struct atom atom, bool is_read) {
     struct split *split = &pass->splits[atom.predicate];
     if (!split->columns)
         return atom;
-    if (read_key(pass, &atom)) {
+    if (read_key(pass, &atom) && !(atom_is_condition(&atom) && pass->has_egds)) {
         uint32_t part =
             interner_find(&pass->keys, pass->key.items, pass->key.count * sizeof(uint32_t));
         return part == NO_ID ? atom : in_part(pass, &atom, pass->parts.items[part].helper);
@@ -270,7 +271,8 @@ struct program split_by_constants(struct arena *arena, const struct program *pro
                              .scratch = arena_child(arena),
                              .program = *program,
                              .stored_rows = stored_rows};
-    if (find_candidates(&pass, 1) && !program_has_egds(program))
+    pass.has_egds = program_has_egds(program);
+    if (find_candidates(&pass, 1) && !pass.has_egds)
         pass.program = desingularize(arena, program);
     return split_twice(&pass, false) ? pass.program : *program;
 }

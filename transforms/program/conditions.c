@@ -72,6 +72,13 @@ struct atom condition_aggregate(struct signature *signature, enum aggregate aggr
                         &terms);
 }
 
+bool rule_has_role(const struct rule *rule, enum atom_role role) {
+    for (uint32_t i = 0; i < rule->body_count; i++)
+        if (rule->body[i].role == role)
+            return true;
+    return false;
+}
+
 bool rule_has_conditions(const struct rule *rule) {
     for (uint32_t i = 0; i < rule->body_count; i++)
         if (atom_is_condition(&rule->body[i]))

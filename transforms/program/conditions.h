@@ -35,6 +35,7 @@ static inline bool condition_is_defeasible(const struct atom *atom) {
            atom->role == ATOM_AGGREGATE;
 }
 
+bool rule_has_role(const struct rule *rule, enum atom_role role);
 bool rule_has_conditions(const struct rule *rule);
 bool rules_have_conditions(const rule_list *rules);
 

@@ -33,7 +33,10 @@ struct atom {
     uint32_t arity;
     const struct term *terms;
     enum atom_role role;
-    uint32_t stratum; /* of a condition that more facts could falsify; see stratification.h */
+
+    /* Set by stratification.h. */
+    uint32_t stratum : 31;    /* of a defeasible condition */
+    uint32_t stays_apart : 1; /* the strata assume that its results merge with no constant */
 };
 
 /* Until Skolemization, a variable that is only in the head is existential. A constraint has no

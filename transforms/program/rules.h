@@ -82,6 +82,14 @@ struct atom atom_create(struct arena *arena, predicate_id predicate, const struc
 struct atom atom_project(struct arena *arena, const struct atom *atom, predicate_id predicate,
                          const bool *chosen);
 
+/* The predicate and the terms of `other`, in the role of `atom`. */
+static inline struct atom atom_renamed(struct atom atom, struct atom other) {
+    atom.predicate = other.predicate;
+    atom.arity = other.arity;
+    atom.terms = other.terms;
+    return atom;
+}
+
 /* The atom with another term in one column. */
 struct atom atom_with_term(struct arena *arena, struct atom atom, uint32_t column,
                            struct term term);

@@ -3,6 +3,7 @@
 #include "transforms/analysis/sizes.h"
 #include "transforms/desingularize.h"
 #include "transforms/optimize/splitting.h"
+#include "transforms/program/conditions.h"
 #include "transforms/program/rules.h"
 #include "transforms/program/variables.h"
 #include "transforms/relevance/marking.h"
@@ -42,7 +43,7 @@ const char *relevance_method_name(enum relevance_method method) {
 
 static bool can_fire(const struct rule *rule, const size_t *sizes) {
     for (uint32_t i = 0; i < rule->body_count; i++)
-        if (!atom_is_equality(&rule->body[i]) && sizes[rule->body[i].predicate] == 0)
+        if (atom_matches(&rule->body[i]) && sizes[rule->body[i].predicate] == 0)
             return false;
     return true;
 }
@@ -205,7 +206,8 @@ static bool analyse_by_fixpoint(struct analysis *analysis, struct arena *scratch
                                     .stored_nulls = analysis->stored_nulls};
     struct needs needs = needs_of_program(scratch, &analysis->program, options);
     struct program needed = needed_rules(scratch, &analysis->program, &needs);
-    if (is_too_large(&needed, budget))
+    /* The abstraction can tell neither what is absent nor what is computed. */
+    if (is_too_large(&needed, budget) || rules_have_conditions(&needed.rules))
         return false;
 
     enum abstract_equality equality = input->una ? EQUALITY_BY_VALUE : EQUALITY_MERGING;

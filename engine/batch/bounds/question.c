@@ -49,7 +49,8 @@ static term_id term_of(const void *object, constant_id constant) {
 
 struct chase_input question_input(const struct question *question) {
     struct chase_input input = origin_input(&question->origin);
-    return (struct chase_input){relation_of, term_of, question, input.space, input.term_limit};
+    return (struct chase_input){relation_of,      term_of,          question,     input.space,
+                                input.term_limit, input.vocabulary, input.classes};
 }
 
 struct row_counts question_count(const struct question *question, const struct chase *chase) {

@@ -48,8 +48,10 @@ static bool merge_pairs(struct merger *self, uint32_t worker, const term_id *pai
     struct equality *equality = (struct equality *)self;
     struct union_find *sets = &equality->sets;
     struct term_buffer *displaced = &equality->displaced[worker];
+    struct term_buffer *renamed = equality->renamed ? &equality->renamed[worker] : NULL;
     if (!union_find_prepare(sets, pairs, count) ||
-        !term_buffer_reserve(displaced, equality->team->job, count))
+        !term_buffer_reserve(displaced, equality->team->job, count) ||
+        (renamed && !term_buffer_reserve(renamed, equality->team->job, count)))
         return false;
     for (const term_id *pair = pairs; pair < pairs + 2 * (size_t)count; pair += 2) {
         struct merge merge = {0};
@@ -63,6 +65,8 @@ static bool merge_pairs(struct merger *self, uint32_t worker, const term_id *pai
             continue;
         if (equality->unique_names)
             return report_clash(equality, merge, place);
+        if (renamed)
+            renamed->terms[renamed->count++] = merge.loser;
         if (!atomic_load_explicit(&equality->constants_merged, memory_order_relaxed))
             equality->constants_merged = true;
     }

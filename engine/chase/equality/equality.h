@@ -22,6 +22,7 @@ struct equality {
     size_t mark_words, mark_mask;
 
     atomic_bool constants_merged;
+    struct term_buffer *renamed; /* if set, it also gets the displaced constants; see names.h */
 
     /* Once they are listed: each class of several constants as its size, its representative and
      * its other constants. By representative, where it stands there; by other member, how far
@@ -30,6 +31,7 @@ struct equality {
     _Atomic uint32_t *positions;
     term_id *listed; /* if they are few, a hash table of those constants; `positions` is by slot */
     size_t listed_slots;
+    term_id listed_limit; /* all constants are below it */
 };
 
 struct equality *equality_create(struct arena *arena, struct team *team, struct term_space space,
@@ -64,7 +66,7 @@ static inline size_t equality_entry(const struct equality *equality, term_id ter
 }
 
 static inline uint32_t equality_position(const struct equality *equality, term_id term) {
-    if (!equality->members || term >= equality->space.first_invented)
+    if (!equality->members || term >= equality->listed_limit)
         return 0;
     return atomic_load_explicit(&equality->positions[equality_entry(equality, term)],
                                 memory_order_relaxed);

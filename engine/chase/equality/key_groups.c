@@ -74,7 +74,7 @@ static struct compiled_rule rule_with(struct arena *arena, const struct compiled
 /* Whether both copy the same columns of one relation, as the two halves of a plain key do. */
 static bool are_twins(const struct compiled_rule *left, const struct compiled_rule *right) {
     if (left->join.pattern_count != 1 || right->join.pattern_count != 1 ||
-        left->reads[0] != right->reads[0])
+        left->reads[0] != right->reads[0] || left->join.check_count)
         return false;
     const struct pattern *a = left->join.patterns, *b = right->join.patterns;
     const struct action *from_a = left->join.actions, *from_b = right->join.actions;
@@ -89,9 +89,10 @@ static bool are_twins(const struct compiled_rule *left, const struct compiled_ru
     return true;
 }
 
-static uint32_t list_key(struct arena *arena, const struct join *join, const bool *inside,
-                         struct operand *key) {
-    enum { INSIDE = 1, OUTSIDE = 2 };
+enum { INSIDE = 1, OUTSIDE = 2 };
+
+/* By variable: which of the patterns have it. */
+static const uint8_t *locate_variables(struct arena *arena, const struct join *join, const bool *inside) {
     uint8_t *where = arena_array(arena, uint8_t, join->variable_count);
     for (uint32_t i = 0; i < join->pattern_count; i++) {
         const struct pattern *pattern = &join->patterns[i];
@@ -99,6 +100,27 @@ static uint32_t list_key(struct arena *arena, const struct join *join, const boo
             if (!pattern->operands[column].is_constant)
                 where[pattern->operands[column].value] |= inside[i] ? INSIDE : OUTSIDE;
     }
+    return where;
+}
+
+/* Otherwise not every x need go with every y. */
+static bool checks_keep_to_one_side(struct arena *arena, const struct join *join, const bool *inside) {
+    const uint8_t *where = join->check_count ? locate_variables(arena, join, inside) : NULL;
+    for (uint32_t at = 0; at < join->check_count; at++) {
+        const struct check *check = &join->checks[at];
+        uint8_t sides = check_computes(check) ? 0 : INSIDE | OUTSIDE;
+        for (uint32_t i = 0; i < check->operand_count; i++)
+            if (check_awaits(check, i))
+                sides &= where[check->operands[i].value];
+        if (!sides)
+            return false;
+    }
+    return true;
+}
+
+static uint32_t list_key(struct arena *arena, const struct join *join, const bool *inside,
+                         struct operand *key) {
+    const uint8_t *where = locate_variables(arena, join, inside);
     uint32_t width = 0;
     for (uint32_t variable = 0; variable < join->variable_count; variable++)
         if (where[variable] == (INSIDE | OUTSIDE))
@@ -137,7 +159,8 @@ static void split_rule(struct compiled_program *compiled, const struct compiled_
          action++) {
         const bool *holders[2] = {holders_of(arena, join, action->operands[0]),
                                   holders_of(arena, join, action->operands[1])};
-        if (!are_apart(holders[0], holders[1], join->pattern_count)) {
+        if (!are_apart(holders[0], holders[1], join->pattern_count) ||
+ !checks_keep_to_one_side(arena, join, holders[0]) || !checks_keep_to_one_side(arena, join, holders[1])) {
             struct compiled_rule alone = rule_with(arena, rule, action, NO_ID);
             vector_push(arena, &compiled->rules, alone);
             continue;

@@ -125,7 +125,8 @@ void equality_list_members(struct equality *equality) {
     struct listing listing = {.equality = equality};
     if (!equality->constants_merged)
         return;
-    size_t count = equality->sets.keys ? list_merged(equality) : equality->space.first_invented;
+    equality->listed_limit = term_constant_limit(&equality->space);
+    size_t count = equality->sets.keys ? list_merged(equality) : equality->listed_limit;
     equality->positions = table_allocate(team, count, sizeof *equality->positions);
     if (!equality->positions || !team_for(team, count, grain, draw_ranks, &listing))
         job_unwind(team->job);

@@ -1,6 +1,7 @@
 #include "transforms/optimize/recursion/closures.h"
 
 #include "transforms/desingularize.h"
+#include "transforms/program/conditions.h"
 #include "transforms/program/rules.h"
 
 enum { MOST_RECURSIVE_ATOMS = 8 }; /* in a rule whose pairs of atoms are tried */
@@ -96,7 +97,7 @@ static void complete(struct arena *arena, struct closure *closure, const struct 
 
 static bool may_be_transitivity(const struct rule *rule) {
     uint32_t count = count_recursive_atoms(rule);
-    return count >= 2 && count <= MOST_RECURSIVE_ATOMS && !atom_is_equality(rule->head);
+    return count >= 2 && count <= MOST_RECURSIVE_ATOMS && !atom_is_equality(rule->head) && !rule_has_conditions(rule);
 }
 
 closure_list closures_find(struct arena *arena, const struct program *program) {

@@ -91,6 +91,14 @@ static struct rule read_members(struct arena *arena, const struct partition *rep
     return rule_with_body(rule, &body);
 }
 
+static bool is_negated(predicate_id predicate, const struct program *program) {
+    for (const struct rule *rule = program->rules.items; rule < program->rules.items + program->rules.count; rule++)
+        for (uint32_t i = 0; i < rule->body_count; i++)
+            if (rule->body[i].predicate == predicate && rule->body[i].role == ATOM_NEGATED)
+                return true;
+    return false;
+}
+
 /* Whether the pairs share their predicate with other facts, or a rule copies them all. */
 static bool is_listed(struct arena *arena, const struct closure *closure,
                       const struct program *program) {
@@ -106,7 +114,7 @@ static bool is_listed(struct arena *arena, const struct closure *closure,
             in_head[from.id] && in_head[to.id])
             return true;
     }
-    return !closure_is_total(closure);
+    return !closure_is_total(closure) || is_negated(closure_predicate(closure), program);
 }
 
 static struct program merge(struct arena *arena, const struct program *program, bool with_listed) {
@@ -131,7 +139,7 @@ static struct program merge(struct arena *arena, const struct program *program, 
         bool is_alone = (i == 0 || closure_predicate(closure - 1) != closure_predicate(closure)) &&
                         (i + 1 == closures.count ||
                          closure_predicate(closure + 1) != closure_predicate(closure));
-        if (closure_is_total(closure) && is_alone)
+        if (closure_is_total(closure) && is_alone && !is_negated(closure_predicate(closure), program))
             replaced[closure_predicate(closure)] = partition;
         else
             vector_push(arena, &added, pairing_rule(arena, &partition));

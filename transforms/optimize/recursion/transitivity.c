@@ -7,6 +7,7 @@
 #include "transforms/optimize/copies.h"
 #include "transforms/optimize/recursion/closures.h"
 #include "transforms/optimize/recursion/steps.h"
+#include "transforms/program/conditions.h"
 #include "transforms/program/rules.h"
 #include "transforms/singularize.h"
 
@@ -41,7 +42,7 @@ struct target {
 };
 
 static bool is_copy(const struct rule *rule) {
-    if (rule->body_count != 1 || atom_is_equality(rule->body))
+    if (rule->body_count != 1 || !atom_matches(rule->body))
         return false;
     for (uint32_t i = 0; i < rule->head->arity; i++)
         if (rule->head->terms[i].kind == TERM_FUNCTION)
@@ -134,7 +135,7 @@ static void consider(struct linearization *pass, struct family family) {
     for (const struct closure *at = family.closures; at < family.closures + family.count; at++) {
         bool gains = true;
         for (size_t i = 0; i < family.others.count && gains; i++)
-            gains = !echoes(pass, at, &family.others.items[i]) &&
+            gains = !rule_has_role(&family.others.items[i], ATOM_AGGREGATE) && !echoes(pass, at, &family.others.items[i]) &&
                     !invents_key(at, family.others.items[i].head);
         if (gains)
             vector_push(pass->arena, &gaining, *at);

@@ -1,0 +1,78 @@
+#include "engine/join/checks/checks.h"
+
+#include "engine/join/checks/valuer.h"
+
+static void keep_different(struct outcome *outcome) {
+    for (uint32_t tuple = 0; tuple < outcome->state->waiting; tuple++) {
+        outcome->sources[outcome->count] = tuple;
+        outcome->count += outcome_operand(outcome, 0, tuple) != outcome_operand(outcome, 1, tuple);
+    }
+    outcome->state->waiting = 0;
+}
+
+static void keep_non_members(struct outcome *outcome) {
+    uint32_t present[BATCH + 1], waiting = outcome->state->waiting;
+    present[access_members(outcome->pipeline, &outcome->step->access, outcome->input, waiting, present)] = waiting;
+    for (uint32_t tuple = 0, next = 0; tuple < waiting; tuple++) {
+        bool is_present = present[next] == tuple;
+        next += is_present;
+        outcome->sources[outcome->count] = tuple;
+        outcome->count += !is_present;
+    }
+    outcome->state->waiting = 0;
+}
+
+static void keep_unmatched(struct outcome *outcome) {
+    struct pipeline *pipeline = outcome->pipeline;
+    const struct access *access = &outcome->step->access;
+    uint32_t links[BATCH], waiting = outcome->state->waiting;
+    access_first_links(pipeline, access, outcome->input, waiting, links);
+    for (uint32_t tuple = 0; tuple < waiting; tuple++)
+        if (links[tuple])
+            prefetch(relation_row(access->relation, links[tuple] - 1));
+    for (uint32_t tuple = 0; tuple < waiting; tuple++) {
+        uint32_t link = links[tuple];
+        for (; link && relation_verify(access->relation, pipeline->job, link - 1, link) &&
+               !access_passes(pipeline, access, relation_row(access->relation, link - 1), outcome->input + tuple);
+             pipeline->tally.work++)
+            link = access_next_link(access, pipeline->job, link);
+        outcome->sources[outcome->count] = tuple;
+        outcome->count += link == 0;
+    }
+    outcome->state->waiting = 0;
+}
+
+bool outcome_add_result(struct outcome *outcome, uint32_t tuple, const struct scalar *result) {
+    const struct step *step = outcome->step;
+    if (outcome->results || !step->binds_result) {
+        term_id term = valuer_represent(outcome->pipeline->valuer, step->check, result);
+        if (term == TERM_NONE)
+            return false;
+        if (outcome->results)
+            outcome->results[outcome->count] = term;
+        else if (term != outcome_operand(outcome, step->check->operand_count - 1, tuple))
+            return true;
+    }
+    outcome->sources[outcome->count++] = tuple;
+    return outcome->results != NULL;
+}
+
+void check_produce(struct pipeline *pipeline, uint32_t at) {
+    const struct step *step = &pipeline->plan->steps[at];
+    struct outcome outcome;
+    outcome.pipeline = pipeline;
+    outcome.step = step;
+    outcome.state = &pipeline->states[at];
+    outcome.input = pipeline_output(pipeline, at - 1);
+    outcome.results = step->fresh_count ? pipeline_output(pipeline, at) + (size_t)step->carried_count * BATCH : NULL;
+    outcome.count = 0;
+    if (step->check->kind == CHECK_ABSENT)
+        (step->access.asks_set ? keep_non_members : keep_unmatched)(&outcome);
+    else if (step->check->kind == CHECK_DIFFERENT)
+        keep_different(&outcome);
+    else if (valuer_of(pipeline))
+        (step->check->kind == CHECK_FOLD ? folding_produce : calculation_produce)(&outcome);
+    if (job_failed(pipeline->job))
+        outcome.state->waiting = outcome.count = 0;
+    step_carry(pipeline, at, outcome.sources, outcome.count);
+}

@@ -1,0 +1,26 @@
+/* The constants that a chase computes and that nothing had before. They take their terms from the
+ * counter that its nulls come from, so that all terms stay dense.
+ *
+ * A term is entered before anyone gets it. So a reader that has a term and finds no entry has a
+ * null, and needs no lock. Adding locks one of many shards.
+ * Threads: any. */
+#ifndef STORAGE_COMPUTED_H
+#define STORAGE_COMPUTED_H
+
+#include "base/interner.h"
+#include "storage/term.h"
+
+/* For terms from `first` on. `earlier` has those below, and may be NULL. */
+struct computed *computed_create(struct arena *arena, term_id first, const struct computed *earlier);
+
+/* TERM_NONE if it lacks the value. `computed` may be NULL. */
+term_id computed_find(const struct computed *computed, struct slice value);
+
+/* Finds the value, or gives it the next term. Returns TERM_NONE if the job fails. */
+term_id computed_add(struct computed *computed, struct job *job, struct slice value,
+                     _Atomic uint64_t *next_term);
+
+/* Without bytes if it lacks the term. `computed` may be NULL. */
+struct slice computed_value(const struct computed *computed, term_id term);
+
+#endif
