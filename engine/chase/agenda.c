@@ -16,7 +16,8 @@ static edge_list list_dependencies(struct arena *arena, const struct compiled_pr
             vector_push(arena, &edges, (struct edge){first_slot + rule->reads[at], i});
         for (uint32_t at = 0; at < rule->join.check_count; at++)
             if (rule->join.checks[at].slot != NO_ID)
-                vector_push(arena, &edges, (struct edge){first_slot + rule->join.checks[at].slot, i});
+                vector_push(arena, &edges,
+                            (struct edge){first_slot + rule->join.checks[at].slot, i});
         for (uint32_t at = 0; at < rule->join.action_count; at++)
             if (rule->writes[at] != NO_ID)
                 vector_push(arena, &edges, (struct edge){i, first_slot + rule->writes[at]});
@@ -41,16 +42,20 @@ static void assign_levels(struct agenda *agenda, struct arena *arena) {
                 depths[graph.targets[at]] = depths[from] + 1;
     for (uint32_t i = 0; i < compiled->rules.count; i++) {
         struct compiled_rule *rule = &compiled->rules.items[i];
-        bool *is_guarded = rule->stratum ? arena_array(compiled->arena, bool, rule->join.pattern_count) : NULL;
+        bool *is_guarded =
+            rule->stratum ? arena_array(compiled->arena, bool, rule->join.pattern_count) : NULL;
         rule->join.is_guarded = is_guarded;
         for (uint32_t at = 0; at < rule->join.pattern_count; at++) {
-            bool is_recursive = components[compiled->rules.count + rule->reads[at]] == components[i];
+            bool is_recursive =
+                components[compiled->rules.count + rule->reads[at]] == components[i];
             rule->is_recursive |= is_recursive;
             if (is_guarded)
                 is_guarded[at] = is_recursive;
         }
         /* Merging early spares the rules above from working on rows that will be rewritten. */
-        agenda->levels[i] = rule->is_goal ? GOAL_LEVEL : rule->stratum * STRATUM_LEVELS + depths[components[i]] + !rule->merges;
+        agenda->levels[i] =
+            rule->is_goal ? GOAL_LEVEL
+                          : rule->stratum * STRATUM_LEVELS + depths[components[i]] + !rule->merges;
         /* A stored row that a rule found first would count as derived. */
         if (rule->copies_stored)
             agenda->levels[i] = 0;
@@ -59,6 +64,8 @@ static void assign_levels(struct agenda *agenda, struct arena *arena) {
 }
 
 static void wake(struct agenda *agenda, uint32_t rule) {
+    if (agenda->compiled->rules.items[rule].is_dormant)
+        return;
     if (!agenda->is_waiting[rule] && !agenda->takes_turns[rule])
         heap_offer(agenda->compiled->arena, &agenda->waiting, rule, (double)agenda->levels[rule]);
     agenda->is_waiting[rule] = true;
@@ -106,6 +113,16 @@ void agenda_announce(struct agenda *agenda, uint32_t slot) {
 void agenda_restart(struct agenda *agenda, uint32_t rule) {
     agenda->compiled->rules.items[rule].started = false;
     wake(agenda, rule);
+}
+
+void agenda_fall_back(struct agenda *agenda, uint32_t number) {
+    for (uint32_t i = 0; i < agenda->compiled->rules.count; i++) {
+        struct compiled_rule *rule = &agenda->compiled->rules.items[i];
+        if (rule->alternative.number != number)
+            continue;
+        rule->is_dormant = !rule->alternative.is_fallback;
+        wake(agenda, i);
+    }
 }
 
 /* A recursion may end only through a merge that a later level causes. So one that goes on lets all

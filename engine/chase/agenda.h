@@ -44,6 +44,9 @@ void agenda_announce(struct agenda *agenda, uint32_t slot);
 /* Wakes a rule, and has it start from scratch. */
 void agenda_restart(struct agenda *agenda, uint32_t rule);
 
+/* Puts the rules of that number to sleep, and wakes their fallback. */
+void agenda_fall_back(struct agenda *agenda, uint32_t number);
+
 /* The rules of the next epoch; none at the fixpoint. */
 number_list agenda_next_epoch(struct agenda *agenda, struct arena *scratch);
 

@@ -33,16 +33,20 @@ static bool reads_values(const struct compiled_program *compiled) {
     return false;
 }
 
-static void provide_values(struct chase *chase, struct arena *arena, const struct chase_input *input, struct arena *keeper) {
+static void provide_values(struct chase *chase, struct arena *arena,
+                           const struct chase_input *input, struct arena *keeper) {
     struct valuation *valuation = &chase->valuation;
     struct vocabulary *own = arena_copy(keeper, input->vocabulary, 1, sizeof *own);
-    own->space.computed = valuation->computed = computed_create(keeper, input->term_limit, own->space.computed);
+    own->space.computed = valuation->computed =
+        computed_create(keeper, input->term_limit, own->space.computed);
     valuation->vocabulary = own;
     chase->equality->space = own->space;
     if (chase->equality->unique_names)
         chase->equality->unique_names = own;
     else
-        valuation->names = chase->agenda->has_merges ? names_create(arena, chase->equality, input->term_limit) : names_of_model(arena, input->classes);
+        valuation->names = chase->agenda->has_merges
+                               ? names_create(arena, chase->equality, input->term_limit)
+                               : names_of_model(arena, input->classes);
     executor_provide_values(chase->executor, valuation);
 }
 
@@ -88,6 +92,8 @@ static bool run_epoch(struct chase *chase) {
         return false;
     for (size_t i = 0; i < numbers.count; i++) {
         const struct compiled_rule *rule = &rules[numbers.items[i]];
+        if (rule->method == BY_FALLBACK && !rule->is_dormant)
+            agenda_fall_back(chase->agenda, rule->alternative.number);
         for (uint32_t at = 0; at < rule->join.action_count; at++)
             if (rule->writes[at] != NO_ID)
                 agenda_announce(chase->agenda, rule->writes[at]);

@@ -39,6 +39,7 @@ struct lowering {
     VECTOR(struct pattern) patterns;
     VECTOR(struct check) checks;
     uint32_t stratum;
+    struct alternative alternative;
     VECTOR(struct operand) conditions;
     word_list reads, shape;
 };
@@ -134,13 +135,23 @@ static struct operand lower_body_term(struct lowering *lowering, const struct te
     return value_in(lowering, row, term);
 }
 
-static void lower_condition(struct lowering *lowering, const struct atom *atom, const bool *is_local) {
-    static const enum check_kind kinds[] = {[ATOM_NEGATED] = CHECK_ABSENT, [ATOM_DIFFERENT] = CHECK_DIFFERENT,
-        [ATOM_TEST] = CHECK_TEST, [ATOM_ASSIGNMENT] = CHECK_ASSIGNMENT, [ATOM_AGGREGATE] = CHECK_FOLD};
+static void lower_condition(struct lowering *lowering, const struct atom *atom,
+                            const bool *is_local) {
+    static const enum check_kind kinds[] = {[ATOM_NEGATED] = CHECK_ABSENT,
+                                            [ATOM_DIFFERENT] = CHECK_DIFFERENT,
+                                            [ATOM_TEST] = CHECK_TEST,
+                                            [ATOM_ASSIGNMENT] = CHECK_ASSIGNMENT,
+                                            [ATOM_AGGREGATE] = CHECK_FOLD};
     const struct predicate *predicate = signature_predicate(lowering->signature, atom->predicate);
     bool *locals = arena_array(lowering->arena, bool, atom->arity);
-    struct check check = {kinds[atom->role], row_for(lowering, atom), atom->arity, locals,
-        .slot = NO_ID, .built_in = predicate, .stays_apart = atom->stays_apart, .place = &lowering->rule->place};
+    struct check check = {kinds[atom->role],
+                          row_for(lowering, atom),
+                          atom->arity,
+                          locals,
+                          .slot = NO_ID,
+                          .built_in = predicate,
+                          .stays_apart = atom->stays_apart,
+                          .place = &lowering->rule->place};
     for (uint32_t i = 0; i < atom->arity; i++) {
         check.operands[i] = lower_simple(lowering, &atom->terms[i]);
         locals[i] = atom->terms[i].kind == TERM_VARIABLE && is_local[atom->terms[i].id];
@@ -156,6 +167,10 @@ static void lower_condition(struct lowering *lowering, const struct atom *atom, 
 
 static void lower_conditions(struct lowering *lowering, const struct rule *rule) {
     lowering->checks.count = lowering->stratum = 0;
+    if (lowering->alternative.number)
+        describe(lowering, NO_ID - 5,
+                 &(struct operand){lowering->alternative.is_fallback, lowering->alternative.number},
+                 1);
     if (!rule_has_conditions(rule))
         return;
     struct binding_order order = binding_order_of(lowering->scratch, rule, true);
@@ -227,6 +242,8 @@ static void open_rule(struct lowering *lowering, const struct atom *head, const 
     rule.join.patterns = COPY_OF(arena, lowering->patterns);
     rule.join.pattern_count = (uint32_t)lowering->patterns.count;
     rule.stratum = lowering->stratum;
+    rule.alternative = lowering->alternative;
+    rule.is_dormant = rule.alternative.is_fallback;
     rule.join.checks = COPY_OF(arena, lowering->checks);
     rule.join.check_count = (uint32_t)lowering->checks.count;
     rule.join.variable_count = lowering->variable_count;
@@ -335,11 +352,13 @@ static void connect(struct compiled_program *compiled, struct arena *scratch) {
     compiled->readers = graph_from_edges(compiled->arena, (uint32_t)compiled->slots.count, &edges);
 }
 
-static const struct program *with_helpers(struct arena *arena, const struct program *program) {
+static const struct program *with_helpers(struct arena *arena, const struct program *program,
+                                          const struct alternative **alternatives) {
     struct program *result = arena_new(arena, struct program);
     *result = (struct program){signature_create(arena, program->signature), program->rules};
     *result = collect_for_aggregates(arena, result);
     *result = tabulate_results(arena, result);
+    *result = add_fallbacks(arena, result, alternatives);
     return result;
 }
 
@@ -347,8 +366,9 @@ struct compiled_program *compile_program(struct arena *arena, const struct progr
                                          const struct chase_input *input,
                                          const struct chase_options *options) {
     predicate_id first_helper = program->signature->predicate_count;
+    const struct alternative *alternatives = NULL;
     if (rules_have_conditions(&program->rules))
-        program = with_helpers(arena, program);
+        program = with_helpers(arena, program, &alternatives);
     const struct signature *signature = program->signature;
     const struct rule *rules = program->rules.items;
     struct arena *scratch = arena_child(arena);
@@ -374,6 +394,7 @@ struct compiled_program *compile_program(struct arena *arena, const struct progr
             lowering.is_derived[rules[i].head[head].predicate] = true;
     }
     for (size_t i = 0; i < program->rules.count; i++) {
+        lowering.alternative = alternatives ? alternatives[i] : (struct alternative){0};
         lower_body(&lowering, &rules[i]);
         for (uint32_t head = 0; head < rules[i].head_count; head++)
             lower_head(&lowering, &rules[i].head[head]);

@@ -3,6 +3,7 @@
 #define ENGINE_CHASE_COMPILED_H
 
 #include "base/graph.h"
+#include "engine/chase/conditions/helpers.h"
 #include "engine/join/join.h"
 
 /* The place of one relation: a predicate's, a Skolem table, or the table of a key. */
@@ -12,7 +13,7 @@ struct slot {
     const struct place *place; /* of the rule to blame when the values of a key are merged */
 };
 
-enum rule_method { BY_PIPELINES, BY_DECOMPOSITION, BY_SETS };
+enum rule_method { BY_PIPELINES, BY_DECOMPOSITION, BY_SETS, BY_FALLBACK };
 
 struct compiled_rule {
     struct join join;
@@ -37,6 +38,8 @@ struct compiled_rule {
 
     /* See methods.h. */
     enum rule_method method;
+    struct alternative alternative;
+    bool is_dormant; /* its alternative does its work */
     struct set_join *by_sets;
     bool *is_prolific; /* by pattern, with `by_sets`: its deltas are not to be sifted */
     uint64_t work, work_when_reviewed; /* of its pipelines */

@@ -58,7 +58,7 @@ static void assign(struct epoch *epoch, struct compiled_rule *rule, const struct
         vector_push(epoch->scratch, &epoch->leftovers, assignment);
     } else if (executor_affords(runner->executor, order)) {
         struct task task = {.plan = plan_create(epoch->scratch, epoch->team, order),
-                            .patience = method_patience(epoch->team, &rule->join)};
+                            .patience = method_patience(epoch->team, rule)};
         if (method_only_filters(runner->compiled, rule, order)) {
             relation_allow_repeats(rule->join.actions->relation);
             task.patience = 0; /* a second way would repeat what the first has found */
@@ -117,17 +117,20 @@ static void refresh_checks(const struct epoch_runner *runner, const struct join 
             check->relation = runner->compiled->slots.items[check->slot].relation;
         for (uint32_t i = 0; i < check->operand_count; i++)
             if (check->operands[i].is_constant)
-                check->operands[i].value = union_find_root(runner->executor->merger->sets, check->operands[i].value);
+                check->operands[i].value =
+                    union_find_root(runner->executor->merger->sets, check->operands[i].value);
     }
 }
 
 static void assign_rule(struct epoch *epoch, struct compiled_rule *rule) {
-    if (!can_match(rule))
+    if (rule->is_dormant || !can_match(rule))
         return;
     refresh_checks(epoch->runner, &rule->join);
     if (rule->is_goal && !epoch->runner->compiled->is_resumable)
         set_store_release(epoch->runner->executor->sets);
     note_move(epoch, rule, method_review(epoch->arena, epoch->team, rule));
+    if (rule->method == BY_FALLBACK)
+        return;
     if (rule->method == BY_SETS) {
         vector_push(epoch->scratch, &epoch->by_sets, rule);
         return;
@@ -206,11 +209,20 @@ static void run_by_sets(const struct epoch *epoch, struct compiled_rule *rule) {
             run_delta_by_sets(epoch, rule, (struct delta){i, rule->seen[i]});
 }
 
+static void run_to_the_end(const struct epoch *epoch, struct assignment assignment) {
+    struct order order = order_rule(epoch, assignment.rule, assignment.delta);
+    if (!order.is_futile && executor_affords(epoch->runner->executor, &order))
+        executor_run(epoch->runner->executor, epoch->scratch,
+                     &(struct task){.plan = plan_create(epoch->scratch, epoch->team, &order)}, 1);
+}
+
 static void run_leftover(const struct epoch *epoch, struct assignment assignment) {
     const struct epoch_runner *runner = epoch->runner;
     if (assignment.rule->method == BY_SETS)
         run_delta_by_sets(epoch, assignment.rule, assignment.delta);
-    else
+    else if (assignment.rule->method == BY_PIPELINES)
+        run_to_the_end(epoch, assignment);
+    else if (assignment.rule->method == BY_DECOMPOSITION)
         decomposition_run(runner->executor, runner->joiner, epoch->scratch, &assignment.rule->join,
                           assignment.delta, assignment.narrowest);
 }

@@ -18,6 +18,7 @@ enum {
     SHORT_BODY = 8,
     MOST_SAMPLED_COLUMNS = 8,
     SETS_COST_FOR_A_ROW = 40, /* building them costs less than this */
+    MOST_TRIED_FOR_A_PASS = 8,
     LEAST_SIFTED_ROWS = 1 << 10,
     SIFTING_WORK_FOR_A_ROW = 6
 };
@@ -29,8 +30,23 @@ static size_t count_rows(const struct join *join) {
     return rows;
 }
 
-int64_t method_patience(const struct team *team, const struct join *join) {
-    if (join->pattern_count < 2 || join->check_count)
+static bool has_fallback(const struct compiled_rule *rule) {
+    return rule->alternative.number && !rule->alternative.is_fallback;
+}
+
+/* It would keep all that a selective check drops. */
+static bool fall_back(struct compiled_rule *rule) {
+    for (uint32_t i = 0; rule->alternative.filters_late && i < rule->join.check_count; i++)
+        if (rule->join.checks[i].tried > MOST_TRIED_FOR_A_PASS * rule->join.checks[i].passed)
+            rule->alternative.number = 0;
+    if (has_fallback(rule))
+        rule->method = BY_FALLBACK;
+    return has_fallback(rule);
+}
+
+int64_t method_patience(const struct team *team, const struct compiled_rule *rule) {
+    const struct join *join = &rule->join;
+    if (join->pattern_count < 2 || (join->check_count && !has_fallback(rule)))
         return 0;
     return (int64_t)team_grain(team, LEAST_PATIENCE + PATIENCE_FOR_A_ROW * count_rows(join));
 }
@@ -51,11 +67,6 @@ bool method_only_filters(const struct compiled_program *compiled, const struct c
         if (!driver->operands[column].is_constant && !order->needed[driver->operands[column].value])
             return false;
     return !driver->relation->may_repeat;
-}
-
-/* Only pipelines run checks. */
-static bool may_move(const struct compiled_rule *rule) {
-    return rule->method == BY_PIPELINES && rule->join.check_count == 0;
 }
 
 static bool move_to_sets(struct arena *arena, struct compiled_rule *rule) {
@@ -79,7 +90,7 @@ static bool has_large_sets(struct team *team, const struct relation *relation) {
 
 const char *method_review(struct arena *arena, struct team *team, struct compiled_rule *rule) {
     const struct action *head = rule->join.actions;
-    if (!may_move(rule) || !rule->is_recursive || rule->join.pattern_count < 2 ||
+    if (rule->method != BY_PIPELINES || !rule->is_recursive || rule->join.pattern_count < 2 ||
         rule->work <= rule->work_when_reviewed + rule->work_when_reviewed / 2 || !head->relation ||
         rule->work < team_grain(team, NOTICEABLE_WORK + count_rows(&rule->join)))
         return NULL;
@@ -89,7 +100,8 @@ const char *method_review(struct arena *arena, struct team *team, struct compile
         reason = "most of its work finds nothing new";
     else if (set_store_can_take_over(head->relation) && has_large_sets(team, head->relation))
         reason = "its facts form large sets";
-    return reason && move_to_sets(arena, rule) ? reason : NULL;
+    return reason && (rule->join.check_count ? fall_back(rule) : move_to_sets(arena, rule)) ? reason
+                                                                                            : NULL;
 }
 
 /* The most tuples that the join leaves, or sends to an index that has yet to be built. */
@@ -114,7 +126,7 @@ static bool prefers_scans(const struct team *team, const struct compiled_rule *r
 const char *method_foresee(struct arena *arena, struct arena *scratch,
                            const struct executor *executor, struct compiled_rule *rule,
                            const struct order *order) {
-    if (!may_move(rule))
+    if (rule->method != BY_PIPELINES || rule->join.check_count)
         return NULL;
     const struct team *team = executor->team;
     size_t rows = count_rows(&rule->join);
@@ -136,8 +148,10 @@ const char *method_foresee(struct arena *arena, struct arena *scratch,
 /* Decomposition starts from nothing in each round, so it is for rules that run once. Its
  * semi-joins help where most tuples come to nothing. */
 const char *method_retreat(struct arena *arena, struct arena *scratch, struct compiled_rule *rule) {
-    if (!may_move(rule))
+    if (rule->method != BY_PIPELINES)
         return NULL;
+    if (rule->join.check_count)
+        return fall_back(rule) ? "too much waste" : NULL;
     bool is_prolific = rule->join.actions->derivations > count_rows(&rule->join) &&
                        rule->join.variable_count <= SHORT_BODY;
     bool suits_sets =

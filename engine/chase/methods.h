@@ -28,7 +28,7 @@ bool method_only_filters(const struct compiled_program *compiled, const struct c
                          const struct order *order);
 
 /* The work that a pipeline may waste; 0 for any. */
-int64_t method_patience(const struct team *team, const struct join *join);
+int64_t method_patience(const struct team *team, const struct compiled_rule *rule);
 
 /* A rule that runs by sets may still *sift* a large delta with a pipeline, if few matches come of
  * it: scanning costs far less than indexing. The second gives the work after which to stop trying,

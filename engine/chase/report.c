@@ -40,8 +40,9 @@ void explain_method(const struct compiled_program *compiled, const struct compil
                     const char *reason, struct text *text) {
     open_line(compiled, rule, text);
     text_format(compiled->arena, text, " %s; %s", reason,
-                rule->method == BY_SETS ? "joined a set at a time"
-                                        : "reduced by semi-joins and decomposed");
+                rule->method == BY_SETS       ? "joined a set at a time"
+                : rule->method == BY_FALLBACK ? "its conditions are taken out of the join"
+                                              : "reduced by semi-joins and decomposed");
 }
 
 /* Names a variable by the first place that has it. */

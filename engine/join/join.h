@@ -58,7 +58,8 @@ struct check {
     const struct predicate *built_in;
     bool stays_apart; /* see struct atom */
     const struct place *place;
-    _Atomic(undefined) fault; /* why it has dropped a match, if it has */
+    _Atomic uint64_t tried, passed; /* tuples; only the first few are counted */
+    _Atomic(undefined) fault;       /* why it has dropped a match, if it has */
 };
 
 struct join {

@@ -107,10 +107,12 @@ static void demand_atom(struct transformation *pass, struct prefix *prefix,
 }
 
 /* A condition sees every name of its inputs, and must not run before their classes are whole. */
-static void unify_inputs(struct transformation *pass, struct prefix *prefix, const struct atom *condition) {
+static void unify_inputs(struct transformation *pass, struct prefix *prefix,
+                         const struct atom *condition) {
     for (uint32_t i = 0; i + atom_computes(condition) < condition->arity; i++) {
         struct term term = condition->terms[i];
-        struct prefix_class *state = term.kind == TERM_VARIABLE ? prefix_class(prefix, term.id) : NULL;
+        struct prefix_class *state =
+            term.kind == TERM_VARIABLE ? prefix_class(prefix, term.id) : NULL;
         if (state && (state->unified || state->first_bound == NO_ID))
             continue;
         if (demands_classes(pass))
@@ -122,11 +124,13 @@ static void unify_inputs(struct transformation *pass, struct prefix *prefix, con
 
 /* A window could part a test or an assignment from its inputs. So each enters the prefix as a
  * helper that has its outcome. */
-static void append_built_ins(struct transformation *pass, struct prefix *prefix, bool *is_appended) {
+static void append_built_ins(struct transformation *pass, struct prefix *prefix,
+                             bool *is_appended) {
     const struct rule *rule = prefix->rule;
     for (uint32_t i = 0; is_appended && i < rule->body_count; i++) {
         const struct atom *atom = &rule->body[i];
-        if (is_appended[i] || (atom->role != ATOM_TEST && atom->role != ATOM_ASSIGNMENT) || !prefix_grounds(prefix, atom))
+        if (is_appended[i] || (atom->role != ATOM_TEST && atom->role != ATOM_ASSIGNMENT) ||
+            !prefix_grounds(prefix, atom))
             continue;
         is_appended[i] = true;
         unify_inputs(pass, prefix, atom);
@@ -134,9 +138,12 @@ static void append_built_ins(struct transformation *pass, struct prefix *prefix,
         for (struct occurrences at = occurrences_in(atom, 1); occurrences_next(&at);)
             vector_push(prefix->scratch, &variables, term_variable(at.variable));
         uint32_t arity = (uint32_t)variables.count;
-        struct atom outcome = atom_over(signature_add_helper(pass->program.signature, "outcome", arity), arity, variables.items);
+        struct atom outcome =
+            atom_over(signature_add_helper(pass->program.signature, "outcome", arity), arity,
+                      variables.items);
         unify_with_bound(pass, prefix, atom);
-        vector_push(pass->arena, &pass->result, prefix_rule_with(pass->arena, prefix, *atom, outcome));
+        vector_push(pass->arena, &pass->result,
+                    prefix_rule_with(pass->arena, prefix, *atom, outcome));
         prefix_append(prefix, &outcome);
         unify_with_bound(pass, prefix, &outcome);
         i = UINT32_MAX; /* its result may be what an earlier one waits for */
@@ -165,7 +172,8 @@ static void add_magic_rules(struct transformation *pass, const struct rule *rule
 
     atom_list order = sips_order(prefix.scratch, pass->program.signature, pass->sizes, rule,
                                  &prefix.classes, guard);
-    bool *is_appended = rule_has_conditions(rule) ? arena_array(prefix.scratch, bool, rule->body_count) : NULL;
+    bool *is_appended =
+        rule_has_conditions(rule) ? arena_array(prefix.scratch, bool, rule->body_count) : NULL;
     append_built_ins(pass, &prefix, is_appended);
     for (size_t i = 0; i < order.count; i++) {
         const struct atom *atom = &order.items[i];
@@ -184,7 +192,8 @@ static void add_magic_rules(struct transformation *pass, const struct rule *rule
 
 static bool makes_demands(const struct transformation *pass, const struct rule *rule) {
     for (uint32_t i = 0; i < rule->body_count; i++)
-        if (has_rules(pass, rule->body[i].predicate) || (atom_is_condition(&rule->body[i]) && demands_classes(pass)))
+        if (has_rules(pass, rule->body[i].predicate) ||
+            (atom_is_condition(&rule->body[i]) && demands_classes(pass)))
             return true;
     return false;
 }
@@ -194,7 +203,7 @@ static void process(struct transformation *pass, struct rule rule, bool is_guard
     /* The heads of one EGD make the same demands. */
     bool is_repeated = !is_guarded && atom_is_equality(rule.head) && pass->last_body == rule.body;
     pass->last_body = rule.body;
-    vector_push(pass->arena, &pass->result, rule);
+    vector_push(pass->arena, &pass->result, rule_on_demand(pass->arena, rule));
     const struct atom *guard = is_guarded ? rule.body++ : NULL;
     rule.body_count -= is_guarded;
     if (!is_repeated && makes_demands(pass, &rule))
@@ -209,7 +218,8 @@ static void process_rules_of(struct transformation *pass, predicate_id predicate
     for (uint32_t at = rules_of->starts[predicate]; at < rules_of->starts[predicate + 1]; at++) {
         struct rule rule = pass->program.rules.items[rules_of->targets[at]];
         if (demand)
-            rule = rule_with_guard(arena, rule, atom_project(arena, rule.head, demand->magic, demand->bound));
+            rule = rule_with_guard(arena, rule,
+                                   atom_project(arena, rule.head, demand->magic, demand->bound));
         process(pass, rule, demand != NULL);
     }
 }
@@ -288,7 +298,8 @@ static struct program transform(struct arena *arena, const struct program *progr
     struct arena *scratch = arena_child(arena);
     predicate_id first_magic = program->signature->predicate_count;
     bool has_egds = program_has_egds(program),
-         equates_all = has_egds && (compares_wide_atoms(program) || compares_undemanded_values(scratch, program));
+         equates_all = has_egds && (compares_wide_atoms(program) ||
+                                    compares_undemanded_values(scratch, program));
     struct transformation pass = {
         .arena = arena,
         .rule_scratch = arena_child(scratch),

@@ -35,8 +35,10 @@ struct atom {
     enum atom_role role;
 
     /* Set by stratification.h. */
-    uint32_t stratum : 31;    /* of a defeasible condition */
+    uint32_t stratum : 30;    /* of a defeasible condition */
     uint32_t stays_apart : 1; /* the strata assume that its results merge with no constant */
+
+    uint32_t is_on_demand : 1; /* magic sets settle it only for matches of the rest of the body */
 };
 
 /* Until Skolemization, a variable that is only in the head is existential. A constraint has no

@@ -1,5 +1,5 @@
-/* Cuts rules with conditions into ones that a single join can run well. This happens for each chase,
- * so the passes see a rule as one, and a query stays a union of goal rules. */
+/* Cuts rules with conditions into ones that a single join can run well. This happens for each
+ * chase, so the passes see a rule as one, and a query stays a union of goal rules. */
 #ifndef ENGINE_CHASE_CONDITIONS_HELPERS_H
 #define ENGINE_CHASE_CONDITIONS_HELPERS_H
 
@@ -13,5 +13,18 @@ struct program collect_for_aggregates(struct arena *arena, const struct program 
 /* Where a result is joined, and the join may have to be made from the other side, a helper keeps
  * the results. An index on it makes that a hash join. */
 struct program tabulate_results(struct arena *arena, const struct program *program);
+
+/* A rule and its fallback, which are numbered alike from 1. Only one of them is awake. */
+struct alternative {
+    uint32_t number;
+    bool is_fallback;
+    bool filters_late; /* the fallback keeps matches before the last conditions have seen them */
+};
+
+/* Only pipelines run checks, and some joins need another method. So a rule may get a *fallback*:
+ * rules that filter single atoms first, join without conditions, and filter the results. Sets
+ * `alternatives`, by rule. */
+struct program add_fallbacks(struct arena *arena, const struct program *program,
+                             const struct alternative **alternatives);
 
 #endif

@@ -2,6 +2,8 @@
 
 #include "engine/join/checks/valuer.h"
 
+enum { SAMPLED_TUPLES = 1 << 20 };
+
 static void keep_different(struct outcome *outcome) {
     for (uint32_t tuple = 0; tuple < outcome->state->waiting; tuple++) {
         outcome->sources[outcome->count] = tuple;
@@ -12,7 +14,8 @@ static void keep_different(struct outcome *outcome) {
 
 static void keep_non_members(struct outcome *outcome) {
     uint32_t present[BATCH + 1], waiting = outcome->state->waiting;
-    present[access_members(outcome->pipeline, &outcome->step->access, outcome->input, waiting, present)] = waiting;
+    present[access_members(outcome->pipeline, &outcome->step->access, outcome->input, waiting,
+                           present)] = waiting;
     for (uint32_t tuple = 0, next = 0; tuple < waiting; tuple++) {
         bool is_present = present[next] == tuple;
         next += is_present;
@@ -33,7 +36,8 @@ static void keep_unmatched(struct outcome *outcome) {
     for (uint32_t tuple = 0; tuple < waiting; tuple++) {
         uint32_t link = links[tuple];
         for (; link && relation_verify(access->relation, pipeline->job, link - 1, link) &&
-               !access_passes(pipeline, access, relation_row(access->relation, link - 1), outcome->input + tuple);
+               !access_passes(pipeline, access, relation_row(access->relation, link - 1),
+                              outcome->input + tuple);
              pipeline->tally.work++)
             link = access_next_link(access, pipeline->job, link);
         outcome->sources[outcome->count] = tuple;
@@ -64,8 +68,11 @@ void check_produce(struct pipeline *pipeline, uint32_t at) {
     outcome.step = step;
     outcome.state = &pipeline->states[at];
     outcome.input = pipeline_output(pipeline, at - 1);
-    outcome.results = step->fresh_count ? pipeline_output(pipeline, at) + (size_t)step->carried_count * BATCH : NULL;
+    outcome.results = step->fresh_count
+                          ? pipeline_output(pipeline, at) + (size_t)step->carried_count * BATCH
+                          : NULL;
     outcome.count = 0;
+    uint32_t left = outcome.state->waiting - outcome.state->turn;
     if (step->check->kind == CHECK_ABSENT)
         (step->access.asks_set ? keep_non_members : keep_unmatched)(&outcome);
     else if (step->check->kind == CHECK_DIFFERENT)
@@ -74,5 +81,10 @@ void check_produce(struct pipeline *pipeline, uint32_t at) {
         (step->check->kind == CHECK_FOLD ? folding_produce : calculation_produce)(&outcome);
     if (job_failed(pipeline->job))
         outcome.state->waiting = outcome.count = 0;
+    if (atomic_load_explicit(&step->check->tried, memory_order_relaxed) < SAMPLED_TUPLES) {
+        step->check->tried +=
+            left - (outcome.state->waiting ? outcome.state->waiting - outcome.state->turn : 0);
+        step->check->passed += outcome.count;
+    }
     step_carry(pipeline, at, outcome.sources, outcome.count);
 }
