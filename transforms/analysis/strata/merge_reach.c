@@ -28,7 +28,9 @@ static void add_rule(struct sources *sources, struct flowing_rule flowing) {
             if (term.kind == TERM_VARIABLE && !in_body[term.id])
                 sources->is_null[first + term.id] = sources->is_invented[first + term.id] = true;
             else if (term.kind == TERM_CONSTANT && head->predicate > PREDICATE_GOAL)
-                vector_push(arena, &sources->constants, (struct edge){term.id, value_flow_column(&sources->flow, head->predicate, i)});
+                vector_push(
+                    arena, &sources->constants,
+                    (struct edge){term.id, value_flow_column(&sources->flow, head->predicate, i)});
         }
     }
 }
@@ -37,10 +39,12 @@ static void add_data(struct sources *sources) {
     const struct stored_values *data = sources->data;
     const struct value_flow *flow = &sources->flow;
     for (predicate_id id = 0; id < flow->signature->predicate_count; id++) {
-        uint32_t arity = data->has_rows(data, id) ? signature_predicate(flow->signature, id)->arity : 0;
+        uint32_t arity =
+            data->has_rows(data, id) ? signature_predicate(flow->signature, id)->arity : 0;
         for (uint32_t column = 0; column < arity; column++) {
             sources->is_stored[value_flow_column(flow, id, column)] = true;
-            sources->is_null[value_flow_column(flow, id, column)] = data->has_nulls(data, id, column);
+            sources->is_null[value_flow_column(flow, id, column)] =
+                data->has_nulls(data, id, column);
         }
     }
 }
@@ -58,7 +62,8 @@ static rule_list without_conditions(struct arena *arena, const rule_list *rules)
     return result;
 }
 
-struct sources sources_create(struct arena *arena, const struct program *program, const struct stored_values *data) {
+struct sources sources_create(struct arena *arena, const struct program *program,
+                              const struct stored_values *data) {
     struct sources sources = {value_flow_create(arena, program->signature), .data = data};
     rule_list positive = without_conditions(arena, &program->rules);
     value_flow_add(&sources.flow, &positive);
@@ -126,20 +131,24 @@ static struct feed trace_sides(struct arena *arena, const struct sources *source
     return feed;
 }
 
-/* A result that it merges may be any constant. The chase cannot tell that a result has met a null. */
+/* A result that it merges may be any constant. */
 static struct merge_reach reach_of(struct arena *arena, const struct sources *sources,
                                    struct feed feed, struct flags flags, uint32_t flag) {
-    uint32_t count = sources->flow.node_count, constant_count = sources->flow.signature->constant_count;
-    bool *starts = arena_array(arena, bool, count), *constants = arena_array(arena, bool, constant_count);
-    bool meets_results = feed.has_results || (feed.has_nulls && feed.has_constants);
+    uint32_t count = sources->flow.node_count,
+             constant_count = sources->flow.signature->constant_count;
+    bool *starts = arena_array(arena, bool, count),
+         *constants = arena_array(arena, bool, constant_count);
     for (uint32_t node = 0; node < count; node++)
-        starts[node] = (sources->is_invented[node] && feed.nodes[node]) || (sources->is_result[node] && meets_results) ||
-                       (sources->is_stored[node] && (feed.has_results || flags.by_column[node] & flag));
+        starts[node] =
+            (sources->is_invented[node] && feed.nodes[node]) ||
+            (sources->is_result[node] && feed.has_results) ||
+            (sources->is_stored[node] && (feed.has_results || flags.by_column[node] & flag));
     for (constant_id constant = 0; constant < constant_count; constant++)
         constants[constant] = feed.has_results || flags.by_constant[constant] & flag;
     for (size_t i = 0; i < sources->constants.count; i++)
         starts[sources->constants.items[i].to] |= constants[sources->constants.items[i].from];
-    struct merge_reach reach = {.nodes = sources_spread(arena, sources, starts), .constants = constants};
+    struct merge_reach reach = {.nodes = sources_spread(arena, sources, starts),
+                                .constants = constants};
     for (uint32_t node = 0; node < count; node++)
         starts[node] |= sources->is_result[node] && feed.has_constants;
     reach.nodes_with_results = sources_spread(arena, sources, starts);
@@ -153,10 +162,13 @@ struct merge_reach *merge_reach_of(struct arena *arena, const struct sources *so
     struct feed feeds[EGDS_AT_ONCE];
     for (uint32_t i = 0; i < count; i++)
         feeds[i] = trace_sides(arena, sources, egds[i], flags, 1U << i);
-    sources->data->share_flags(sources->data, arena, &sources->flow, flags.by_column, flags.by_constant);
+    sources->data->share_flags(sources->data, arena, &sources->flow, flags.by_column,
+                               flags.by_constant);
     struct merge_reach *reaches = arena_array(arena, struct merge_reach, count);
     struct feed nothing = {.nodes = arena_array(arena, bool, sources->flow.node_count)};
     for (uint32_t i = 0; i < count; i++)
-        reaches[i] = una && !feeds[i].has_nulls ? reach_of(arena, sources, nothing, flags, 0) : reach_of(arena, sources, feeds[i], flags, 1U << i);
+        reaches[i] = una && !feeds[i].has_nulls
+                         ? reach_of(arena, sources, nothing, flags, 0)
+                         : reach_of(arena, sources, feeds[i], flags, 1U << i);
     return reaches;
 }

@@ -16,8 +16,10 @@ struct layering {
 
     struct graph graph;
     const uint32_t *components;
-    bool *is_assumed_apart; /* by node of the value flow, if there is one */
+
+    /* Only if the data is asked. */
     struct sources sources;
+    bool *has_results, *is_assumed_apart; /* by node of the value flow */
 };
 
 static uint32_t gate_of(const struct layering *layering, uint32_t rule) {
@@ -44,7 +46,8 @@ static bool is_egd(const struct rule *rule) {
 
 /* If ?x = ?y is all that a rule derives, it makes no difference whether they are equal already. */
 static struct rule drop_idle_inequalities(struct arena *arena, struct rule rule) {
-    if (rule.head_count != 1 || !atom_is_equality(rule.head) || rule_has_role(&rule, ATOM_AGGREGATE))
+    if (rule.head_count != 1 || !atom_is_equality(rule.head) ||
+        rule_has_role(&rule, ATOM_AGGREGATE))
         return rule;
     bool *dropped = arena_array(arena, bool, rule.body_count);
     for (uint32_t i = 0; i < rule.body_count; i++)
@@ -60,11 +63,14 @@ static void link_predicates(struct layering *layering, uint32_t number) {
     bool aggregates = rule_has_role(rule, ATOM_AGGREGATE);
     vector_push(layering->arena, edges, (struct edge){number, gate_of(layering, number)});
     for (uint32_t i = 0; i < rule->head_count; i++)
-        vector_push(layering->arena, edges, (struct edge){node_of(layering, rule->head[i].predicate), number});
+        vector_push(layering->arena, edges,
+                    (struct edge){node_of(layering, rule->head[i].predicate), number});
     for (const struct atom *atom = rule->body; atom < rule->body + rule->body_count; atom++) {
-        uint32_t reader = aggregates || atom->role == ATOM_NEGATED ? gate_of(layering, number) : number;
+        uint32_t reader =
+            aggregates || atom->role == ATOM_NEGATED ? gate_of(layering, number) : number;
         if (!atom_is_built_in(atom) && !atom_is_equality(atom))
-            vector_push(layering->arena, edges, (struct edge){reader, node_of(layering, atom->predicate)});
+            vector_push(layering->arena, edges,
+                        (struct edge){reader, node_of(layering, atom->predicate)});
     }
 }
 
@@ -78,7 +84,8 @@ static uint32_t try_order(struct layering *layering, const edge_list *by_merges)
     edges.capacity = edges.count;
     for (size_t i = 0; i < by_merges->count; i++)
         vector_push(layering->arena, &edges, by_merges->items[i]);
-    layering->graph = graph_from_edges(layering->arena, node_of(layering, layering->program.signature->predicate_count), &edges);
+    layering->graph = graph_from_edges(
+        layering->arena, node_of(layering, layering->program.signature->predicate_count), &edges);
     layering->components = graph_components(layering->arena, &layering->graph);
     for (uint32_t rule = 0; rule < layering->rule_count; rule++)
         if (is_cyclic(layering, rule))
@@ -90,30 +97,36 @@ static edge_list depend_on_all_merges(const struct layering *layering) {
     edge_list edges = {0};
     for (uint32_t rule = 0; rule < layering->rule_count; rule++)
         vector_push(layering->arena, &edges,
-                    (struct edge){has_gate(&layering->program.rules.items[rule]) ? gate_of(layering, rule) : rule,
+                    (struct edge){has_gate(&layering->program.rules.items[rule])
+                                      ? gate_of(layering, rule)
+                                      : rule,
                                   node_of(layering, PREDICATE_EQUALITY)});
     return edges;
 }
 
 /* A term whose merging can change what a rule derives. */
 struct comparison {
-    uint32_t reader; /* the rule or its gate */
+    uint32_t reader;  /* the rule or its gate */
     struct term term; /* a variable has the number of its node in the value flow */
 };
 typedef VECTOR(struct comparison) comparison_list;
 
 /* The arguments of a null count too: if they merge, so do the nulls. */
-static void list_comparisons(const struct layering *layering, uint32_t number, comparison_list *list) {
+static void list_comparisons(const struct layering *layering, uint32_t number,
+                             comparison_list *list) {
     struct arena *arena = layering->arena;
     const struct rule *rule = &layering->program.rules.items[number];
     uint32_t first = layering->sources.flow.rules.items[number].first_variable;
     uint32_t *counts = count_occurrences(arena, rule, rule->body, rule->body_count);
     bool invents = false, aggregates = rule_has_role(rule, ATOM_AGGREGATE);
-    for (struct occurrences at = occurrences_in(rule->head, rule->head_count); occurrences_next(&at);)
+    for (struct occurrences at = occurrences_in(rule->head, rule->head_count);
+         occurrences_next(&at);)
         invents |= layering->sources.is_invented[first + at.variable];
-    for (struct occurrences at = occurrences_in(rule->head, rule->head_count); occurrences_next(&at);)
+    for (struct occurrences at = occurrences_in(rule->head, rule->head_count);
+         occurrences_next(&at);)
         if ((invents && counts[at.variable]) || atom_is_equality(&rule->head[at.atom]))
-            vector_push(arena, list, (struct comparison){number, term_variable(first + at.variable)});
+            vector_push(arena, list,
+                        (struct comparison){number, term_variable(first + at.variable)});
     for (const struct atom *head = rule->head; head < rule->head + rule->head_count; head++)
         for (uint32_t i = 0; atom_is_equality(head) && i < 2; i++)
             if (head->terms[i].kind == TERM_CONSTANT)
@@ -121,14 +134,25 @@ static void list_comparisons(const struct layering *layering, uint32_t number, c
 
     const bool *is_local = binding_order_of(arena, rule, true).is_local;
     for (const struct atom *atom = rule->body; atom < rule->body + rule->body_count; atom++) {
-        uint32_t reader = aggregates || condition_is_defeasible(atom) ? gate_of(layering, number) : number;
+        uint32_t reader =
+            aggregates || condition_is_defeasible(atom) ? gate_of(layering, number) : number;
         for (uint32_t i = 0; i < atom->arity; i++) {
             struct term term = atom->terms[i];
             if (term.kind == TERM_VARIABLE && counts[term.id] < 2)
                 continue;
-            if (term.kind == TERM_VARIABLE)
-                term.id = is_local[term.id] ? value_flow_column(&layering->sources.flow, atom->predicate, i) : first + term.id;
-            vector_push(arena, list, (struct comparison){reader, term});
+            bool is_variable = term.kind == TERM_VARIABLE;
+            if (!is_variable || !is_local[term.id])
+                vector_push(arena, list,
+                            (struct comparison){reader, is_variable ? term_variable(first + term.id)
+                                                                    : term});
+            /* The chase cannot tell that a result has met a null, so look for it on the other side.
+             */
+            if (is_variable && atom->role == ATOM_NEGATED &&
+                (is_local[term.id] || layering->has_results[first + term.id]))
+                vector_push(
+                    arena, list,
+                    (struct comparison){reader, term_variable(value_flow_column(
+                                                    &layering->sources.flow, atom->predicate, i))});
         }
     }
 }
@@ -138,7 +162,8 @@ struct merge_edges {
     comparison_list comparisons;
 };
 
-static void link_merges(struct arena *arena, struct merge_edges *edges, uint32_t egd, const struct merge_reach *reach) {
+static void link_merges(struct arena *arena, struct merge_edges *edges, uint32_t egd,
+                        const struct merge_reach *reach) {
     for (size_t i = 0; i < edges->comparisons.count; i++) {
         struct comparison comparison = edges->comparisons.items[i];
         bool is_constant = comparison.term.kind == TERM_CONSTANT;
@@ -159,7 +184,8 @@ static struct merge_edges depend_on_values(const struct layering *layering, bool
         for (; rule < layering->rule_count && count < EGDS_AT_ONCE; rule++)
             if (is_egd(&layering->program.rules.items[rule]))
                 egds[count++] = rule;
-        const struct merge_reach *reaches = count ? merge_reach_of(scratch, &layering->sources, egds, count, una) : NULL;
+        const struct merge_reach *reaches =
+            count ? merge_reach_of(scratch, &layering->sources, egds, count, una) : NULL;
         for (uint32_t i = 0; i < count; i++)
             link_merges(arena, &edges, egds[i], &reaches[i]);
         arena_release(scratch);
@@ -176,14 +202,16 @@ static void assume_apart(struct layering *layering, const comparison_list *compa
     graph_mark_reachable(arena, &layering->graph, is_seen);
     layering->is_assumed_apart = arena_array(arena, bool, layering->sources.flow.node_count);
     for (size_t i = 0; i < comparisons->count; i++)
-        if (is_seen[comparisons->items[i].reader] && comparisons->items[i].term.kind == TERM_VARIABLE)
+        if (is_seen[comparisons->items[i].reader] &&
+            comparisons->items[i].term.kind == TERM_VARIABLE)
             layering->is_assumed_apart[comparisons->items[i].term.id] = true;
     graph_mark_reachable(arena, &layering->sources.backwards, layering->is_assumed_apart);
 }
 
 /* By node: the one before it on a shortest path from `start`. */
 static const uint32_t *find_paths(struct arena *arena, const struct graph *graph, uint32_t start) {
-    uint32_t *before = arena_array(arena, uint32_t, graph->node_count), *queue = arena_array(arena, uint32_t, graph->node_count + 1);
+    uint32_t *before = arena_array(arena, uint32_t, graph->node_count),
+             *queue = arena_array(arena, uint32_t, graph->node_count + 1);
     memset(before, 0xFF, graph->node_count * sizeof *before);
     queue[0] = start;
     for (uint32_t next = 0, count = 1; next < count; next++) {
@@ -198,15 +226,18 @@ static const uint32_t *find_paths(struct arena *arena, const struct graph *graph
 }
 
 /* One line, for the step from a rule to what depends on it. */
-static void tell_step(const struct layering *layering, uint32_t rule, uint32_t user, struct text *text) {
+static void tell_step(const struct layering *layering, uint32_t rule, uint32_t user,
+                      struct text *text) {
     struct arena *arena = layering->arena;
     const char *place = place_text(arena, layering->program.rules.items[rule].place);
     if (user >= node_of(layering, 0))
-        text_format(arena, text, "\n%s: note: this rule derives %s", place,
-                    signature_predicate(layering->program.signature, user - node_of(layering, 0))->name);
+        text_format(
+            arena, text, "\n%s: note: this rule derives %s", place,
+            signature_predicate(layering->program.signature, user - node_of(layering, 0))->name);
     else
-        text_format(arena, text, "\n%s: note: this rule may merge values that %s compares", place,
-                    place_text(arena, layering->program.rules.items[user % layering->rule_count].place));
+        text_format(
+            arena, text, "\n%s: note: this rule may merge values that %s compares", place,
+            place_text(arena, layering->program.rules.items[user % layering->rule_count].place));
 }
 
 _Noreturn static void refuse(const struct layering *layering, uint32_t number) {
@@ -223,10 +254,14 @@ _Noreturn static void refuse(const struct layering *layering, uint32_t number) {
         if (steps++ < LONGEST_TOLD_CYCLE)
             tell_step(layering, node, before[node], &notes);
     }
-    const char *condition = rule_has_role(rule, ATOM_AGGREGATE) ? "aggregate" : rule_has_role(rule, ATOM_NEGATED) ? "negation" : "inequality";
-    job_throw(arena->job, QUARRY_INPUT, "%s: error: the rules are not stratified: this rule's %s depends on the rule itself, in a cycle%s%s%s",
-              place_text(arena, rule->place), condition, merges ? " through a merge" : "", notes.bytes,
-              steps > LONGEST_TOLD_CYCLE ? "\nnote: and so on" : "");
+    const char *condition = rule_has_role(rule, ATOM_AGGREGATE) ? "aggregate"
+                            : rule_has_role(rule, ATOM_NEGATED) ? "negation"
+                                                                : "inequality";
+    job_throw(arena->job, QUARRY_INPUT,
+              "%s: error: the rules are not stratified: this rule's %s depends on the rule itself, "
+              "in a cycle%s%s%s",
+              place_text(arena, rule->place), condition, merges ? " through a merge" : "",
+              notes.bytes, steps > LONGEST_TOLD_CYCLE ? "\nnote: and so on" : "");
 }
 
 static void find_order(struct layering *layering, const struct stored_values *data, bool una) {
@@ -237,6 +272,8 @@ static void find_order(struct layering *layering, const struct stored_values *da
     if (culprit != NO_ID)
         refuse(layering, culprit);
     layering->sources = sources_create(layering->arena, &layering->program, data);
+    layering->has_results =
+        sources_spread(layering->arena, &layering->sources, layering->sources.is_result);
     struct merge_edges edges = depend_on_values(layering, una);
     if (try_order(layering, &edges.with_results) == NO_ID)
         return;
@@ -266,14 +303,17 @@ static uint32_t *count_layers(const struct layering *layering) {
             layers[own] = layer > layers[own] ? layer : layers[own];
             has_rules[own] |= has_rules[below];
         }
-        if (is_gate && !layers[own] && rule_has_role(&layering->program.rules.items[node - layering->rule_count], ATOM_AGGREGATE))
+        if (is_gate && !layers[own] &&
+            rule_has_role(&layering->program.rules.items[node - layering->rule_count],
+                          ATOM_AGGREGATE))
             layers[own] = 1;
     }
     return layers;
 }
 
 /* An aggregate comes after the negations of its own body. `is_apart` is by variable, or NULL. */
-static struct rule stamp(struct arena *arena, struct rule rule, uint32_t layer, const bool *is_apart) {
+static struct rule stamp(struct arena *arena, struct rule rule, uint32_t layer,
+                         const bool *is_apart) {
     if (!rule_has_conditions(&rule))
         return rule;
     struct atom *body = arena_copy(arena, rule.body, rule.body_count, sizeof *body);
@@ -281,7 +321,8 @@ static struct rule stamp(struct arena *arena, struct rule rule, uint32_t layer, 
         if (condition_is_defeasible(atom))
             atom->stratum = 2 * layer + (atom->role == ATOM_AGGREGATE);
         const struct term *result = atom_computes(atom) ? &atom->terms[atom->arity - 1] : NULL;
-        atom->stays_apart = is_apart && result && result->kind == TERM_VARIABLE && is_apart[result->id];
+        atom->stays_apart =
+            is_apart && result && result->kind == TERM_VARIABLE && is_apart[result->id];
     }
     rule.body = body;
     return rule;
@@ -293,9 +334,12 @@ struct rule rule_in_top_stratum(struct arena *arena, struct rule rule) {
 
 struct stratification stratify(struct arena *arena, const struct program *program,
                                const struct stored_values *data, bool una) {
-    struct layering layering = {arena_child(arena), {.signature = program->signature}, .rule_count = (uint32_t)program->rules.count};
+    struct layering layering = {arena_child(arena),
+                                {.signature = program->signature},
+                                .rule_count = (uint32_t)program->rules.count};
     for (uint32_t i = 0; i < layering.rule_count; i++) {
-        vector_push(arena, &layering.program.rules, drop_idle_inequalities(arena, program->rules.items[i]));
+        vector_push(arena, &layering.program.rules,
+                    drop_idle_inequalities(arena, program->rules.items[i]));
         link_predicates(&layering, i);
     }
     find_order(&layering, data, una);
@@ -305,10 +349,16 @@ struct stratification stratify(struct arena *arena, const struct program *progra
     struct stratification result = {layering.program.rules, layers, 0};
     for (uint32_t i = 0; i < layering.rule_count; i++) {
         struct rule *rule = &result.rules.items[i];
-        const bool *is_apart = layering.is_assumed_apart ? layering.is_assumed_apart + layering.sources.flow.rules.items[i].first_variable : NULL;
+        const bool *is_apart =
+            layering.is_assumed_apart
+                ? layering.is_assumed_apart + layering.sources.flow.rules.items[i].first_variable
+                : NULL;
         layers[i] = by_component[layering.components[i]];
         result.layer_count = layers[i] >= result.layer_count ? layers[i] + 1 : result.layer_count;
-        *rule = rule->head->predicate == PREDICATE_GOAL ? rule_in_top_stratum(arena, *rule) : stamp(arena, *rule, by_component[layering.components[gate_of(&layering, i)]], is_apart);
+        *rule = rule->head->predicate == PREDICATE_GOAL
+                    ? rule_in_top_stratum(arena, *rule)
+                    : stamp(arena, *rule, by_component[layering.components[gate_of(&layering, i)]],
+                            is_apart);
     }
     arena_release(layering.arena);
     return result;
