@@ -394,7 +394,8 @@ void rewriter_run(struct rewriter *rewriter, struct arena *scratch) {
         term_id limit = (term_id)rewriter->executor->next_term;
         bool stored_too =
             equality_mark_displaced(rewriter->equality, limit) < rewriter->stored_limit;
-        if (stored_too)
+        /* A computed term may represent a rule's constant. */
+        if (stored_too || rewriter->equality->space.computed)
             rewrite_rules(rewriter);
         retire_stale_rows(rewriter, scratch, displaced, stored_too);
         for (uint32_t worker = 0; worker < rewriter->team->size; worker++)
