@@ -7,7 +7,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from . import compare, loading, paper, planner, recursion, scale, service, snapshot, threads
+from . import (compare, loading, paper, planner, recursion, restricted, scale, service, snapshot,
+               threads)
 from .peers import comparison
 from .report import Report
 from .lab import BenchmarkError, Lab, positive
@@ -18,6 +19,7 @@ EXPERIMENTS = {
     "threads": threads,
     "peers": comparison,
     "recursion": recursion,
+    "restricted": restricted,
     "compare": compare,
     "planner": planner,
     "snapshot": snapshot,

@@ -32,6 +32,7 @@ def translate(rule: Rule, named: list[str]) -> Iterator[str]:
 class Vlog(Peer):
     title = "VLog"
     model: Path
+    keeps_model = False  # as opposed to the answers alone
 
     def command(self) -> Command:
         home = self.lab.scratch("vlog")
@@ -48,10 +49,11 @@ class Vlog(Peer):
             f"EDB{number}_param0={path.parent}\nEDB{number}_param1={path.stem}\n"
             for number, path in enumerate(tables)))
 
-        # VLog can only write the whole model, of which we keep the answers.
+        # VLog can only write the whole model.
         self.model = self.lab.scratch("vlog-model")
-        for name in self.arities.keys() - self.goals:
-            (self.model / name).symlink_to(os.devnull)
+        if not self.keeps_model:
+            for name in self.arities.keys() - self.goals:
+                (self.model / name).symlink_to(os.devnull)
         return [self.executable, "mat", "--edb", home / "edb.conf", "--rules", home / "rules",
                 "--storemat_path", self.model, "--storemat_format", "csv"]
 
