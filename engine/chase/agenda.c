@@ -135,12 +135,12 @@ static bool is_fair_epoch(struct agenda *agenda, uint64_t level) {
     return agenda->has_merges && epochs >= FIRST_FAIR_EPOCH && (epochs & (epochs - 1)) == 0;
 }
 
-/* The next check or firing, or NO_ID. */
-static uint32_t take_turn(struct agenda *agenda) {
+/* The next check or firing that must come before the stratum, or NO_ID. */
+static uint32_t take_turn(struct agenda *agenda, uint64_t stratum) {
     const struct compiled_program *compiled = agenda->compiled;
     for (size_t skipped = 0; skipped < compiled->firings.count; skipped++) {
         struct firing firing = compiled->firings.items[agenda->turn];
-        if (agenda->is_waiting[firing.rule] && !agenda->is_checked) {
+        if (agenda->is_waiting[firing.rule] && !agenda->is_checked && firing.deadline <= stratum) {
             /* Only new triggers matter: the others have had their turn. */
             struct compiled_rule *check = &compiled->rules.items[firing.check];
             for (uint32_t i = 1; i < check->join.pattern_count; i++)
@@ -159,8 +159,9 @@ static uint32_t take_turn(struct agenda *agenda) {
 
 number_list agenda_next_epoch(struct agenda *agenda, struct arena *scratch) {
     number_list rules = {0};
-    bool is_idle = agenda->waiting.entries.count == 0 || first_level(agenda) >= STRATUM_LEVELS;
-    uint32_t next = is_idle ? take_turn(agenda) : NO_ID;
+    uint64_t stratum =
+        (agenda->waiting.entries.count ? first_level(agenda) : GOAL_LEVEL) / STRATUM_LEVELS;
+    uint32_t next = stratum ? take_turn(agenda, stratum) : NO_ID;
     if (next != NO_ID) {
         vector_push(scratch, &rules, next);
         return rules;

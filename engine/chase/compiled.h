@@ -48,6 +48,7 @@ struct compiled_rule {
 /* Two rules of a restricted chase; see restriction.h. The first pattern of each is the trigger. */
 struct firing {
     uint32_t check, rule;
+    uint32_t deadline; /* the lowest stratum whose conditions it can change, or NO_ID */
 };
 
 struct compiled_program {

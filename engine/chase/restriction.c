@@ -110,9 +110,10 @@ static void wire(struct compiled_program *compiled, const struct invention *inve
         join->actions[at].may_lack_nulls = true;
 }
 
-static void discount_triggers(struct compiled_program *compiled, predicate_id first_helper) {
+static void discount_triggers(struct compiled_program *compiled, predicate_id first_helper,
+                              predicate_id end) {
     bool *is_helper = arena_array(compiled->arena, bool, compiled->slots.count);
-    for (predicate_id id = first_helper; id < compiled->predicate_count; id++)
+    for (predicate_id id = first_helper; id < end; id++)
         is_helper[compiled->slot_numbers[id] - 1] = true;
     for (size_t i = 0; i < compiled->rules.count; i++) {
         struct compiled_rule *rule = &compiled->rules.items[i];
@@ -120,6 +121,54 @@ static void discount_triggers(struct compiled_program *compiled, predicate_id fi
             if (rule->writes[at] != NO_ID && is_helper[rule->writes[at]])
                 rule->join.actions[at].derives_facts = false;
     }
+}
+
+/* The nodes are the rules, then the slots, and last the merges. Each leads to what feeds it. */
+static struct graph list_feeders(struct arena *arena, const struct compiled_program *compiled) {
+    uint32_t first_slot = (uint32_t)compiled->rules.count;
+    uint32_t merges = first_slot + (uint32_t)compiled->slots.count;
+    edge_list edges = {0};
+    for (uint32_t i = 0; i < first_slot; i++) {
+        const struct compiled_rule *rule = &compiled->rules.items[i];
+        for (uint32_t at = 0; at < rule->join.pattern_count; at++)
+            vector_push(arena, &edges, (struct edge){i, first_slot + rule->reads[at]});
+        for (uint32_t at = 0; at < rule->join.action_count; at++)
+            if (rule->writes[at] != NO_ID)
+                vector_push(arena, &edges, (struct edge){first_slot + rule->writes[at], i});
+        if (rule->merges)
+            vector_push(arena, &edges, (struct edge){merges, i});
+    }
+    return graph_from_edges(arena, merges + 1, &edges);
+}
+
+static void set_deadlines(struct compiled_program *compiled) {
+    struct arena *scratch = arena_child(compiled->arena);
+    struct graph feeders = list_feeders(scratch, compiled);
+    uint32_t *deadlines = arena_array(scratch, uint32_t, feeders.node_count);
+    for (uint32_t node = 0; node < feeders.node_count; node++)
+        deadlines[node] = NO_ID;
+    edge_list news = {0}; /* from a stratum to a node that it needs */
+    for (size_t i = 0; i < compiled->rules.count; i++) {
+        const struct compiled_rule *rule = &compiled->rules.items[i];
+        if (rule->stratum)
+            vector_push(scratch, &news, (struct edge){rule->stratum, feeders.node_count - 1});
+        for (uint32_t at = 0; at < rule->join.check_count; at++)
+            if (rule->join.checks[at].slot != NO_ID)
+                vector_push(scratch, &news,
+                            (struct edge){rule->stratum, (uint32_t)compiled->rules.count +
+                                                             rule->join.checks[at].slot});
+    }
+    while (news.count) {
+        struct edge need = news.items[--news.count];
+        if (deadlines[need.to] <= need.from)
+            continue;
+        deadlines[need.to] = need.from;
+        for (uint32_t at = feeders.starts[need.to]; at < feeders.starts[need.to + 1]; at++)
+            vector_push(scratch, &news, (struct edge){need.from, feeders.targets[at]});
+    }
+    for (size_t i = 0; i < compiled->firings.count; i++)
+        compiled->firings.items[i].deadline = deadlines[compiled->firings.items[i].rule];
+    arena_release(scratch);
 }
 
 struct compiled_program *compile_restricted(struct arena *arena, const struct program *program,
@@ -139,6 +188,8 @@ struct compiled_program *compile_restricted(struct arena *arena, const struct pr
     for (function_id family = 0; family < program->signature->function_count; family++)
         if (inventions[family].trigger)
             wire(compiled, &inventions[family]);
-    discount_triggers(compiled, program->signature->predicate_count);
+    discount_triggers(compiled, program->signature->predicate_count,
+                      restricted.signature->predicate_count);
+    set_deadlines(compiled);
     return compiled;
 }

@@ -6,10 +6,10 @@
  *     trigger(frontier), head -> decline the nulls for this frontier .     (the check)
  *     trigger(frontier) -> head .                                          (the firing)
  *
- * A firing waits until no other rule has work, and comes straight after its check. Firings take
- * turns in the order of the rules, each for all its triggers at once. So each sees a fixpoint, and
- * the model does not depend on the threads.
- * Threads: the leader. */
+ * A firing waits until no other rule has work, but for the strata whose conditions it can change.
+ * It comes straight after its check. Firings take turns in the order of the rules, each for all its
+ * triggers at once. So each sees a fixpoint, and the model does not depend on the threads. Threads:
+ * the leader. */
 #ifndef ENGINE_CHASE_RESTRICTION_H
 #define ENGINE_CHASE_RESTRICTION_H
 
