@@ -1,7 +1,6 @@
 #include "engine/batch/execution.h"
 
 #include "engine/batch/expansion.h"
-#include "transforms/program/conditions.h"
 
 struct attempt {
     struct execution *execution;
@@ -56,20 +55,20 @@ static void count_in_model(const struct shared_model *model, struct answers *ans
 
 static bool is_bounded(const struct execution *execution) {
     const struct route *route = execution_route(execution);
-    return execution->state->settings->mode == MODE_AUTO && route->may_not_end && !route->model &&
- !rules_have_conditions(&route->relevant.program.rules);
+    return execution->state->settings->mode == MODE_AUTO && route->may_not_end && !route->model;
 }
 
 static void answer_between_bounds(const struct attempt *attempt) {
     struct execution *execution = attempt->execution;
-    struct question question = {.origin = {execution->state, NULL, execution->instance},
-                                .program = execution->program,
-                                .arity = execution->instance->query->arity,
-                                .route = execution_route(execution)};
+    if (!bounds_are_shared(execution->state, execution->instance))
+        find_program(execution);
+    struct bounds_request request = {execution->state, execution->instance, attempt->budget.work,
+                                     execution->program, execution->passes};
     execution->bounds.profile = execution->state->settings->profile ? &execution->profile : NULL;
-    execution->is_answered =
-        bounds_answer(execution->attempt, attempt->team, &question, attempt->budget.work,
-                      &execution->answers, &execution->bounds);
+    execution->is_answered = bounds_answer(execution->attempt, attempt->team, &request,
+                                           &execution->answers, &execution->bounds);
+    if (execution->is_answered && !execution->bounds.has_magic)
+        execution->answers.mode = MODE_REL;
 }
 
 static void answer(void *object) {
@@ -77,14 +76,14 @@ static void answer(void *object) {
     struct execution *execution = attempt->execution;
     const struct batch_state *state = execution->state;
     struct answers *answers = &execution->answers;
-    find_program(execution);
-    answers->rule_count = execution->program.rules.count;
     execution->attempt = arena_child(&execution->arena);
     if (is_bounded(execution)) {
         answer_between_bounds(attempt);
         return;
     }
 
+    find_program(execution);
+    answers->rule_count = execution->program.rules.count;
     const struct shared_model *model = execution_route(execution)->model;
     struct origin origin = {state, model ? model->chase : NULL, execution->instance};
     struct chase_input input = origin_input(&origin);
@@ -140,6 +139,7 @@ void execution_attempt(struct execution *execution, struct team *team, struct bu
         execution->last_work = execution->is_answered ? chase_statistics(execution->chase).work
                                                       : budget_lost(budget, execution->chase);
     } else if (is_bounded(execution)) {
+        answers->rule_count = execution->bounds.rule_count;
         answers->derived_facts = execution->bounds.derived_facts;
         execution->last_work = execution->bounds.work;
     }
@@ -161,7 +161,8 @@ void execution_report(struct execution *execution, struct batch_state *state) {
     enum mode mode = execution->answers.mode;
     for (size_t i = 0; i < execution->profile.costs.count; i++)
         profile_add(&state->profile, execution->profile.costs.items[i]);
-    if (!state->settings->explain || !execution->passes)
+    const char *passes = execution->bounds.passes ? execution->bounds.passes : execution->passes;
+    if (!state->settings->explain || !passes)
         return;
     struct shared_model *model = route->model;
     bool shows_model = mode == MODE_MAT && !model->is_explained;
@@ -169,7 +170,7 @@ void execution_report(struct execution *execution, struct batch_state *state) {
         model->is_explained = true;
     job_say(state->arena->job, QUARRY_EXPLANATION,
             "%s: mode %s, %s\n  rules after each pass: %s%s%s%s", execution->answers.query->name,
-            mode_name(mode), route->reason ? route->reason : "as asked for", execution->passes,
+            mode_name(mode), route->reason ? route->reason : "as asked for", passes,
             shows_model ? chase_explanation(model->chase) : "",
             execution->chase ? chase_explanation(execution->chase) : "",
             execution->bounds.explanation.bytes ? execution->bounds.explanation.bytes : "");

@@ -64,6 +64,7 @@ struct batch_state {
 
     size_t waiting; /* queries that have neither answers nor an error yet */
     struct turns turns;
+    const struct shared_bounds *shared_bounds; /* see bounds/shared.h; may be NULL */
     struct profile profile;
     double shared_seconds; /* spent for all queries, and not yet attributed to any */
     uint64_t lost_work;    /* likewise, on shared chases that were given up */

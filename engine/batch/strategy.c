@@ -1,6 +1,7 @@
 #include "engine/batch/strategy.h"
 
 #include "base/sizes.h"
+#include "engine/batch/bounds/bounds.h"
 #include "engine/batch/groups.h"
 #include "engine/batch/sharing.h"
 #include "transforms/analysis/look_ups.h"
@@ -190,12 +191,15 @@ static bool pays_for(const struct strategy *strategy, const struct candidate *ca
                 price_total(needed) + candidate->expected);
 }
 
-/* After a failure, returns whether routes that may not end can be blamed. The others may then try
- * again without them. */
-static bool shun_endless(struct strategy *strategy, const struct group *group) {
-    for (size_t i = 0; i < strategy->state->route_count; i++)
-        if (group->members[i] && strategy->state->routes[i].may_not_end)
+/* After a failure, returns whether routes that may not end can be blamed. Those then share their
+ * bounds, and the others may try again without them. */
+static bool shun_endless(struct strategy *strategy, const struct group *group, uint64_t budget) {
+    for (size_t i = 0; i < strategy->state->route_count; i++) {
+        if (group->members[i] && strategy->state->routes[i].may_not_end) {
+            bounds_share(strategy->state, &group->program.rules, group->members, budget);
             return strategy->shuns_endless = true;
+        }
+    }
     return false;
 }
 
@@ -213,7 +217,7 @@ static bool share_among(struct strategy *strategy, const struct candidate *candi
     if (sharing.rules->count == broad->program.rules.count) {
         sharing.budget.work = state->may_not_end ? candidate->stake : 0;
         bool is_shared = share(state, &sharing, reason)->chase != NULL;
-        strategy->can_share = is_shared || shun_endless(strategy, &candidate->group);
+        strategy->can_share = is_shared || shun_endless(strategy, &candidate->group, 0);
         return is_shared;
     }
     uint64_t part = candidate->expected / DOUBT, borne_out = DOUBT * strategy->spent;
@@ -224,7 +228,7 @@ static bool share_among(struct strategy *strategy, const struct candidate *candi
         broad->price.closure && broad->price.closure == candidate->group.price.closure;
     sharing.budget = plain_budget(stake, candidate->has_outgrown_magic || closures_are_needed);
     const struct shared_model *model = share(state, &sharing, reason);
-    if (!model->chase && !shun_endless(strategy, &candidate->group)) {
+    if (!model->chase && !shun_endless(strategy, &candidate->group, STAKE_GROWTH * stake)) {
         strategy->failed_stake = job_failed(&model->job) ? UINT64_MAX : stake;
         strategy->lost_on_trial = model->lost_work;
     }

@@ -23,14 +23,16 @@ static struct relation *names_for(struct frontier *frontier, uint32_t slot) {
     return frontier->names[slot];
 }
 
-/* Returns whether the rule invents. */
-static bool bound_inventions(struct frontier *frontier, struct compiled_rule *rule) {
-    struct arena *arena = frontier->compiled->arena;
-    bool folds = frontier->lineage->horizon.folds, invents = false;
+static bool invents(const struct compiled_rule *rule) {
     for (uint32_t at = 0; at < rule->join.action_count; at++)
-        invents |= rule->join.actions[at].kind == ACTION_INVENT;
-    if (!invents)
-        return false;
+        if (rule->join.actions[at].kind == ACTION_INVENT)
+            return true;
+    return false;
+}
+
+static void bound_inventions(struct frontier *frontier, struct compiled_rule *rule) {
+    struct arena *arena = frontier->compiled->arena;
+    bool folds = frontier->lineage->horizon.folds;
     VECTOR(struct action) actions = {0};
     number_list writes = {0};
     for (uint32_t at = 0; at < rule->join.action_count; at++) {
@@ -50,7 +52,6 @@ static bool bound_inventions(struct frontier *frontier, struct compiled_rule *ru
     rule->join.actions = actions.items;
     rule->join.action_count = (uint32_t)actions.count;
     rule->writes = writes.items;
-    return true;
 }
 
 struct frontier *frontier_create(struct compiled_program *compiled, struct horizon horizon,
@@ -65,8 +66,10 @@ struct frontier *frontier_create(struct compiled_program *compiled, struct horiz
         frontier->families[slot] = (struct family){.lineage = frontier->lineage, .number = slot};
     for (size_t i = 0; i < compiled->rules.count; i++) {
         struct compiled_rule *rule = &compiled->rules.items[i];
-        if (bound_inventions(frontier, rule))
-            frontier->bookmarks[i].seen = arena_array(arena, size_t, rule->join.pattern_count + 1);
+        if (!invents(rule))
+            continue;
+        bound_inventions(frontier, rule);
+        frontier->bookmarks[i].seen = arena_array(arena, size_t, rule->join.pattern_count + 1);
     }
     return frontier;
 }
@@ -108,9 +111,13 @@ uint64_t frontier_withheld(const struct frontier *frontier) {
 
 void frontier_advance(struct frontier *frontier, struct agenda *agenda, uint32_t depth) {
     const struct compiled_program *compiled = frontier->compiled;
+    struct horizon *horizon = &frontier->lineage->horizon;
+    horizon->folds = horizon->folds_later;
     for (uint32_t i = 0; i < compiled->rules.count; i++) {
         struct compiled_rule *rule = &compiled->rules.items[i];
-        if (!may_have_withheld(rule))
+        if (horizon->folds && invents(rule))
+            bound_inventions(frontier, rule);
+        else if (!may_have_withheld(rule))
             continue;
         /* A join by sets remembers its matches, and would not apply them again. */
         if (rule->method == BY_SETS) {
@@ -123,5 +130,5 @@ void frontier_advance(struct frontier *frontier, struct agenda *agenda, uint32_t
     }
     for (size_t slot = 0; slot < compiled->slots.count; slot++)
         frontier->families[slot].withheld = 0;
-    frontier->lineage->horizon.depth = depth;
+    horizon->depth = depth;
 }

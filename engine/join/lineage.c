@@ -41,7 +41,10 @@ static struct descent descent_of(const struct lineage *lineage, term_id term) {
     if (term < lineage->first_null)
         return (struct descent){0};
     struct address address = address_of(lineage, term);
-    const struct lineage_note *note = lineage->segments[address.segment] + address.offset;
+    const struct lineage_note *note = lineage->segments[address.segment];
+    if (!note) /* a computed value has none, or an empty one */
+        return (struct descent){0};
+    note += address.offset;
     return (struct descent){atomic_load_explicit(&note->depth, memory_order_relaxed),
                             atomic_load_explicit(&note->root, memory_order_relaxed),
                             atomic_load_explicit(&note->path, memory_order_relaxed)};

@@ -1,10 +1,10 @@
 /* Where each null of a chase comes from, so that the chase can be kept finite.
  *
- * A stored term has depth 0, and a null lies one deeper than its deepest argument. A term keeps its
- * depth when it merges, so there are finitely many terms of each depth. Past the *horizon*, a null
- * is either not made at all, or *folded*: it forgets its arguments, and is one with all that have
- * the same name.
- * Threads: any worker may note and read; a note is read only in later phases. */
+ * A stored or computed term has depth 0, and a null lies one deeper than its deepest argument. A
+ * term keeps its depth when it merges, so there are finitely many terms of each depth. Past the
+ * *horizon*, a null is either not made at all, or *folded*: it forgets its arguments, and is one
+ * with all that have the same name. Threads: any worker may note and read; a note is read only in
+ * later phases. */
 #ifndef ENGINE_JOIN_LINEAGE_H
 #define ENGINE_JOIN_LINEAGE_H
 
@@ -17,6 +17,8 @@ struct horizon {
     /* A folded null is named by its last `depth` functions and its own depth modulo `depth`. */
     bool folds;
     bool keeps_roots; /* and by its ancestor of depth 1 */
+
+    bool folds_later; /* from when the chase is first resumed, which must be at the same depth */
 };
 
 struct descent {

@@ -76,6 +76,88 @@ class Bounds(CommandTest):
         self.assertLess(work["auto"], 2 * work["all"])
 
 
+class Conditions(CommandTest):
+    """Beside and over a line of ancestors that never ends."""
+
+    def inputs(self, rules, query):
+        return ("-r", self.write("r.txt", "person(ann), person(bo), pet(rex) .\n" + LINE + rules),
+                "-e", query, "--max-facts", 100000)
+
+    def rows(self, rules, query, *options):
+        return [",".join(row) for row in self.answers(*self.inputs(rules, query), *options)]
+
+    def test_what_is_settled_is_read_beside_an_endless_part(self):
+        rules = "left(bo) . left(?x) -> gone(?x) . age(ann, 30), age(bo, 40) .\n"
+        for query, rows in ((f"q(?x) <- {THREE_UP}, not gone(?x)", ["ann"]),
+                            (f"q(?x, ?y) <- {THREE_UP}, person(?y), ?x != ?y", ["ann,bo", "bo,ann"]),
+                            (f"q(sum(?a)) <- {THREE_UP}, age(?x, ?a)", ["70"])):
+            with self.subTest(query):
+                self.assertEqual(self.rows(rules, query), rows)
+
+    def test_a_settled_negation_steers_the_endless_part(self):
+        rules = "cut(bo) . person(?x), not cut(?x) -> heir(?x, ?y), person(?y) ."
+        self.assertEqual(self.rows(rules, "q(?x) <- heir(?x, ?y), heir(?y, ?z)"), ["ann"])
+
+    def test_computed_values_are_compared_by_their_text(self):
+        rules = ("age(ann, 30), age(bo, 40), parent(bo, bo) .\n"
+                 "age(?x, ?a), parent(?x, ?y), parent(?y, ?y), ?b = ?a + 1 -> next(?b) .")
+        self.assertEqual(self.rows(rules, "q(?b) <- next(?b)"), ["41"])
+        self.assertEqual(self.rows(rules, f"q(?b) <- {THREE_UP}, age(?x, ?a), ?b = ?a * 3"),
+                         ["120", "90"])
+
+    def test_an_undefined_result_warns_only_if_it_is_real(self):
+        query = "q(?z) <- parent(?x, ?x), pet(?p), ?z = ?p + 1"
+        self.assertNotIn("dropped", self.quarry("answer", *self.inputs("", query)).stderr)
+        self.assertIn("dropped", self.quarry("answer", *self.inputs("parent(bo, bo) .", query)).stderr)
+
+    def test_a_negation_waits_for_the_depth_that_decides_it(self):
+        rules = (f"{THREE_UP} -> old(?x) . parent(?x, ?y), parent(?y, ?y) -> odd(?x) .\n"
+                 "person(?x) -> being(?x) . pet(?x) -> being(?x) .\n"
+                 "being(?x), not old(?x) -> young(?x) .")
+        self.assertEqual(self.rows(rules, "q(?x) <- young(?x)"), ["rex"])
+        self.assertEqual(self.rows(rules, "q(?x) <- person(?x), not odd(?x)"), ["ann", "bo"])
+        self.assertEqual(self.rows(rules, "q(?x) <- being(?x), not young(?x)"), ["ann", "bo"])
+        done = self.refuses(("answer", *self.inputs(rules, "q(?x) <- young(?x)"), "--max-depth", 2,
+                             "--partial"), "0 rows are proved and all others in doubt", status=4)
+        self.assertEqual(done.stdout, "")
+
+    def test_nulls_near_constants_can_be_told_apart_and_counted(self):
+        rules = "parent(ann, eve) . parent(?x, ?y), parent(?x, ?z), ?y != ?z -> two(?x) .\n"
+        key = "parent(?x, ?y), parent(?x, ?z) -> ?y = ?z ."
+        count = "q(?x, count(?y)) <- parent(?x, ?y)"
+        self.assertEqual(self.rows(rules, "q(?x) <- two(?x)"), ["ann"])
+        self.assertEqual(self.rows(rules, count), ["ann,2", "bo,1"])
+        self.assertEqual(self.rows(rules + key, "q(?x) <- two(?x)"), [])
+        self.assertEqual(self.rows(rules + key, count), ["ann,1", "bo,1", "eve,1"])
+
+    def test_an_inequality_waits_for_a_deep_merge(self):
+        query = "q(?x) <- person(?x), ?x != ann"
+        self.assertEqual(self.rows(f"{THREE_UP} -> ann = bo .", query), [])
+        self.assertEqual(self.rows("parent(?x, ?x) -> ann = bo .", query), ["bo"])
+
+    def test_what_rests_on_all_the_nulls_is_never_guessed(self):
+        for query in ("q(count(?x)) <- person(?x)", "q() <- person(?x), not parent(?x, ?)"):
+            with self.subTest(query):
+                done = self.refuses(("answer", *self.inputs("", query), "--max-depth", 9,
+                                     "--partial"), "--max-depth", status=4)
+                self.assertNotIn("proved", done.stdout)
+
+    def test_a_constraint_or_a_clash_needs_a_decided_negation(self):
+        def check(head, more):
+            rules = f"{THREE_UP} -> old(?x) . named(?x), not old(?x) -> {head} . named(ann) . {more}"
+            return ("check", *self.inputs(rules, "")[:2], "--una", "--max-depth", 20)
+
+        self.quarry(*check("!", ""))
+        self.quarry(*check("?x = tom", ""))
+        self.refuses(check("!", "named(rex) ."), "violated", status=3)
+        self.refuses(check("?x = tom", f"{THREE_UP} -> ?x = ann, ann = bo ."), "must be equal", status=3)
+
+    def test_arithmetic_on_folded_nulls_cannot_outlast_the_depth_limit(self):
+        rules = "at(ann, 0) . at(?x, ?n), parent(?x, ?y), ?m = ?n + 1 -> at(?y, ?m) ."
+        self.refuses(("answer", *self.inputs(rules, "q(?n) <- at(?x, ?n)")[:4], "--max-depth", 3),
+                     "4 rows are proved and all others in doubt", status=4)
+
+
 class RestrictedChase(CommandTest):
     def sizes(self, rules, *options):
         self.quarry("chase", "-r", self.write("r.txt", rules), "-o", "model", "--max-facts", 100000,
@@ -96,6 +178,16 @@ class RestrictedChase(CommandTest):
         rules = "p(a), p(b), t(c) . p(?x) -> r(?y, ?y) . p(?x) -> t(?y) ."
         self.assertEqual(self.sizes(rules, "--chase", "restricted"),
                          {"p.csv": 2, "r.csv": 1, "t.csv": 1})
+
+    def test_nulls_are_made_before_a_negation_or_an_aggregate_reads_them(self):
+        rules = ("p(a), p(b), n(b) . p(?x), not n(?x) -> r(?x, ?y) . r(?x, ?y) -> s(?y, ?z), t(?x) ."
+                 "p(?x), not t(?x) -> u(?x) . s(?x, ?y) -> c(count(?x)) . c(1), u(b) -> done(a) .")
+        sizes = self.sizes(rules, "--chase", "restricted")
+        self.assertEqual((sizes["u.csv"], sizes["done.csv"]), (1, 1))
+
+    def test_plain_rules_come_first_though_they_negate(self):
+        rules = "p(a), s(a, c), n(b) . p(?x) -> r(?x, ?y) . s(?x, ?y), not n(?x) -> r(?x, ?y) ."
+        self.assertEqual(self.sizes(rules, "--chase", "restricted")["r.csv"], 1)
 
     def test_goal_driven_modes_refuse_it(self):
         self.refuses(("answer", "-e", "q() <- p(a)", "--mode", "rel", "--chase", "restricted"),

@@ -1,5 +1,7 @@
 #include "engine/batch/bounds/tally.h"
 
+#include "storage/computed.h"
+
 enum { SIFTING_GRAIN = 1 << 14 };
 
 /* Adds to `target` the rows that are in `within` and not in `without`. Either may be NULL. */
@@ -43,26 +45,70 @@ static void sift_range(void *context, uint32_t worker, size_t begin, size_t end)
 
 static void sift(const struct row_tally *tally, struct sieve sieve, size_t count) {
     struct team *team = tally->team;
-    if (count && (!relation_reserve(sieve.target, team, count, tally->term_limit) ||
+    if (count && (!relation_reserve(sieve.target, team, count, (term_id)tally->next_term) ||
                   !team_for(team, count, team_grain(team, SIFTING_GRAIN), sift_range, &sieve)))
         job_unwind(team->job);
 }
 
-struct row_tally tally_create(struct arena *arena, struct team *team, uint32_t arity,
-                              term_id term_limit) {
-    struct row_tally tally = {.arena = arena, .team = team, .term_limit = term_limit};
-    tally.proved = relation_create(arena, arity);
-    tally.rooms[0] = arena_child(arena);
-    tally.rooms[1] = arena_child(arena);
+struct row_tally *tally_create(struct arena *arena, struct team *team, uint32_t arity,
+                               const struct vocabulary *vocabulary) {
+    struct row_tally *tally = arena_new(arena, struct row_tally);
+    *tally = (struct row_tally){.arena = arena,
+                                .team = team,
+                                .vocabulary = arena_copy(arena, vocabulary, 1, sizeof *vocabulary),
+                                .next_term = vocabulary->space.first_invented};
+    tally->proved = relation_create(arena, arity);
+    tally->rooms[0] = arena_child(arena);
+    tally->rooms[1] = arena_child(arena);
     return tally;
 }
 
+struct translation {
+    struct row_tally *tally;
+    const struct answers *found;
+    term_id *terms;
+};
+
+static void translate_range(void *context, uint32_t worker, size_t begin, size_t end) {
+    (void)worker;
+    const struct translation *translation = context;
+    struct row_tally *tally = translation->tally;
+    struct job *job = tally->team->job;
+    for (size_t i = begin; i < end && !job_failed(job); i++) {
+        term_id term = translation->found->rows[i];
+        if (term >= tally->vocabulary->space.first_invented)
+            term = computed_add(tally->computed, job,
+                                vocabulary_value(translation->found->vocabulary, job, term),
+                                &tally->next_term);
+        translation->terms[i] = term;
+    }
+}
+
+struct answers tally_translate(struct row_tally *tally, struct arena *arena, struct answers found) {
+    struct term_space *space = &tally->vocabulary->space;
+    if (found.count && term_constant_limit(&found.vocabulary->space) > space->first_invented) {
+        if (!tally->computed)
+            space->computed = tally->computed =
+                computed_create(tally->arena, space->first_invented, space->computed);
+        size_t count = found.count * tally->proved->width;
+        struct translation translation = {tally, &found, arena_array(arena, term_id, count)};
+        if (!team_for(tally->team, count, team_grain(tally->team, SIFTING_GRAIN), translate_range,
+                      &translation))
+            job_unwind(tally->team->job);
+        job_check(tally->team->job);
+        found.rows = translation.terms;
+    }
+    found.vocabulary = tally->vocabulary;
+    return found;
+}
+
 /* The rows that are sifted are distinct, so no race retires one. */
-void tally_confine(struct row_tally *tally, const term_id *rows, size_t count) {
+void tally_confine(struct row_tally *tally, const struct answers *found) {
     struct arena *room = tally->rooms[1];
     arena_release(room);
     struct relation *doubtful = relation_create(room, tally->proved->arity);
-    sift(tally, (struct sieve){rows, tally->doubtful, tally->proved, doubtful}, count);
+    sift(tally, (struct sieve){found->rows, tally->doubtful, tally->proved, doubtful},
+         found->count);
     relation_publish(doubtful);
     relation_publish(tally->proved);
     tally->doubtful = doubtful;
@@ -72,14 +118,15 @@ void tally_confine(struct row_tally *tally, const term_id *rows, size_t count) {
 }
 
 /* New rows are published only once they have left the doubtful ones. */
-void tally_prove(struct row_tally *tally, const term_id *rows, size_t count) {
-    sift(tally, (struct sieve){.rows = rows, .target = tally->proved}, count);
-    if (tally->doubtful && count)
-        tally_confine(tally, tally->doubtful->rows, tally->doubtful->count);
+void tally_prove(struct row_tally *tally, const struct answers *found) {
+    sift(tally, (struct sieve){.rows = found->rows, .target = tally->proved}, found->count);
+    if (tally->doubtful && found->count)
+        tally_confine(tally, &(struct answers){.rows = tally->doubtful->rows,
+                                               .count = tally->doubtful->count});
     relation_publish(tally->proved);
 }
 
-struct partial_answers tally_close(struct row_tally *tally) {
+struct partial_answers tally_rows(const struct row_tally *tally) {
     const struct relation *doubtful = tally->doubtful;
     return (struct partial_answers){.is_bounded = doubtful != NULL,
                                     .proved = tally->proved->rows,

@@ -1,0 +1,166 @@
+/* Bounds and the restricted chase under conditions, against the Skolem chase of random programs on
+ * which that ends. QUARRY_CASES and QUARRY_SEED choose them. */
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "tests/differential/generator.h"
+#include "tests/endless/layers.h"
+#include "tests/support/fixture.h"
+
+enum { MOST_TEXT = 1 << 12 };
+
+/* Each text is a newline and then lines, without the query's name and any mark. */
+struct rows {
+    char proved[MOST_TEXT], doubtful[MOST_TEXT];
+    bool is_exact, is_bounded;
+};
+
+struct run {
+    quarry_status status;
+    struct rows queries[MOST_QUERIES];
+};
+
+static struct inputs inputs;
+static uint64_t seed;
+static int undecided, decided;
+
+static void expect(bool holds, const char *claim) {
+    if (!holds)
+        fail_msg("%s%s\nseed %llu: expected that %s", inputs.rules, inputs.queries,
+                 (unsigned long long)seed, claim);
+}
+
+static void add_line(struct rows *rows, const char *line) {
+    char *text = strstr(line, ":doubtful") ? rows->doubtful : rows->proved;
+    const char *cells = line[0] == 'q' ? strchr(line, ',') : line;
+    cells = !cells ? "true" : cells + (cells[0] == ',');
+    if (strcmp(cells, "false") != 0)
+        snprintf(text + strlen(text), MOST_TEXT - strlen(text), "%s\n", cells);
+}
+
+static int note_result(void *object, quarry_result *result) {
+    const quarry_summary *summary = quarry_result_summary(result);
+    struct rows *rows = &((struct run *)object)->queries[summary->name[1] - '0'];
+    rows->proved[0] = rows->doubtful[0] = '\n';
+    rows->is_exact = summary->status == QUARRY_OK;
+    rows->is_bounded = rows->is_exact || (strstr(summary->error, " in doubt") &&
+                                          !strstr(summary->error, "all others"));
+    FILE *file = tmpfile();
+    assert_non_null(file);
+    quarry_result_write(result, fileno(file));
+    char text[MOST_TEXT] = {0}, *rest = NULL;
+    assert_in_range(pread(fileno(file), text, sizeof text, 0), 0, sizeof text - 1);
+    fclose(file);
+    for (char *line = strtok_r(text, "\n", &rest); line; line = strtok_r(NULL, "\n", &rest))
+        add_line(rows, line);
+    return 0;
+}
+
+static void note_message(void *unused, quarry_message_kind kind, const char *text) {
+    (void)unused;
+    undecided += kind == QUARRY_EXPLANATION && strstr(text, "a condition is undecided");
+    decided += kind == QUARRY_EXPLANATION && strstr(text, " proved and ");
+}
+
+#define OPTIONS(...) ((const char *const[]){__VA_ARGS__, NULL})
+
+static void set_options(quarry *base, const char *const *options) {
+    for (; *options; options += 2)
+        assert_int_equal(quarry_set(base, options[0], options[1]), QUARRY_OK);
+}
+
+static void answer(struct run *run, const char *const *options) {
+    uint64_t random = seed;
+    struct trial trial = trial_draw(&random, NULL, false);
+    quarry *base = quarry_create();
+    set_options(base, OPTIONS("threads", random_below(&random, 4) ? "1" : "2", "test-grain-divisor",
+                              trial.divisor, "partial", "yes", "explain", "yes", "max-facts",
+                              "300000", "una", seed % 4 == 3 ? "yes" : "no"));
+    set_options(base, options);
+    quarry_watch(base, NULL, note_message, NULL);
+    quarry_add_text(base, QUARRY_RULES, "rules.txt", inputs.rules, strlen(inputs.rules));
+    quarry_batch *batch = quarry_batch_create(base);
+    quarry_batch_add_text(batch, "queries.txt", inputs.queries, strlen(inputs.queries));
+    memset(run, 0, sizeof *run);
+    run->status = quarry_load(base, batch);
+    if (run->status == QUARRY_OK)
+        run->status = quarry_answer(batch, note_result, run);
+    quarry_batch_destroy(batch);
+    quarry_destroy(base);
+}
+
+static bool is_within(const char *text, const char *first, const char *second) {
+    for (const char *end = NULL; *text && (end = strchr(text + 1, '\n')); text = end) {
+        char line[MOST_TEXT];
+        snprintf(line, sizeof line, "%.*s", (int)(end - text + 1), text);
+        if (!strstr(first, line) && !strstr(second, line))
+            return false;
+    }
+    return true;
+}
+
+static void compare(const struct run *run, const struct run *truth) {
+    expect(run->status == QUARRY_OK || run->status == QUARRY_LIMIT, "there is no error");
+    for (int i = 0; i < MOST_QUERIES; i++) {
+        const struct rows *rows = &run->queries[i];
+        const char *answers = truth->queries[i].proved;
+        expect(is_within(rows->proved, answers, ""), "each proved row is an answer");
+        expect(!rows->is_bounded || is_within(answers, rows->proved, rows->doubtful),
+               "no answer is missing");
+    }
+}
+
+/* Some programs are not stratified, or clash. */
+static bool draw(struct run *truth, bool is_tame) {
+    inputs_free(&inputs);
+    inputs = layers_generate(seed, is_tame);
+    answer(truth, OPTIONS("mode", "mat"));
+    return truth->status == QUARRY_OK;
+}
+
+static void each_bound_is_true_at_every_depth(void **state) {
+    (void)state;
+    static const char *const depths[] = {"1", "2", "3", "4", "none"};
+    static struct run truth, run;
+    struct seeds seeds = seeds_to_test(60);
+    for (seed = seeds.begin; seed < seeds.end; seed++) {
+        if (!draw(&truth, seed % 3 == 0))
+            continue;
+        for (size_t i = 0; i < sizeof depths / sizeof *depths; i++) {
+            answer(&run, OPTIONS("test-force-bounds", "yes", "max-depth", depths[i]));
+            compare(&run, &truth);
+        }
+        expect(run.status == QUARRY_OK, "the bounds meet where the chase ends");
+        answer(&run, OPTIONS("mode", "auto"));
+        compare(&run, &truth);
+        expect(run.status == QUARRY_OK, "they do so unforced");
+    }
+    print_message("sentinels were quiet for %d queries, and not for %d\n", decided, undecided);
+    assert_true(decided > 0 && undecided > 0);
+}
+
+static void the_restricted_chase_decides_conditions_on_constants_alike(void **state) {
+    (void)state;
+    static struct run truth, run;
+    struct seeds seeds = seeds_to_test(60);
+    int compared = 0;
+    for (seed = seeds.begin; seed < seeds.end; seed++) {
+        if (!draw(&truth, true))
+            continue;
+        answer(&run, OPTIONS("mode", "mat", "chase", "restricted"));
+        expect(run.status == QUARRY_OK, "it ends");
+        compare(&run, &truth);
+        compared++;
+    }
+    assert_true(compared > 0);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(each_bound_is_true_at_every_depth),
+        cmocka_unit_test(the_restricted_chase_decides_conditions_on_constants_alike)};
+    int failed = cmocka_run_group_tests(tests, NULL, NULL);
+    inputs_free(&inputs);
+    return failed;
+}
