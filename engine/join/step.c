@@ -1,4 +1,3 @@
-#include "base/prefetch.h"
 #include "engine/join/access.h"
 #include "engine/join/checks/checks.h"
 
@@ -125,7 +124,7 @@ void step_carry(struct pipeline *pipeline, uint32_t at, const uint32_t *sources,
 }
 
 uint32_t access_members(const struct pipeline *pipeline, const struct access *access,
-                             const term_id *input, uint32_t count, uint32_t *present) {
+                        const term_id *input, uint32_t count, uint32_t *present) {
     const term_id *rows = access->key_count == 1 && access->keys[0].kind == REFERENCE_TUPLE
                               ? lane(input, access->keys[0].at)
                               : pipeline_gather_rows(pipeline, input, access->keys,
@@ -135,12 +134,15 @@ uint32_t access_members(const struct pipeline *pipeline, const struct access *ac
 
 static void keep_members(struct pipeline *pipeline, uint32_t at) {
     uint32_t present[BATCH];
-    step_carry(pipeline, at, present, access_members(pipeline, &pipeline->plan->steps[at].access, pipeline_output(pipeline, at - 1), pipeline->states[at].waiting, present));
+    step_carry(pipeline, at, present,
+               access_members(pipeline, &pipeline->plan->steps[at].access,
+                              pipeline_output(pipeline, at - 1), pipeline->states[at].waiting,
+                              present));
     pipeline->states[at].waiting = 0;
 }
 
 void access_first_links(const struct pipeline *pipeline, const struct access *access,
-                             const term_id *input, uint32_t count, uint32_t *links) {
+                        const term_id *input, uint32_t count, uint32_t *links) {
     if (!access->index) {
         for (uint32_t i = 0; i < count; i++)
             links[i] = access->relation->count != 0;
@@ -155,12 +157,6 @@ void access_first_links(const struct pipeline *pipeline, const struct access *ac
             scratch[i] = reference.at;
     }
     index_probe(access->index, pipeline->job, keys, count, links);
-}
-
-static inline void prefetch_link(const struct access *access, uint32_t link) {
-    prefetch(relation_row(access->relation, link - 1));
-    if (access->index && access->index->next)
-        prefetch(&access->index->next[link - 1]);
 }
 
 void step_begin(struct pipeline *pipeline, uint32_t at) {
@@ -210,7 +206,7 @@ static void follow_chains(struct pipeline *pipeline, uint32_t at) {
         }
         link = matches && step->first_match ? 0 : access_next_link(access, pipeline->job, link);
         if (link) {
-            prefetch_link(access, link);
+            access_prefetch(access, link);
             links[turn] = link;
         } else {
             links[turn] = links[--state.waiting];

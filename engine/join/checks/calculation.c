@@ -1,20 +1,22 @@
 /* A formula is evaluated for each choice of one name for each of its inputs. The choices count like
- * an odometer, which is kept in the step's state lanes, so a tuple can have any number of results. */
+ * an odometer, which is kept in the step's state lanes, so a tuple can have any number of results.
+ */
 #include "engine/join/checks/checks.h"
 #include "engine/join/checks/valuer.h"
 
 enum { MOST_EVALUATIONS_AT_ONCE = 4 * BATCH, WORK_FOR_AN_EVALUATION = 2 };
 
 static void prefetch_values(const struct outcome *outcome, uint32_t input_count) {
-    const struct pipeline *pipeline = outcome->pipeline;
     for (uint32_t i = 0; i < input_count; i++)
         if (outcome->step->operands[i].kind == REFERENCE_TUPLE)
-            dictionary_prefetch(pipeline->valuer->vocabulary->dictionary, pipeline->job,
-                                lane(outcome->input, outcome->step->operands[i].at), outcome->state->waiting);
+            valuer_prefetch(outcome->pipeline->valuer,
+                            lane(outcome->input, outcome->step->operands[i].at),
+                            outcome->state->waiting);
 }
 
 /* Returns whether other names could add anything. */
-static bool evaluate(struct outcome *outcome, uint32_t tuple, const term_id *names, uint32_t count) {
+static bool evaluate(struct outcome *outcome, uint32_t tuple, const term_id *names,
+                     uint32_t count) {
     struct valuer *valuer = outcome->pipeline->valuer;
     const struct check *check = outcome->step->check;
     for (uint32_t i = 0; i < count; i++) {
@@ -24,7 +26,8 @@ static bool evaluate(struct outcome *outcome, uint32_t tuple, const term_id *nam
         valuer->scalars[i] = *value;
     }
     struct scalar result;
-    undefined fault = formula_evaluate(check->built_in->formula, valuer->calculator, valuer->scalars, &result);
+    undefined fault =
+        formula_evaluate(check->built_in->formula, valuer->calculator, valuer->scalars, &result);
     if (fault) {
         outcome_note_fault(outcome, fault);
         return !job_failed(outcome->pipeline->job);
@@ -38,7 +41,8 @@ static bool evaluate(struct outcome *outcome, uint32_t tuple, const term_id *nam
 }
 
 /* Returns false once the odometer is back at its start. */
-static bool turn_odometer(const struct outcome *outcome, uint32_t tuple, term_id *names, uint32_t count) {
+static bool turn_odometer(const struct outcome *outcome, uint32_t tuple, term_id *names,
+                          uint32_t count) {
     for (uint32_t i = 0; i < count; i++) {
         names[i] = valuer_next_name(outcome->pipeline->valuer, names[i]);
         if (names[i] != outcome_operand(outcome, i, tuple))
@@ -57,10 +61,13 @@ void calculation_produce(struct outcome *outcome) {
         return;
     if (state->turn == 0 && !state->is_midway)
         prefetch_values(outcome, input_count);
-    for (; state->turn < state->waiting && outcome->count < BATCH && evaluations < MOST_EVALUATIONS_AT_ONCE; evaluations++) {
+    for (; state->turn < state->waiting && outcome->count < BATCH &&
+           evaluations < MOST_EVALUATIONS_AT_ONCE;
+         evaluations++) {
         for (uint32_t i = 0; !state->is_midway && i < input_count; i++)
             names[i] = outcome_operand(outcome, i, state->turn);
-        state->is_midway = evaluate(outcome, state->turn, names, input_count) && pipeline->valuer->names &&
+        state->is_midway = evaluate(outcome, state->turn, names, input_count) &&
+                           pipeline->valuer->names &&
                            turn_odometer(outcome, state->turn, names, input_count);
         state->turn += !state->is_midway;
     }

@@ -1,25 +1,47 @@
 #include "engine/join/checks/valuer.h"
 
+#include "base/hash.h"
 #include "base/sizes.h"
 #include "storage/computed.h"
 
-enum { LONGEST_QUOTED_VALUE = 400 };
+enum {
+    FEWEST_CONVERSIONS = 1 << 6,
+    MOST_CONVERSIONS = 1 << 17,
+    MISSES_FOR_A_PLACE = 4,
+    LONGEST_QUOTED_VALUE = 400
+};
+
+/* Forgets what they hold. */
+static bool resize(struct conversions *conversions, struct job *job, uint32_t count, size_t size) {
+    void *items = memory_allocate_zeroed(job, count, size);
+    if (items) {
+        memory_free(conversions->items);
+        *conversions = (struct conversions){items, count - 1, 0};
+    }
+    return items != NULL;
+}
+
+static bool note_miss(struct conversions *conversions, struct job *job, size_t size) {
+    uint32_t count = conversions->mask + 1;
+    return ++conversions->misses < (uint64_t)MISSES_FOR_A_PLACE * count ||
+           count == MOST_CONVERSIONS || resize(conversions, job, 2 * count, size);
+}
 
 struct valuer *valuer_of(struct pipeline *pipeline) {
     if (pipeline->valuer)
         return pipeline->valuer;
-    struct valuer *valuer = memory_allocate(pipeline->job, 1, sizeof *valuer);
+    struct job *job = pipeline->job;
+    struct valuer *valuer = memory_allocate(job, 1, sizeof *valuer);
     if (!valuer)
         return NULL;
-    memset(valuer, 0, offsetof(struct valuer, read_values));
-    valuer->pipeline = pipeline;
-    valuer->vocabulary = pipeline->valuation->vocabulary;
-    valuer->names = pipeline->valuation->names;
-    valuer->calculator = calculator_create(pipeline->job);
-    if (valuer->calculator)
+    *valuer = (struct valuer){pipeline, pipeline->valuation->vocabulary, pipeline->valuation->names,
+                              .calculator = calculator_create(job)};
+    if (valuer->calculator &&
+        resize(&valuer->readings, job, FEWEST_CONVERSIONS, sizeof(struct reading)) &&
+        resize(&valuer->results, job, FEWEST_CONVERSIONS, sizeof(struct result)))
         pipeline->valuer = valuer;
     else
-        memory_free(valuer);
+        valuer_destroy(valuer);
     return pipeline->valuer;
 }
 
@@ -28,6 +50,8 @@ void valuer_destroy(struct valuer *valuer) {
         return;
     calculator_destroy(valuer->calculator);
     memory_free(valuer->scalars);
+    memory_free(valuer->readings.items);
+    memory_free(valuer->results.items);
     memory_free(valuer);
 }
 
@@ -35,7 +59,8 @@ bool valuer_reserve(struct valuer *valuer, size_t count) {
     if (count <= valuer->capacity)
         return true;
     size_t capacity = larger(count, 2 * valuer->capacity);
-    struct scalar *scalars = memory_resize(valuer->pipeline->job, valuer->scalars, capacity, sizeof *scalars);
+    struct scalar *scalars =
+        memory_resize(valuer->pipeline->job, valuer->scalars, capacity, sizeof *scalars);
     if (scalars) {
         valuer->scalars = scalars;
         valuer->capacity = capacity;
@@ -43,13 +68,26 @@ bool valuer_reserve(struct valuer *valuer, size_t count) {
     return scalars != NULL;
 }
 
-bool valuer_fetch(struct valuer *valuer, term_id term) {
-    if (term_is_null(&valuer->vocabulary->space, term))
-        return false;
-    valuer->read_terms[term % VALUER_CACHE_SIZE] = term;
-    valuer->read_values[term % VALUER_CACHE_SIZE] =
-        scalar_of(vocabulary_value(valuer->vocabulary, valuer->pipeline->job, term));
-    return true;
+const struct scalar *valuer_fetch(struct valuer *valuer, term_id term) {
+    struct job *job = valuer->pipeline->job;
+    if (term_is_null(&valuer->vocabulary->space, term) ||
+        !note_miss(&valuer->readings, job, sizeof(struct reading)))
+        return NULL;
+    struct reading *reading = valuer_place(valuer, term);
+    *reading = (struct reading){term, scalar_of(vocabulary_value(valuer->vocabulary, job, term))};
+    return &reading->value;
+}
+
+void valuer_prefetch(const struct valuer *valuer, const term_id *terms, uint32_t count) {
+    term_id missing[BATCH];
+    uint32_t missing_count = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        missing[missing_count] = terms[i];
+        missing_count += valuer_place(valuer, terms[i])->term != terms[i];
+    }
+    if (missing_count)
+        dictionary_prefetch(valuer->vocabulary->dictionary, valuer->pipeline->job, missing,
+                            missing_count);
 }
 
 static term_id intern(const struct valuer *valuer, const struct scalar *result) {
@@ -62,29 +100,41 @@ static term_id intern(const struct valuer *valuer, const struct scalar *result) 
     return computed_add(pipeline->valuation->computed, pipeline->job, value, pipeline->next_term);
 }
 
-static term_id term_of(struct valuer *valuer, const struct scalar *result) {
-    if (result->kind != SCALAR_INTEGER || result->text.bytes)
-        return intern(valuer, result);
-    size_t at = (uint64_t)result->integer % VALUER_CACHE_SIZE;
-    if (valuer->integer_terms[at] == TERM_PADDING || valuer->integers[at] != result->integer) {
-        valuer->integers[at] = result->integer;
-        valuer->integer_terms[at] = intern(valuer, result);
-    }
-    return valuer->integer_terms[at];
+static struct result *place_of(const struct valuer *valuer, const struct scalar *number) {
+    uint32_t bits = (uint32_t)number->integer;
+    if (number->kind == SCALAR_DOUBLE)
+        bits = hash_permute(bits ^ (uint32_t)((uint64_t)number->integer >> 32));
+    return (struct result *)valuer->results.items + (bits & valuer->results.mask);
 }
 
-static void report_merged_result(const struct valuer *valuer, const struct place *place, term_id term) {
+static term_id term_of(struct valuer *valuer, const struct scalar *value) {
+    if (value->kind == SCALAR_TEXT || value->text.bytes)
+        return intern(valuer, value);
+    const struct result *known = place_of(valuer, value);
+    if (known->kind == value->kind && known->bits == value->integer)
+        return known->term;
+    if (!note_miss(&valuer->results, valuer->pipeline->job, sizeof *known))
+        return TERM_NONE;
+    term_id term = intern(valuer, value);
+    *place_of(valuer, value) = (struct result){term, value->kind, value->integer};
+    return term;
+}
+
+static void report_merged_result(const struct valuer *valuer, const struct place *place,
+                                 term_id term) {
     struct job *job = valuer->pipeline->job;
     struct slice value = value_display(vocabulary_value(valuer->vocabulary, job, term));
-    job_fail(job, QUARRY_INPUT,
-             "%s:%u:%u: error: this rule computes \"%.*s\", which an EGD merges with another value; "
-             "that closes a cycle, in which the merge can change a negation, an inequality or an "
-             "aggregate that it depends on",
-             place->source ? place->source->name : "", place->line, place->column,
-             (int)smaller(value.length, LONGEST_QUOTED_VALUE), value.bytes);
+    job_fail(
+        job, QUARRY_INPUT,
+        "%s:%u:%u: error: this rule computes \"%.*s\", which an EGD merges with another value; "
+        "that closes a cycle, in which the merge can change a negation, an inequality or an "
+        "aggregate that it depends on",
+        place->source ? place->source->name : "", place->line, place->column,
+        (int)smaller(value.length, LONGEST_QUOTED_VALUE), value.bytes);
 }
 
-term_id valuer_represent(struct valuer *valuer, const struct check *check, const struct scalar *result) {
+term_id valuer_represent(struct valuer *valuer, const struct check *check,
+                         const struct scalar *result) {
     term_id term = term_of(valuer, result);
     if (!valuer->names || term == TERM_NONE)
         return term;

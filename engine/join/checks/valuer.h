@@ -19,7 +19,25 @@ struct valuation {
     struct names *names;       /* NULL if no constants merge */
 };
 
-enum { VALUER_CACHE_SIZE = 1 << 11 };
+/* A recent conversion. A term has one place among the readings, and a number one among the results.
+ */
+struct reading {
+    term_id term; /* TERM_PADDING if the place is free */
+    struct scalar value;
+};
+
+struct result {
+    term_id term;
+    enum scalar_kind kind; /* SCALAR_TEXT if the place is free */
+    int64_t bits;
+};
+
+/* It starts small, since a look-up converts little, and grows as it misses. */
+struct conversions {
+    void *items;
+    uint32_t mask;
+    uint64_t misses;
+};
 
 struct valuer {
     struct pipeline *pipeline;
@@ -28,11 +46,7 @@ struct valuer {
     struct calculator *calculator;
     struct scalar *scalars; /* see valuer_reserve */
     size_t capacity;
-
-    /* Recent conversions. TERM_PADDING marks a free place. */
-    term_id read_terms[VALUER_CACHE_SIZE], integer_terms[VALUER_CACHE_SIZE];
-    struct scalar read_values[VALUER_CACHE_SIZE];
-    int64_t integers[VALUER_CACHE_SIZE];
+    struct conversions readings, results;
 };
 
 /* The pipeline's own, or NULL if the job fails. */
@@ -42,19 +56,27 @@ void valuer_destroy(struct valuer *valuer);
 /* Makes room for so many scalars, and keeps those that it has. Returns false if the job fails. */
 bool valuer_reserve(struct valuer *valuer, size_t count);
 
-bool valuer_fetch(struct valuer *valuer, term_id term);
+const struct scalar *valuer_fetch(struct valuer *valuer, term_id term);
 
-/* NULL for a null. It lasts until the next call. */
-static inline const struct scalar *valuer_read(struct valuer *valuer, term_id term) {
-    size_t at = term % VALUER_CACHE_SIZE;
-    return valuer->read_terms[at] == term || valuer_fetch(valuer, term) ? &valuer->read_values[at] : NULL;
+static inline struct reading *valuer_place(const struct valuer *valuer, term_id term) {
+    return (struct reading *)valuer->readings.items + (term & valuer->readings.mask);
 }
+
+/* NULL for a null, or if the job fails. It lasts until the next call. */
+static inline const struct scalar *valuer_read(struct valuer *valuer, term_id term) {
+    const struct reading *reading = valuer_place(valuer, term);
+    return reading->term == term ? &reading->value : valuer_fetch(valuer, term);
+}
+
+/* Starts to fetch the values of at most BATCH terms. */
+void valuer_prefetch(const struct valuer *valuer, const term_id *terms, uint32_t count);
 
 static inline term_id valuer_next_name(const struct valuer *valuer, term_id term) {
     return valuer->names ? valuer->names->next(valuer->names, term) : term;
 }
 
 /* The representative of a check's result, or TERM_NONE if the job fails. */
-term_id valuer_represent(struct valuer *valuer, const struct check *check, const struct scalar *result);
+term_id valuer_represent(struct valuer *valuer, const struct check *check,
+                         const struct scalar *result);
 
 #endif
