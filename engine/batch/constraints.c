@@ -12,22 +12,28 @@ enum { LEAST_BUDGET = 1 << 22, BUDGET_FOR_A_ROW = 32 };
 /* The constraint with a helper as its head, which keeps nulls too, unlike a goal. */
 static struct rule witness_rule(struct arena *arena, struct signature *signature,
                                 const struct rule *constraint) {
-    bool *listed = binding_order_of(arena, constraint, true).is_local;
-    term_list variables = {0};
+    struct binding_order before = binding_order_of(arena, constraint, false);
+    uint32_t *wanted = arena_array(arena, uint32_t, constraint->variable_count);
+    for (uint32_t variable = 0; variable < constraint->variable_count; variable++)
+        wanted[variable] =
+            !before.is_local[variable] &&
+            !(before.is_bound[variable] && rule_has_role(constraint, ATOM_AGGREGATE));
+    /* Of the matches below an aggregate, only the group is left. */
     for (struct occurrences at = occurrences_in(constraint->body, constraint->body_count);
-         occurrences_next(&at);) {
-        if (!listed[at.variable])
-            vector_push(arena, &variables, term_variable(at.variable));
-        listed[at.variable] = true;
-    }
-    uint32_t arity = (uint32_t)variables.count;
-    struct atom head =
-        atom_over(signature_add_helper(signature, "violation", arity), arity, variables.items);
+         occurrences_next(&at);)
+        wanted[at.variable] |=
+            at.column <
+            signature_predicate(signature, constraint->body[at.atom].predicate)->group_count;
+    struct atom head = atom_of_listed(
+        arena,
+        &(atom_list){.items = (struct atom *)constraint->body, .count = constraint->body_count},
+        wanted);
+    head.predicate = signature_add_helper(signature, "violation", head.arity);
     return rule_with_head(arena, *constraint, head);
 }
 
 static const struct chase *find_witnesses(struct arena *arena, const struct batch_state *state,
-                                             struct signature *signature, struct rule rule) {
+                                          struct signature *signature, struct rule rule) {
     predicate_list kept = {0};
     vector_push(arena, &kept, rule.head->predicate);
     struct transformation search = transformation_create(
@@ -46,8 +52,8 @@ static const struct chase *find_witnesses(struct arena *arena, const struct batc
     return chase;
 }
 
-static void describe_witness(struct batch_state *state, const struct rule *rule, const term_id *row, const struct vocabulary *vocabulary,
-                             struct text *message) {
+static void describe_witness(struct batch_state *state, const struct rule *rule, const term_id *row,
+                             const struct vocabulary *vocabulary, struct text *message) {
     const char *separator = ", for example by ";
     for (uint32_t i = 0; i < rule->head->arity; i++) {
         const char *name =
@@ -77,6 +83,7 @@ void constraint_describe_violation(struct batch_state *state, const struct rule 
     while (row < witnesses->count && row_is_retired(relation_row(witnesses, row)))
         row++;
     if (row < witnesses->count)
-        describe_witness(state, &rule, relation_row(witnesses, row), chase_vocabulary(chase), message);
+        describe_witness(state, &rule, relation_row(witnesses, row), chase_vocabulary(chase),
+                         message);
     arena_release(scratch);
 }

@@ -3,11 +3,33 @@
 #include "transforms/program/rules.h"
 #include "transforms/program/variables.h"
 
+enum { RECENT_PREDICATES = 16 };
+
+static bool formulas_are_equal(const struct formula *left, const struct formula *right) {
+    bool are_equal = left->operation == right->operation && left->input == right->input &&
+                     left->argument_count == right->argument_count;
+    for (uint32_t i = 0; are_equal && i < left->argument_count; i++)
+        are_equal = formulas_are_equal(&left->arguments[i], &right->arguments[i]);
+    return are_equal;
+}
+
+/* The two sides of f(?x) = f(?y) get one predicate, so that it shows that they are alike. */
+static predicate_id find_or_add(struct signature *signature, struct predicate predicate) {
+    for (predicate_id id = signature->predicate_count;
+         predicate.formula && id-- > 0 && signature->predicate_count - id <= RECENT_PREDICATES;) {
+        const struct predicate *known = signature_predicate(signature, id);
+        if (known->formula && known->arity == predicate.arity &&
+            formulas_are_equal(known->formula, predicate.formula))
+            return id;
+    }
+    return signature_add_predicate(signature, predicate);
+}
+
 static struct atom condition_of(struct signature *signature, enum atom_role role,
                                 struct predicate predicate, const term_list *terms) {
     predicate.helper = true;
     predicate.arity = (uint32_t)terms->count;
-    struct atom atom = atom_create(signature->arena, signature_add_predicate(signature, predicate),
+    struct atom atom = atom_create(signature->arena, find_or_add(signature, predicate),
                                    terms->items, terms->count);
     atom.role = role;
     return atom;

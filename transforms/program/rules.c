@@ -86,6 +86,17 @@ struct atom atom_with_term(struct arena *arena, struct atom atom, uint32_t colum
     return atom;
 }
 
+struct atom atom_of_listed(struct arena *arena, const atom_list *atoms, uint32_t *wanted) {
+    term_list terms = {0};
+    for (struct occurrences at = occurrences_in(atoms->items, atoms->count);
+         occurrences_next(&at);) {
+        if (wanted[at.variable])
+            vector_push(arena, &terms, term_variable(at.variable));
+        wanted[at.variable] = 0;
+    }
+    return atom_over(NO_ID, (uint32_t)terms.count, terms.items);
+}
+
 struct atom atom_of_variables(struct arena *arena, predicate_id predicate, uint32_t arity) {
     struct term *terms = arena_array(arena, struct term, arity);
     for (uint32_t i = 0; i < arity; i++)

@@ -94,6 +94,10 @@ static inline struct atom atom_renamed(struct atom atom, struct atom other) {
 struct atom atom_with_term(struct arena *arena, struct atom atom, uint32_t column,
                            struct term term);
 
+/* An atom, as yet without a predicate, of those variables of `atoms` that `wanted` counts, each
+ * once and in order of appearance. It clears their counts. */
+struct atom atom_of_listed(struct arena *arena, const atom_list *atoms, uint32_t *wanted);
+
 /* The atom whose nth term is variable n. */
 struct atom atom_of_variables(struct arena *arena, predicate_id predicate, uint32_t arity);
 

@@ -33,20 +33,11 @@ static uint32_t find_host(struct arena *arena, const struct rule *rule,
     return NO_ID;
 }
 
-/* An atom on a new helper, over the variables of `atoms` that `wanted` counts. */
-static struct atom helper_over(struct fallbacks *pass, const char *name, const struct rule *rule,
-                               const atom_list *atoms, const uint32_t *wanted) {
-    uint32_t *unlisted = arena_copy(pass->arena, wanted, rule->variable_count, sizeof *wanted);
-    term_list terms = {0};
-    for (struct occurrences at = occurrences_in(atoms->items, atoms->count);
-         occurrences_next(&at);) {
-        if (!unlisted[at.variable] || !atom_matches(&atoms->items[at.atom]))
-            continue;
-        unlisted[at.variable] = 0;
-        vector_push(pass->arena, &terms, term_variable(at.variable));
-    }
-    uint32_t arity = (uint32_t)terms.count;
-    return atom_over(signature_add_helper(pass->result.signature, name, arity), arity, terms.items);
+static struct atom helper_over(struct fallbacks *pass, const char *name, const atom_list *atoms,
+                               uint32_t *wanted) {
+    struct atom atom = atom_of_listed(pass->arena, atoms, wanted);
+    atom.predicate = signature_add_helper(pass->result.signature, name, atom.arity);
+    return atom;
 }
 
 /* The atom, or a helper with those of its facts that pass the conditions that it hosts. */
@@ -61,7 +52,7 @@ static struct atom filter_early(struct fallbacks *pass, const struct rule *rule,
     uint32_t *elsewhere = count_in_rule(pass->arena, rule);
     for (struct occurrences at = occurrences_in(body.items, body.count); occurrences_next(&at);)
         elsewhere[at.variable]--;
-    struct atom passed = helper_over(pass, "passed", rule, &body, elsewhere);
+    struct atom passed = helper_over(pass, "passed", &body, elsewhere);
     emit(pass, rule_with_head(pass->arena, rule_with_body(*rule, &body), passed));
     return passed;
 }
@@ -98,7 +89,7 @@ static void add_fallback(struct fallbacks *pass, const struct rule *rule, const 
         emit(pass, rule_with_body(*rule, &core));
         return;
     }
-    struct atom matches = helper_over(pass, "matches", rule, &core,
+    struct atom matches = helper_over(pass, "matches", &core,
                                       count_occurrences(arena, rule, rule->head, rule->head_count));
     emit(pass, rule_with_head(arena, rule_with_body(*rule, &core), matches));
     vector_push(arena, &late, matches);

@@ -1,8 +1,12 @@
 #include "engine/chase/conditions/helpers.h"
 #include "transforms/program/conditions.h"
 #include "transforms/program/rules.h"
+#include "transforms/program/variables.h"
 
-enum { LONGEST_BODY = 64 }; /* the search for a side takes cubic time */
+enum {
+    LONGEST_BODY = 64, /* the search for a side takes cubic time */
+    RECENT_RULES = 16
+};
 
 struct tabulation {
     struct arena *arena, *scratch;
@@ -45,15 +49,19 @@ static bool can_evaluate(const struct side *side, const struct atom *atom) {
     return has_input && (atom->role == ATOM_TEST || atom->role == ATOM_ASSIGNMENT);
 }
 
-static struct side side_from(struct arena *arena, const struct rule *rule, uint32_t first, bool spreads) {
-    struct side side = {arena_array(arena, bool, rule->body_count), arena_array(arena, bool, rule->variable_count),
+static struct side side_from(struct arena *arena, const struct rule *rule, uint32_t first,
+                             bool spreads) {
+    struct side side = {arena_array(arena, bool, rule->body_count),
+                        arena_array(arena, bool, rule->variable_count),
                         arena_array(arena, bool, rule->variable_count)};
     take_atom(&side, rule, first);
     for (bool has_grown = true; has_grown;) {
         has_grown = false;
         for (uint32_t i = 0; i < rule->body_count; i++) {
             const struct atom *atom = &rule->body[i];
-            if (!side.atoms[i] && (atom_matches(atom) ? spreads && shares_variable(atom, side.is_matched) : can_evaluate(&side, atom))) {
+            if (!side.atoms[i] &&
+                (atom_matches(atom) ? spreads && shares_variable(atom, side.is_matched)
+                                    : can_evaluate(&side, atom))) {
                 take_atom(&side, rule, i);
                 has_grown = true;
             }
@@ -62,7 +70,8 @@ static struct side side_from(struct arena *arena, const struct rule *rule, uint3
     return side;
 }
 
-static bool is_recursive(const struct tabulation *pass, const struct rule *rule, const struct atom *atom) {
+static bool is_recursive(const struct tabulation *pass, const struct rule *rule,
+                         const struct atom *atom) {
     return atom->predicate < pass->first_table && rule->head->predicate < pass->first_table &&
            pass->components[atom->predicate] == pass->components[rule->head->predicate];
 }
@@ -70,36 +79,49 @@ static bool is_recursive(const struct tabulation *pass, const struct rule *rule,
 /* A side that no variable ties to the rest is best computed by itself anyway. A single atom loses
  * what the others select, so it is taken only if the rest cannot be looked up by the result, or
  * keeps growing. */
-static bool needs_table(const struct tabulation *pass, const struct rule *rule, const struct side *side,
-                        const struct atom *single) {
-    for (struct occurrences at = occurrences_in(rule->body, rule->body_count); occurrences_next(&at);) {
+static bool needs_table(const struct tabulation *pass, const struct rule *rule,
+                        const struct side *side, const struct atom *single) {
+    for (struct occurrences at = occurrences_in(rule->body, rule->body_count);
+         occurrences_next(&at);) {
         const struct atom *atom = &rule->body[at.atom];
         if (side->atoms[at.atom] || !side->is_bound[at.variable] || side->is_matched[at.variable])
             continue;
         if (atom->role == ATOM_ASSIGNMENT && at.column + 1 == atom->arity)
             return true;
-        if (atom_matches(atom) && (!single || atom->predicate >= pass->first_table ||
-                                   (is_recursive(pass, rule, atom) && !is_recursive(pass, rule, single))))
+        if (atom_matches(atom) &&
+            (!single || atom->predicate >= pass->first_table ||
+             (is_recursive(pass, rule, atom) && !is_recursive(pass, rule, single))))
             return true;
     }
     return false;
 }
 
-static struct rule move_to_table(struct tabulation *pass, struct rule rule, const struct side *side) {
+/* Gives the rule's head a predicate: that of a recent table with the same rule, or a new one. */
+static predicate_id add_table(struct tabulation *pass, struct rule rule, struct atom head) {
+    const rule_list *rules = &pass->result.rules;
+    for (size_t i = rules->count; i-- > 0 && rules->count - i <= RECENT_RULES;) {
+        head.predicate = rules->items[i].head->predicate;
+        if (head.predicate >= pass->first_table &&
+            rules_are_alike(pass->scratch, rules->items[i],
+                            rule_with_head(pass->scratch, rule, head)))
+            return head.predicate;
+    }
+    head.predicate = signature_add_helper(pass->result.signature, "results", head.arity);
+    vector_push(pass->arena, &pass->result.rules, rule_with_head(pass->arena, rule, head));
+    return head.predicate;
+}
+
+static struct rule move_to_table(struct tabulation *pass, struct rule rule,
+                                 const struct side *side) {
     struct arena *arena = pass->arena;
     struct rule rest = rule_without_atoms(arena, rule, side->atoms);
-    const uint32_t *counts = count_in_rule(pass->scratch, &rest);
-    term_list columns = {0};
-    for (uint32_t variable = 0; variable < rule.variable_count; variable++)
-        if (side->is_bound[variable] && counts[variable])
-            vector_push(arena, &columns, term_variable(variable));
-    uint32_t arity = (uint32_t)columns.count;
-    struct atom table = atom_over(signature_add_helper(pass->result.signature, "results", arity), arity, columns.items);
+    uint32_t *unlisted = count_in_rule(pass->scratch, &rest);
     atom_list body = {0};
     for (uint32_t i = 0; i < rule.body_count; i++)
         if (side->atoms[i])
             vector_push(arena, &body, rule.body[i]);
-    vector_push(arena, &pass->result.rules, rule_with_head(arena, rule_with_body(rule, &body), table));
+    struct atom table = atom_of_listed(arena, &body, unlisted);
+    table.predicate = add_table(pass, rule_with_body(rule, &body), table);
     return rule_with_first_atom(arena, rest, table);
 }
 
@@ -122,8 +144,11 @@ static struct rule tabulate(struct tabulation *pass, struct rule rule) {
 
 struct program tabulate_results(struct arena *arena, const struct program *program) {
     struct graph dependencies = predicate_dependencies(arena, program);
-    struct tabulation pass = {arena, arena_child(arena), {.signature = program->signature},
-                              dependencies.node_count, graph_components(arena, &dependencies)};
+    struct tabulation pass = {arena,
+                              arena_child(arena),
+                              {.signature = program->signature},
+                              dependencies.node_count,
+                              graph_components(arena, &dependencies)};
     for (size_t i = 0; i < program->rules.count; i++) {
         struct rule rule = tabulate(&pass, program->rules.items[i]);
         vector_push(arena, &pass.result.rules, rule);
