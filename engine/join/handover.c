@@ -29,9 +29,9 @@ struct handover *handover_batch(const struct pipeline *pipeline, struct task *ta
             .word_count = (size_t)(step->carried_count + step->fresh_count) * BATCH});
 }
 
-struct handover *handover_rest(const struct pipeline *pipeline, struct task *task, uint32_t floor) {
+struct handover *handover_rest(const struct pipeline *pipeline, struct task *task) {
     return save(pipeline, &(struct handover){.task = task,
-                                             .floor = floor,
+                                             .floor = pipeline->floor,
                                              .is_rest = true,
                                              .row = pipeline->row,
                                              .end = pipeline->end,

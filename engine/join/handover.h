@@ -25,8 +25,8 @@ struct handover {
 /* The batch that the step at the pipeline's depth has just produced. */
 struct handover *handover_batch(const struct pipeline *pipeline, struct task *task);
 
-/* All that is left of the pipeline's morsel, from step `floor` on. */
-struct handover *handover_rest(const struct pipeline *pipeline, struct task *task, uint32_t floor);
+/* All that is left of the pipeline's morsel, from its floor on. */
+struct handover *handover_rest(const struct pipeline *pipeline, struct task *task);
 
 /* The pipeline must have the plan already. */
 void handover_resume(const struct handover *handover, struct pipeline *pipeline);

@@ -11,7 +11,7 @@ struct step_state {
     uint32_t produced; /* tuples in the step's output */
     uint32_t waiting;  /* incoming tuples that may have more matches */
     uint32_t turn;     /* which of them is next */
-    bool is_midway; /* through the names of that one's values */
+    bool is_midway;    /* through the names of that one's values */
 };
 
 /* What a worker has done since it last reported. */
@@ -30,6 +30,7 @@ struct pipeline {
     const struct plan *plan;
     size_t row, end; /* what is left of the morsel */
     uint32_t depth;  /* the step to run next; step_count for the actions */
+    uint32_t floor;  /* the step at which the morsel ends */
     uint32_t action; /* the one to apply next */
     term_id *memory;
     struct step_state *states;

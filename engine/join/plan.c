@@ -23,7 +23,8 @@ static bool is_live(const struct builder *builder, uint32_t variable) {
 }
 
 static bool is_bound(const struct builder *builder, struct operand operand) {
-    return operand.is_constant || (operand.value < builder->join->variable_count && builder->positions[operand.value] != NOWHERE);
+    return operand.is_constant || (operand.value < builder->join->variable_count &&
+                                   builder->positions[operand.value] != NOWHERE);
 }
 
 static struct reference refer_to(const struct builder *builder, struct operand operand) {
@@ -93,7 +94,8 @@ static struct step *open_step(struct builder *builder, enum step_kind kind) {
 }
 
 /* Drops the variables that have had their last use, and appends the operands' new ones. */
-static void lay_out(struct builder *builder, const struct operand *operands, uint32_t count, struct step *step) {
+static void lay_out(struct builder *builder, const struct operand *operands, uint32_t count,
+                    struct step *step) {
     for (uint32_t i = 0; i < count; i++)
         if (!operands[i].is_constant)
             builder->pending[operands[i].value]--;
@@ -141,7 +143,9 @@ static void open_access(struct builder *builder, const struct check *check, stru
     struct operand *operands = arena_array(builder->arena, struct operand, relation->width);
     uint32_t given = check->operand_count - check_computes(check), bound_count = 0;
     for (uint32_t column = 0; column < relation->width; column++) {
-        operands[column] = column < given ? check->operands[column] : operand_variable(builder->join->variable_count + column);
+        operands[column] = column < given
+                               ? check->operands[column]
+                               : operand_variable(builder->join->variable_count + column);
         bound_count += is_bound(builder, operands[column]);
     }
     struct visit visit = {.method = METHOD_ALL_COLUMNS};
@@ -157,13 +161,15 @@ static void open_access(struct builder *builder, const struct check *check, stru
 
 static void add_check(struct builder *builder, struct check *check) {
     if (check->operand_count > BATCH && !check->relation)
-        job_throw(builder->team->job, QUARRY_LIMIT, "error: a condition has more than %d terms", BATCH);
+        job_throw(builder->team->job, QUARRY_LIMIT, "error: a condition has more than %d terms",
+                  BATCH);
     struct step *step = open_step(builder, STEP_CHECK);
     step->check = check;
     step->operands = arena_array(builder->arena, struct reference, check->operand_count);
     for (uint32_t i = 0; i < check->operand_count; i++)
         step->operands[i] = refer_to(builder, check->operands[i]);
-    step->binds_result = check_computes(check) && !is_bound(builder, check->operands[check->operand_count - 1]);
+    step->binds_result =
+        check_computes(check) && !is_bound(builder, check->operands[check->operand_count - 1]);
     if (check->relation)
         open_access(builder, check, &step->access);
     lay_out(builder, check->operands, check->operand_count, step);
@@ -177,7 +183,8 @@ static enum urgency urgency_of(const struct builder *builder, const struct check
             return URGENCY_NOT_READY;
     if (!check_computes(check) || is_bound(builder, check->operands[check->operand_count - 1]))
         return URGENCY_FILTER;
-    return builder->pending[check->operands[check->operand_count - 1].value] > 1 ? URGENCY_JOIN : URGENCY_ACTION;
+    return builder->pending[check->operands[check->operand_count - 1].value] > 1 ? URGENCY_JOIN
+                                                                                 : URGENCY_ACTION;
 }
 
 /* Filters come first, so that no result is computed, or found undefined, for a tuple that they
@@ -186,7 +193,8 @@ static void add_checks(struct builder *builder, enum urgency least_urgent) {
     const struct join *join = builder->join;
     for (enum urgency urgency = URGENCY_FILTER; urgency <= least_urgent && join->check_count;) {
         uint32_t at = 0;
-        while (at < join->check_count && (builder->is_placed[at] || urgency_of(builder, &join->checks[at]) != urgency))
+        while (at < join->check_count &&
+               (builder->is_placed[at] || urgency_of(builder, &join->checks[at]) != urgency))
             at++;
         urgency = at < join->check_count ? URGENCY_FILTER : urgency + 1;
         if (at < join->check_count) {
@@ -194,6 +202,30 @@ static void add_checks(struct builder *builder, enum urgency least_urgent) {
             add_check(builder, &join->checks[at]);
         }
     }
+}
+
+static void note_search(struct builder *builder, uint32_t probe, const bool *was_bound) {
+    struct plan *plan = builder->plan;
+    bool is_search = plan->steps[probe].kind == STEP_PROBE && plan->step_count > probe + 1;
+    for (uint32_t column = 0; is_search && column < builder->width; column++)
+        is_search = was_bound[builder->layout[column]];
+    for (uint32_t at = probe; is_search && at < plan->step_count; at++) {
+        plan->steps[at].searching_probe = probe;
+        plan->steps[at].ends_search = at + 1 == plan->step_count;
+    }
+}
+
+static void add_visit(struct builder *builder, const struct visit *visit) {
+    const struct join *join = builder->join;
+    uint32_t number = builder->plan->step_count;
+    bool *was_bound =
+        join->check_count ? arena_array(builder->arena, bool, join->variable_count) : NULL;
+    for (uint32_t column = 0; was_bound && column < builder->width; column++)
+        was_bound[builder->layout[column]] = true;
+    add_step(builder, visit, visit->method == METHOD_MEMBER ? STEP_MEMBER : STEP_PROBE);
+    add_checks(builder, URGENCY_JOIN);
+    if (was_bound)
+        note_search(builder, number, was_bound);
 }
 
 static void add_first_step(struct builder *builder, const struct order *order) {
@@ -243,16 +275,14 @@ struct plan *plan_create(struct arena *arena, struct team *team, const struct or
         .pending = arena_copy(arena, order->occurrences, join->variable_count, sizeof(uint32_t)),
         .positions = arena_array(arena, uint32_t, join->variable_count),
         .layout = arena_array(arena, uint32_t, join->variable_count),
-.is_placed = arena_array(arena, bool, join->check_count)};
+        .is_placed = arena_array(arena, bool, join->check_count)};
     for (uint32_t variable = 0; variable < join->variable_count; variable++)
         builder.positions[variable] = NOWHERE;
 
     add_first_step(&builder, order);
-    for (uint32_t i = plan->steps[0].kind == STEP_SCAN; i < order->visit_count; i++) {
-        add_checks(&builder, URGENCY_JOIN);
-        add_step(&builder, &order->visits[i],
-                 order->visits[i].method == METHOD_MEMBER ? STEP_MEMBER : STEP_PROBE);
-    }
+    add_checks(&builder, URGENCY_JOIN);
+    for (uint32_t i = plan->steps[0].kind == STEP_SCAN; i < order->visit_count; i++)
+        add_visit(&builder, &order->visits[i]);
     add_checks(&builder, URGENCY_ACTION);
     plan->is_boolean = builder.width == 0;
     for (uint32_t i = 0; i < join->action_count; i++)

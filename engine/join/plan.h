@@ -36,11 +36,11 @@ struct access {
 };
 
 enum step_kind {
-    STEP_UNIT,  /* first only: one empty tuple */
-    STEP_SCAN,  /* first only: the rows of a morsel */
-    STEP_PROBE, /* the rows that extend each tuple */
+    STEP_UNIT,   /* first only: one empty tuple */
+    STEP_SCAN,   /* first only: the rows of a morsel */
+    STEP_PROBE,  /* the rows that extend each tuple */
     STEP_MEMBER, /* the tuples that the relation's set has */
-    STEP_CHECK /* the tuples that pass a check, with its result if that is new */
+    STEP_CHECK   /* the tuples that pass a check, with its result if that is new */
 };
 
 /* Its output has the carried columns of its input, and then the fresh ones. */
@@ -51,13 +51,18 @@ struct step {
     struct check *check;
     struct reference *operands; /* of the check, but for its locals and a result that is new */
     bool binds_result;
+
+    /* Where only the checks after a probe read its rows, a tuple needs just one row that passes.
+     * Those steps have the probe's number here, and the last of them reports back to it. */
+    uint32_t searching_probe;
+    bool ends_search;
     uint32_t *carried;
     uint32_t carried_count, fresh_count;
     size_t offset; /* of its lanes in a worker's memory */
 };
 
-/* A lane is BATCH words. A step has two for its own state, followed by its output. */
-enum { STATE_LANES = 2 };
+/* A lane is BATCH words. A step has some for its own state, followed by its output. */
+enum { SOURCE_LANE = 2, SATISFIED_LANE, STATE_LANES };
 
 struct plan {
     const struct join *join;

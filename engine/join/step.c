@@ -112,6 +112,35 @@ static bool scan(struct pipeline *pipeline) {
     return true;
 }
 
+static uint32_t *state_lane(const struct pipeline *pipeline, uint32_t at, uint32_t number) {
+    return pipeline->memory + pipeline->plan->steps[at].offset + (size_t)number * BATCH;
+}
+
+/* Traces the tuples that have passed all checks back to the probe's input. */
+static void note_sources(const struct pipeline *pipeline, uint32_t at, const uint32_t *sources,
+                         uint32_t count) {
+    const struct step *step = &pipeline->plan->steps[at];
+    uint32_t probe = step->searching_probe, *own = state_lane(pipeline, at, SOURCE_LANE);
+    if (probe < pipeline->floor)
+        return;
+    for (uint32_t i = 0; i < count; i++)
+        own[i] = at == probe ? sources[i] : state_lane(pipeline, at - 1, SOURCE_LANE)[sources[i]];
+    for (uint32_t i = 0; step->ends_search && i < count; i++)
+        state_lane(pipeline, probe, SATISFIED_LANE)[own[i]] = true;
+}
+
+static void drop_satisfied(struct pipeline *pipeline, uint32_t at) {
+    struct step_state *state = &pipeline->states[at];
+    uint32_t *links = state_lane(pipeline, at, 0), *waiting = links + BATCH, kept = 0;
+    for (uint32_t i = 0; i < state->waiting; i++) {
+        links[kept] = links[i];
+        waiting[kept] = waiting[i];
+        kept += !state_lane(pipeline, at, SATISFIED_LANE)[waiting[i]];
+    }
+    state->waiting = kept;
+    state->turn = 0;
+}
+
 void step_carry(struct pipeline *pipeline, uint32_t at, const uint32_t *sources, uint32_t count) {
     const struct step *step = &pipeline->plan->steps[at];
     term_id *output = pipeline_output(pipeline, at);
@@ -121,6 +150,8 @@ void step_carry(struct pipeline *pipeline, uint32_t at, const uint32_t *sources,
             output[i] = input[sources[i]];
     }
     pipeline->states[at].produced = count;
+    if (step->searching_probe)
+        note_sources(pipeline, at, sources, count);
 }
 
 uint32_t access_members(const struct pipeline *pipeline, const struct access *access,
@@ -169,6 +200,8 @@ void step_begin(struct pipeline *pipeline, uint32_t at) {
     const term_id *input = pipeline_output(pipeline, at - 1);
     uint32_t *links = pipeline->memory + step->offset, *waiting = links + BATCH;
     access_first_links(pipeline, &step->access, input, count, links);
+    if (step->searching_probe)
+        memset(state_lane(pipeline, at, SATISFIED_LANE), 0, count * sizeof(uint32_t));
     uint32_t kept = 0;
     for (uint32_t i = 0; i < count; i++) {
         links[kept] = links[i];
@@ -228,6 +261,8 @@ bool step_produce(struct pipeline *pipeline, uint32_t at) {
         state->produced = 1;
         return pipeline->row++ < pipeline->end;
     }
+    if (step->searching_probe == at)
+        drop_satisfied(pipeline, at);
     if (state->waiting == 0)
         return false;
     if (step->kind == STEP_CHECK) {

@@ -47,7 +47,7 @@ static void start_morsel(const struct run *run, struct worker *worker, size_t mo
     size_t number = handover ? 0 : last_at_most(run->first_morsels, run->task_count, morsel);
     const struct task *task = worker->task = handover ? handover->task : &run->tasks[number];
     const struct plan *plan = pipeline->plan = task->plan;
-    worker->floor = handover ? handover->floor : 0;
+    pipeline->floor = handover ? handover->floor : 0;
     worker->is_handing_over = handover && handover->is_rest;
     worker->morsel_work = pipeline->depth = pipeline->action = 0;
     if (handover) {
@@ -139,10 +139,10 @@ static bool advance(const struct run *run, struct worker *worker) {
             return false;
         if (plan->is_boolean)
             worker->task->state = TASK_SATISFIED;
-        return pipeline->depth-- > worker->floor && !plan->is_boolean;
+        return pipeline->depth-- > pipeline->floor && !plan->is_boolean;
     }
     if (!step_produce(pipeline, pipeline->depth))
-        return pipeline->depth-- > worker->floor;
+        return pipeline->depth-- > pipeline->floor;
     if (pipeline->states[pipeline->depth].produced == 0)
         return true;
     if (!worker->is_handing_over) {
@@ -155,7 +155,7 @@ static bool advance(const struct run *run, struct worker *worker) {
         return false;
     if (worker->handed_count < team_grain(team, HANDOVERS_FOR_A_WORKER) * team->size)
         return true;
-    hand_over(worker, handover_rest(pipeline, worker->task, worker->floor));
+    hand_over(worker, handover_rest(pipeline, worker->task));
     return false;
 }
 

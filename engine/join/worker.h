@@ -16,7 +16,6 @@ struct worker {
     alignas(CACHE_LINE) struct pipeline pipeline;
     struct task *task;            /* NULL between morsels */
     const struct action *blocked; /* what it waits for room for */
-    uint32_t floor;               /* the step at which its morsel ends */
     uint64_t morsel_work;
     bool is_handing_over;
     struct handover *handed; /* in this round, the newest first */
