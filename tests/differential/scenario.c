@@ -85,9 +85,12 @@ void scenario_print_csv(FILE *out, const struct scenario *scenario, int predicat
     }
 }
 
-static void erase(void *items, int *count, int index, size_t size) {
+bool erase_item(void *items, int *count, int index, size_t size) {
+    if (index >= *count)
+        return false;
     char *item = (char *)items + index * size;
     memmove(item, item + size, (--*count - index) * size);
+    return true;
 }
 
 /* Whether taking an atom out of the body left each of the clause's other variables a value. */
@@ -101,27 +104,23 @@ static bool stays_safe(const struct clause *smaller, const struct clause *origin
 
 /* Makes the cut of that number, if the scenario allows it. */
 static bool cut(struct scenario *scenario, int number) {
-    if (number < MOST_FACTS) {
-        if (number >= scenario->fact_count)
-            return false;
-        erase(scenario->facts, &scenario->fact_count, number, sizeof *scenario->facts);
-        return true;
-    }
+    if (number < MOST_FACTS)
+        return erase_item(scenario->facts, &scenario->fact_count, number, sizeof *scenario->facts);
     int index = (number - MOST_FACTS) % MOST_CLAUSES, atom = (number - MOST_FACTS) / MOST_CLAUSES;
     if (index >= scenario->clause_count)
         return false;
     struct clause *clause = &scenario->clauses[index], original = *clause;
     if (atom == original.body_count + original.head_count) {
-        erase(scenario->clauses, &scenario->clause_count, index, sizeof *clause);
+        erase_item(scenario->clauses, &scenario->clause_count, index, sizeof *clause);
         return true;
     }
     if (atom < original.body_count) {
-        erase(clause->body, &clause->body_count, atom, sizeof *clause->body);
+        erase_item(clause->body, &clause->body_count, atom, sizeof *clause->body);
         return stays_safe(clause, &original);
     }
     if (atom > original.body_count + original.head_count || original.head_count < 2)
         return false;
-    erase(clause->head, &clause->head_count, atom - original.body_count, sizeof *clause->head);
+    erase_item(clause->head, &clause->head_count, atom - original.body_count, sizeof *clause->head);
     return true;
 }
 

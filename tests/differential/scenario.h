@@ -66,6 +66,9 @@ enum scenario_part { PART_RULES = 1, PART_FACTS = 2, PART_QUERIES = 4 };
 void scenario_print(FILE *out, const struct scenario *scenario, unsigned parts);
 void scenario_print_csv(FILE *out, const struct scenario *scenario, int predicate);
 
+/* Closes the gap in an array. False if it has no such item. */
+bool erase_item(void *items, int *count, int index, size_t size);
+
 /* Removes facts, clauses and atoms for as long as `still_fails` holds. */
 void scenario_shrink(struct scenario *scenario,
                      bool (*still_fails)(const struct scenario *scenario, const void *context),

@@ -106,6 +106,8 @@ static void note_explanation(void *out, quarry_message_kind kind, const char *te
 }
 
 static struct subject subject_open(const struct trial *trial, const struct inputs *inputs) {
+    /* Loading them for each base would take most of the time. */
+    setenv("HWLOC_PLUGINS_PATH", "", 0);
     struct subject subject = {quarry_create(), NULL};
     assert_non_null(subject.base);
     set_option(&subject, "mode", trial->mode);
@@ -157,8 +159,11 @@ static int print_result(void *out, quarry_result *result) {
 
 struct outcome trial_answer(const struct trial *trial, const struct inputs *inputs) {
     struct subject subject = subject_open(trial, inputs);
+    quarry_status status = trial->materializes ? quarry_materialize(subject.base) : QUARRY_OK;
+    if (status != QUARRY_OK)
+        return subject_close(&subject, status, quarry_error(subject.base));
     struct page page;
-    quarry_status status = quarry_answer(subject.batch, print_result, page_open(&page));
+    status = quarry_answer(subject.batch, print_result, page_open(&page));
     char *rows = page_close_sorted(&page);
     struct outcome outcome = subject_close(&subject, status, status == QUARRY_OK ? rows : NULL);
     free(rows);
@@ -205,6 +210,9 @@ struct outcome trial_check(const struct trial *trial, const struct inputs *input
 void trial_print(FILE *out, const struct trial *trial) {
     fprintf(out, "mode %s, %s threads, grain divisor %s, %s UNA, loading %s, at most %s facts\n",
             trial->mode ? trial->mode : "auto", trial->threads, trial->divisor,
-            trial->una ? "with" : "without", trial->loads_lazily ? "what is needed" : "everything",
+            trial->una ? "with" : "without",
+            trial->loads_lazily   ? "what is needed"
+            : trial->materializes ? "and materialising everything"
+                                  : "everything",
             trial->max_facts ? trial->max_facts : "any");
 }

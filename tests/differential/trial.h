@@ -20,6 +20,7 @@ struct trial {
     bool loads_lazily;     /* only what the batch needs */
     const char *max_facts; /* NULL for no limit */
     FILE *explanations;    /* gets what `explain` says; may be NULL */
+    bool materializes;     /* the base, before it answers */
 };
 
 /* Draws the threads and the divisor. QUARRY_THREADS, if it is set, fixes the former. */
