@@ -15,8 +15,9 @@ const char *quarry_version(void) {
 static void create_contents(void *context) {
     quarry *base = context;
     base->document = document_create(&base->caller.arena, NULL);
+    base->latest_document = base->document;
     base->database = database_create(&base->caller.arena);
-    editions_begin(&base->editions, (struct knowledge){base->document, base->database});
+    editions_begin(&base->editions, base->document, base->database);
 }
 
 void base_limit_memory(quarry *base) {

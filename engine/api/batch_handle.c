@@ -8,7 +8,7 @@ static void create_document(void *context) {
     quarry_batch *batch = context;
     if (batch->base->caller.is_broken)
         job_inherit(&batch->caller.job, &batch->base->caller.job);
-    batch->document = document_create(&batch->caller.arena, batch->base->document);
+    batch->document = document_create(&batch->caller.arena, batch->base->latest_document);
 }
 
 quarry_batch *quarry_batch_create(quarry *base) {
@@ -119,7 +119,7 @@ static void require_data(quarry_batch *batch, enum data_need need) {
         job_throw(job, QUARRY_INPUT, "error: the data is not loaded; call quarry_load first");
     if (base->is_partial && (need == NEEDS_ALL_DATA || !batch->is_served))
         job_throw(job, QUARRY_INPUT, "error: the data was loaded only for answering one batch");
-    batch->edition = editions_hold(&base->editions);
+    batch->edition = editions_hold(&base->editions, job);
     require_matching_arities(&batch->caller.scratch, batch->edition->knowledge.database,
                              batch->document->signature);
 }
@@ -140,7 +140,7 @@ quarry_status batch_call(quarry_batch *batch, enum data_need need, void (*body)(
         seal_unwatched(batch);
     quarry_status status = caller_run(&batch->caller, CALL_HARMLESS, check_and_run,
                                       &(struct call){batch, need, body, context});
-    edition_drop(batch->edition);
+    editions_release(&batch->base->editions, batch->edition);
     batch->edition = NULL;
     return status;
 }

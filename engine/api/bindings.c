@@ -102,7 +102,8 @@ static struct atom *instantiate(struct document *instances, const struct binding
     struct arena *arena = instances->signature->arena;
     struct atom *copies = arena_array(arena, struct atom, count);
     for (uint32_t i = 0; i < count; i++) {
-        copies[i] = atom_create(arena, atoms[i].predicate, atoms[i].terms, atoms[i].arity);
+        copies[i] = atoms[i];
+        copies[i].terms = arena_copy(arena, atoms[i].terms, atoms[i].arity, sizeof(struct term));
         for (uint32_t column = 0; column < atoms[i].arity; column++) {
             struct term *term = (struct term *)&copies[i].terms[column];
             uint32_t parameter = parameter_of(bindings, *term);

@@ -21,6 +21,8 @@ struct quarry {
 
     bool is_loaded, is_partial;
     struct editions editions;
+    /* What new batches extend: the document, or a copy that knows the tables of updates too. */
+    _Atomic(const struct document *) latest_document;
     const struct topology *topology;
     quarry_phase load_phase;
 };

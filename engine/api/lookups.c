@@ -2,6 +2,7 @@
 
 #include "base/number.h"
 #include "engine/batch/prepared.h"
+#include "storage/computed.h"
 #include "transforms/program/rules.h"
 #include "transforms/syntax/numbers.h"
 
@@ -132,6 +133,13 @@ struct gathering {
     size_t delivered;
     struct answers sum;
     struct bytes rows;
+
+    /* Each look-up's chase numbers its results in its own way, so they get new terms. */
+    struct vocabulary *vocabulary;
+    struct computed *results;
+    _Atomic uint64_t next_term;
+    struct interner nulls; /* all come from one model */
+    VECTOR(term_id) null_terms;
 };
 
 static void free_rows(void *rows) {
@@ -158,6 +166,31 @@ static const struct query *widen(const struct gathering *gathering, const struct
     return wide;
 }
 
+static void start_vocabulary(struct gathering *gathering, const struct vocabulary *first) {
+    gathering->vocabulary = arena_copy(gathering->arena, first, 1, sizeof *first);
+    gathering->next_term = first->space.first_invented;
+    gathering->results = computed_create(gathering->arena, first->space.first_invented, NULL);
+    gathering->vocabulary->space.computed = gathering->results;
+}
+
+static term_id common_term(struct gathering *gathering, const struct vocabulary *own,
+                           term_id term) {
+    struct arena *arena = gathering->arena;
+    if (term < own->space.first_invented)
+        return term;
+    if (term_is_null(&own->space, term)) {
+        uint32_t number = interner_add(arena, &gathering->nulls, &term, sizeof term);
+        if (number == gathering->null_terms.count)
+            vector_push(arena, &gathering->null_terms, (term_id)gathering->next_term++);
+        return gathering->null_terms.items[number];
+    }
+    term = computed_add(gathering->results, arena->job, vocabulary_value(own, arena->job, term),
+                        &gathering->next_term);
+    if (term == TERM_NONE)
+        job_unwind(arena->job);
+    return term;
+}
+
 static void append_rows(struct gathering *gathering, const struct answers *answers, size_t lookup) {
     const struct bindings *bindings = gathering->bindings;
     const constant_id *constants = gathering->constants + lookup * bindings->parameters.count;
@@ -170,7 +203,7 @@ static void append_rows(struct gathering *gathering, const struct answers *answe
         for (size_t i = 0; i < lead; i++)
             *out++ = answers->vocabulary->terms[constants[bindings->table.columns.items[i]]];
         for (size_t i = 0; i < arity; i++)
-            *out++ = answers->rows[row * arity + i];
+            *out++ = common_term(gathering, answers->vocabulary, answers->rows[row * arity + i]);
     }
     gathering->rows.length += bytes;
 }
@@ -178,10 +211,11 @@ static void append_rows(struct gathering *gathering, const struct answers *answe
 static void deliver_sum(struct gathering *gathering, const struct query *query) {
     struct answers *sum = &gathering->sum;
     sum->query = widen(gathering, query);
+    sum->vocabulary = gathering->vocabulary;
     sum->rows = (const term_id *)gathering->rows.data;
     sum->count = sum->status == QUARRY_OK ? sum->count : 0;
     gathering->request->deliver(gathering->request->context, sum);
-    *sum = (struct answers){.mode = sum->mode, .vocabulary = sum->vocabulary};
+    *sum = (struct answers){.mode = sum->mode};
     gathering->rows.length = 0;
 }
 
@@ -189,13 +223,14 @@ static void gather(void *context, const struct answers *answers) {
     struct gathering *gathering = context;
     struct answers *sum = &gathering->sum;
     size_t count = bindings_row_count(gathering->bindings), lookup = gathering->delivered++ % count;
+    if (!gathering->vocabulary)
+        start_vocabulary(gathering, answers->vocabulary);
     if (answers->status == QUARRY_OK) {
         append_rows(gathering, answers, lookup);
     } else if (sum->status == QUARRY_OK) {
         sum->status = answers->status;
         sum->message = arena_text(gathering->arena, answers->message, strlen(answers->message));
     }
-    sum->vocabulary = answers->vocabulary;
     sum->mode = answers->mode;
     sum->rule_count = answers->rule_count;
     sum->count += answers->count;
@@ -242,7 +277,7 @@ void lookups_answer(struct arena *arena, quarry_batch *batch, struct batch *requ
     }
     batch_answer(arena, request);
     if (count == 0) {
-        gathering->sum.vocabulary = vocabulary_create(
+        gathering->vocabulary = vocabulary_create(
             arena, database_dictionary(request->knowledge->database), request->signature);
         for (size_t i = 0; i < queries->count; i++)
             deliver_sum(gathering, &queries->items[i]);

@@ -1,17 +1,14 @@
-/* Results that are kept, laid out as Arrow's columns of large text. Each structure that is handed
- * to Arrow holds the table, since any of them may be moved and released on its own. */
-#include <errno.h>
+/* Results that are kept, laid out as Arrow's columns of large text. */
 #include <stdlib.h>
 
 #include "engine/api/result.h"
-#include "storage/io/arrow/interface.h"
+#include "storage/io/arrow/text_stream.h"
 #include "storage/io/bytes.h"
 
 struct text_column {
     int64_t *offsets;
     struct bytes text;
     bool *is_rdf;
-    const void *buffers[3];
 };
 
 struct kept {
@@ -20,6 +17,7 @@ struct kept {
     struct memory memory; /* its own, since it may outlive the base's */
     struct arena arena;
     struct text_column *columns;
+    const void **buffers; /* see struct text_table */
 };
 
 static void free_text(void *text) {
@@ -73,10 +71,13 @@ static void copy_rows(void *context) {
             column->is_rdf[row] = values[i].is_rdf;
         }
     }
-    for (uint32_t i = 0; i < rows->arity; i++) {
-        struct text_column *column = &kept->columns[i];
-        column->buffers[1] = column->offsets;
-        column->buffers[2] = column->text.data ? column->text.data : "";
+    kept->buffers =
+        arena_array(&kept->arena, const void *, (size_t)BUFFERS_OF_A_COLUMN * rows->arity);
+    for (size_t i = 0; i < rows->arity; i++) {
+        const struct text_column *column = &kept->columns[i];
+        const void **buffers = kept->buffers + i * BUFFERS_OF_A_COLUMN;
+        buffers[BUFFER_OFFSETS] = column->offsets;
+        buffers[BUFFER_TEXT] = column->text.data ? column->text.data : "";
     }
 }
 
@@ -116,102 +117,16 @@ quarry_status quarry_table_row(const quarry_table *table, uint64_t index, quarry
     return QUARRY_OK;
 }
 
-static struct kept *hold(struct kept *kept) {
-    kept->holders++;
-    return kept;
-}
-
-static void release_schema(struct ArrowSchema *schema) {
-    for (int64_t i = 0; i < schema->n_children; i++)
-        if (schema->children[i]->release)
-            schema->children[i]->release(schema->children[i]);
-    free((void *)schema->children);
-    quarry_table_destroy(schema->private_data);
-    schema->release = NULL;
-}
-
-static void release_array(struct ArrowArray *array) {
-    for (int64_t i = 0; i < array->n_children; i++)
-        if (array->children[i]->release)
-            array->children[i]->release(array->children[i]);
-    free((void *)array->children);
-    quarry_table_destroy(array->private_data);
-    array->release = NULL;
-}
-
-struct cursor {
-    struct kept *kept;
-    bool is_at_end;
-};
-
-static int get_schema(struct ArrowArrayStream *stream, struct ArrowSchema *out) {
-    struct kept *kept = ((struct cursor *)stream->private_data)->kept;
-    size_t arity = kept->table.summary.arity;
-    struct ArrowSchema **children = calloc(arity + 1, sizeof(void *) + sizeof **children);
-    if (!children)
-        return ENOMEM;
-    for (size_t i = 0; i < arity; i++) {
-        children[i] = (struct ArrowSchema *)(children + arity) + i;
-        *children[i] = (struct ArrowSchema){"U", kept->table.columns[i], .release = release_schema,
-                                            .private_data = hold(kept)};
-    }
-    *out = (struct ArrowSchema){"+s",
-                                "",
-                                .n_children = (int64_t)arity,
-                                .children = children,
-                                .release = release_schema,
-                                .private_data = hold(kept)};
-    return 0;
-}
-
-static int get_next(struct ArrowArrayStream *stream, struct ArrowArray *out) {
-    static const void *const NO_NULLS[] = {NULL};
-    struct cursor *cursor = stream->private_data;
-    struct kept *kept = cursor->kept;
-    size_t arity = kept->table.summary.arity;
-    int64_t length = (int64_t)kept->table.summary.answers;
-    *out = (struct ArrowArray){0};
-    if (cursor->is_at_end)
-        return 0;
-    struct ArrowArray **children = calloc(arity + 1, sizeof(void *) + sizeof **children);
-    if (!children)
-        return ENOMEM;
-    for (size_t i = 0; i < arity; i++) {
-        children[i] = (struct ArrowArray *)(children + arity) + i;
-        *children[i] =
-            (struct ArrowArray){length, .n_buffers = 3, .buffers = kept->columns[i].buffers,
-                                .release = release_array, .private_data = hold(kept)};
-    }
-    *out = (struct ArrowArray){length,
-                               .n_buffers = 1,
-                               .n_children = (int64_t)arity,
-                               .buffers = (const void **)NO_NULLS,
-                               .children = children,
-                               .release = release_array,
-                               .private_data = hold(kept)};
-    cursor->is_at_end = true;
-    return 0;
-}
-
-static const char *get_last_error(struct ArrowArrayStream *stream) {
-    (void)stream;
-    return NULL;
-}
-
-static void release_stream(struct ArrowArrayStream *stream) {
-    struct cursor *cursor = stream->private_data;
-    quarry_table_destroy(&cursor->kept->table);
-    free(cursor);
-    stream->release = NULL;
+static void release_table(void *table) {
+    quarry_table_destroy(table);
 }
 
 quarry_status quarry_table_to_arrow(const quarry_table *table, struct ArrowArrayStream *out) {
+    struct kept *kept = (struct kept *)table;
     if (!table || !out)
         return QUARRY_INPUT;
-    struct cursor *cursor = calloc(1, sizeof *cursor);
-    if (!cursor)
-        return QUARRY_LIMIT;
-    cursor->kept = hold((struct kept *)table);
-    *out = (struct ArrowArrayStream){get_schema, get_next, get_last_error, release_stream, cursor};
-    return QUARRY_OK;
+    kept->holders++;
+    struct text_table text = {table->summary.answers, table->summary.arity, table->columns,
+                              kept->buffers,          release_table,        kept};
+    return text_stream_open(text, out) ? QUARRY_OK : QUARRY_LIMIT;
 }

@@ -9,7 +9,6 @@ struct update {
     quarry *base;
     const quarry_change *changes;
     size_t count;
-    bool materializes;
     const char *path;
 };
 
@@ -26,7 +25,8 @@ static change_list read_changes(const struct update *update) {
                       "%s: error: no equalities were loaded, so none can be changed; derive them "
                       "with a rule such as same(?x, ?y) -> ?x = ?y",
                       rows->origin);
-        vector_push(scratch, &changes, (struct change){rows, change->kind == QUARRY_REMOVE});
+        if (rows->row_count)
+            vector_push(scratch, &changes, (struct change){rows, change->kind == QUARRY_REMOVE});
     }
     return changes;
 }
@@ -39,39 +39,168 @@ static struct team *base_team(const quarry *base, struct arena *arena) {
     return team;
 }
 
-static void make_edition(void *context) {
-    const struct update *update = context;
-    quarry *base = update->base;
-    const struct edition *earlier = base->editions.current;
+static struct settings base_settings(const quarry *base) {
     struct settings settings = base->caller.options.settings;
     settings.una |= base->document->una;
-    if (update->count == 0 &&
-        (!update->materializes || (earlier->model && earlier->model->settings.una == settings.una)))
-        return;
+    return settings;
+}
+
+static void build_model(const quarry *base, struct edition *edition, struct settings settings) {
+    edition->model = lasting_build(edition->model_arena, base_team(base, edition->model_arena),
+                                   &edition->knowledge, &settings);
+}
+
+static void make_edition(quarry *base, const change_list *changes, bool has_model) {
+    struct arena *scratch = &base->caller.scratch;
+    const struct edition *earlier = base->editions.current;
+    double start = clock_seconds();
+    struct edition *edition = editions_draft(&base->editions, scratch);
+    edition->database = earlier->database;
+    if (changes->count || earlier->database != base->database) {
+        struct arena *loading = arena_child(scratch);
+        struct team *team = base_team(base, loading);
+        edition->database =
+            changes_remove(&edition->arena, team, base->database, &earlier->knowledge, changes);
+        struct additions additions =
+            additions_prepare(loading, team, edition->database, base->document->signature, changes);
+        additions_commit(&additions);
+        arena_release(loading);
+    }
+    edition->knowledge = (struct knowledge){base->document, edition->database};
+    if (has_model) {
+        edition->model_arena = arena_child(&edition->arena);
+        build_model(base, edition, base_settings(base));
+    }
+    edition->seconds = clock_seconds() - start;
+    job_check(scratch->job);
+    editions_publish(&base->editions, edition);
+}
+
+struct extension {
+    quarry *base;
+    struct team *team;
+    struct additions additions;
+};
+
+static void extend_model(void *context) {
+    const struct extension *extension = context;
+    quarry *base = extension->base;
+    lasting_add(&base->caller.scratch, extension->team, base->editions.current->model,
+                extension->additions.rows, base_settings(base).max_facts);
+}
+
+static void restore_model(void *context) {
+    quarry *base = context;
+    struct edition *edition = base->editions.current;
+    struct settings settings = edition->model->settings;
+    settings.max_facts = 0;
+    edition->model = NULL;
+    arena_release(edition->model_arena);
+    build_model(base, edition, settings);
+}
+
+/* A chase cannot be undone, so the model is made again from the data, which is still as it was. */
+_Noreturn static void roll_back(quarry *base) {
+    struct job *job = &base->caller.job, failure;
+    job_init(&failure, NULL, NULL);
+    job_fail(&failure, job->status, "%s", job->message);
+    job_recover(job);
+    if (job_try(job, restore_model, base) != QUARRY_OK)
+        arena_release(base->editions.current->model_arena);
+    job_forget(job);
+    job_throw(job, failure.status, "%s", failure.message);
+}
+
+static void add_in_place(quarry *base, const change_list *changes) {
+    struct arena *scratch = &base->caller.scratch;
+    const struct edition *edition = base->editions.current;
+    struct team *team = base_team(base, scratch);
+    struct extension extension = {
+        base, team,
+        additions_prepare(scratch, team, edition->database, base->document->signature, changes)};
+    job_check(scratch->job);
+    if (edition->model && job_try(scratch->job, extend_model, &extension) != QUARRY_OK)
+        roll_back(base);
+    additions_commit(&extension.additions);
+}
+
+/* Whether it has the model that materialising would make now. */
+static bool has_current_model(const quarry *base) {
+    const struct lasting_model *model = base->editions.current->model;
+    struct settings settings = base_settings(base);
+    return model && model->settings.una == settings.una &&
+           model->settings.is_restricted == settings.is_restricted;
+}
+
+static bool can_add_in_place(const quarry *base, const change_list *changes) {
+    const struct edition *edition = base->editions.current;
+    if (edition->model_arena && !has_current_model(base))
+        return false;
+    for (const struct change *change = changes->items; change < changes->items + changes->count;
+         change++)
+        if (change->removes ||
+            (edition->model && !lasting_can_take(edition->model, change->rows->relation)))
+            return false;
+    return true;
+}
+
+/* How a query is read depends on which names have tables. Other threads may be reading the old
+ * document, so it stays. */
+static const struct document *document_after(quarry *base, const change_list *changes) {
+    struct arena *arena = &base->caller.arena;
+    const struct document *latest = base->latest_document;
+    struct document *copy = NULL;
+    for (size_t i = 0; i < changes->count; i++) {
+        const char *name = changes->items[i].rows->relation;
+        if (changes->items[i].removes ||
+            interner_find(&latest->tables, name, strlen(name)) != NO_ID)
+            continue;
+        if (!copy) {
+            copy = arena_copy(arena, latest, 1, sizeof *latest);
+            copy->tables = (struct interner){0};
+            for (size_t at = 0; at < latest->tables.keys.count; at++)
+                interner_add(arena, &copy->tables, latest->tables.keys.items[at].bytes,
+                             latest->tables.keys.items[at].length);
+        }
+        interner_add(arena, &copy->tables, name, strlen(name));
+    }
+    return copy ? copy : latest;
+}
+
+static void change_facts(void *context) {
+    const struct update *update = context;
+    quarry *base = update->base;
     job_enter_phase(&base->caller.job, "loading");
     change_list changes = read_changes(update);
-    struct edition *edition = editions_draft(&base->editions, &base->caller.scratch);
-    struct team *team = base_team(base, &edition->arena);
-    edition->knowledge = earlier->knowledge;
-    if (changes.count || earlier->knowledge.database != base->database)
-        edition->knowledge.database =
-            changes_apply(&edition->arena, team, base->database, &earlier->knowledge, &changes);
-    if (update->materializes || earlier->model)
-        edition->model = lasting_build(&edition->arena, team, &edition->knowledge, &settings);
-    job_check(&base->caller.job);
-    editions_publish(&base->editions, edition);
+    if (changes.count == 0)
+        return;
+    const struct document *document = document_after(base, &changes);
+    if (can_add_in_place(base, &changes) && editions_close(&base->editions, &base->caller.scratch))
+        add_in_place(base, &changes);
+    else
+        make_edition(base, &changes, base->editions.current->model_arena != NULL);
+    base->latest_document = document;
+}
+
+static void materialize(void *context) {
+    const struct update *update = context;
+    if (!has_current_model(update->base))
+        make_edition(update->base, &(change_list){0}, true);
 }
 
 static void save_model(void *context) {
     const struct update *update = context;
     struct arena *scratch = &update->base->caller.scratch;
-    const struct lasting_model *model = update->base->editions.current->model;
-    if (!model)
+    const struct editions *editions = &update->base->editions;
+    if (!editions->current->model_arena)
         job_throw(scratch->job, QUARRY_INPUT, "error: there is no model; materialise it first");
     if (!update->path || !*update->path)
         job_throw(scratch->job, QUARRY_INPUT, "error: a snapshot needs a path");
+    if (!editions->current->model)
+        materialize(context);
     struct team *team = base_team(update->base, scratch);
-    snapshot_write(scratch, team, model_as_data(scratch, team, model), update->path);
+    snapshot_write(scratch, team, model_as_data(scratch, team, editions->current->model),
+                   update->path);
 }
 
 static quarry_status run(struct update update, void (*body)(void *context)) {
@@ -83,7 +212,7 @@ static quarry_status run(struct update update, void (*body)(void *context)) {
 }
 
 quarry_status quarry_materialize(quarry *base) {
-    return run((struct update){base, .materializes = true}, make_edition);
+    return run((struct update){.base = base}, materialize);
 }
 
 quarry_status quarry_save_model(quarry *base, const char *path) {
@@ -91,7 +220,7 @@ quarry_status quarry_save_model(quarry *base, const char *path) {
 }
 
 quarry_status quarry_update(quarry *base, const quarry_change *changes, size_t count) {
-    quarry_status status = run((struct update){base, changes, .count = count}, make_edition);
+    quarry_status status = run((struct update){base, changes, .count = count}, change_facts);
     for (size_t i = 0; changes && i < count; i++)
         if (changes[i].rows && changes[i].rows->release)
             changes[i].rows->release(changes[i].rows);

@@ -21,6 +21,7 @@ struct settings {
     uint64_t max_facts;     /* 0 for no limit */
     uint32_t max_depth;     /* of the bounds on a chase that may not end; likewise */
     bool is_restricted;     /* the chase of MODE_MAT */
+    bool lasts;             /* that chase is to take more facts later */
     bool forces_bounds;     /* for tests: MODE_AUTO bounds every query, at each depth in turn */
     uint32_t grain_divisor; /* see struct team; 0 means 1 */
 };

@@ -69,6 +69,7 @@ static void construct(void *object) {
     struct chase_options options = batch_chase_options(state);
     budget_apply(construction->sharing->budget, &options);
     options.is_restricted = state->settings->is_restricted && state->settings->mode == MODE_MAT;
+    options.lasts = state->settings->lasts;
     options.kept = kept.items;
     options.kept_count = kept.count;
     construction->chase = chase_create(arena, state->team, &program, &input, &options);

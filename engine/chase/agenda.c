@@ -63,7 +63,7 @@ static void assign_levels(struct agenda *agenda, struct arena *arena) {
     }
 }
 
-static void wake(struct agenda *agenda, uint32_t rule) {
+void agenda_wake(struct agenda *agenda, uint32_t rule) {
     if (agenda->compiled->rules.items[rule].is_dormant)
         return;
     if (!agenda->is_waiting[rule] && !agenda->takes_turns[rule])
@@ -91,7 +91,7 @@ struct agenda *agenda_create(struct arena *arena, struct compiled_program *compi
     assign_levels(agenda, scratch);
     arena_release(scratch);
     for (uint32_t rule = 0; rule < compiled->rules.count; rule++)
-        wake(agenda, rule);
+        agenda_wake(agenda, rule);
     return agenda;
 }
 
@@ -107,12 +107,25 @@ void agenda_announce(struct agenda *agenda, uint32_t slot) {
     agenda->has_grown[slot] = true;
     for (uint32_t at = compiled->readers.starts[slot]; at < compiled->readers.starts[slot + 1];
          at++)
-        wake(agenda, compiled->readers.targets[at]);
+        agenda_wake(agenda, compiled->readers.targets[at]);
+}
+
+void agenda_replace(struct agenda *agenda, uint32_t slot, struct relation *relation) {
+    const struct compiled_program *compiled = agenda->compiled;
+    compiled->slots.items[slot].relation = relation;
+    for (uint32_t at = compiled->readers.starts[slot]; at < compiled->readers.starts[slot + 1];
+         at++) {
+        const struct compiled_rule *rule = &compiled->rules.items[compiled->readers.targets[at]];
+        for (uint32_t i = 0; i < rule->join.pattern_count; i++)
+            if (rule->reads[i] == slot)
+                rule->join.patterns[i].relation = relation;
+    }
+    agenda_announce(agenda, slot);
 }
 
 void agenda_restart(struct agenda *agenda, uint32_t rule) {
     agenda->compiled->rules.items[rule].started = false;
-    wake(agenda, rule);
+    agenda_wake(agenda, rule);
 }
 
 void agenda_fall_back(struct agenda *agenda, uint32_t number) {
@@ -121,7 +134,7 @@ void agenda_fall_back(struct agenda *agenda, uint32_t number) {
         if (rule->alternative.number != number)
             continue;
         rule->is_dormant = !rule->alternative.is_fallback;
-        wake(agenda, i);
+        agenda_wake(agenda, i);
     }
 }
 

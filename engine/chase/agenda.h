@@ -41,6 +41,11 @@ struct agenda *agenda_create(struct arena *arena, struct compiled_program *compi
 /* Wakes the slot's readers if it has rows that they do not know of. */
 void agenda_announce(struct agenda *agenda, uint32_t slot);
 
+/* Puts a private relation in the place of a shared one, and announces it. */
+void agenda_replace(struct agenda *agenda, uint32_t slot, struct relation *relation);
+
+void agenda_wake(struct agenda *agenda, uint32_t rule);
+
 /* Wakes a rule, and has it start from scratch. */
 void agenda_restart(struct agenda *agenda, uint32_t rule);
 

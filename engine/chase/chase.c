@@ -2,6 +2,7 @@
 
 #include "engine/chase/compile.h"
 #include "engine/chase/conditions/faults.h"
+#include "engine/chase/continuation.h"
 #include "engine/chase/epoch.h"
 #include "engine/chase/equality/names.h"
 #include "engine/chase/equality/rewriting.h"
@@ -24,6 +25,7 @@ struct chase {
     struct frontier *frontier; /* NULL without a horizon */
     struct valuation valuation;
     struct faults *faults;
+    struct continuation *continuation; /* NULL unless it lasts */
 };
 
 static bool reads_values(const struct compiled_program *compiled) {
@@ -43,7 +45,7 @@ static void provide_values(struct chase *chase, struct arena *arena,
     chase->equality->space = own->space;
     if (chase->equality->unique_names)
         chase->equality->unique_names = own;
-    else
+    else if (reads_values(chase->compiled))
         valuation->names = chase->agenda->has_merges
                                ? names_create(arena, chase->equality, input->term_limit)
                                : names_of_model(arena, input->classes);
@@ -74,8 +76,11 @@ struct chase *chase_create(struct arena *arena, struct team *team, const struct 
                                           options->explained ? &chase->explanation : NULL};
     chase->faults = options->faults;
     chase->valuation.vocabulary = input->vocabulary;
-    if (reads_values(chase->compiled))
+    if (reads_values(chase->compiled) || options->lasts)
         provide_values(chase, arena, input, options->keeper ? options->keeper : arena);
+    if (options->lasts)
+        chase->continuation =
+            continuation_create(chase->agenda, chase->executor, chase->equality, &chase->valuation);
     if (chase->agenda->has_merges)
         chase->rewriter = rewriter_create(arena, chase->agenda, chase->executor, chase->equality);
     return chase;
@@ -105,12 +110,30 @@ static bool run_epoch(struct chase *chase) {
     return numbers.count != 0;
 }
 
-static void run_to_fixpoint(void *context) {
-    struct chase *chase = context;
+static void run_epochs(struct chase *chase) {
     while (run_epoch(chase)) {
     }
     job_check(chase->team->job);
     arena_release(chase->scratch);
+}
+
+static void pause_for_facts(struct chase *chase) {
+    if (!chase->continuation->is_prepared) {
+        chase->runner.explanation = NULL;
+        continuation_rehearse(chase->continuation);
+        run_epochs(chase);
+        continuation_leave_room(chase->continuation, chase->rewriter);
+    }
+    continuation_share(chase->continuation);
+}
+
+static void run_to_fixpoint(void *context) {
+    struct chase *chase = context;
+    run_epochs(chase);
+    if (chase->continuation) {
+        pause_for_facts(chase);
+        return;
+    }
     if (executor_is_spent(chase->executor))
         return;
     equality_list_members(chase->equality);
@@ -131,6 +154,31 @@ bool chase_run(struct chase *chase) {
     if (status != QUARRY_OK)
         job_unwind(job);
     return !executor_is_spent(chase->executor);
+}
+
+struct sequel {
+    struct chase *chase;
+    const struct new_facts *facts;
+    size_t count;
+};
+
+static void run_sequel(void *context) {
+    const struct sequel *sequel = context;
+    struct chase *chase = sequel->chase;
+    continuation_feed(chase->continuation, chase->scratch, sequel->facts, sequel->count);
+    chase_run(chase);
+}
+
+void chase_continue(struct chase *chase, struct job *caller, const struct new_facts *facts,
+                    size_t count, uint64_t max_facts) {
+    /* Its arenas and workers keep to the job that made it. */
+    struct job *own = chase->scratch->job;
+    job_init(own, caller->memory, caller->monitor);
+    chase->team->job = own;
+    chase->executor->max_facts = max_facts;
+    job_try(own, run_sequel, &(struct sequel){chase, facts, count});
+    job_inherit(caller, own);
+    faults_warn(chase->faults, caller);
 }
 
 uint64_t chase_withheld(const struct chase *chase) {

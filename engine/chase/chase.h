@@ -4,8 +4,8 @@
  * the nulls made so far), and equalities between two constants. Rules for PREDICATE_GOAL run last
  * and keep only rows of constants. Defeasible conditions must have their strata.
  *
- * Threads: led by one job, on its team. A finished chase is immutable, and its relations are
- * shared: they can be the stored relations of other chases. */
+ * Threads: led by one job, on its team. The relations of a finished chase are shared: they can be
+ * the stored relations of other chases. Only chase_continue changes them again. */
 #ifndef ENGINE_CHASE_CHASE_H
 #define ENGINE_CHASE_CHASE_H
 
@@ -40,6 +40,7 @@ struct chase_options {
      * it is a part of the chase. */
     struct horizon horizon;
     bool is_restricted; /* see restriction.h; not with a horizon */
+    bool lasts;         /* see chase_continue; not with a horizon, a budget or goal rules */
 
     struct faults *faults; /* see conditions/faults.h; may be NULL */
     struct arena *keeper;  /* if set, it has chase_vocabulary, which can then outlive the chase */
@@ -71,6 +72,19 @@ struct chase *chase_create(struct arena *arena, struct team *team, const struct 
 /* Returns false if the budget ran out; the relations then hold only some of the facts, and
  * are not shared. */
 bool chase_run(struct chase *chase);
+
+/* Rows for a predicate that the chase has. The vocabulary's dictionary has grown by their values.
+ */
+struct new_facts {
+    predicate_id predicate;
+    const struct relation *rows;
+};
+
+/* Takes a finished chase that lasts to the fixpoint with these facts, for `caller`. They must not
+ * falsify a condition, and nobody may be reading the chase. If it throws, the chase is good for
+ * nothing. */
+void chase_continue(struct chase *chase, struct job *caller, const struct new_facts *facts,
+                    size_t count, uint64_t max_facts);
 
 /* How many matches went without their nulls because of the horizon. Unless that is 0, the chase is
  * not finished: its relations can be read but are not shared. */

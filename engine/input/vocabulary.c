@@ -11,10 +11,14 @@ static term_id find_extra(const struct vocabulary *vocabulary, struct slice valu
 }
 
 /* Among the terms below first_extra. */
-static term_id find_earlier(const struct vocabulary *vocabulary, struct job *job, struct slice value) {
+static term_id find_earlier(const struct vocabulary *vocabulary, struct job *job,
+                            struct slice value) {
     const struct vocabulary *parent = vocabulary->parent;
-    if (!parent)
-        return dictionary_find(vocabulary->dictionary, job, value);
+    if (!parent) {
+        /* The dictionary may have grown since, into numbers that mean something else here. */
+        term_id term = dictionary_find(vocabulary->dictionary, job, value);
+        return term < vocabulary->first_extra ? term : TERM_NONE;
+    }
     term_id term = vocabulary_find(parent, job, value);
     return term == TERM_NONE ? computed_find(parent->space.computed, value) : term;
 }

@@ -8,7 +8,7 @@
 #include <stdbool.h>
 
 #include "quarry.h"
-#include "storage/io/arrow/interface.h" /* Arrow's own structures, and nothing of the engine */
+#include "storage/io/arrow/text_stream.h" /* only Arrow, and nothing of the engine */
 
 #define STREAM_CAPSULE "arrow_array_stream"
 

@@ -85,114 +85,51 @@ PyObject *native_table_stream(PyObject *module, PyObject *capsule) {
     return PyErr_NoMemory();
 }
 
-/* A stream of one batch of text columns, over bytes objects. Only the library reads it, which moves
- * no child out of its parent. */
+/* The buffers of text columns, which are a tuple of bytes objects. */
 struct texts {
-    size_t holders; /* under the GIL */
-    PyObject *buffers;
-    int64_t rows, arity;
-    bool is_at_end;
-    struct ArrowSchema **schemas;
-    struct ArrowArray **arrays;
-    struct text_column {
-        struct ArrowSchema schema;
-        struct ArrowArray array;
-        const void *buffers[3];
-    } columns[];
+    PyObject *objects;
+    const void *buffers[];
 };
 
-static struct texts *count_holders(struct texts *texts, int change) {
+static void release_texts(void *texts) {
     PyGILState_STATE state = PyGILState_Ensure();
-    if ((texts->holders += change) == 0) {
-        Py_XDECREF(texts->buffers);
-        free((void *)texts->schemas);
-        free((void *)texts->arrays);
-        free(texts);
-        texts = NULL;
-    }
+    Py_DECREF(((struct texts *)texts)->objects);
     PyGILState_Release(state);
-    return texts;
+    free(texts);
 }
 
-static void release_schema(struct ArrowSchema *schema) {
-    schema->release = NULL;
-    count_holders(schema->private_data, -1);
-}
-
-static void release_array(struct ArrowArray *array) {
-    array->release = NULL;
-    count_holders(array->private_data, -1);
-}
-
-static void release_stream(struct ArrowArrayStream *stream) {
-    stream->release = NULL;
-    count_holders(stream->private_data, -1);
-}
-
-static int get_schema(struct ArrowArrayStream *stream, struct ArrowSchema *out) {
-    struct texts *texts = stream->private_data;
-    *out = (struct ArrowSchema){"+s", .n_children = texts->arity, .children = texts->schemas,
-                                .release = release_schema, .private_data = texts};
-    count_holders(texts, 1);
-    return 0;
-}
-
-static int get_next(struct ArrowArrayStream *stream, struct ArrowArray *out) {
-    struct texts *texts = stream->private_data;
-    *out = (struct ArrowArray){0};
-    if (texts->is_at_end)
-        return 0;
-    texts->is_at_end = true;
-    *out = (struct ArrowArray){texts->rows, .n_children = texts->arity, .children = texts->arrays,
-                               .release = release_array, .private_data = texts};
-    count_holders(texts, 1);
-    return 0;
-}
-
-static const char *get_last_error(struct ArrowArrayStream *stream) {
-    (void)stream;
-    return NULL;
-}
-
-static bool lay_out(struct texts *texts) {
-    texts->schemas = calloc(texts->arity + 1, sizeof(void *));
-    texts->arrays = calloc(texts->arity + 1, sizeof(void *));
-    if (!texts->schemas || !texts->arrays)
-        return PyErr_NoMemory() != NULL;
-    for (int64_t i = 0; i < texts->arity; i++) {
-        struct text_column *column = &texts->columns[i];
-        for (int64_t at = 0; at < 3; at++)
-            if (!(column->buffers[at] =
-                      PyBytes_AsString(PyTuple_GetItem(texts->buffers, 3 * i + at))))
-                return false;
-        column->schema.format = "U";
-        column->array =
-            (struct ArrowArray){texts->rows, -1, .n_buffers = 3, .buffers = column->buffers};
-        texts->schemas[i] = &column->schema;
-        texts->arrays[i] = &column->array;
+static struct texts *hold_texts(PyObject *objects) {
+    Py_ssize_t count = PyTuple_Size(objects);
+    struct texts *texts = malloc(sizeof *texts + count * sizeof *texts->buffers);
+    if (!texts) {
+        PyErr_NoMemory();
+        return NULL;
     }
-    return true;
+    texts->objects = Py_NewRef(objects);
+    for (Py_ssize_t i = 0; i < count; i++) {
+        texts->buffers[i] = PyBytes_AsString(PyTuple_GetItem(objects, i));
+        if (!texts->buffers[i]) {
+            release_texts(texts);
+            return NULL;
+        }
+    }
+    return texts;
 }
 
 PyObject *native_text_stream(PyObject *module, PyObject *arguments) {
     (void)module;
-    long long rows = 0;
-    PyObject *buffers = NULL;
-    if (!PyArg_ParseTuple(arguments, "LO!", &rows, &PyTuple_Type, &buffers))
+    Py_ssize_t rows = 0;
+    PyObject *objects = NULL;
+    if (!PyArg_ParseTuple(arguments, "nO!", &rows, &PyTuple_Type, &objects))
         return NULL;
     struct ArrowArrayStream *stream = NULL;
     PyObject *capsule = stream_capsule(&stream);
-    if (!capsule)
-        return NULL;
-    Py_ssize_t arity = PyTuple_Size(buffers) / 3;
-    struct texts *texts = calloc(1, sizeof *texts + arity * sizeof *texts->columns);
-    if (texts) {
-        *texts = (struct texts){1, Py_NewRef(buffers), rows, .arity = arity};
-        *stream =
-            (struct ArrowArrayStream){get_schema, get_next, get_last_error, release_stream, texts};
-    }
-    if (texts && lay_out(texts))
+    struct texts *texts = capsule ? hold_texts(objects) : NULL;
+    size_t columns = (size_t)PyTuple_Size(objects) / BUFFERS_OF_A_COLUMN;
+    if (texts && text_stream_open((struct text_table){(size_t)rows, columns, NULL, texts->buffers,
+                                                      release_texts, texts},
+                                  stream))
         return capsule;
-    Py_DECREF(capsule);
-    return texts ? NULL : PyErr_NoMemory();
+    Py_XDECREF(capsule);
+    return texts ? PyErr_NoMemory() : NULL;
 }

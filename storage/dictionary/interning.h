@@ -15,13 +15,16 @@ enum { INTERN_BATCH = 128, MAX_VALUE_BYTES = 16 << 20 };
 
 struct interning;
 
-/* The dictionary's frozen layer must be final. Its own layer lives as long as `keeper`. */
+/* The dictionary's frozen layer must be final. Its own layer lives as long as `keeper`.
+ *
+ * A finished dictionary can be added to, while nobody reads it, at a cost that follows the new
+ * values. If that fails it is readable again, with some of them, once `scratch` is released. */
 struct interning *interning_begin(struct arena *scratch, struct arena *keeper, struct team *team,
                                   struct dictionary *dictionary);
 
-/* Starts from a copy of a dictionary that has the same frozen layer, so that all terms keep their
- * numbers. Call it first. Throws. */
-void interning_inherit(struct interning *interning, const struct dictionary *earlier);
+/* Makes `copy` a finished dictionary with the same terms, which shares only the frozen layer. */
+void interning_copy(struct arena *keeper, struct dictionary *copy,
+                    const struct dictionary *original);
 
 /* What the values of one column have been like so far. It starts zeroed, and is only a hint. */
 struct interning_cursor {

@@ -55,6 +55,9 @@ struct dictionary {
     const uint64_t *nulls;
     term_id null_limit;
     const struct guard *null_guard;
+
+    /* Of the own layer, and in words of `nulls` unless that is a snapshot's. */
+    size_t term_capacity, unit_capacity, null_capacity;
 };
 
 #endif

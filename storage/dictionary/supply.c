@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "base/sizes.h"
 #include "parallel/tables.h"
 #include "storage/slots.h"
 
@@ -45,7 +46,7 @@ static void clear_rest(const struct dictionary_layer *layer, struct block *units
 
 static size_t block_size(const struct interning *interning, const struct supply *supply,
                          size_t least, size_t most) {
-    size_t share = interning->is_inherited ? 0 : supply->capacity / 32 / interning->team->size;
+    size_t share = interning->is_resumed ? 0 : supply->capacity / 32 / interning->team->size;
     return share < least ? least : share > most ? most : share;
 }
 
@@ -77,19 +78,20 @@ static void grow_terms(struct interning *interning, size_t capacity) {
                                                    capacity + 1, sizeof(uint32_t)));
     struct slots old = {layer->slots, layer->slot_count}, new = {.count = capacity + capacity / 2};
     new.items = checked(team->job, table_allocate(team, new.count, sizeof(uint64_t)));
+    bool is_moved = slots_rehash(team, old, new, SLOT_TAGGED);
+    memory_free((void *)(is_moved ? old.items : new.items));
+    if (!is_moved)
+        job_unwind(team->job);
     layer->slots = new.items;
     layer->slot_count = new.count;
-    interning->terms.capacity = capacity;
-    slots_rehash(team, old, new, SLOT_TAGGED);
-    memory_free((void *)old.items);
-    job_check(team->job);
+    interning->dictionary->term_capacity = interning->terms.capacity = capacity;
 }
 
 static void resize_units(struct interning *interning, size_t capacity) {
     struct dictionary_layer *layer = &interning->dictionary->own;
     struct job *job = interning->team->job;
     layer->entries = checked(job, memory_resize(job, layer->entries, capacity, ENTRY_UNIT));
-    interning->units.capacity = capacity;
+    interning->dictionary->unit_capacity = interning->units.capacity = capacity;
 }
 
 /* Returns 0 if the supply has not run short. */
@@ -107,6 +109,7 @@ static size_t next_capacity(struct interning *interning, struct supply *supply, 
 
 void interning_grow(struct interning *interning, double outlook) {
     /* Early rows are more often new than later ones, so a large outlook is trusted only in part. */
+    outlook = interning->is_resumed ? 1 : outlook;
     double factor = fmin(fmax(1.1 * outlook, 1.5), interning->terms.capacity < (1 << 20) ? 8 : 2.5);
     size_t terms = next_capacity(interning, &interning->terms, factor,
                                  MAX_TERMS - interning->dictionary->own.first_term);
@@ -129,84 +132,137 @@ void interning_expect(struct interning *interning, size_t text_bytes) {
         resize_units(interning, terms * UNITS_FOR_A_TERM);
 }
 
-struct interning *interning_begin(struct arena *scratch, struct arena *keeper, struct team *team,
-                                  struct dictionary *dictionary) {
+/* Gives back the rest of a block, if none was taken after it. */
+static void give_back(struct supply *supply, struct block *block) {
+    if (block->end == supply->taken)
+        supply->taken = block->end = block->next;
+}
+
+/* Makes the own layer readable. Doing it twice is harmless. */
+static void close_blocks(void *object) {
+    struct interning *interning = object;
+    struct dictionary_layer *layer = &interning->dictionary->own;
+    for (uint32_t worker = 0; worker < interning->writer_count; worker++) {
+        struct writer *writer = &interning->writers[worker];
+        if (interning->is_resumed) {
+            give_back(&interning->terms, &writer->terms);
+            give_back(&interning->units, &writer->units);
+        }
+        clear_rest(layer, &writer->units);
+    }
+    interning->writer_count = 0;
+    layer->term_limit = layer->first_term + (term_id)interning->terms.taken;
+    layer->unit_count = interning->units.taken;
+}
+
+static void start_layer(struct interning *interning) {
     static const char unlabelled_null[] = {(char)VALUE_NULL_MARK, '_', ':'};
-    struct interning *interning = arena_new(scratch, struct interning);
-    *interning = (struct interning){.keeper = keeper, .team = team, .dictionary = dictionary};
-    interning->writers = arena_array(scratch, struct writer, team->size);
+    struct dictionary *dictionary = interning->dictionary;
     struct dictionary_layer *layer = &dictionary->own;
     layer->first_term = dictionary->frozen.term_limit ? dictionary->frozen.term_limit : 1;
-    arena_defer(keeper, free_layer, layer);
+    interning->first_new = layer->first_term;
+    arena_defer(interning->keeper, free_layer, layer);
     grow_terms(interning, FIRST_TERMS);
     resize_units(interning, RESERVED_UNITS + (size_t)UNITS_FOR_A_TERM * FIRST_TERMS);
     memset(layer->entries, 0, (size_t)RESERVED_UNITS * ENTRY_UNIT);
     write_entry(layer->entries + (size_t)UNLABELLED_NULL_UNIT * ENTRY_UNIT, TERM_PADDING,
                 (struct slice){unlabelled_null, sizeof unlabelled_null});
     interning->units.taken = RESERVED_UNITS;
+}
+
+struct interning *interning_begin(struct arena *scratch, struct arena *keeper, struct team *team,
+                                  struct dictionary *dictionary) {
+    const struct dictionary_layer *layer = &dictionary->own;
+    struct interning *interning = arena_new(scratch, struct interning);
+    *interning = (struct interning){
+        .keeper = keeper,
+        .team = team,
+        .dictionary = dictionary,
+        .terms = {layer->term_limit - layer->first_term, dictionary->term_capacity},
+        .units = {layer->unit_count, dictionary->unit_capacity},
+        .writers = arena_array(scratch, struct writer, team->size),
+        .writer_count = team->size,
+        .first_new = layer->term_limit,
+        .is_resumed = layer->entries != NULL};
+    if (interning->is_resumed)
+        arena_defer(scratch, close_blocks, interning);
+    else
+        start_layer(interning);
     return interning;
 }
 
-void interning_inherit(struct interning *interning, const struct dictionary *earlier) {
-    struct dictionary *dictionary = interning->dictionary;
-    struct dictionary_layer *layer = &dictionary->own;
-    const struct dictionary_layer *old = &earlier->own;
-    size_t terms = old->term_limit - old->first_term;
-    size_t earlier_capacity = old->slot_count * 2 / 3 + 1; /* slots cannot be hashed into fewer */
-    grow_terms(interning,
-               earlier_capacity > terms + FIRST_TERMS ? earlier_capacity : terms + FIRST_TERMS);
-    resize_units(interning, old->unit_count + (size_t)UNITS_FOR_A_TERM * FIRST_TERMS);
-    memcpy(layer->units, old->units, terms * sizeof *old->units);
-    memcpy(layer->entries, old->entries, old->unit_count * ENTRY_UNIT);
-    slots_rehash(interning->team, (struct slots){old->slots, old->slot_count},
-                 (struct slots){layer->slots, layer->slot_count}, SLOT_TAGGED);
-    job_check(interning->team->job);
-    interning->terms.taken = terms;
-    interning->units.taken = old->unit_count;
-    interning->is_inherited = true;
-
-    /* interning_finish then makes marks of its own from these. */
-    dictionary->nulls = earlier->nulls;
-    dictionary->null_limit = earlier->null_limit;
-    dictionary->null_guard = earlier->null_guard;
-    interning->writers->has_nulls = earlier->null_limit != 0;
+static void *copy_of(struct job *job, const void *items, size_t count, size_t capacity,
+                     size_t size) {
+    return memcpy(checked(job, memory_allocate_zeroed(job, capacity, size)), items, count * size);
 }
 
+void interning_copy(struct arena *keeper, struct dictionary *copy,
+                    const struct dictionary *original) {
+    const struct dictionary_layer *old = &original->own;
+    struct dictionary_layer *layer = &copy->own;
+    struct job *job = keeper->job;
+    arena_defer(keeper, free_layer, layer);
+    *copy = *original;
+    layer->entries = NULL;
+    layer->units = NULL;
+    layer->slots = NULL;
+    layer->entries =
+        copy_of(job, old->entries, old->unit_count, original->unit_capacity, ENTRY_UNIT);
+    layer->units = copy_of(job, old->units, old->term_limit - old->first_term,
+                           original->term_capacity + 1, sizeof *old->units);
+    layer->slots =
+        copy_of(job, (void *)old->slots, old->slot_count, old->slot_count, sizeof *old->slots);
+    if (original->null_capacity)
+        copy->nulls =
+            arena_copy(keeper, original->nulls, original->null_capacity, sizeof(uint64_t));
+}
+
+/* The words count from that of the first new term. */
 static void mark_nulls(void *context, uint32_t worker, size_t begin, size_t end) {
     (void)worker;
     const struct interning *interning = context;
     const struct dictionary *dictionary = interning->dictionary;
-    size_t first = dictionary->own.first_term, limit = dictionary->own.term_limit;
-    for (size_t term = 64 * begin > first ? 64 * begin : first; term < 64 * end && term < limit;
-         term++)
+    size_t first = interning->first_new, start = first / 64 * 64;
+    size_t limit = smaller(start + 64 * end, dictionary->own.term_limit);
+    for (size_t term = larger(start + 64 * begin, first); term < limit; term++)
         if (value_sort(dictionary_value(dictionary, interning->team->job, (term_id)term)) ==
             SORT_NULL)
             interning->nulls[term / 64] |= (uint64_t)1 << (term % 64);
 }
 
+/* Earlier marks stay where they are, since a model may go on reading them. */
+static void widen_marks(struct interning *interning, size_t words) {
+    struct dictionary *dictionary = interning->dictionary;
+    struct term_space earlier = dictionary_space(dictionary, interning->team->job);
+    job_check(interning->team->job);
+    uint64_t *nulls = arena_array(interning->keeper, uint64_t, words);
+    if (earlier.data_null_limit)
+        memcpy(nulls, earlier.data_nulls,
+               ((size_t)earlier.data_null_limit + 63) / 64 * sizeof(uint64_t));
+    dictionary->nulls = nulls;
+    dictionary->null_capacity = words;
+    dictionary->null_guard = NULL;
+}
+
 void interning_finish(struct interning *interning) {
     struct dictionary *dictionary = interning->dictionary;
     struct team *team = interning->team;
-    dictionary->own.term_limit = dictionary->own.first_term + (term_id)interning->terms.taken;
-    dictionary->own.unit_count = interning->units.taken;
+    close_blocks(interning);
     bool has_nulls = false;
     for (uint32_t worker = 0; worker < team->size; worker++) {
-        clear_rest(&dictionary->own, &interning->writers[worker].units);
         has_nulls |= interning->writers[worker].has_nulls;
         team->statistics.failed_exchanges += interning->writers[worker].failed_exchanges;
     }
-    resize_units(interning, interning->units.taken);
+    if (!interning->is_resumed)
+        resize_units(interning, interning->units.taken);
     if (!has_nulls)
         return;
     size_t words = (size_t)dictionary->own.term_limit / 64 + 1;
-    interning->nulls = arena_array(interning->keeper, uint64_t, words);
-    struct term_space frozen = dictionary_space(dictionary, team->job);
-    if (frozen.data_null_limit)
-        memcpy(interning->nulls, frozen.data_nulls,
-               ((size_t)frozen.data_null_limit + 63) / 64 * sizeof(uint64_t));
-    if (!team_for(team, words, team_grain(team, NULL_WORD_GRAIN), mark_nulls, interning))
+    if (words > dictionary->null_capacity)
+        widen_marks(interning, words + words / 2);
+    interning->nulls = (uint64_t *)dictionary->nulls;
+    if (!team_for(team, words - interning->first_new / 64, team_grain(team, NULL_WORD_GRAIN),
+                  mark_nulls, interning))
         job_unwind(team->job);
-    dictionary->nulls = interning->nulls;
     dictionary->null_limit = dictionary->own.term_limit;
-    dictionary->null_guard = NULL;
 }

@@ -31,7 +31,9 @@ struct interning {
     struct supply terms, units;
     struct writer *writers;
     uint64_t *nulls;
-    bool is_inherited; /* the rest of a block would be copied again and again, so they are small */
+    uint32_t writer_count; /* of those whose blocks are open */
+    term_id first_new;
+    bool is_resumed; /* that may happen again and again, so blocks are small */
 };
 
 static inline size_t entry_units(struct slice value) {

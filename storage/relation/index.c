@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "base/prefetch.h"
-#include "storage/slots.h"
 
 struct index *index_create(struct job *job, const uint32_t *columns, uint32_t column_count) {
     struct index *index =
@@ -21,9 +20,11 @@ void index_empty(struct index *index) {
         memory_free((void *)index->slots);
         memory_free((void *)index->next);
     }
+    memory_free((void *)index->strays.items);
+    index->strays = (struct slots){0};
     index->heads = index->next = NULL;
     index->slots = NULL;
-    index->covered = index->row_capacity = index->slot_count = 0;
+    index->covered = index->row_capacity = index->slot_count = index->stray_rows = 0;
 }
 
 void index_free(struct index *index) {
@@ -58,6 +59,21 @@ void index_drop_below(index_list *list, size_t rows) {
     }
 }
 
+static inline uint32_t find_tag(struct slots slots, const struct guard *guard, struct job *job,
+                                uint32_t tag) {
+    size_t at = hash_slot(tag, slots.count);
+    /* Bounded, because a snapshot's table need not have a free slot. */
+    for (size_t left = slots.count; left; left--) {
+        if (!guard_allows(guard, job, &slots.items[at], sizeof(uint64_t)))
+            break;
+        uint64_t slot = atomic_load_explicit(&slots.items[at], memory_order_relaxed);
+        if (slot == 0 || hash_tag(slot) == tag)
+            return (uint32_t)slot;
+        at = slot_after(at, slots.count);
+    }
+    return 0;
+}
+
 static void probe_dense(const struct index *index, struct job *job, const term_id *terms,
                         uint32_t count, uint32_t *links) {
     for (uint32_t i = 0; i < count; i++) {
@@ -66,20 +82,9 @@ static void probe_dense(const struct index *index, struct job *job, const term_i
                         guard_allows(index->guard, job, &index->heads[at], sizeof(uint32_t));
         links[i] = readable ? atomic_load_explicit(&index->heads[at], memory_order_relaxed) : 0;
     }
-}
-
-static inline uint32_t find_tag(const struct index *index, struct job *job, uint32_t tag) {
-    size_t at = hash_slot(tag, index->slot_count);
-    /* Bounded, because a snapshot's table need not have a free slot. */
-    for (size_t left = index->slot_count; left; left--) {
-        if (!guard_allows(index->guard, job, &index->slots[at], sizeof(uint64_t)))
-            break;
-        uint64_t slot = atomic_load_explicit(&index->slots[at], memory_order_relaxed);
-        if (slot == 0 || hash_tag(slot) == tag)
-            return (uint32_t)slot;
-        at = slot_after(at, index->slot_count);
-    }
-    return 0;
+    for (uint32_t i = 0; index->stray_rows && i < count; i++)
+        if ((size_t)terms[i] - index->lowest >= index->slot_count)
+            links[i] = find_tag(index->strays, NULL, job, hash_permute(terms[i] - index->lowest));
 }
 
 void index_probe(const struct index *index, struct job *job, const term_id *const *keys,
@@ -96,5 +101,6 @@ void index_probe(const struct index *index, struct job *job, const term_id *cons
         prefetch(index_home(index, links[i]));
     }
     for (uint32_t i = 0; i < count; i++)
-        links[i] = find_tag(index, job, links[i]);
+        links[i] =
+            find_tag((struct slots){index->slots, index->slot_count}, index->guard, job, links[i]);
 }

@@ -8,6 +8,7 @@
 
 #include "base/hash.h"
 #include "storage/guard.h"
+#include "storage/slots.h"
 #include "storage/term.h"
 
 struct index {
@@ -21,6 +22,10 @@ struct index {
     size_t slot_count;
     _Atomic uint32_t *heads;
     _Atomic uint64_t *slots;
+
+    /* Such slots for the few later keys that lie outside the range of a dense index. */
+    struct slots strays;
+    size_t stray_rows; /* at most */
 
     _Atomic uint32_t *next; /* for each row; NULL if no chain has a second one */
     size_t row_capacity;
@@ -45,10 +50,10 @@ struct index *index_find(const index_list *list, const uint32_t *columns, uint32
 /* Frees the indexes that cover fewer than `rows` rows. Nobody may be reading them. */
 void index_drop_below(index_list *list, size_t rows);
 
-/* Where the search for a key's chain starts. */
+/* Where the search for a key's chain starts, unless it is a stray. */
 static inline const void *index_home(const struct index *index, uint32_t key) {
     if (index->dense)
-        return (const void *)&index->heads[key];
+        return (const void *)&index->heads[key < index->slot_count ? key : 0];
     return (const void *)&index->slots[hash_slot(key, index->slot_count)];
 }
 

@@ -3,8 +3,8 @@
 #include <time.h>
 
 #include "base/prefetch.h"
+#include "base/sizes.h"
 #include "parallel/tables.h"
-#include "storage/slots.h"
 
 enum {
     BUILD_GRAIN = 1 << 12,
@@ -60,22 +60,28 @@ static bool measure(struct index_build *build, struct team *team, size_t first_r
                     measure_range, build);
 }
 
-/* Makes `link` the first of its key's chain, and returns the one that was. */
-static inline uint32_t push_link(struct index *index, uint32_t key, uint32_t link) {
-    if (index->dense)
-        return atomic_exchange_explicit(&index->heads[key], link, memory_order_relaxed);
-    size_t at = hash_slot(key, index->slot_count);
-    uint64_t slot = atomic_load_explicit(&index->slots[at], memory_order_relaxed);
+static inline uint32_t push_tagged(struct slots slots, uint32_t tag, uint32_t link) {
+    size_t at = hash_slot(tag, slots.count);
+    uint64_t slot = atomic_load_explicit(&slots.items[at], memory_order_relaxed);
     for (;;) {
-        if (slot && hash_tag(slot) != key) {
-            at = slot_after(at, index->slot_count);
-            slot = atomic_load_explicit(&index->slots[at], memory_order_relaxed);
+        if (slot && hash_tag(slot) != tag) {
+            at = slot_after(at, slots.count);
+            slot = atomic_load_explicit(&slots.items[at], memory_order_relaxed);
         } else if (atomic_compare_exchange_weak_explicit(
-                       &index->slots[at], &slot, (uint64_t)key << 32 | link, memory_order_relaxed,
+                       &slots.items[at], &slot, (uint64_t)tag << 32 | link, memory_order_relaxed,
                        memory_order_relaxed)) {
             return (uint32_t)slot;
         }
     }
+}
+
+/* Makes `link` the first of its key's chain, and returns the one that was. */
+static inline uint32_t push_link(struct index *index, uint32_t key, uint32_t link) {
+    if (!index->dense)
+        return push_tagged((struct slots){index->slots, index->slot_count}, key, link);
+    if (key >= index->slot_count)
+        return push_tagged(index->strays, hash_permute(key), link);
+    return atomic_exchange_explicit(&index->heads[key], link, memory_order_relaxed);
 }
 
 static inline uint32_t key_of_row(const struct index *index, const term_id *row) {
@@ -145,24 +151,45 @@ static bool lay_out(struct index_build *build, struct team *team) {
     if (index->dense) {
         size_t slack = outgrown ? range / 2 + 1 : 0;
         index->lowest = build->lowest > slack ? build->lowest - (term_id)slack : 0;
-        index->slot_count = range + 2 * slack;
+        index->slot_count = smaller(range + 2 * slack, (size_t)TERM_NONE - index->lowest);
         index->heads = table_allocate(team, index->slot_count, sizeof(uint32_t));
     } else {
         index->slot_count = capacity + capacity / 2 + 1;
         index->slots = table_allocate(team, index->slot_count, sizeof(uint64_t));
     }
+    capacity += capacity / SPARE_SHARE;
     index->next = memory_allocate(team->job, capacity, sizeof(uint32_t));
     index->row_capacity = capacity;
     return !job_failed(team->job);
 }
 
-static bool has_room(struct index_build *build, struct team *team) {
-    const struct index *index = build->index;
+static bool admit_strays(struct index *index, struct team *team, size_t rows) {
+    rows += index->stray_rows;
+    if (rows > index->row_capacity / SPARE_SHARE + 1)
+        return false;
+    if (2 * rows > index->strays.count) {
+        struct slots wider = {table_allocate(team, 4 * rows, sizeof(uint64_t)), 4 * rows};
+        bool is_moved = wider.items && slots_rehash(team, index->strays, wider, SLOT_TAGGED);
+        memory_free((void *)index->strays.items);
+        index->strays = wider;
+        if (!is_moved)
+            return false;
+    }
+    index->stray_rows = rows;
+    return true;
+}
+
+/* Whether the new rows can be linked without laying it out anew. */
+static bool find_room(struct index_build *build, struct team *team) {
+    struct index *index = build->index;
     if (index->row_capacity == 0 || build->relation->count > index->row_capacity)
         return false;
-    return !index->dense ||
-           (measure(build, team, index->covered) && build->lowest >= index->lowest &&
-            build->highest < index->lowest + index->slot_count);
+    if (!index->dense)
+        return true;
+    return measure(build, team, index->covered) &&
+           ((build->lowest >= index->lowest &&
+             build->highest < index->lowest + index->slot_count) ||
+            admit_strays(index, team, build->relation->count - index->covered));
 }
 
 static bool link_new_rows(struct index_build *build, struct team *team) {
@@ -174,7 +201,17 @@ static bool link_new_rows(struct index_build *build, struct team *team) {
 
 static bool update(const struct relation *relation, struct index *index, struct team *team) {
     struct index_build build = {.job = team->job, .relation = relation, .index = index};
-    return (has_room(&build, team) || lay_out(&build, team)) && link_new_rows(&build, team);
+    return (find_room(&build, team) || lay_out(&build, team)) && link_new_rows(&build, team);
+}
+
+void indexes_catch_up(struct relation *relation, struct team *team) {
+    for (struct index *index = relation->indexes; index; index = index->older) {
+        struct index_build build = {.job = team->job, .relation = relation, .index = index};
+        if (index->covered < relation->count &&
+            !(find_room(&build, team) && link_new_rows(&build, team)))
+            index->covered = 0;
+    }
+    index_drop_below(&relation->indexes, relation->count);
 }
 
 /* Links rows until none is left, beside any others who do. Returns false if the job fails. */

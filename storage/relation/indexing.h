@@ -10,4 +10,8 @@
 const struct index *index_require(struct relation *relation, struct team *team,
                                   const uint32_t *columns, uint32_t column_count);
 
+/* Links the new rows into each index that has room for them, and frees the others, also if the job
+ * fails. Nobody may be reading the relation. */
+void indexes_catch_up(struct relation *relation, struct team *team);
+
 #endif

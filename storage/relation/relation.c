@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "base/sizes.h"
+
 enum {
     SMALLEST_CAPACITY = 8,
     COPY_GRAIN = 1 << 18,
@@ -105,19 +107,22 @@ static size_t grown(size_t room, size_t needed) {
     return room < needed ? needed : room < MAX_ROWS ? room : MAX_ROWS;
 }
 
-bool relation_reserve_rows(struct relation *relation, struct job *job, size_t extra) {
-    size_t needed = relation->claims.claimed + extra;
-    if (needed <= relation->capacity)
-        return true;
-    if (needed > MAX_ROWS)
-        return job_fail(job, QUARRY_LIMIT, "error: a relation has more than %zu facts", MAX_ROWS);
-    size_t capacity = grown(relation->capacity, needed);
+static bool resize_rows(struct relation *relation, struct job *job, size_t capacity) {
     term_id *rows = memory_resize(job, relation->rows, capacity, relation->width * sizeof(term_id));
     if (!rows)
         return false;
     relation->rows = rows;
     relation->capacity = capacity;
     return true;
+}
+
+bool relation_reserve_rows(struct relation *relation, struct job *job, size_t extra) {
+    size_t needed = relation->claims.claimed + extra;
+    if (needed <= relation->capacity)
+        return true;
+    if (needed > MAX_ROWS)
+        return job_fail(job, QUARRY_LIMIT, "error: a relation has more than %zu facts", MAX_ROWS);
+    return resize_rows(relation, job, grown(relation->capacity, needed));
 }
 
 bool relation_reserve(struct relation *relation, struct team *team, size_t extra,
@@ -127,10 +132,33 @@ bool relation_reserve(struct relation *relation, struct team *team, size_t extra
     size_t begin = relation->set_begin, needed = relation->claims.claimed + extra;
     if (needed > relation->set_end) {
         size_t end = begin + grown(relation->set_end - begin, needed - begin);
+        bool is_for_later_rows = relation->settled || begin;
         relation->set_end =
-            relation->settled && end < relation->capacity ? end : relation->capacity;
+            is_for_later_rows && end < relation->capacity ? end : relation->capacity;
     }
     return rowset_fit(relation, team, term_limit);
+}
+
+bool relation_leave_room(struct relation *relation, struct team *team, term_id term_limit) {
+    size_t capacity = smaller(relation->count + relation->count / SPARE_SHARE, MAX_ROWS);
+    if (capacity > relation->capacity && !resize_rows(relation, team->job, capacity))
+        return false;
+    if (relation->set.layout == ROWSET_BITMAP) {
+        relation->set_end = relation->capacity;
+        return rowset_fit(relation, team, term_limit);
+    }
+    size_t end = relation->set_begin + rowset_most_rows(&relation->set);
+    relation->set_end = larger(relation->set_end, smaller(end, relation->capacity));
+    return true;
+}
+
+void relation_extend(struct relation *relation, const struct relation *more) {
+    memcpy(relation_row(relation, relation->count), more->rows,
+           more->count * more->width * sizeof(term_id));
+    relation->count += more->count;
+    relation->claims.promised = relation->claims.claimed = relation->count;
+    for (uint32_t column = 0; column < relation->arity; column++)
+        relation->columns[column].sorts |= more->columns[column].sorts;
 }
 
 struct growth {

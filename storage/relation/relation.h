@@ -1,9 +1,10 @@
 /* A relation is an append-only array of rows, so what is new since any moment is a range.
  *
- * A *shared* relation no longer changes, and any number of jobs may read it and ask for its indexes
- * and statistics. Loaded ones may hold duplicates, and so may any that has no set. Any other
- * relation belongs to one job and lives in phases: workers insert while others read the rows below
- * `count`; between phases the leader reserves room and publishes. Memory moves only between phases.
+ * A *shared* relation does not change while anyone reads it, and any number of jobs may do that and
+ * ask for its indexes and statistics. Loaded ones may hold duplicates, and so may any that has no
+ * set. Any other relation belongs to one job and lives in phases: workers insert while others read
+ * the rows below `count`; between phases the leader reserves room and publishes. Memory moves only
+ * between phases.
  *
  * Functions that return false or NULL have failed the job; none throws unless it takes an arena. */
 #ifndef STORAGE_RELATION_RELATION_H
@@ -18,6 +19,9 @@
 #include "storage/relation/rowset.h"
 
 #define MAX_ROWS ((size_t)UINT32_MAX - 1)
+
+/* What has been made to measure can take one part in so many more, without being made anew. */
+enum { SPARE_SHARE = 8 };
 
 struct column {
     uint32_t sorts; /* loaded relations: a bit for each value_sort that occurs */
@@ -74,7 +78,7 @@ void relation_allow_repeats(struct relation *relation);
 /* Frees the set of a published relation. One that is made later is only for later rows. */
 void relation_drop_set(struct relation *relation);
 
-/* Declares that a published relation will not change again. */
+/* Lets other jobs read a published relation. */
 void relation_share(struct relation *relation);
 
 /* A private relation that starts with the rows of a shared one, under the same numbers. */
@@ -106,6 +110,12 @@ bool relation_reserve_rows(struct relation *relation, struct job *job, size_t ex
 /* Makes room for `extra` more rows over terms below `term_limit`. */
 bool relation_reserve(struct relation *relation, struct team *team, size_t extra,
                       term_id term_limit);
+
+/* Makes the room that a few more rows will need, as far as that takes no rehashing. */
+bool relation_leave_room(struct relation *relation, struct team *team, term_id term_limit);
+
+/* Appends the rows of another to a loaded relation that has room for them. */
+void relation_extend(struct relation *relation, const struct relation *more);
 
 /* Lets the workers lease rows until the relation is next published, if it suits. */
 bool relation_offer_leases(struct relation *relation, const struct team *team);

@@ -60,6 +60,11 @@ uint32_t rowset_select(const struct relation *relation, const term_id *rows, uin
  * addresses. */
 bool rowset_is_hashed(const struct relation *relation, size_t rows, term_id term_limit);
 
+/* What a hash table can hold. It is made for fewer. */
+static inline size_t rowset_most_rows(const struct rowset *set) {
+    return set->slot_count / 4 * 3;
+}
+
 /* Sizes the set for the relation's set_begin and set_end, and for terms below `term_limit`. */
 bool rowset_fit(struct relation *relation, struct team *team, term_id term_limit);
 

@@ -66,7 +66,9 @@ bool rowset_fit(struct relation *relation, struct team *team, term_id term_limit
     struct move move = {relation->set, {.layout = choose_layout(relation, room, term_limit)}};
     bool bitmap = move.to.layout == ROWSET_BITMAP, is_kept = move.to.layout == move.from.layout;
     size_t needed = bitmap ? term_limit / 64 + 1 : slots_for(room);
-    if (is_kept && (move.to.layout == ROWSET_NONE || needed <= move.from.slot_count))
+    bool fits =
+        needed <= move.from.slot_count || (!bitmap && room && room <= rowset_most_rows(&move.from));
+    if (is_kept && (move.to.layout == ROWSET_NONE || fits))
         return true;
     /* A bitmap gets slack for the nulls to come. */
     move.to.slot_count = bitmap ? needed + needed / 2 : needed;

@@ -1,6 +1,7 @@
 #include "tests/api/sample.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum { WIDEST_ROW = 4 };
@@ -32,6 +33,47 @@ quarry_batch *sample_batch(quarry *base, const char *queries) {
     quarry_batch_set(batch, "sort", "yes");
     quarry_batch_add_text(batch, "queries.txt", queries, strlen(queries));
     return batch;
+}
+
+struct ArrowArrayStream sample_rows(const char *text) {
+    size_t length = strlen(text), rows = 0, columns = 1;
+    for (const char *at = text; *at; at++) {
+        rows += *at == ';';
+        columns += *at == ',' && rows == 0;
+    }
+    size_t words = rows + 1 + (rows / 8 + 1 + length) / sizeof(int64_t) + 1; /* for a column */
+    const void **buffers = calloc(columns * (BUFFERS_OF_A_COLUMN + words), sizeof(int64_t));
+    if (!buffers)
+        abort();
+    for (size_t column = 0; column < columns; column++) {
+        int64_t *offsets = (int64_t *)(buffers + columns * BUFFERS_OF_A_COLUMN) + column * words;
+        uint8_t *present = (uint8_t *)(offsets + rows + 1);
+        char *cells = (char *)present + rows / 8 + 1;
+        const char *at = text;
+        for (size_t cell = 0; cell < rows * columns; cell++) {
+            size_t size = strcspn(at, ",;"), row = cell / columns;
+            if (cell % columns == column) {
+                memcpy(cells + offsets[row], at, size);
+                offsets[row + 1] = offsets[row] + (int64_t)size;
+                present[row / 8] |= (uint8_t)((size != 0) << row % 8);
+            }
+            at += size + 1;
+        }
+        const void **own = buffers + column * BUFFERS_OF_A_COLUMN;
+        own[BUFFER_PRESENT] = present;
+        own[BUFFER_OFFSETS] = offsets;
+        own[BUFFER_TEXT] = cells;
+    }
+    struct ArrowArrayStream stream = {0};
+    text_stream_open((struct text_table){rows, columns, NULL, buffers, free, (void *)buffers},
+                     &stream);
+    return stream;
+}
+
+quarry_status sample_change(quarry *base, quarry_change_kind kind, const char *relation,
+                            const char *rows) {
+    struct ArrowArrayStream stream = sample_rows(rows);
+    return quarry_update(base, &(quarry_change){kind, relation, &stream}, 1);
 }
 
 static void note(struct transcript *transcript, const char *text, size_t length, const char *end) {

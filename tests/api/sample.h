@@ -1,8 +1,9 @@
-/* A small knowledge base in which a merge changes the answers, built through quarry.h alone. */
+/* A small knowledge base in which a merge changes the answers. */
 #ifndef TESTS_API_SAMPLE_H
 #define TESTS_API_SAMPLE_H
 
 #include "quarry.h"
+#include "storage/io/arrow/text_stream.h"
 
 #define SAMPLE_QUERY "q(?p, ?c) <- livesIn(?p, ?c) ."
 #define SAMPLE_ANSWERS "q:ann,oslo;bob,oslo;cy,rome;"
@@ -14,9 +15,16 @@ quarry_status sample_fill(quarry *base);
 /* A batch of these queries with sorted answers, or NULL. A failure shows in its next call. */
 quarry_batch *sample_batch(quarry *base, const char *queries);
 
+/* Rows such as "a,b;c,;", in which an empty cell is a missing value. */
+struct ArrowArrayStream sample_rows(const char *text);
+
+/* One change with such rows. */
+quarry_status sample_change(quarry *base, quarry_change_kind kind, const char *relation,
+                            const char *rows);
+
 /* Each query's name and a colon, then its rows, each ending in ';', or '!' for a limit. */
 struct transcript {
-    char text[512];
+    char text[8192];
 };
 
 quarry_status sample_answer(quarry_batch *batch, struct transcript *transcript);

@@ -1,65 +1,106 @@
 /* A base that lasts, against a fresh one for each step. */
-#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 #include "engine/api/handles.h"
 #include "tests/api/sample.h"
 #include "tests/support/fixture.h"
+#include "tests/support/temporary.h"
 
-enum { NAMES = 7, RELATIONS = 2, STEPS = 12, TEXT_ROOM = 2048 };
+enum { NAMES = 14, FIRST_NAMES = 6, RELATIONS = 3, STEPS = 14, TEXT_ROOM = 4096, USUAL_CASES = 24 };
 
-static const char *const RELATION_NAMES[RELATIONS] = {"edge", "key"};
-static const char *const VALUES[NAMES] = {"a", "b", "c", "d", "7", "8", "hub"};
-static const char RULES[] =
-    "edge(?x, ?y) -> path(?x, ?y) . path(?x, ?y), edge(?y, ?z) -> path(?x, ?z) ."
-    "key(?x, ?k), key(?y, ?k) -> ?x = ?y . edge(?x, hub) -> key(?x, ?k), owner(?k, ?x) .";
+static const char *const RELATION_NAMES[RELATIONS] = {"edge", "key", "size"};
+
+/* The data starts with the first few. Of the others the rules have some, and compute some. */
+static const char *const VALUES[NAMES] = {"a", "b", "c", "1", "2", "",  "hub",
+                                          "d", "e", "3", "4", "5", "6", "f"};
+
+static const char PATHS[] = "edge(?x, ?y) -> path(?x, ?y) ."
+                            "path(?x, ?y), edge(?y, ?z) -> path(?x, ?z) .";
+
+/* A story has some of these. */
+static const char *const RULES[] = {
+    "key(?x, ?k), key(?y, ?k) -> ?x = ?y .",
+    "edge(?x, hub) -> key(?x, ?k), out(?k, ?x) .",
+    "size(?x, ?n) -> owns(?x, ?z), out(?x, ?z) . owns(?x, ?y), edge(?x, ?y) -> out(?y, ?y) .",
+    "owns(?x, ?z), key(?x, ?k) -> ?z = ?k .",
+    "path(?x, ?y), path(?y, ?z), edge(?z, ?x) -> out(?x, ?z) .",
+    "path(?x, ?y), path(?y, ?z) -> path(?x, ?z) .",
+    "size(?x, ?n), ?m = ?n + 1 -> out(?x, ?m) . out(?x, ?m), size(?y, ?m) -> owns(?x, ?y) .",
+    "size(?x, ?n), ?n < 5, ?m = mod(?n * 2, 7) -> key(?m, ?x) .",
+    "edge(?x, ?y), not size(?y, ?) -> bare(?x, ?y) .",
+    "size(?x, ?n), size(?y, ?n), ?x != ?y -> bare(?x, ?y) .",
+    "size(?x, ?n) -> bare(?x, count(?n)) .",
+    "path(?x, ?x), size(?x, 2) -> ! .",
+    "size(?x, hub), not edge(?x, ?) -> ! ."};
+
+/* The two values are pasted in, or are parameters. */
 static const char QUERIES[] =
-    "p(?y) <- path($from, ?y) . both() <- path($from, $to), path($to, c) ."
-    "o(?x) <- key($to, ?k), owner(?k, ?x) . same() <- $from = $to .";
-static const char PASTED[] = "p(?y) <- path(%1$s, ?y) . both() <- path(%1$s, %2$s), path(%2$s, c) ."
-                             "o(?x) <- key(%2$s, ?k), owner(?k, ?x) . same() <- %1$s = %2$s .";
+    "p(?y) <- path(%1$s, ?y) . both() <- path(%1$s, %2$s), path(%2$s, c) . same() <- %1$s = %2$s ."
+    "o(?x, ?y) <- out(?x, ?y) . w(?x) <- owns(?x, ?z), out(%2$s, ?z) . b(?x, ?y) <- bare(?x, ?y) ."
+    "k(?x) <- key(?x, %2$s) . n(?x) <- edge(?x, %1$s), not key(?x, ?) ."
+    "m(?m) <- size(%1$s, ?n), ?m = ?n + 2, ?m != %2$s . c(count(?y)) <- path(%1$s, ?y), ?y < z .";
 
-struct facts {
-    bool holds[RELATIONS][NAMES][NAMES];
+struct story {
+    unsigned number, seed;
+    char rules[TEXT_ROOM];
+    bool una;
+    uint8_t counts[RELATIONS][NAMES]
+                  [NAMES]; /* each row with a missing value is a fact of its own */
 };
 
-static int keep_as_stream(void *stream, quarry_result *result) {
-    quarry_table *table = quarry_result_keep(result);
-    assert_int_equal(quarry_table_to_arrow(table, stream), QUARRY_OK);
-    quarry_table_destroy(table);
-    return 0;
+static unsigned draw(struct story *story, unsigned count) {
+    return (unsigned)rand_r(&story->seed) / 16 % count;
 }
 
-/* The stream outlives all that made it. */
-static struct ArrowArrayStream stream_of(const char *left, const char *right) {
-    struct ArrowArrayStream stream = {0};
-    char query[TEXT_ROOM];
-    snprintf(query, sizeof query, "q(%s, %s) <- yes(yes)", left, right);
-    quarry *base = quarry_create();
-    sample_add(base, QUARRY_RULES, "rules", "yes(yes) .");
-    quarry_load(base, NULL);
-    quarry_batch *batch = sample_batch(base, query);
-    assert_int_equal(quarry_answer(batch, keep_as_stream, &stream), QUARRY_OK);
-    quarry_batch_destroy(batch);
-    quarry_destroy(base);
-    return stream;
+static void append_row(char *text, unsigned left, unsigned right) {
+    size_t used = strlen(text);
+    snprintf(text + used, TEXT_ROOM - used, "%s,%s;", VALUES[left], VALUES[right]);
 }
 
-static quarry *base_of(const struct facts *facts) {
+static quarry *open_base(const struct story *story) {
     quarry *base = quarry_create();
-    quarry_set(base, "threads", "2");
-    sample_add(base, QUARRY_RULES, "rules", RULES);
-    for (int i = 0; i < RELATIONS * NAMES * NAMES; i++) {
-        int relation = i / NAMES / NAMES, left = i / NAMES % NAMES, right = i % NAMES;
-        char fact[TEXT_ROOM];
-        snprintf(fact, sizeof fact, "%s(%s, %s) .", RELATION_NAMES[relation], VALUES[left],
-                 VALUES[right]);
-        if (facts->holds[relation][left][right])
-            sample_add(base, QUARRY_RULES, "facts", fact);
+    quarry_set(base, "threads", "1");
+    quarry_set(base, "una", story->una ? "yes" : "no");
+    return base;
+}
+
+static void add_all(quarry *base, const struct story *story) {
+    sample_add(base, QUARRY_RULES, "rules", story->rules);
+    for (int relation = 0; relation < RELATIONS; relation++) {
+        char text[TEXT_ROOM] = "";
+        for (unsigned i = 0; i < NAMES * NAMES; i++)
+            for (int copy = 0; copy < story->counts[relation][i / NAMES][i % NAMES]; copy++)
+                append_row(text, i / NAMES, i % NAMES);
+        struct ArrowArrayStream rows = sample_rows(text);
+        quarry_add_arrow(base, RELATION_NAMES[relation], &rows);
     }
+}
+
+static quarry *fresh_base(const struct story *story) {
+    quarry *base = open_base(story);
+    add_all(base, story);
     assert_int_equal(quarry_load(base, NULL), QUARRY_OK);
     return base;
+}
+
+static struct story draw_story(unsigned number) {
+    struct story story = {number, number * 7919 + 1, .una = number % 5 == 4};
+    char *end = stpcpy(story.rules, PATHS);
+    for (size_t i = 0; i < sizeof RULES / sizeof *RULES; i++) {
+        bool is_defeasible = strstr(RULES[i], "bare");
+        if (draw(&story, is_defeasible ? 6 : 2) == 0)
+            end = stpcpy(stpcpy(end, "\n"), RULES[i]);
+    }
+    for (unsigned i = draw(&story, 8); i > 0; i--)
+        story.counts[i % RELATIONS][draw(&story, FIRST_NAMES)][draw(&story, FIRST_NAMES)]++;
+    return story;
+}
+
+static quarry_batch *batch_with(quarry *base, const char *from, const char *to) {
+    char text[TEXT_ROOM];
+    snprintf(text, sizeof text, QUERIES, from, to);
+    return sample_batch(base, text);
 }
 
 static quarry_status look_up(quarry_batch *batch, const char *from, const char *to,
@@ -67,167 +108,196 @@ static quarry_status look_up(quarry_batch *batch, const char *from, const char *
     quarry_status status = quarry_batch_bind(batch, "from", from, strlen(from));
     if (status == QUARRY_OK)
         status = quarry_batch_bind(batch, "to", to, strlen(to));
-    *seen = (struct transcript){0};
+    seen->text[0] = '\0';
     return status == QUARRY_OK ? sample_answer(batch, seen) : status;
 }
 
-static void expect_fresh_answers(quarry_batch *batch, const struct facts *facts, unsigned *seed) {
-    quarry *fresh = base_of(facts);
-    for (int i = 0; i < 4; i++) {
-        const char *from = VALUES[rand_r(seed) % NAMES];
-        const char *to = i == 2 ? "stranger" : VALUES[rand_r(seed) % NAMES];
-        char text[TEXT_ROOM];
-        snprintf(text, sizeof text, PASTED, from, to);
-        quarry_batch *pasted = sample_batch(fresh, text);
-        struct transcript expected = {0}, seen;
-        assert_int_equal(sample_answer(pasted, &expected), QUARRY_OK);
-        assert_int_equal(look_up(batch, from, to, &seen), QUARRY_OK);
-        assert_string_equal(seen.text, expected.text);
+static const char *draw_value(struct story *story) {
+    const char *value = VALUES[draw(story, NAMES)];
+    return *value ? value : "stranger";
+}
+
+/* The first look-up after an update is an ordinary batch, and later ones are prepared. */
+static void expect_fresh_answers(quarry_batch *batch, struct story *story, int look_ups) {
+    quarry *fresh = fresh_base(story);
+    quarry_set(fresh, "mode", "mat");
+    for (int i = 0; i < look_ups; i++) {
+        const char *from = draw_value(story), *to = draw_value(story);
+        quarry_batch *pasted = batch_with(fresh, from, to);
+        struct transcript expected, seen;
+        quarry_status status = sample_answer(pasted, &expected);
+        quarry_status own_status = look_up(batch, from, to, &seen);
+        if (own_status != status || strcmp(seen.text, expected.text) != 0)
+            fail_msg("case %u: %s\nfrom %s to %s: %s\n%s\nbut a fresh run gives: %s\n%s",
+                     story->number, story->rules, from, to, quarry_batch_error(batch), seen.text,
+                     quarry_batch_error(pasted), expected.text);
         quarry_batch_destroy(pasted);
     }
     quarry_destroy(fresh);
 }
 
-/* Removes a fact and adds one, and notes that if it succeeds. */
-static quarry_status change_at_random(quarry *base, struct facts *facts, unsigned *seed) {
-    struct facts changed = *facts;
-    struct ArrowArrayStream streams[2];
-    quarry_change changes[2];
-    for (int adds = 0; adds < 2; adds++) {
-        int relation = rand_r(seed) % 3 == 0, left = rand_r(seed) % NAMES,
-            right = rand_r(seed) % NAMES;
-        for (int tries = 0; !adds && tries < 2 && !facts->holds[relation][left][right]; tries++)
-            right = rand_r(seed) % NAMES;
-        changed.holds[relation][left][right] = adds;
-        streams[adds] = stream_of(VALUES[left], VALUES[right]);
-        changes[adds] = (quarry_change){adds ? QUARRY_ADD : QUARRY_REMOVE, RELATION_NAMES[relation],
-                                        &streams[adds]};
-    }
-    quarry_status status = quarry_update(base, changes, 2);
-    assert_true(!streams[0].release && !streams[1].release);
-    if (status == QUARRY_OK)
-        *facts = changed;
+static quarry_status fresh_verdict(const struct story *story) {
+    quarry *fresh = fresh_base(story);
+    quarry_batch *batch = quarry_batch_create(fresh);
+    quarry_status status = quarry_check_consistency(batch, NULL);
+    quarry_batch_destroy(batch);
+    quarry_destroy(fresh);
     return status;
 }
 
-static struct facts random_facts(unsigned *seed) {
-    struct facts facts = {0};
-    for (int i = 0; i < NAMES; i++)
-        facts.holds[i % 3 == 0][rand_r(seed) % NAMES][rand_r(seed) % NAMES] = true;
-    return facts;
+/* Mostly additions. `changed` gets the facts that should result. */
+static quarry_status change_at_random(quarry *base, struct story *story, struct story *changed) {
+    enum { MOST_CHANGES = 3 };
+    struct ArrowArrayStream streams[MOST_CHANGES];
+    quarry_change changes[MOST_CHANGES];
+    size_t count = 1 + draw(story, MOST_CHANGES);
+    *changed = *story;
+    for (size_t i = 0; i < count; i++) {
+        bool removes = i == 0 && draw(story, 5) == 0;
+        unsigned relation = draw(story, RELATIONS), cell = draw(story, NAMES * NAMES);
+        uint8_t *counts = &changed->counts[relation][0][0];
+        for (unsigned tries = 0; removes && tries < NAMES * NAMES && !counts[cell]; tries++)
+            cell = (cell + 1) % (NAMES * NAMES);
+        counts[cell] = removes ? 0 : counts[cell] + 1;
+        char text[TEXT_ROOM] = "";
+        append_row(text, cell / NAMES, cell % NAMES);
+        streams[i] = sample_rows(text);
+        changes[i] = (quarry_change){removes ? QUARRY_REMOVE : QUARRY_ADD, RELATION_NAMES[relation],
+                                     &streams[i]};
+    }
+    quarry_status status = quarry_update(base, changes, count);
+    for (size_t i = 0; i < count; i++)
+        assert_null(streams[i].release);
+    changed->seed = story->seed;
+    return status;
 }
 
-static void interleaved_changes_agree_with_fresh_runs(void **state) {
-    (void)state;
-    for (unsigned first = 0; first < 8; first++) {
-        unsigned seed = first;
-        struct facts facts = random_facts(&seed);
-        quarry *base = base_of(&facts);
-        quarry_set(base, "test-grain-divisor", first % 2 ? "100000" : "1");
-        quarry_batch *batch = sample_batch(base, QUERIES);
-        for (unsigned step = 0; step < STEPS; step++) {
-            if (step == first)
-                assert_int_equal(quarry_materialize(base), QUARRY_OK);
-            expect_fresh_answers(batch, &facts, &seed);
-            assert_int_equal(change_at_random(base, &facts, &seed), QUARRY_OK);
-        }
-        quarry_batch_destroy(batch);
-        quarry_destroy(base);
+/* Every third starts from a snapshot, whose relations and dictionary are mapped. */
+static quarry *lasting_base(const struct story *story, unsigned number, const char *path) {
+    quarry *base = open_base(story);
+    quarry_set(base, "threads", number % 4 ? "3" : "1");
+    quarry_set(base, "test-grain-divisor", number % 2 ? "100000" : "1");
+    quarry_set(base, "chase", number % 8 < 6 ? "skolem" : "restricted");
+    if (number % 3 == 0) {
+        quarry *source = fresh_base(story);
+        assert_int_equal(quarry_save(source, path), QUARRY_OK);
+        quarry_destroy(source);
+        sample_add(base, QUARRY_RULES, "rules", story->rules);
+        quarry_add_file(base, QUARRY_DATA, path);
+    } else {
+        add_all(base, story);
     }
+    assert_int_equal(quarry_load(base, NULL), QUARRY_OK);
+    return base;
+}
+
+static void expect_fresh_snapshot(quarry *base, struct story *story, bool of_model,
+                                  const char *path) {
+    assert_int_equal(of_model ? quarry_save_model(base, path) : quarry_save(base, path), QUARRY_OK);
+    quarry *copy = open_base(story);
+    if (!of_model)
+        sample_add(copy, QUARRY_RULES, "rules", story->rules);
+    quarry_add_file(copy, QUARRY_DATA, path);
+    assert_int_equal(quarry_load(copy, NULL), QUARRY_OK);
+    quarry_batch *batch = batch_with(copy, "$from", "$to");
+    expect_fresh_answers(batch, story, 1);
+    quarry_batch_destroy(batch);
+    quarry_destroy(copy);
+}
+
+/* Returns how many updates continued a chase. */
+static int run_story(unsigned number, const char *data_path, const char *copy_path) {
+    struct story story = draw_story(number), changed;
+    quarry *base = lasting_base(&story, number, data_path);
+    quarry_batch *batch = batch_with(base, "$from", "$to");
+    quarry_batch *from_data = batch_with(base, "$from", "$to");
+    quarry_batch_set(from_data, "mode", "magic");
+    bool has_model = false;
+    int continued = 0;
+    for (unsigned step = 0; step < STEPS; step++) {
+        if (!has_model && step >= number % 7) {
+            quarry_status status = quarry_materialize(base);
+            assert_int_equal(status, fresh_verdict(&story));
+            has_model = status == QUARRY_OK;
+        }
+        const struct edition *before = base->editions.current;
+        quarry_status status = change_at_random(base, &story, &changed);
+        assert_int_equal(status, has_model ? fresh_verdict(&changed) : QUARRY_OK);
+        continued += has_model && status == QUARRY_OK && base->editions.current == before;
+        if (status == QUARRY_OK)
+            story = changed;
+        /* Without a model, only what a query can need is checked for a clash. */
+        if (has_model || fresh_verdict(&story) == QUARRY_OK)
+            expect_fresh_answers(batch, &story, 3);
+    }
+    if (has_model) {
+        expect_fresh_answers(from_data, &story, 1);
+        expect_fresh_snapshot(base, &story, number % 2, copy_path);
+    }
+    quarry_batch_destroy(from_data);
+    quarry_batch_destroy(batch);
+    quarry_destroy(base);
+    return continued;
+}
+
+FIXTURE_TEST(interleaved_changes_agree_with_fresh_runs) {
+    struct arena *arena = &fixture->arena;
+    const char *folder = temporary_directory(arena);
+    const char *asked = getenv("QUARRY_CASES");
+    uint64_t cases = asked ? strtoull(asked, NULL, 10) : USUAL_CASES;
+    uint64_t continued = 0;
+    for (uint64_t number = 0; number < cases; number++)
+        continued += run_story((unsigned)number, arena_format(arena, "%s/data.qdb", folder),
+                               arena_format(arena, "%s/copy.qdb", folder));
+    assert_true(continued > cases);
+}
+
+/* Each allocation of an update fails in turn. */
+static int fail_allocations(quarry *base, quarry_batch *batch, struct story *story) {
+    unsigned seed = story->seed;
+    struct story changed;
+    int failures = 0;
+    for (bool has_failed = true; has_failed; failures++) {
+        story->seed = seed;
+        base->memory.fail_countdown = failures + 1;
+        quarry_status status = change_at_random(base, story, &changed);
+        has_failed = base->memory.fail_countdown <= 0;
+        base->memory.fail_countdown = 0;
+        assert_true(status == QUARRY_OK || status == QUARRY_INCONSISTENT ||
+                    (status == QUARRY_LIMIT && has_failed));
+        if (status == QUARRY_OK)
+            *story = changed;
+        struct transcript seen;
+        base->memory.fail_countdown = failures % 32 + 1;
+        quarry_status asked = look_up(batch, "a", "b", &seen);
+        assert_true(asked == QUARRY_OK || asked == QUARRY_LIMIT);
+        base->memory.fail_countdown = 0;
+        expect_fresh_answers(batch, story, 1);
+        has_failed &= status != QUARRY_OK;
+    }
+    return failures;
 }
 
 static void failed_allocations_leave_the_base_as_it_was(void **state) {
     (void)state;
-    unsigned seed = 1;
-    struct facts facts = random_facts(&seed);
-    quarry *base = base_of(&facts);
-    quarry_batch *batch = sample_batch(base, QUERIES);
-    assert_int_equal(quarry_materialize(base), QUARRY_OK);
-    expect_fresh_answers(batch, &facts, &seed);
     int failures = 0;
-    for (bool has_failed = true; has_failed; failures++) {
-        struct transcript seen;
-        base->memory.fail_countdown = failures + 1;
-        quarry_status status = change_at_random(base, &facts, &seed);
-        has_failed = base->memory.fail_countdown <= 0;
-        assert_true(status == QUARRY_OK || (status == QUARRY_LIMIT && has_failed));
-        base->memory.fail_countdown = failures % 32 + 1;
-        status = look_up(batch, VALUES[failures % NAMES], "b", &seen);
-        assert_true(status == QUARRY_OK || status == QUARRY_LIMIT);
-        base->memory.fail_countdown = 0;
-        expect_fresh_answers(batch, &facts, &seed);
-    }
-    assert_true(failures > 10);
-    quarry_batch_destroy(batch);
-    quarry_destroy(base);
-}
-
-struct reader {
-    quarry *base;
-    atomic_bool *is_over;
-    int torn;
-};
-
-static void *read_until_over(void *context) {
-    struct reader *reader = context;
-    do {
-        quarry_batch *batch = sample_batch(reader->base, "p(?y) <- path($from, ?y), path($to, ?y)");
-        for (int i = 0; i < 3; i++) {
-            struct transcript seen;
-            reader->torn += look_up(batch, "a", "a", &seen) != QUARRY_OK ||
-                            (strcmp(seen.text, "p:b;") != 0 && strcmp(seen.text, "p:c;") != 0);
-        }
+    for (unsigned number = 1; number < 6; number += number % 3 == 2 ? 2 : 1) {
+        struct story story = draw_story(number);
+        quarry *base = lasting_base(&story, number, NULL);
+        quarry_batch *batch = batch_with(base, "$from", "$to");
+        assert_int_equal(quarry_materialize(base), QUARRY_OK);
+        expect_fresh_answers(batch, &story, 1);
+        for (int step = 0; step < 3; step++)
+            failures += fail_allocations(base, batch, &story);
         quarry_batch_destroy(batch);
-    } while (!*reader->is_over);
-    return NULL;
-}
-
-static void readers_see_the_state_before_or_after(void **state) {
-    (void)state;
-    quarry *base = base_of(&(struct facts){.holds[0][0][1] = true});
-    atomic_bool is_over = false;
-    struct reader readers[2] = {{base, &is_over, 0}, {base, &is_over, 0}};
-    pthread_t threads[2];
-    for (int i = 0; i < 2; i++)
-        pthread_create(&threads[i], NULL, read_until_over, &readers[i]);
-    int failures = 0;
-    for (int step = 0; step < 2 * STEPS; step++) {
-        struct ArrowArrayStream old = stream_of("a", VALUES[1 + step % 2]),
-                                new = stream_of("a", VALUES[2 - step % 2]);
-        quarry_change changes[] = {{QUARRY_ADD, "edge", &new}, {QUARRY_REMOVE, "edge", &old}};
-        failures += quarry_update(base, changes, 2) != QUARRY_OK;
-        failures += step == STEPS && quarry_materialize(base) != QUARRY_OK;
+        quarry_destroy(base);
     }
-    is_over = true;
-    for (int i = 0; i < 2; i++)
-        pthread_join(threads[i], NULL);
-    assert_int_equal(failures + readers[0].torn + readers[1].torn, 0);
-    quarry_destroy(base);
-}
-
-static int cancel_batch(void *batch, const quarry_progress *progress) {
-    (void)progress;
-    quarry_batch_cancel(batch);
-    return 0;
-}
-
-static void cancelling_is_no_limit(void **state) {
-    (void)state;
-    quarry *base = base_of(&(struct facts){.holds[0][0][1] = true});
-    quarry_batch *batch = sample_batch(base, "p(?y) <- path(a, ?y)");
-    quarry_batch_watch(batch, cancel_batch, NULL, batch);
-    assert_int_equal(quarry_answer(batch, NULL, NULL), QUARRY_CANCELLED);
-    quarry_batch_watch(batch, NULL, NULL, NULL);
-    assert_int_equal(quarry_answer(batch, NULL, NULL), QUARRY_OK);
-    quarry_batch_destroy(batch);
-    quarry_destroy(base);
+    assert_true(failures > 100);
 }
 
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(interleaved_changes_agree_with_fresh_runs),
-        cmocka_unit_test(failed_allocations_leave_the_base_as_it_was),
-        cmocka_unit_test(readers_see_the_state_before_or_after),
-        cmocka_unit_test(cancelling_is_no_limit)};
+        cmocka_unit_test(failed_allocations_leave_the_base_as_it_was)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -32,6 +32,9 @@ struct equality {
     term_id *listed; /* if they are few, a hash table of those constants; `positions` is by slot */
     size_t listed_slots;
     term_id listed_limit; /* all constants are below it */
+    size_t member_cells, member_capacity;
+    size_t tight_cells; /* the classes among these have no room to grow */
+    bool keeps_members;
 };
 
 struct equality *equality_create(struct arena *arena, struct team *team, struct term_space space,
@@ -54,6 +57,14 @@ static inline bool equality_is_marked(const struct equality *equality, term_id t
 
 /* Once no more merges come, prepares for the functions below. Throws. */
 void equality_list_members(struct equality *equality);
+
+/* The same where more will come, with room for the terms below the limit. Throws. */
+void equality_keep_members(struct equality *equality, term_id term_limit);
+
+/* If the members are kept, takes in the displaced terms. Throws. */
+void equality_update_members(struct equality *equality, term_id term_limit);
+
+#define TOO_MANY_MEMBERS "error: more constants are equal to others than can be listed"
 
 /* The place of a constant in `positions`. */
 static inline size_t equality_entry(const struct equality *equality, term_id term) {

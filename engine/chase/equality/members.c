@@ -126,15 +126,16 @@ void equality_list_members(struct equality *equality) {
     if (!equality->constants_merged)
         return;
     equality->listed_limit = term_constant_limit(&equality->space);
-    size_t count = equality->sets.keys ? list_merged(equality) : equality->listed_limit;
+    bool are_few = equality->sets.keys && !equality->keeps_members;
+    size_t count = are_few ? list_merged(equality) : equality->listed_limit;
     equality->positions = table_allocate(team, count, sizeof *equality->positions);
     if (!equality->positions || !team_for(team, count, grain, draw_ranks, &listing))
         job_unwind(team->job);
     if (listing.cells >= UINT32_MAX)
-        job_throw(team->job, QUARRY_LIMIT,
-                  "error: more constants are equal to others than can be listed");
+        job_throw(team->job, QUARRY_LIMIT, TOO_MANY_MEMBERS);
+    equality->member_cells = atomic_exchange(&listing.cells, 0);
     equality->members =
-        memory_allocate(team->job, atomic_exchange(&listing.cells, 0), sizeof *equality->members);
+        memory_allocate(team->job, equality->member_cells, sizeof *equality->members);
     if (!equality->members || !team_for(team, count, grain, take_stretches, &listing) ||
         !team_for(team, count, grain, place_members, &listing))
         job_unwind(team->job);

@@ -82,7 +82,8 @@ struct rewriter *rewriter_create(struct arena *arena, struct agenda *agenda,
                           NO_ID);
     }
     for (size_t slot = 0; slot < compiled->slots.count; slot++)
-        rewriter->shared_rows += compiled->slots.items[slot].relation->count;
+        if (compiled->slots.items[slot].relation->shared)
+            rewriter->shared_rows += compiled->slots.items[slot].relation->count;
     return rewriter;
 }
 
@@ -113,21 +114,11 @@ static uint32_t watched_width(const struct rewriter *rewriter, uint32_t slot) {
 
 /* Stored rows belong to other queries too, so rewriting them takes a private copy. */
 static void thaw(struct rewriter *rewriter, uint32_t slot) {
-    struct compiled_program *compiled = rewriter->compiled;
-    struct relation *shared = relation_in(rewriter, slot);
+    const struct relation *shared = relation_in(rewriter, slot);
     if (!executor_charge(rewriter->executor, shared->count))
         return;
-    struct relation *copy = relation_thaw(rewriter->arena, rewriter->team, shared);
-    compiled->slots.items[slot].relation = copy;
-    rewriter->shared_rows -= copy->count;
-    for (uint32_t at = compiled->readers.starts[slot]; at < compiled->readers.starts[slot + 1];
-         at++) {
-        const struct compiled_rule *rule = &compiled->rules.items[compiled->readers.targets[at]];
-        for (uint32_t i = 0; i < rule->join.pattern_count; i++)
-            if (rule->reads[i] == slot)
-                rule->join.patterns[i].relation = copy;
-    }
-    agenda_announce(rewriter->agenda, slot);
+    rewriter->shared_rows -= shared->count;
+    agenda_replace(rewriter->agenda, slot, relation_thaw(rewriter->arena, rewriter->team, shared));
 }
 
 /* `*parcel` is the offset of the parcel that the worker is filling, or SIZE_MAX. `first` is the
@@ -256,7 +247,7 @@ static void retire_by_scanning(struct rewriter *rewriter, struct arena *scratch,
     scan(rewriter, scratch, thawed);
 }
 
-static void list_new_rows(struct rewriter *rewriter, bool stored_too) {
+static void list_new_rows(struct rewriter *rewriter, bool stored_too, term_id limit) {
     struct agenda *agenda = rewriter->agenda;
     for (uint32_t slot = 0;
          stored_too && rewriter->shared_rows && slot < rewriter->compiled->slots.count; slot++)
@@ -269,8 +260,14 @@ static void list_new_rows(struct rewriter *rewriter, bool stored_too) {
         uint32_t slot = agenda->grown.items[agenda->grown.count - 1];
         agenda->has_grown[slot] = false;
         term_rows_update(rewriter->term_rows, slot, relation_in(rewriter, slot),
-                         watched_width(rewriter, slot), (term_id)rewriter->executor->next_term);
+                         watched_width(rewriter, slot), limit);
     }
+}
+
+void rewriter_expect_few(struct rewriter *rewriter, term_id term_limit) {
+    rewriter->shared_rows = 0;
+    list_new_rows(rewriter, false, term_limit);
+    equality_mark_displaced(rewriter->equality, term_limit);
 }
 
 /* A row may hold several displaced terms: the worker whose exchange retires it posts it. */
@@ -319,7 +316,7 @@ static void retire_stale_rows(struct rewriter *rewriter, struct arena *scratch, 
         retire_by_scanning(rewriter, scratch, stored_too);
         return;
     }
-    list_new_rows(rewriter, stored_too);
+    list_new_rows(rewriter, stored_too, (term_id)rewriter->executor->next_term);
     retire_by_lists(rewriter, scratch);
 }
 
@@ -398,6 +395,7 @@ void rewriter_run(struct rewriter *rewriter, struct arena *scratch) {
         if (stored_too || rewriter->equality->space.computed)
             rewrite_rules(rewriter);
         retire_stale_rows(rewriter, scratch, displaced, stored_too);
+        equality_update_members(rewriter->equality, limit);
         for (uint32_t worker = 0; worker < rewriter->team->size; worker++)
             rewriter->equality->displaced[worker].count = 0;
         reinsert(rewriter, scratch);

@@ -17,6 +17,10 @@ struct rewriter;
 struct rewriter *rewriter_create(struct arena *arena, struct agenda *agenda,
                                  struct executor *executor, struct equality *equality);
 
+/* Makes that list now, with room for the terms below the limit. No relation may be shared.
+ * Throws. */
+void rewriter_expect_few(struct rewriter *rewriter, term_id term_limit);
+
 /* Throws if the job fails; stops early if the executor's budget runs out. */
 void rewriter_run(struct rewriter *rewriter, struct arena *scratch);
 

@@ -60,6 +60,7 @@ struct arrow_table *arrow_read(struct arena *arena, const char *relation,
         if (batch->n_children != source->schema.n_children || batch->null_count > 0)
             job_throw(arena->job, QUARRY_INPUT, "%s: error: a batch lacks columns or whole rows",
                       source->origin);
+        source->row_count += (size_t)batch->length;
         job_check(arena->job);
     }
     source->batches.count--;
@@ -184,9 +185,7 @@ static void load_wave(struct wave *wave, size_t cell_count, size_t total, size_t
 
 void arrow_load(struct loader *loader, const struct arrow_table *source) {
     struct table *table = loader_table(loader, slice_of(source->relation));
-    size_t arity = (size_t)source->schema.n_children, total = 0;
-    for (size_t i = 0; i < source->batches.count; i++)
-        total += (size_t)source->batches.items[i].length;
+    size_t arity = (size_t)source->schema.n_children, total = source->row_count;
     if (table->declared.is_unwanted || total == 0)
         return;
     loader_require_arity(loader, table, (uint32_t)arity, source->origin);

@@ -12,6 +12,7 @@ struct arrow_table {
     struct ArrowSchema schema;
     const struct arrow_type **types;
     VECTOR(struct ArrowArray) batches;
+    size_t row_count;
 };
 
 /* Reads the stream to its end, since some sources allow only one open stream. The batches are not

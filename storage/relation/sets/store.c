@@ -136,7 +136,8 @@ void set_store_forget(struct set_store *store, struct relation *relation) {
     struct set_index **list = list_of(store, relation);
     if (list)
         free_list(list);
-    if (relation->settled) {
+    /* That of a shared relation belongs to a chase that may go on. */
+    if (relation->settled && !relation->shared) {
         relation->settled = NULL;
         relation_drop_set(relation);
     }
