@@ -64,9 +64,11 @@ typedef quarry_status lister(quarry_batch *batch, quarry_result_callback *on_res
 static quarry_status list(struct invocation *invocation, lister *call) {
     const struct arguments *arguments = invocation->arguments;
     const char *format = arguments_find(arguments, "format");
+    /* Its directives may print beside the files that they write. */
+    bool is_souffle = format && strcmp(format, "souffle") == 0;
     struct listing listing = {.terminal = &invocation->terminal,
                               .prints_counts = arguments_find(arguments, "count") != NULL,
-                              .prints_answers = !arguments_find(arguments, "output"),
+                              .prints_answers = is_souffle || !arguments_find(arguments, "output"),
                               .prints_partial = arguments_find(arguments, "partial") != NULL,
                               .is_for_spreadsheet = format && strcmp(format, "spreadsheet") == 0};
     quarry_status status = call(invocation_batch(invocation), on_result, &listing);

@@ -1,4 +1,6 @@
 /* quarry_answer: runs the batch's share of the queries, and sends each result on. */
+#include "engine/api/answer.h"
+
 #include "engine/api/completeness.h"
 #include "engine/api/lookups.h"
 #include "engine/api/result.h"
@@ -45,10 +47,32 @@ static void warn_of_mistakes(struct delivery *delivery) {
     arena_reset(scratch);
 }
 
+static const struct document *owner_of_queries(const quarry_batch *batch) {
+    return batch->has_own_queries ? batch->document : batch->base->document;
+}
+
+/* Those of the next query of the share. */
+static struct query_transfers next_transfers(const struct delivery *delivery) {
+    size_t index = delivery->selection.share.items[delivery->settled].index;
+    return transfers_of_query(delivery->arena, owner_of_queries(delivery->batch),
+                              &delivery->batch->queries->items[index],
+                              delivery->selection.folder != NULL);
+}
+
+static void remove_files(const struct delivery *delivery, const char *name) {
+    if (delivery->options->format != FORMAT_SOUFFLE) {
+        folder_remove(delivery->selection.folder, name);
+        return;
+    }
+    transfer_list files = next_transfers(delivery).files;
+    for (size_t i = 0; i < files.count; i++)
+        folder_remove_transfer(delivery->selection.folder, &files.items[i]);
+}
+
 /* Accounts for the next query of the share. */
 static void settle(struct delivery *delivery, const quarry_summary *summary) {
     if (summary->status != QUARRY_OK && delivery->selection.folder)
-        folder_remove(delivery->selection.folder, summary->name);
+        remove_files(delivery, summary->name);
     if (delivery->options->statistics)
         statistics_add_query(delivery->arena, &delivery->statistics, summary);
     delivery->failures += summary->status != QUARRY_OK;
@@ -98,9 +122,17 @@ static void deliver(void *context, const struct answers *answers) {
         result.summary.omitted = result.rows.count - limit;
         result.summary.answers = result.rows.count = limit;
     }
-    if (answers->status == QUARRY_OK && selection->folder)
+    struct query_transfers transfers = {0};
+    if (answers->status == QUARRY_OK && delivery->options->format == FORMAT_SOUFFLE) {
+        transfers = next_transfers(delivery);
+        for (size_t i = 0; i < transfers.files.count; i++)
+            folder_transfer(selection->folder, delivery->request.team, &transfers.files.items[i],
+                            result.rows);
+        result.rows.transfers = &transfers.printed;
+    } else if (answers->status == QUARRY_OK && selection->folder) {
         folder_write(selection->folder, delivery->request.team, answers->query->name, &result.rows,
                      selection->share.items[delivery->settled].stamp);
+    }
     hand_over(delivery, &result);
 }
 
@@ -125,11 +157,12 @@ static void run(void *context) {
 /* Each shard looks after its own files have appeared, so the last one sees them all. */
 static void write_statistics(struct delivery *delivery) {
     query_list missing = {0};
-    if (delivery->selection.folder)
+    bool has_stamps = delivery->selection.folder && delivery->options->format != FORMAT_SOUFFLE;
+    if (has_stamps)
         missing = completeness_missing(delivery->arena, delivery->batch);
     atomic_file_put(delivery->arena, delivery->options->statistics,
                     statistics_json(delivery->arena, delivery->batch, delivery->request.phases,
-                                    delivery->selection.folder ? &missing : NULL,
+                                    has_stamps ? &missing : NULL,
                                     &delivery->statistics));
 }
 
@@ -153,14 +186,33 @@ static void conclude(struct delivery *delivery) {
         write_statistics(delivery);
 }
 
+void answer_check_options(quarry_batch *batch) {
+    const struct options *options = &batch->caller.options;
+    struct job *job = &batch->caller.job;
+    if (options->row_limit && options->output)
+        job_throw(job, QUARRY_INPUT,
+                  "error: a file of answers is always whole, so \"output\" allows no \"limit\"");
+    if (options->format != FORMAT_SOUFFLE) {
+        batch_require_queries(batch);
+        return;
+    }
+    if (options->resume || options->row_limit)
+        job_throw(job, QUARRY_INPUT,
+                  "error: --format souffle prints sizes and relations whole on every run, so it "
+                  "cannot go with %s",
+                  options->resume ? "--resume or --verify" : "\"limit\"");
+    if (options->output)
+        transfers_require_confined(&batch->caller.scratch, owner_of_queries(batch));
+}
+
 static void prepare(struct delivery *delivery) {
     quarry_batch *batch = delivery->batch;
     delivery->options = &batch->caller.options;
     delivery->arena = &batch->caller.scratch;
-    batch_require_queries(batch);
-    if (delivery->options->row_limit && delivery->options->output)
-        job_throw(delivery->arena->job, QUARRY_INPUT,
-                  "error: a file of answers is always whole, so \"output\" allows no \"limit\"");
+    answer_check_options(batch);
+    if (batch->queries->count == 0)
+        job_say(delivery->arena->job, QUARRY_WARNING,
+                "warning: there is no .output, .printsize or query, so nothing is computed");
     if (batch->caller.options.verify)
         completeness_require(&batch->caller.scratch, batch);
     delivery->selection = selection_create(delivery->arena, batch);

@@ -2,9 +2,11 @@
 #include <sys/stat.h>
 
 #include "base/hash.h"
+#include "engine/api/answer.h"
 #include "engine/api/completeness.h"
 #include "engine/api/selection.h"
 #include "engine/api/statistics.h"
+#include "engine/input/fact_files.h"
 #include "storage/io/snapshot/snapshot.h"
 
 /* A file is known by its size and time, which is cheap for any size. A pipe is never the same. */
@@ -41,6 +43,15 @@ static uint64_t identify_all(const data_source_list *sources) {
     return hash;
 }
 
+/* Before reading, so that a file that changes meanwhile counts as changed. */
+static void settle_sources(void *context) {
+    quarry *base = context;
+    const struct options *options = &base->caller.options;
+    fact_files_add(&base->caller.arena, &base->sources, base->document, options->facts,
+                   options->files.encoding);
+    base->data_fingerprint = identify_all(&base->sources) ^ base->document->included_hash;
+}
+
 struct loading {
     quarry *base;
     struct load_request request;
@@ -53,7 +64,10 @@ static void load(void *context) {
     struct team *team = caller_team(&base->caller, base->topology);
     base_limit_memory(base);
     double start = clock_seconds();
-    load_data(base->database, team, &loading->request);
+    struct load_request request = loading->request;
+    data_source_list sources = fact_files_prepare(&base->caller.scratch, &request);
+    request.sources = &sources;
+    load_data(base->database, team, &request);
     if (!base->has_equality_rule && database_describe(base->database, EQUALITY_RELATION))
         job_throw(team->job, QUARRY_INPUT,
                   "error: a snapshot with equal constants must be a file, not a pipe");
@@ -72,7 +86,7 @@ struct preparation {
 static void prepare_load(void *context) {
     const struct preparation *preparation = context;
     quarry_batch *batch = preparation->batch;
-    batch_require_queries(batch);
+    answer_check_options(batch);
     if (batch->caller.options.verify)
         completeness_require(&batch->caller.scratch, batch);
     struct selection selection = selection_create(&batch->caller.arena, batch);
@@ -97,14 +111,18 @@ quarry_status quarry_load(quarry *base, quarry_batch *only_for) {
         return caller_refuse(caller, "the data is loaded already");
     if (only_for && only_for->base != base)
         return caller_refuse(caller, "that batch belongs to another handle");
-    /* Before reading, so that a file that changes meanwhile counts as changed. */
-    base->data_fingerprint = identify_all(&base->sources);
+    size_t given = base->sources.count;
+    quarry_status status = caller_run(caller, CALL_BREAKS_ON_FAILURE, settle_sources, base);
+    if (status != QUARRY_OK)
+        return status;
     struct loading loading = {base,
                               {base->document, &base->sources, NULL, base->document->signature}};
     query_list needy = {0};
     if (only_for) {
-        if (settle_needs(only_for, &needy) != QUARRY_OK)
+        if (settle_needs(only_for, &needy) != QUARRY_OK) {
+            base->sources.count = given;
             return caller_fail_like(caller, &only_for->caller);
+        }
         loading.request.queries = &needy;
         loading.request.signature = only_for->document->signature;
     }

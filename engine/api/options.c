@@ -62,7 +62,7 @@ static bool set_for_writing(struct options *options, const struct assignment *gi
     else if (assignment_is(given, "stats"))
         options->statistics = assignment_text(given);
     else if (assignment_is(given, "format"))
-        options->format = assignment_choice(given, "csv|tsv|jsonl|table|spreadsheet");
+        options->format = assignment_choice(given, "csv|tsv|jsonl|table|spreadsheet|souffle");
     else if (assignment_is(given, "proof-format"))
         options->proof_format = assignment_choice(given, "text|json|dot");
     else if (assignment_is(given, "after"))
@@ -85,6 +85,8 @@ static bool set_for_writing(struct options *options, const struct assignment *gi
 static bool set_for_loading(struct options *options, const struct assignment *given) {
     if (assignment_is(given, "max-memory"))
         options->max_memory = lifts_limit(given) ? SIZE_MAX : assignment_size(given);
+    else if (assignment_is(given, "facts"))
+        options->facts = assignment_text(given);
     else if (assignment_is(given, "numa"))
         options->settings.placement.numa = assignment_choice(given, "interleave|first-touch");
     else if (assignment_is(given, "test-fail-allocation"))

@@ -16,6 +16,7 @@ struct options {
     size_t max_memory; /* 0 for what is available */
     int64_t fail_allocation;
     struct file_options files;
+    const char *facts; /* the directory of a .dl program's inputs, or NULL */
 
     const char *output, *statistics; /* paths, or NULL */
     enum output_format format;

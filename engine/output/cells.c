@@ -96,6 +96,8 @@ static char *write_escaped(char *out, struct slice text, bool escapes_quotes) {
 
 char *cell_write(char *out, struct slice value, enum output_format format, bool is_alone) {
     struct slice text = value_display(value);
+    if (format == FORMAT_SOUFFLE)
+        return mempcpy(out, text.bytes, text.length);
     if (format == FORMAT_TABLE)
         return write_escaped(out, text, false);
     if (format == FORMAT_JSONL) {
@@ -110,6 +112,17 @@ char *cell_write(char *out, struct slice value, enum output_format format, bool 
     /* Where the list separator is the semicolon, a spreadsheet splits an unquoted cell there. */
     return write_delimited(out, value, format == FORMAT_TSV ? '\t' : ',',
                            is_alone || format == FORMAT_SPREADSHEET);
+}
+
+char *cell_write_souffle_quoted(char *out, struct slice value) {
+    struct slice text = value_display(value);
+    *out++ = '"';
+    for (size_t i = 0; i < text.length; i++) {
+        out = text.bytes[i] == '"' ? stpcpy(out, "\\\"") : out;
+        *out++ = text.bytes[i];
+    }
+    *out++ = '"';
+    return out;
 }
 
 size_t cell_width(struct slice written) {

@@ -41,7 +41,7 @@ struct folder *folder_open(struct arena *arena, const char *directory, enum outp
 
 static const char *path_of(struct arena *arena, const struct folder *folder, const char *name,
                            bool of_stamp) {
-    static const char *const suffixes[] = {"csv", "tsv", "jsonl", "txt", "csv"};
+    static const char *const suffixes[] = {"csv", "tsv", "jsonl", "txt", "csv", "csv"};
     return arena_format(arena, of_stamp ? "%s/.%s.%s.inputs" : "%s/%s.%s", folder->directory,
                         path_encode_name(arena, name), suffixes[folder->format]);
 }
@@ -69,10 +69,10 @@ static void stamp_file(struct folder *folder, const struct atomic_file *file, co
     folder->files[folder->count++] = beside;
 }
 
-void folder_write(struct folder *folder, struct team *team, const char *name,
+/* `name` is only for the stamp. */
+static void write_file(struct folder *folder, struct team *team, const char *path, const char *name,
                   const struct rows *rows, const char *stamp) {
-    struct atomic_file *file =
-        atomic_file_create(folder->group, path_of(folder->group, folder, name, false));
+    struct atomic_file *file = atomic_file_create(folder->group, path);
     struct destination destination = {file->descriptor, file->path, file->is_direct ? -1 : 0,
                                       false};
     rows_write(folder->scratch, team, rows, folder->format, &destination);
@@ -85,6 +85,27 @@ void folder_write(struct folder *folder, struct team *team, const char *name,
     if (folder->count >= folder->group_size ||
         clock_seconds() > folder->group_started + GROUP_SECONDS)
         folder_commit(folder);
+}
+
+void folder_write(struct folder *folder, struct team *team, const char *name,
+                  const struct rows *rows, const char *stamp) {
+    write_file(folder, team, path_of(folder->group, folder, name, false), name, rows, stamp);
+}
+
+void folder_transfer(struct folder *folder, struct team *team, const struct transfer *transfer,
+                     struct rows rows) {
+    const char *path = arena_format(folder->group, "%s/%s", folder->directory, transfer->path);
+    if (strchr(transfer->path, '/'))
+        directory_create(folder->scratch,
+                         arena_text(folder->scratch, path, (size_t)(strrchr(path, '/') - path)));
+    rows.transfers = &(transfer_list){(struct transfer *)transfer, 1, 1};
+    write_file(folder, team, path, NULL, &rows, NULL);
+}
+
+void folder_remove_transfer(struct folder *folder, const struct transfer *transfer) {
+    file_remove(folder->scratch->job,
+                arena_format(folder->scratch, "%s/%s", folder->directory, transfer->path));
+    arena_reset(folder->scratch);
 }
 
 void folder_remove(struct folder *folder, const char *name) {

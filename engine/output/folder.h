@@ -16,8 +16,13 @@ struct folder *folder_open(struct arena *arena, const char *directory, enum outp
 void folder_write(struct folder *folder, struct team *team, const char *name,
                   const struct rows *rows, const char *stamp);
 
-/* Removes an earlier run's file, which would pass for this run's. */
+/* The same for the file that a directive of a .dl program describes. */
+void folder_transfer(struct folder *folder, struct team *team, const struct transfer *transfer,
+                     struct rows rows);
+
+/* These remove an earlier run's file, which would pass for this run's. */
 void folder_remove(struct folder *folder, const char *name);
+void folder_remove_transfer(struct folder *folder, const struct transfer *transfer);
 
 /* Whether the file is there as it was written with that stamp. If so, gives its number of rows. */
 bool folder_has(struct folder *folder, const char *name, const char *stamp, size_t *row_count);

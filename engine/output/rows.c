@@ -23,9 +23,10 @@ struct writer {
     struct job *job;
     const struct rows *rows;
     enum output_format format;
+    const struct transfer *transfer; /* may be NULL */
     struct destination *destination;
     struct slice opening; /* of each row */
-    char delimiter;
+    struct slice delimiter;
     const char *closing;
     size_t *widths; /* of a table's columns */
 
@@ -38,13 +39,15 @@ struct writer {
 static bool put_cell(const struct writer *writer, struct bytes *text, struct slice value,
                      uint32_t column) {
     size_t width = writer->widths ? writer->widths[column] : 0;
-    if (!bytes_reserve(text, writer->job, writer->opening.length + cell_room(value.length) + width))
+    if (!bytes_reserve(text, writer->job, writer->opening.length + cell_room(value.length) + width + writer->delimiter.length))
         return false;
     char *out = text->data + text->length;
     if (column == 0 && writer->opening.length)
         out = mempcpy(out, writer->opening.bytes, writer->opening.length);
-    char *end =
-        cell_write(out, value, writer->format, writer->rows->arity == 1 && !writer->rows->label);
+    const struct transfer *transfer = writer->transfer;
+    char *end = transfer && transfer->is_quoted && transfer->types[column] == SOUFFLE_SYMBOL
+        ? cell_write_souffle_quoted(out, value)
+        : cell_write(out, value, writer->format, writer->rows->arity == 1 && !writer->rows->label);
     if (column + 1 >= writer->rows->arity) {
         for (const char *closing = writer->closing; *closing; closing++)
             *end++ = *closing;
@@ -52,7 +55,8 @@ static bool put_cell(const struct writer *writer, struct bytes *text, struct sli
         for (size_t used = width ? cell_width((struct slice){out, (size_t)(end - out)}) : 0;
              used < width; used++)
             *end++ = ' ';
-        *end++ = writer->delimiter;
+        for (size_t i = 0; i < writer->delimiter.length; i++)
+            *end++ = writer->delimiter.bytes[i];
     }
     text->length = (size_t)(end - text->data);
     return true;
@@ -180,11 +184,35 @@ static void free_stretches(void *object) {
     }
 }
 
+static const char RULER[] = "===============\n";
+
+static void start_transfer(struct arena *arena, struct writer *writer, struct bytes *text) {
+    const struct transfer *transfer = writer->transfer;
+    struct text heading = {0};
+    if (transfer->kind == TRANSFER_PRINT_SIZE)
+        text_format(arena, &heading, "%s\t%zu\n", transfer->name, writer->rows->count);
+    if (transfer->kind == TRANSFER_PRINT)
+        text_format(arena, &heading, "---------------\n%s\n", transfer->name);
+    if (transfer->kind != TRANSFER_PRINT_SIZE && transfer->has_header)
+        text_format(arena, &heading, "%s\n", transfer->header);
+    bool is_true = transfer->kind != TRANSFER_PRINT_SIZE && !writer->rows->arity && writer->rows->count;
+    text_format(arena, &heading, "%s%s", transfer->kind == TRANSFER_PRINT ? RULER : "",
+                is_true ? "()\n" : "");
+    put_text(writer, text, (struct slice){heading.bytes, heading.length});
+    writer->delimiter = slice_of(transfer->delimiter);
+    writer->closing = "\n";
+}
+
 static void start(struct arena *arena, struct writer *writer) {
     const struct rows *rows = writer->rows;
     enum output_format format = writer->format;
     struct bytes *text = &writer->stretches[writer->half].text;
-    writer->delimiter = (char)(format == FORMAT_TSV ? '\t' : format == FORMAT_TABLE ? ' ' : ',');
+    if (writer->transfer) {
+        start_transfer(arena, writer, text);
+        return;
+    }
+    bool has_tabs = format == FORMAT_TSV || format == FORMAT_SOUFFLE;
+    writer->delimiter = slice_of(has_tabs ? "\t" : format == FORMAT_TABLE ? " " : ",");
     bool is_array = format == FORMAT_JSONL && (rows->arity || rows->label);
     writer->closing = is_array ? "]\n" : format == FORMAT_SPREADSHEET ? "\r\n" : "\n";
     if (format == FORMAT_TABLE)
@@ -195,7 +223,7 @@ static void start(struct arena *arena, struct writer *writer) {
     writer->opening = slice_of(is_array ? "[" : "");
     if (rows->label && format != FORMAT_TABLE)
         writer->opening = spell(arena, writer->opening.bytes, rows->label, format,
-                                (char[]){writer->delimiter, 0});
+                                writer->delimiter.bytes);
     if (rows->arity == 0) {
         put_text(writer, text, writer->opening);
         put_text(writer, text, slice_of(rows->count ? "true" : "false"));
@@ -203,15 +231,17 @@ static void start(struct arena *arena, struct writer *writer) {
     }
 }
 
-void rows_write(struct arena *scratch, struct team *team, const struct rows *rows,
-                enum output_format format, struct destination *destination) {
+static void write_once(struct arena *scratch, struct team *team, const struct rows *rows,
+                enum output_format format, const struct transfer *transfer, struct destination *destination) {
+    bool has_cells = rows->arity && !(transfer && transfer->kind == TRANSFER_PRINT_SIZE);
     size_t stretch_rows = 1 + team_grain(team, STRETCH_CELLS) / (rows->arity + 1);
-    size_t count = rows->arity ? (rows->count + stretch_rows - 1) / stretch_rows : 0;
+    size_t count = has_cells ? (rows->count + stretch_rows - 1) / stretch_rows : 0;
     size_t half = count > 1 ? (size_t)STRETCHES_FOR_A_WORKER * team->size : 1;
     struct writer *writer = arena_new(scratch, struct writer);
     *writer = (struct writer){.job = team->job,
                               .rows = rows,
                               .format = format,
+                              .transfer = transfer,
                               .destination = destination,
                               .stretches = arena_array(scratch, struct stretch, 2 * half),
                               .half = half,
@@ -225,4 +255,16 @@ void rows_write(struct arena *scratch, struct team *team, const struct rows *row
         if (!team_for(team, 1 + tasks, half == 1 ? 2 : 1, run_round, writer))
             job_unwind(team->job);
     }
+    if (transfer && transfer->kind == TRANSFER_PRINT) {
+        put_text(writer, &writer->stretches->text, slice_of(RULER));
+        emit(writer, &writer->stretches->text);
+    }
+}
+
+void rows_write(struct arena *scratch, struct team *team, const struct rows *rows,
+                enum output_format format, struct destination *destination) {
+    if (!rows->transfers)
+        write_once(scratch, team, rows, format, NULL, destination);
+    for (size_t i = 0; rows->transfers && i < rows->transfers->count; i++)
+        write_once(scratch, team, rows, format, &rows->transfers->items[i], destination);
 }

@@ -4,6 +4,7 @@
 
 #include "engine/input/vocabulary.h"
 #include "engine/output/cells.h"
+#include "engine/output/transfers.h"
 #include "parallel/team.h"
 
 /* Retired rows are skipped, and a null is written as _:LABEL. Without columns, the rows say only
@@ -18,6 +19,9 @@ struct rows {
 
     /* Quotes every string that starts like an RDF term, not only one that has such a twin. */
     bool has_rdf_terms;
+
+    /* FORMAT_SOUFFLE writes the rows once for each. If it is NULL, they are just tab-separated. */
+    const transfer_list *transfers;
 };
 
 struct destination {

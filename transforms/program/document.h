@@ -2,6 +2,7 @@
 #ifndef TRANSFORMS_PROGRAM_DOCUMENT_H
 #define TRANSFORMS_PROGRAM_DOCUMENT_H
 
+#include "base/formula/souffle.h"
 #include "transforms/program/program.h"
 
 /* A data file that a rule file asks for. */
@@ -41,6 +42,24 @@ struct export {
     struct place place;
 };
 
+enum transfer_kind { TRANSFER_INPUT, TRANSFER_OUTPUT, TRANSFER_PRINT, TRANSFER_PRINT_SIZE };
+
+/* An .input, .output or .printsize directive of a .dl file. The last two also make a query with the
+ * relation's name. */
+struct transfer {
+    enum transfer_kind kind;
+    const char *relation;
+    const char *name; /* as it is printed */
+    const char *path; /* relative to the directory of facts or of output; "-" for standard input */
+    const char *delimiter;
+    const char *header; /* the names of the columns, between delimiters */
+    bool has_header, is_quoted;
+    uint32_t arity;
+    const enum souffle_type *types; /* by column */
+    const uint32_t *cells;          /* by column, its position in a line of input */
+    struct place place;
+};
+
 struct prefixes {
     struct interner names;
     VECTOR(struct slice) iris;
@@ -73,7 +92,9 @@ struct document {
     atom_list facts; /* relational and ground; a null in them is a constant of SORT_NULL */
     query_list queries;
     VECTOR(struct import) imports;
-    bool una; /* a file declared it */
+    VECTOR(struct transfer) transfers;
+    uint64_t included_hash; /* of the files that .dl files include */
+    bool una;               /* a file declared it */
 
     /* What the data will fill, as far as is known before reader_finish. Only without a parent. */
     struct interner tables;      /* relations whose cells are text */

@@ -3,6 +3,7 @@
 #include <strings.h>
 
 #include "transforms/syntax/parser.h"
+#include "transforms/syntax/souffle/souffle.h"
 
 enum { STATEMENTS_PER_POLL = 1024 };
 
@@ -23,7 +24,8 @@ static enum language language_of(const char *name, enum reader_role role) {
     return suffix && strcasecmp(suffix, ".rls") == 0 ? LANGUAGE_RLS : LANGUAGE_NATIVE;
 }
 
-void reader_read(struct document *document, const struct source *source, enum reader_role role) {
+static void read_statements(struct document *document, const struct source *source,
+                            enum reader_role role) {
     static void (*const READERS[])(struct parser *) = {[LANGUAGE_NATIVE] = native_statement,
                                                        [LANGUAGE_SCHEMA] = schema_statement,
                                                        [LANGUAGE_DLGP] = dlgp_statement,
@@ -44,4 +46,47 @@ void reader_read(struct document *document, const struct source *source, enum re
             job_check(arena->job);
     }
     arena_release(arena);
+}
+
+struct trial {
+    struct document *document;
+    const struct source *source;
+    enum reader_role role;
+};
+
+static void try_reading(void *context) {
+    const struct trial *trial = context;
+    read_statements(trial->document, trial->source, trial->role);
+}
+
+/* The native syntax is for files of any name, so it keeps those .dl files that it can read, unless
+ * that takes an #include for a comment. */
+static bool is_souffle(const struct document *document, const struct source *source,
+                       enum reader_role role) {
+    const char *suffix = strrchr(source->name, '.');
+    if (role == READ_SCHEMA || !suffix || strcasecmp(suffix, ".dl") != 0 || source->length == 0)
+        return false;
+    if (memmem(source->text, source->length, "#include \"", strlen("#include \"")))
+        return true;
+    struct arena *scratch = arena_child(document->signature->arena);
+    struct trial trial = {document_create(scratch, document->parent), source, role};
+    quarry_status status = job_try(scratch->job, try_reading, &trial);
+    if (status != QUARRY_OK && status != QUARRY_INPUT)
+        job_unwind(scratch->job);
+    if (status == QUARRY_INPUT)
+        job_forget(scratch->job);
+    arena_release(scratch);
+    return status == QUARRY_INPUT;
+}
+
+void reader_read(struct document *document, const struct source *source, enum reader_role role) {
+    if (!is_souffle(document, source, role))
+        read_statements(document, source, role);
+    else if (role == READ_RULES)
+        souffle_read(document, source);
+    else
+        job_throw(document->signature->arena->job, QUARRY_INPUT,
+                  "%s:1:1: error: give a program of Soufflé with --rules; its .output directives "
+                  "are its queries",
+                  source->name);
 }
