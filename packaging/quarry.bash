@@ -14,7 +14,7 @@ _quarry() {
     *:--mode) choices="auto mat rel magic all" ;;
     *:--chase) choices="skolem restricted" ;;
     *:--after) choices="singularize skolemize relevance magic defunctionalize desingularize" ;;
-    answer:--format | classes:--format) choices="csv tsv jsonl table spreadsheet" ;;
+    answer:--format | classes:--format) choices="csv tsv jsonl table spreadsheet souffle" ;;
     *:--format) choices="text json dot" ;;
     *:--quote) choices="double backslash none" ;;
     *:--pin) choices="auto none compact spread" ;;

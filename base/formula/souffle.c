@@ -2,6 +2,7 @@
  * that it works on, as in number_add and float_add. */
 #include "base/formula/souffle.h"
 
+#include "base/ascii.h"
 #include "base/formula/operations.h"
 #include "base/sizes.h"
 
@@ -31,10 +32,9 @@ static inline int64_t narrow(int64_t integer, bool is_signed) {
         return integer_##name(arguments, &arguments[count - 1], false, result);                    \
     }
 
-/* C++ leaves the conversion undefined otherwise. */
-static undefined check_range(double real, bool is_signed) {
-    bool fits = is_signed ? real > -0x1p31 - 1 && real < 0x1p31 : real > -1 && real < 0x1p32;
-    return fits ? NULL : UNDEFINED_OVERFLOW;
+/* Soufflé's interpreter and compiler agree on these, which programs use to write 2^31 - 1. */
+static undefined check_power(double power, bool is_signed) {
+    return fabs(power) <= (is_signed ? 0x1p31 : 0x1p62) ? NULL : UNDEFINED_OVERFLOW;
 }
 
 /* clang-format off */
@@ -43,9 +43,9 @@ INTEGER_OPERATIONS(negate, NULL, -a)
 INTEGER_OPERATIONS(add, NULL, a + b)
 INTEGER_OPERATIONS(subtract, NULL, a - b)
 INTEGER_OPERATIONS(multiply, NULL, (uint64_t)a * (uint64_t)b)
-INTEGER_OPERATIONS(divide, b ? NULL : UNDEFINED_DIVISION, a / b)
-INTEGER_OPERATIONS(modulo, b ? NULL : UNDEFINED_DIVISION, a % b)
-INTEGER_OPERATIONS(power, check_range(pow((double)a, (double)b), is_signed), pow((double)a, (double)b))
+INTEGER_OPERATIONS(div, b ? NULL : UNDEFINED_DIVISION, a / b)
+INTEGER_OPERATIONS(mod, b ? NULL : UNDEFINED_DIVISION, a % b)
+INTEGER_OPERATIONS(power, check_power(pow((double)a, (double)b), is_signed), pow((double)a, (double)b))
 INTEGER_OPERATIONS(band, NULL, a & b)
 INTEGER_OPERATIONS(bor, NULL, a | b)
 INTEGER_OPERATIONS(bxor, NULL, a ^ b)
@@ -81,9 +81,10 @@ static undefined give_float(struct calculator *calculator, float value, bool is_
                   : UNDEFINED_STOPPED;
 }
 
+/* C++ leaves the conversion undefined if the value does not fit. */
 static undefined give_truncated(float value, bool is_signed, struct scalar *result) {
-    undefined why = check_range(value, is_signed);
-    return why ? why : give_integer(result, (int64_t)value);
+    bool fits = is_signed ? value >= -0x1p31F && value < 0x1p31F : value > -1 && value < 0x1p32F;
+    return fits ? give_integer(result, (int64_t)value) : UNDEFINED_OVERFLOW;
 }
 
 /* Turns the bits of a float into an integer that has the same order, and back. */
@@ -111,7 +112,7 @@ FLOAT_OPERATION(negate, FLOAT(-a))
 FLOAT_OPERATION(add, FLOAT(a + b))
 FLOAT_OPERATION(subtract, FLOAT(a - b))
 FLOAT_OPERATION(multiply, FLOAT(a * b))
-FLOAT_OPERATION(divide, FLOAT(a / b))
+FLOAT_OPERATION(div, FLOAT(a / b))
 FLOAT_OPERATION(power, FLOAT(powf(a, b)))
 FLOAT_OPERATION(less, give_truth(result, a < b))
 FLOAT_OPERATION(at_most, give_truth(result, a <= b))
@@ -181,9 +182,26 @@ static bool widen(struct calculator *calculator, const char *prefix, struct slic
     return true;
 }
 
+/* Whether it has what PCRE2 would accept and Soufflé does not: a brace that starts no count, or a
+ * group with options. */
+static bool is_beyond_ecmascript(struct slice pattern) {
+    bool is_in_class = false;
+    for (const char *at = pattern.bytes, *end = at + pattern.length; at < end; at++) {
+        int next = end - at > 1 ? at[1] : 0, third = end - at > 2 ? at[2] : 0;
+        if (!is_in_class && ((*at == '{' && !ascii_is_digit(next)) ||
+                             (*at == '(' && next == '?' && !ascii_is_one_of(third, ":=!"))))
+            return true;
+        is_in_class = *at == '[' || (is_in_class && *at != ']');
+        at += *at == '\\' && next;
+    }
+    return false;
+}
+
 /* As in ECMAScript, a dot matches neither kind of line end. */
 static undefined give_match(struct calculator *calculator, struct slice pattern, struct slice text,
                             struct scalar *result) {
+    if (is_beyond_ecmascript(pattern))
+        return "a pattern that is wrong";
     if (!widen(calculator, "(*ANYCRLF)", &pattern) || !widen(calculator, "", &text))
         return UNDEFINED_STOPPED;
     bool matches = false;
@@ -256,7 +274,7 @@ OPERATION(range_reaches) {
 
 const struct operation SOUFFLE_OPERATIONS[] = {
     NUMERIC(wrap, 1), NUMERIC(negate, 1), NUMERIC(add, 2), NUMERIC(subtract, 2),
-    NUMERIC(multiply, 2), NUMERIC(divide, 2), NUMERIC(power, 2), INTEGRAL(modulo, 2),
+    NUMERIC(multiply, 2), NUMERIC(div, 2), NUMERIC(power, 2), INTEGRAL(mod, 2),
     INTEGRAL(band, 2), INTEGRAL(bor, 2), INTEGRAL(bxor, 2), INTEGRAL(bnot, 1),
     INTEGRAL(bshl, 2), INTEGRAL(bshr, 2), INTEGRAL(bshru, 2),
     INTEGRAL(land, 2), INTEGRAL(lor, 2), INTEGRAL(lxor, 2), INTEGRAL(lnot, 1),

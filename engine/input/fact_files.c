@@ -17,7 +17,6 @@ void fact_files_add(struct arena *arena, data_source_list *sources, const struct
     if (directory && !path_is_directory(directory))
         job_throw(arena->job, QUARRY_INPUT, "error: --facts needs a directory, and %s is none",
                   directory);
-    size_t before = sources->count;
     for (size_t i = 0; i < document->transfers.count; i++) {
         const struct transfer *transfer = &document->transfers.items[i];
         if (transfer->kind != TRANSFER_INPUT)
@@ -31,9 +30,9 @@ void fact_files_add(struct arena *arena, data_source_list *sources, const struct
                                      .options = {.header = HEADER_NEVER, .is_exact = true}};
         vector_push(arena, sources, source);
     }
-    if (directory && sources->count == before)
+    if (directory && document->transfers.count == 0)
         job_say(arena->job, QUARRY_WARNING,
-                "warning: --facts is unused, since no .dl program has an .input directive; other "
+                "warning: --facts is unused, since there is no .dl program; other "
                 "data goes with --data");
 }
 

@@ -54,9 +54,10 @@ static void require_grounded(const struct dl_rule *rule, const struct atom *head
                              const atom_list *atoms) {
     struct rule whole = with_strict_negation(rule, atoms);
     struct hazard hazard = safety_check(rule->arena, rule->signature, &whole);
-    if (hazard.cause && hazard.variable != NO_ID)
-        dl_throw_ungrounded(rule, hazard.variable);
     const bool *is_bound = dl_bound_by(rule, atoms);
+    /* What it says of an aggregate's group is about the head that it was given. */
+    if (hazard.cause && hazard.variable != NO_ID && !is_bound[hazard.variable])
+        dl_throw_ungrounded(rule, hazard.variable);
     for (struct occurrences at = occurrences_in(head, 1); occurrences_next(&at);)
         if (!is_bound[at.variable])
             dl_throw_ungrounded(rule, at.variable);

@@ -53,6 +53,9 @@ static struct dl_scope *enter(struct dl_rule *rule, const struct level *outer,
     bool *is_inside = arena_array(rule->arena, bool, count);
     bool *is_in_value = arena_array(rule->arena, bool, count);
     dl_flag_variables(aggregate, DL_EVERYWHERE, is_inside);
+    bool *is_direct = arena_array(rule->arena, bool, count);
+    for (size_t i = 0; i < aggregate->children.count; i++)
+        dl_flag_variables(dl_child(aggregate, i), DL_OUTSIDE_AGGREGATES, is_direct);
     if (value)
         dl_flag_variables(value, DL_EVERYWHERE, is_in_value);
     const bool *before = grounded_at(rule, outer, aggregate), *after = grounded_at(rule, outer, NULL);
@@ -66,6 +69,9 @@ static struct dl_scope *enter(struct dl_rule *rule, const struct level *outer,
         bool shadows = before[name] ? is_in_value[name] && within[name] : after[name];
         if (!is_inside[name] || !outer->is_mentioned[name] || shadows)
             continue;
+        if (!before[name] && !within[name] && !is_direct[name])
+            dl_refuse(rule->arena, &rule->variables.items[outer->variables[name]]->token,
+                      "the witness of a nested aggregate");
         inner->variables[name] = outer->variables[name];
         inner->is_mentioned[name] = true;
         if (!before[name] && within[name] && dl_is_one_of(&aggregate->token, "min max")) {

@@ -1,5 +1,6 @@
 /* Finds which of the four basic types each value has, since that chooses its operations. Values
  * that must agree form a class, with a set of the types that are left for it. */
+#include "base/ascii.h"
 #include "transforms/syntax/souffle/rule.h"
 
 enum {
@@ -44,8 +45,20 @@ struct inference {
     VECTOR(struct class) classes;
 };
 
+/* Soufflé reads an IPv4 address as the number with its bits. Any other numeral stays as it is. */
+static struct slice without_address(struct arena *arena, struct slice text) {
+    uint32_t address = 0, part = 0, dots = 0;
+    for (size_t i = 0; i < text.length && part <= UINT8_MAX; i++) {
+        bool is_dot = text.bytes[i] == '.';
+        address = is_dot ? (address | part) << 8 : address;
+        part = is_dot ? 0 : ascii_is_digit(text.bytes[i]) ? 10 * part + (text.bytes[i] - '0') : UINT32_MAX;
+        dots += is_dot;
+    }
+    return dots == 3 && part <= UINT8_MAX ? slice_of(arena_format(arena, "%d", (int32_t)(address | part))) : text;
+}
+
 struct slice dl_numeral(struct arena *arena, const struct dl_node *constant, enum souffle_type type) {
-    struct slice text = constant->token.text;
+    struct slice text = without_address(arena, constant->token.text);
     bool is_unsigned = text.bytes[text.length - 1] == 'u';
     if (is_unsigned && type != SOUFFLE_UNSIGNED)
         return (struct slice){0};

@@ -107,7 +107,7 @@ static struct expression lower_range(struct dl_rule *rule, struct dl_body *body,
 
 static const char *operation_name(struct arena *arena, const struct dl_node *functor) {
     static const char SIGNS[] = "+-*/%^";
-    static const char *const NAMES[] = {"add", "subtract", "multiply", "divide", "modulo", "power"};
+    static const char *const NAMES[] = {"add", "subtract", "multiply", "div", "mod", "power"};
     struct slice text = functor->token.text;
     if (functor->token.kind == DL_NAME)
         return arena_text(arena, text.bytes, text.length);
