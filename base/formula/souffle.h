@@ -23,8 +23,8 @@ enum souffle_numeral { NUMERAL_IN_RULE, NUMERAL_IN_FILE, NUMERAL_IN_SYMBOL };
 enum { SOUFFLE_SPELLING_SIZE = 64 };
 
 /* The spelling of a numeral, in `buffer`. Without bytes if it is no value of the numeric type. */
-struct slice souffle_respell(struct slice numeral, enum souffle_type type, enum souffle_numeral kind,
-                             char buffer[SOUFFLE_SPELLING_SIZE]);
+struct slice souffle_respell(struct slice numeral, enum souffle_type type,
+                             enum souffle_numeral kind, char buffer[SOUFFLE_SPELLING_SIZE]);
 
 /* Writes as "%.9g" does or, if `is_fixed`, as "%f", whatever the locale. */
 struct slice souffle_spell_float(float value, bool is_fixed, char buffer[SOUFFLE_SPELLING_SIZE]);

@@ -39,7 +39,10 @@ static struct slice respell_integer(const char *text, char **end, bool is_signed
                                     char *buffer) {
     bool is_negative = text[0] == '-';
     const char *prefix = text + is_negative;
-    int base = !has_bases || prefix[0] != '0' ? 10 : prefix[1] == 'x' ? 16 : prefix[1] == 'b' ? 2 : 10;
+    int base = !has_bases || prefix[0] != '0' ? 10
+               : prefix[1] == 'x'             ? 16
+               : prefix[1] == 'b'             ? 2
+                                              : 10;
     const char *digits = base == 2 ? prefix + 2 : text;
     int64_t value = strtoll(digits, end, base);
     if (base == 2 && is_negative && value > 0)
@@ -48,11 +51,12 @@ static struct slice respell_integer(const char *text, char **end, bool is_signed
                           : !is_negative && value >= 0 && value <= UINT32_MAX;
     if (*end == digits || !fits)
         return (struct slice){0};
-    return (struct slice){buffer, (size_t)snprintf(buffer, SOUFFLE_SPELLING_SIZE, "%" PRId64, value)};
+    return (struct slice){buffer,
+                          (size_t)snprintf(buffer, SOUFFLE_SPELLING_SIZE, "%" PRId64, value)};
 }
 
-struct slice souffle_respell(struct slice numeral, enum souffle_type type, enum souffle_numeral kind,
-                             char buffer[SOUFFLE_SPELLING_SIZE]) {
+struct slice souffle_respell(struct slice numeral, enum souffle_type type,
+                             enum souffle_numeral kind, char buffer[SOUFFLE_SPELLING_SIZE]) {
     char text[LONGEST_NUMERAL + 1], *end = NULL;
     size_t length = smaller(numeral.length, LONGEST_NUMERAL);
     *(char *)mempcpy(text, numeral.bytes, length) = '\0';

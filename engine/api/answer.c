@@ -162,8 +162,7 @@ static void write_statistics(struct delivery *delivery) {
         missing = completeness_missing(delivery->arena, delivery->batch);
     atomic_file_put(delivery->arena, delivery->options->statistics,
                     statistics_json(delivery->arena, delivery->batch, delivery->request.phases,
-                                    has_stamps ? &missing : NULL,
-                                    &delivery->statistics));
+                                    has_stamps ? &missing : NULL, &delivery->statistics));
 }
 
 /* What is whole is kept, even if the batch was stopped; what it did not reach is marked so. */

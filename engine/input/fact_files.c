@@ -74,8 +74,9 @@ static void skip_line(struct reading *reading) {
 static const char *next_delimiter(const struct reading *reading, const char *from) {
     size_t length = (size_t)(reading->line_end - from);
     struct slice delimiter = reading->delimiter;
-    const char *found = delimiter.length == 1 ? memchr(from, delimiter.bytes[0], length)
-                                              : memmem(from, length, delimiter.bytes, delimiter.length);
+    const char *found = delimiter.length == 1
+                            ? memchr(from, delimiter.bytes[0], length)
+                            : memmem(from, length, delimiter.bytes, delimiter.length);
     return found ? found : reading->line_end;
 }
 
@@ -89,7 +90,8 @@ static struct slice take_quoted(struct reading *reading) {
     struct text cell = {0};
     const char *opening = reading->at;
     for (bool is_doubled = true; is_doubled;) {
-        const char *from = reading->at + 1, *quote = memchr(from, '"', (size_t)(reading->end - from));
+        const char *from = reading->at + 1,
+                   *quote = memchr(from, '"', (size_t)(reading->end - from));
         if (!quote)
             diagnostic_throw(reading->arena, place_of(reading, opening), 1,
                              "this quote is never closed");
@@ -122,7 +124,8 @@ static struct slice take_cell(struct reading *reading) {
     if (reading->transfer->is_quoted && *start == '"')
         return take_quoted(reading);
     reading->at = next_delimiter(reading, start);
-    if (!reading->transfer->is_quoted && memchr(reading->delimiter.bytes, ',', reading->delimiter.length))
+    if (!reading->transfer->is_quoted &&
+        memchr(reading->delimiter.bytes, ',', reading->delimiter.length))
         pass_brackets(reading, start);
     return (struct slice){start, (size_t)(reading->at - start)};
 }
@@ -145,10 +148,11 @@ static void split_row(struct reading *reading) {
     if (rest > reading->delimiter.length && reading->width == transfer->arity && reading->csv &&
         !reading->has_warned) {
         reading->has_warned = true;
-        job_say(reading->arena->job, QUARRY_WARNING,
-                "%s: warning: %s has %u column%s, so the rest of this row is ignored, as in Soufflé",
-                place_text(reading->arena, place_of(reading, reading->at)), transfer->relation,
-                transfer->arity, transfer->arity == 1 ? "" : "s");
+        job_say(
+            reading->arena->job, QUARRY_WARNING,
+            "%s: warning: %s has %u column%s, so the rest of this row is ignored, as in Soufflé",
+            place_text(reading->arena, place_of(reading, reading->at)), transfer->relation,
+            transfer->arity, transfer->arity == 1 ? "" : "s");
     }
 }
 
@@ -172,12 +176,11 @@ static struct slice value_of(struct reading *reading, const char *row, uint32_t 
         return cell;
     struct slice number = souffle_respell(cell, type, NUMERAL_IN_FILE, buffer);
     if (!number.bytes)
-        diagnostic_throw(reading->arena, place_of(reading, transfer->is_quoted ? row : cell.bytes),
-                         cell.length, "column %u of %.200s needs %s %s of 32 bits%s", column + 1,
-                         transfer->relation, type == SOUFFLE_UNSIGNED ? "an" : "a",
-                         souffle_type_name(type),
-                         row == reading->file.text ? "; if this row is a header, say headers=true"
-                                                   : "");
+        diagnostic_throw(
+            reading->arena, place_of(reading, transfer->is_quoted ? row : cell.bytes), cell.length,
+            "column %u of %.200s needs %s %s of 32 bits%s", column + 1, transfer->relation,
+            type == SOUFFLE_UNSIGNED ? "an" : "a", souffle_type_name(type),
+            row == reading->file.text ? "; if this row is a header, say headers=true" : "");
     reading->is_plain &= slices_equal(number, cell);
     return number;
 }
@@ -206,7 +209,8 @@ static void read_rows(struct reading *reading) {
         const char *row = reading->at;
         find_line_end(reading);
         if (line == 0 && transfer->has_header) {
-            reading->is_plain &= row < reading->line_end && !memchr(row, '\r', (size_t)(reading->line_end - row));
+            reading->is_plain &=
+                row < reading->line_end && !memchr(row, '\r', (size_t)(reading->line_end - row));
             continue;
         }
         if (transfer->arity == 0)
@@ -223,12 +227,17 @@ static void read_rows(struct reading *reading) {
     }
 }
 
-static void prepare(struct arena *arena, const struct transfer *transfer, struct data_source *source) {
+static void prepare(struct arena *arena, const struct transfer *transfer,
+                    struct data_source *source) {
     struct arena *scratch = arena_child(arena);
-    bool can_reread = path_is_regular(source->input.name) && input_forecast(&source->input).is_plain;
+    bool can_reread =
+        path_is_regular(source->input.name) && input_forecast(&source->input).is_plain;
     struct slice text = input_text(scratch, source->input);
-    struct reading reading = {scratch, transfer, {source->input.name, text.bytes, text.length},
-                              slice_of(transfer->delimiter), .end = text.bytes + text.length};
+    struct reading reading = {scratch,
+                              transfer,
+                              {source->input.name, text.bytes, text.length},
+                              slice_of(transfer->delimiter),
+                              .end = text.bytes + text.length};
     reading.is_plain = can_reread && transfer->arity && reading.delimiter.length == 1 &&
                        strchr("\t,;| ", transfer->delimiter[0]) &&
                        strncasecmp(text.bytes + (text.bytes[0] == '"'), "sep=", 4) != 0;
@@ -248,15 +257,17 @@ static void prepare(struct arena *arena, const struct transfer *transfer, struct
         read_rows(&reading);
         source->options.delimiter = ',';
         source->options.quoting = QUOTING_DOUBLE;
-        source->input = (struct input){
-            .name = source->input.name,
-            .given = {arena_text(arena, reading.csv->bytes, reading.csv->length), reading.csv->length}};
+        source->input =
+            (struct input){.name = source->input.name,
+                           .given = {arena_text(arena, reading.csv->bytes, reading.csv->length),
+                                     reading.csv->length}};
     }
     arena_release(scratch);
 }
 
 /* Whether --data may have given what the directive's file lacks. */
-static bool has_other_source(const struct data_source *sources, size_t count, const char *relation) {
+static bool has_other_source(const struct data_source *sources, size_t count,
+                             const char *relation) {
     for (size_t i = 0; i < count; i++)
         if (sources[i].format == DATA_SNAPSHOT ||
             (sources[i].relation && strcmp(sources[i].relation, relation) == 0))
@@ -282,8 +293,8 @@ data_source_list fact_files_prepare(struct arena *arena, const struct load_reque
         if (transfer->kind != TRANSFER_INPUT)
             continue;
         struct data_source source = sources[next++];
-        bool is_needed =
-            needs.predicates[signature_find_predicate(request->signature, slice_of(source.relation))];
+        bool is_needed = needs.predicates[signature_find_predicate(request->signature,
+                                                                   slice_of(source.relation))];
         if (request->queries && !is_needed)
             continue;
         if (strcmp(source.input.name, "-") == 0 || access(source.input.name, R_OK) == 0) {

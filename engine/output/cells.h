@@ -5,7 +5,14 @@
 
 #include "base/value.h"
 
-enum output_format { FORMAT_CSV, FORMAT_TSV, FORMAT_JSONL, FORMAT_TABLE, FORMAT_SPREADSHEET, FORMAT_SOUFFLE };
+enum output_format {
+    FORMAT_CSV,
+    FORMAT_TSV,
+    FORMAT_JSONL,
+    FORMAT_TABLE,
+    FORMAT_SPREADSHEET,
+    FORMAT_SOUFFLE
+};
 
 /* No spelling of a value of this length is longer. */
 static inline size_t cell_room(size_t length) {

@@ -71,7 +71,7 @@ static void stamp_file(struct folder *folder, const struct atomic_file *file, co
 
 /* `name` is only for the stamp. */
 static void write_file(struct folder *folder, struct team *team, const char *path, const char *name,
-                  const struct rows *rows, const char *stamp) {
+                       const struct rows *rows, const char *stamp) {
     struct atomic_file *file = atomic_file_create(folder->group, path);
     struct destination destination = {file->descriptor, file->path, file->is_direct ? -1 : 0,
                                       false};

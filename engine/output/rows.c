@@ -39,15 +39,18 @@ struct writer {
 static bool put_cell(const struct writer *writer, struct bytes *text, struct slice value,
                      uint32_t column) {
     size_t width = writer->widths ? writer->widths[column] : 0;
-    if (!bytes_reserve(text, writer->job, writer->opening.length + cell_room(value.length) + width + writer->delimiter.length))
+    if (!bytes_reserve(text, writer->job,
+                       writer->opening.length + cell_room(value.length) + width +
+                           writer->delimiter.length))
         return false;
     char *out = text->data + text->length;
     if (column == 0 && writer->opening.length)
         out = mempcpy(out, writer->opening.bytes, writer->opening.length);
     const struct transfer *transfer = writer->transfer;
     char *end = transfer && transfer->is_quoted && transfer->types[column] == SOUFFLE_SYMBOL
-        ? cell_write_souffle_quoted(out, value)
-        : cell_write(out, value, writer->format, writer->rows->arity == 1 && !writer->rows->label);
+                    ? cell_write_souffle_quoted(out, value)
+                    : cell_write(out, value, writer->format,
+                                 writer->rows->arity == 1 && !writer->rows->label);
     if (column + 1 >= writer->rows->arity) {
         for (const char *closing = writer->closing; *closing; closing++)
             *end++ = *closing;
@@ -195,7 +198,8 @@ static void start_transfer(struct arena *arena, struct writer *writer, struct by
         text_format(arena, &heading, "---------------\n%s\n", transfer->name);
     if (transfer->kind != TRANSFER_PRINT_SIZE && transfer->has_header)
         text_format(arena, &heading, "%s\n", transfer->header);
-    bool is_true = transfer->kind != TRANSFER_PRINT_SIZE && !writer->rows->arity && writer->rows->count;
+    bool is_true =
+        transfer->kind != TRANSFER_PRINT_SIZE && !writer->rows->arity && writer->rows->count;
     text_format(arena, &heading, "%s%s", transfer->kind == TRANSFER_PRINT ? RULER : "",
                 is_true ? "()\n" : "");
     put_text(writer, text, (struct slice){heading.bytes, heading.length});
@@ -222,8 +226,8 @@ static void start(struct arena *arena, struct writer *writer) {
     writer->destination->is_started = true;
     writer->opening = slice_of(is_array ? "[" : "");
     if (rows->label && format != FORMAT_TABLE)
-        writer->opening = spell(arena, writer->opening.bytes, rows->label, format,
-                                writer->delimiter.bytes);
+        writer->opening =
+            spell(arena, writer->opening.bytes, rows->label, format, writer->delimiter.bytes);
     if (rows->arity == 0) {
         put_text(writer, text, writer->opening);
         put_text(writer, text, slice_of(rows->count ? "true" : "false"));
@@ -232,7 +236,8 @@ static void start(struct arena *arena, struct writer *writer) {
 }
 
 static void write_once(struct arena *scratch, struct team *team, const struct rows *rows,
-                enum output_format format, const struct transfer *transfer, struct destination *destination) {
+                       enum output_format format, const struct transfer *transfer,
+                       struct destination *destination) {
     bool has_cells = rows->arity && !(transfer && transfer->kind == TRANSFER_PRINT_SIZE);
     size_t stretch_rows = 1 + team_grain(team, STRETCH_CELLS) / (rows->arity + 1);
     size_t count = has_cells ? (rows->count + stretch_rows - 1) / stretch_rows : 0;

@@ -9,7 +9,8 @@ static void add(struct arena *arena, struct query_transfers *transfers, struct t
         transfer.kind = TRANSFER_PRINT;
         transfer.has_header = transfer.header != NULL;
     }
-    transfer_list *list = transfer.kind == TRANSFER_OUTPUT ? &transfers->files : &transfers->printed;
+    transfer_list *list =
+        transfer.kind == TRANSFER_OUTPUT ? &transfers->files : &transfers->printed;
     vector_push(arena, list, transfer);
 }
 
@@ -23,10 +24,11 @@ struct query_transfers transfers_of_query(struct arena *arena, const struct docu
     }
     if (transfers.files.count + transfers.printed.count == 0)
         add(arena, &transfers,
-            (struct transfer){.kind = TRANSFER_OUTPUT,
-                              .name = query->name,
-                              .path = arena_format(arena, "%s.csv", path_encode_name(arena, query->name)),
-                              .delimiter = "\t"},
+            (struct transfer){
+                .kind = TRANSFER_OUTPUT,
+                .name = query->name,
+                .path = arena_format(arena, "%s.csv", path_encode_name(arena, query->name)),
+                .delimiter = "\t"},
             has_folder);
     return transfers;
 }
@@ -35,7 +37,8 @@ void transfers_require_confined(struct arena *arena, const struct document *docu
     for (size_t i = 0; i < document->transfers.count; i++) {
         const struct transfer *transfer = &document->transfers.items[i];
         if (transfer->kind == TRANSFER_OUTPUT &&
-            (transfer->path[0] == '/' || strstr(arena_format(arena, "/%s/", transfer->path), "/../")))
+            (transfer->path[0] == '/' ||
+             strstr(arena_format(arena, "/%s/", transfer->path), "/../")))
             diagnostic_throw(arena, transfer->place, strlen(transfer->relation),
                              "%.300s may lie outside the directory of --output, where alone a "
                              "program can write",

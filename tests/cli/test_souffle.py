@@ -269,7 +269,7 @@ class Refusals(SouffleTest):
             "n(sin(1)).": (3, "sin is no functor"), ".type A = B .type B = A": (7, "in a circle"),
             "n(x) :- x = count : { n(1); n(2) }.": (27, "disjunction"), "#if 1": (2, "#endif"),
             '#include "p.dl"': (10, "include itself"), "# remark": (3, "a comment starts with //"),
-            "n(" + "(" * 300: (202, "nested"), "/* open": (1, "never closed")})
+            "n(" + "(" * 300: (203, "nested"), "/* open": (1, "never closed")})
 
     def test_negation_in_a_cycle(self):
         self.refuses(self.command(NUMBERS + ".decl m(x: number) m(x) :- n(x), !m(x). .output m"), "p.dl:2:20: error: ")

@@ -21,9 +21,9 @@ enum {
  * signature, and its files may use the parent's prefixes. Otherwise `parent` is NULL. */
 struct document *document_create(struct arena *arena, const struct document *parent);
 
-/* The suffix of the source's name chooses the language: .dlgp or .dlp, .rls, .dl, else ChaseBench. The
- * text is UTF-8. Places point to `source`, so it must outlive the document. The last native query
- * of a source may lack its dot. */
+/* The suffix of the source's name chooses the language: .dlgp or .dlp, .rls, .dl, else ChaseBench.
+ * The text is UTF-8. Places point to `source`, so it must outlive the document. The last native
+ * query of a source may lack its dot. */
 void reader_read(struct document *document, const struct source *source, enum reader_role role);
 
 /* Turns exports into queries, defines DLGP's @top, joins the forms of an RDF graph, and spells

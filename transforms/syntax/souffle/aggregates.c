@@ -33,11 +33,12 @@ static struct dl_body start_of_matches(struct dl_rule *rule, const struct dl_bod
     dl_ground(dl_child(task->node, 0), NULL, is_grounded);
     for (size_t i = 0; i < task->inputs.count; i++)
         if (!is_grounded[task->inputs.items[i]])
-            dl_refuse(rule->arena, &task->node->token,
-                      arena_format(rule->arena,
-                                   "an aggregate that takes %.*s from the rule's recursion, but has "
-                                   "it in none of its atoms,",
-                                   DL_SHOWN(&rule->variables.items[task->inputs.items[i]]->token)));
+            dl_refuse(
+                rule->arena, &task->node->token,
+                arena_format(rule->arena,
+                             "an aggregate that takes %.*s from the rule's recursion, but has "
+                             "it in none of its atoms,",
+                             DL_SHOWN(&rule->variables.items[task->inputs.items[i]]->token)));
     return start;
 }
 
@@ -77,9 +78,12 @@ static bool mentions_twice(struct repetition *repetition, const struct dl_node *
 }
 
 /* Soufflé scans a single atom, so each of its facts is a match. Any other body is first stored with
- * its named variables alone, so matches that differ only in a wildcard are one. Returns the atom. */
-static const struct dl_node *scanned_atom(const struct dl_rule *rule, const struct dl_node *aggregate,
-                                          const struct dl_body *outer, const struct dl_body *inner) {
+ * its named variables alone, so matches that differ only in a wildcard are one. Returns the atom.
+ */
+static const struct dl_node *scanned_atom(const struct dl_rule *rule,
+                                          const struct dl_node *aggregate,
+                                          const struct dl_body *outer,
+                                          const struct dl_body *inner) {
     const struct dl_node *body = dl_child(aggregate, 0), *atom = NULL;
     for (size_t i = 0; i < body->children.count; i++) {
         if (dl_child(body, i)->kind != DL_ATOM || dl_child(body, i)->is_negated)
@@ -124,7 +128,8 @@ static bool *find_distinguishing(const struct dl_rule *rule, const struct dl_nod
     return flags;
 }
 
-static void add_if_new(const struct dl_rule *rule, term_list *terms, struct term term, bool *is_added) {
+static void add_if_new(const struct dl_rule *rule, term_list *terms, struct term term,
+                       bool *is_added) {
     if (term.kind != TERM_VARIABLE || is_added[term.id])
         return;
     is_added[term.id] = true;
@@ -152,9 +157,9 @@ static struct term add_aggregate(struct dl_rule *rule, const struct dl_body *out
     if (arguments.count == 0)
         vector_push(rule->arena, &arguments, value);
     struct term result = term_variable(dl_add_variable(rule, task->node));
-    vector_push(rule->arena, &matches->atoms,
-                condition_aggregate(rule->signature, aggregate_of(task->node), &group, &arguments,
-                                    result));
+    vector_push(
+        rule->arena, &matches->atoms,
+        condition_aggregate(rule->signature, aggregate_of(task->node), &group, &arguments, result));
     return result;
 }
 
@@ -186,7 +191,8 @@ static struct atom define_groups(struct dl_rule *rule, const struct dl_body *out
     return groups;
 }
 
-/* Returns an atom like `groups` that also gives 0 to those groups of the rule that have no match. */
+/* Returns an atom like `groups` that also gives 0 to those groups of the rule that have no match.
+ */
 static struct atom define_totals(struct dl_rule *rule, const struct dl_body *outer,
                                  const struct dl_task *task, struct atom groups) {
     struct atom totals = dl_helper(rule, "total", &task->inputs, &task->result);
@@ -194,10 +200,12 @@ static struct atom define_totals(struct dl_rule *rule, const struct dl_body *out
     static const struct dl_node WILDCARD = {.kind = DL_WILDCARD};
     struct dl_body empty = dl_domain(rule, &outer->atoms, &task->inputs);
     uint32_t last = groups.arity - 1;
-    groups = atom_with_term(rule->arena, groups, last, term_variable(dl_add_variable(rule, &WILDCARD)));
+    groups =
+        atom_with_term(rule->arena, groups, last, term_variable(dl_add_variable(rule, &WILDCARD)));
     groups.role = ATOM_NEGATED;
     vector_push(rule->arena, &empty.atoms, groups);
-    dl_emit(rule, atom_with_term(rule->arena, totals, last, dl_constant(rule, slice_of("0"))), &empty);
+    dl_emit(rule, atom_with_term(rule->arena, totals, last, dl_constant(rule, slice_of("0"))),
+            &empty);
     return totals;
 }
 

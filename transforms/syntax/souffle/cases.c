@@ -61,7 +61,8 @@ static const struct dl_node *choose(const struct splitting *splitting,
     return open.count ? open.items[0] : NULL;
 }
 
-static void append(struct arena *arena, struct dl_node *conjunction, const struct dl_node *literal) {
+static void append(struct arena *arena, struct dl_node *conjunction,
+                   const struct dl_node *literal) {
     if (literal->kind != DL_AND)
         vector_push(arena, &conjunction->children, (struct dl_node *)literal);
     for (size_t i = 0; literal->kind == DL_AND && i < literal->children.count; i++)

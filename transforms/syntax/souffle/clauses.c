@@ -7,8 +7,8 @@
 enum { MOST_HEIGHT = 200, MOST_NODES = 1 << 14, MOST_AGGREGATE_DEPTH = 8 };
 
 /* From the loosest to the tightest. Prefix operators come between the last two. */
-static const char *const LEVELS[] = {"lor",  "lxor", "land",  "bor", "bxor", "band", "bshl bshr bshru",
-                                     "+ -", "* / %", "^"};
+static const char *const LEVELS[] = {
+    "lor", "lxor", "land", "bor", "bxor", "band", "bshl bshr bshru", "+ -", "* / %", "^"};
 enum { LEVEL_COUNT = sizeof LEVELS / sizeof *LEVELS, POWER_LEVEL = LEVEL_COUNT - 1 };
 
 static const char FUNCTORS[] = "cat strlen substr range to_number to_unsigned to_float to_string";
@@ -48,7 +48,8 @@ static struct dl_node *require_value(const struct dl_parser *parser, struct dl_n
 
 static struct dl_node *require_literal(const struct dl_parser *parser, struct dl_node *node) {
     if (dl_is_value(node))
-        dl_throw_expected(parser, node->kind == DL_VARIABLE ? "'(' or a comparison" : "a comparison");
+        dl_throw_expected(parser,
+                          node->kind == DL_VARIABLE ? "'(' or a comparison" : "a comparison");
     return node;
 }
 
@@ -93,7 +94,8 @@ static size_t level_of(const struct dl_token *token) {
 }
 
 /* Takes the operators of at least that level which follow `left`. */
-static struct dl_node *continue_value(struct dl_parser *parser, struct dl_node *left, size_t least) {
+static struct dl_node *continue_value(struct dl_parser *parser, struct dl_node *left,
+                                      size_t least) {
     for (size_t level = 0; (level = level_of(&parser->token)) >= least && level < LEVEL_COUNT;) {
         struct dl_node *operation = node_at(parser, DL_FUNCTOR, dl_take(parser));
         add_value(parser, operation, left);
@@ -196,7 +198,8 @@ static struct dl_node *parse_word(struct dl_parser *parser) {
         return parse_call(parser, DL_COMPARISON, name);
     if (dl_is_one_of(&name, FUNCTORS))
         return parse_call(parser, DL_FUNCTOR, name);
-    return dl_is(&parser->token, "(") ? parse_call(parser, DL_ATOM, name) : variable_at(parser, name);
+    return dl_is(&parser->token, "(") ? parse_call(parser, DL_ATOM, name)
+                                      : variable_at(parser, name);
 }
 
 static struct dl_node *parse_operand(struct dl_parser *parser) {

@@ -11,7 +11,8 @@ static struct rule with_strict_negation(const struct dl_rule *rule, const atom_l
     for (uint32_t variable = 0; variable < dl_variable_count(rule); variable++)
         if (rule->variables.items[variable]->kind != DL_WILDCARD)
             vector_push(rule->arena, &named, term_variable(variable));
-    struct rule whole = rule_with_body((struct rule){.variable_count = dl_variable_count(rule)}, atoms);
+    struct rule whole =
+        rule_with_body((struct rule){.variable_count = dl_variable_count(rule)}, atoms);
     return rule_with_head(rule->arena, whole,
                           atom_over(PREDICATE_GOAL, (uint32_t)named.count, named.items));
 }
@@ -22,7 +23,8 @@ bool *dl_bound_by(const struct dl_rule *rule, const atom_list *atoms) {
 }
 
 const struct term *dl_images(const struct dl_rule *rule, const atom_list *atoms) {
-    struct rule whole = rule_with_body((struct rule){.variable_count = dl_variable_count(rule)}, atoms);
+    struct rule whole =
+        rule_with_body((struct rule){.variable_count = dl_variable_count(rule)}, atoms);
     struct variable_classes classes = variable_classes_of(rule->arena, &whole, NULL);
     struct term *images = arena_array(rule->arena, struct term, whole.variable_count);
     for (uint32_t variable = 0; variable < whole.variable_count; variable++)
@@ -44,7 +46,8 @@ bool dl_is_recursive(const struct dl_rule *rule, predicate_id predicate) {
 void dl_throw_ungrounded(const struct dl_rule *rule, uint32_t variable) {
     const struct dl_token *token = &rule->variables.items[variable]->token;
     if (dl_relation_of(rule, rule->head)->declaration->is_inline)
-        dl_refuse(rule->arena, token, "an inline relation whose rule does not ground its variables");
+        dl_refuse(rule->arena, token,
+                  "an inline relation whose rule does not ground its variables");
     DL_THROW(rule->arena, token,
              "%.*s is ungrounded: no positive atom of the body, and no equation, gives it a value",
              DL_SHOWN(token));
@@ -82,7 +85,8 @@ void dl_emit(struct dl_rule *rule, struct atom head, const struct dl_body *body)
         DL_THROW(arena, &rule->head->token, "this rule has more than %d atoms", READER_MAX_ATOMS);
     require_grounded(rule, &head, &body->atoms);
     const struct term *images = dl_images(rule, &body->atoms);
-    const struct atom *atoms = atoms_substitute(arena, body->atoms.items, body->atoms.count, images);
+    const struct atom *atoms =
+        atoms_substitute(arena, body->atoms.items, body->atoms.count, images);
     atom_list kept = {0};
     for (const struct atom *atom = atoms; atom < atoms + body->atoms.count; atom++) {
         if (!atom_is_equality(atom) || !term_equal(&atom->terms[0], &atom->terms[1]))
@@ -95,8 +99,11 @@ void dl_emit(struct dl_rule *rule, struct atom head, const struct dl_body *body)
         vector_push(keeper, &document->facts, *atoms_substitute(keeper, &head, 1, images));
         return;
     }
-    struct rule lowered = {atoms_substitute(arena, &head, 1, images), kept.items, 1,
-                           (uint32_t)kept.count, dl_variable_count(rule),
+    struct rule lowered = {atoms_substitute(arena, &head, 1, images),
+                           kept.items,
+                           1,
+                           (uint32_t)kept.count,
+                           dl_variable_count(rule),
                            .place = rule->head->token.place};
     lowered.variable_names = variable_names(rule, &lowered);
     struct renumbering renumbering = renumbering_create(arena, lowered.variable_count);

@@ -33,7 +33,8 @@ static bool can_link(const struct dl_rule *rule, const struct atom *atom, const 
 struct dl_body dl_domain(struct dl_rule *rule, const atom_list *atoms,
                          const dl_variable_list *variables) {
     const bool *is_bound = dl_bound_by(rule, atoms);
-    bool *is_linked = dl_no_variables(rule), *is_taken = arena_array(rule->arena, bool, atoms->count);
+    bool *is_linked = dl_no_variables(rule),
+         *is_taken = arena_array(rule->arena, bool, atoms->count);
     dl_variable_list bound = {0};
     for (size_t i = 0; i < variables->count; i++) {
         uint32_t variable = variables->items[i];
@@ -49,7 +50,8 @@ struct dl_body dl_domain(struct dl_rule *rule, const atom_list *atoms,
                 continue;
             is_taken[i] = true;
             vector_push(rule->arena, &source.atoms, atoms->items[i]);
-            for (struct occurrences at = occurrences_in(&atoms->items[i], 1); occurrences_next(&at);)
+            for (struct occurrences at = occurrences_in(&atoms->items[i], 1);
+                 occurrences_next(&at);)
                 is_linked[at.variable] = true;
         }
     }
@@ -74,7 +76,8 @@ static bool branches_ground_inputs(const struct dl_rule *rule, const struct dl_t
     return dl_all_flagged(&task->inputs, is_grounded);
 }
 
-static void lower_disjunction(struct dl_rule *rule, struct dl_body *body, const struct dl_task *task) {
+static void lower_disjunction(struct dl_rule *rule, struct dl_body *body,
+                              const struct dl_task *task) {
     struct dl_body start = {0};
     if (!branches_ground_inputs(rule, task, dl_no_variables(rule)))
         start = dl_domain(rule, &body->atoms, &task->inputs);

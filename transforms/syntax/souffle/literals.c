@@ -71,8 +71,8 @@ static struct expression order_of(const struct dl_rule *rule, const struct dl_no
     bool is_upward = (node->token.text.bytes[0] == '<') != node->is_negated;
     bool is_strict = (node->token.text.length == 1) != node->is_negated;
     if (node->type < SOUFFLE_FLOAT)
-        return dl_apply(rule, is_upward ? (is_strict ? "<" : "<=") : (is_strict ? ">" : ">="), sides,
-                        2);
+        return dl_apply(rule, is_upward ? (is_strict ? "<" : "<=") : (is_strict ? ">" : ">="),
+                        sides, 2);
     struct expression ascending[] = {sides[!is_upward], sides[is_upward]};
     return dl_apply_typed(rule, node->type, is_strict ? "less" : "at_most", ascending, 2);
 }

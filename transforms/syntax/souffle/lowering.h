@@ -29,8 +29,9 @@ struct expression dl_apply(const struct dl_rule *rule, const char *name,
                            const struct expression *arguments, uint32_t count);
 
 /* The same for the operation of that type: float_add for "add". */
-struct expression dl_apply_typed(const struct dl_rule *rule, enum souffle_type type, const char *name,
-                                 const struct expression *arguments, uint32_t count);
+struct expression dl_apply_typed(const struct dl_rule *rule, enum souffle_type type,
+                                 const char *name, const struct expression *arguments,
+                                 uint32_t count);
 
 struct expression dl_expression(struct dl_rule *rule, struct dl_body *body,
                                 const struct dl_node *value);

@@ -71,7 +71,8 @@ static void skip_annotations(struct dl_parser *parser) {
     }
 }
 
-static void parse_type(struct dl_parser *parser, struct dl_tree *tree, const struct dl_token *word) {
+static void parse_type(struct dl_parser *parser, struct dl_tree *tree,
+                       const struct dl_token *word) {
     struct dl_type type = {.name = take_name(parser, "the name of a type")};
     if (dl_is(word, ".type") && (dl_accept(parser, "=") || dl_accept(parser, "<:"))) {
         if (dl_is(&parser->token, "["))

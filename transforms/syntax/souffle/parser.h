@@ -16,7 +16,8 @@ struct dl_parser {
     uint32_t node_count, depth, aggregate_depth;
 };
 
-struct dl_tree dl_parse(struct arena *arena, struct document *document, const struct source *source);
+struct dl_tree dl_parse(struct arena *arena, struct document *document,
+                        const struct source *source);
 
 /* The rest is for the parser's own files. */
 

@@ -11,7 +11,8 @@ struct dl_rule {
     struct calculator *calculator;
     struct dl_node *head, *body;
 
-    /* The node that each variable stands for. All the rules that are made of this one share them. */
+    /* The node that each variable stands for. All the rules that are made of this one share them.
+     */
     VECTOR(const struct dl_node *) variables;
     predicate_list recursive_helpers; /* they depend on the head's relation */
     bool is_first_case;               /* so that a warning is given once */
@@ -37,14 +38,15 @@ static inline const struct dl_relation *dl_relation_of(const struct dl_rule *rul
 
 /* The steps, in order. */
 
-/* Replaces the head and the body by copies, in which each aggregate has a scope and variables of its
- * own. Until then, a variable's number is that of its name. */
+/* Replaces the head and the body by copies, in which each aggregate has a scope and variables of
+ * its own. Until then, a variable's number is that of its name. */
 void dl_resolve_scopes(struct dl_rule *rule, uint32_t name_count);
 
 void dl_infer_types(struct dl_rule *rule);
 void dl_lower(struct dl_rule *rule);
 
 /* The spelling of a numeric constant as a value of that type, without bytes if it is none. */
-struct slice dl_numeral(struct arena *arena, const struct dl_node *constant, enum souffle_type type);
+struct slice dl_numeral(struct arena *arena, const struct dl_node *constant,
+                        enum souffle_type type);
 
 #endif

@@ -5,9 +5,10 @@
 #include "base/ascii.h"
 #include "base/utf8.h"
 
-static const char DIRECTIVES[] = ".decl .type .input .output .printsize .plan .pragma .include .once "
-                                 ".number_type .symbol_type .comp .init .override .functor "
-                                 ".limitsize .lattice";
+static const char DIRECTIVES[] =
+    ".decl .type .input .output .printsize .plan .pragma .include .once "
+    ".number_type .symbol_type .comp .init .override .functor "
+    ".limitsize .lattice";
 static const char LONG_MARKS[] = ":- <: <= >= != ## == && || << >>";
 
 bool dl_is_one_of(const struct dl_token *token, const char *texts) {
@@ -21,7 +22,8 @@ bool dl_is_one_of(const struct dl_token *token, const char *texts) {
 }
 
 void dl_refuse(struct arena *arena, const struct dl_token *token, const char *feature) {
-    DL_THROW(arena, token, "%s is outside the core of Soufflé's language that Quarry reads", feature);
+    DL_THROW(arena, token, "%s is outside the core of Soufflé's language that Quarry reads",
+             feature);
 }
 
 void dl_warn(struct arena *arena, const struct dl_token *token, const char *format, ...) {

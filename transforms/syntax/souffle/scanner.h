@@ -50,7 +50,8 @@ static inline bool dl_is(const struct dl_token *token, const char *text) {
 bool dl_is_one_of(const struct dl_token *token, const char *texts);
 
 /* For "%.*s". */
-#define DL_SHOWN(token) (int)((token)->text.length < 100 ? (token)->text.length : 100), (token)->text.bytes
+#define DL_SHOWN(token)                                                                            \
+    (int)((token)->text.length < 100 ? (token)->text.length : 100), (token)->text.bytes
 
 #define DL_THROW(arena, token, ...)                                                                \
     diagnostic_throw(arena, (token)->place, (token)->text.length, __VA_ARGS__)
@@ -58,6 +59,7 @@ bool dl_is_one_of(const struct dl_token *token, const char *texts);
 /* Refuses a feature of Soufflé by its name. */
 _Noreturn void dl_refuse(struct arena *arena, const struct dl_token *token, const char *feature);
 
-PRINTF_LIKE(3) void dl_warn(struct arena *arena, const struct dl_token *token, const char *format, ...);
+PRINTF_LIKE(3)
+void dl_warn(struct arena *arena, const struct dl_token *token, const char *format, ...);
 
 #endif

@@ -41,9 +41,9 @@ static void declare(struct dl_rule *rule, struct level *level, const struct dl_n
 }
 
 static struct level level_create(struct arena *arena, const struct dl_node *body, uint32_t count) {
-    return (struct level){count, body,
-                          memset(arena_array(arena, uint32_t, count), 0xFF, count * sizeof(uint32_t)),
-                          arena_array(arena, bool, count), arena_array(arena, bool, count)};
+    return (struct level){
+        count, body, memset(arena_array(arena, uint32_t, count), 0xFF, count * sizeof(uint32_t)),
+        arena_array(arena, bool, count), arena_array(arena, bool, count)};
 }
 
 static struct dl_scope *enter(struct dl_rule *rule, const struct level *outer,
@@ -58,7 +58,8 @@ static struct dl_scope *enter(struct dl_rule *rule, const struct level *outer,
         dl_flag_variables(dl_child(aggregate, i), DL_OUTSIDE_AGGREGATES, is_direct);
     if (value)
         dl_flag_variables(value, DL_EVERYWHERE, is_in_value);
-    const bool *before = grounded_at(rule, outer, aggregate), *after = grounded_at(rule, outer, NULL);
+    const bool *before = grounded_at(rule, outer, aggregate),
+               *after = grounded_at(rule, outer, NULL);
     bool *within = arena_array(rule->arena, bool, count);
     for (uint32_t name = 0; name < count; name++)
         within[name] = before[name] && !is_in_value[name];

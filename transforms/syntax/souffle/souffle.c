@@ -60,7 +60,8 @@ void souffle_read(struct document *document, const struct source *source) {
     struct arena *scratch = arena_child(arena);
     for (size_t i = 0; i < tree.clauses.count; i++)
         for (size_t j = 0; j < tree.clauses.items[i].head->children.count; j++)
-            add_clause(scratch, model, &tree.clauses.items[i], dl_child(tree.clauses.items[i].head, j));
+            add_clause(scratch, model, &tree.clauses.items[i],
+                       dl_child(tree.clauses.items[i].head, j));
     for (size_t i = 0; i < schema.relations.count; i++)
         if (schema.relations.items[i].declaration->is_equivalence)
             close_equivalence(document, &schema.relations.items[i]);

@@ -88,15 +88,17 @@ void dl_add_transfer(const struct dl_schema *schema, const struct dl_directive *
     struct document *document = schema->document;
     struct arena *arena = document->signature->arena;
     const struct dl_relation *relation = dl_schema_relation(schema, &directive->relation);
-    const struct predicate *predicate = signature_predicate(document->signature, relation->predicate);
+    const struct predicate *predicate =
+        signature_predicate(document->signature, relation->predicate);
     check_parameters(schema->arena, directive);
     bool is_input = directive->kind == TRANSFER_INPUT;
     bool is_printed = directive->kind == TRANSFER_OUTPUT && has_value(directive, "IO", "stdout");
     bool is_piped = is_input && has_value(directive, "IO", "stdin");
     bool is_quoted = has_value(directive, "rfc4180", "true");
     const char *name = value_or(directive, "name", predicate->name);
-    const char *path = value_or(directive, "filename",
-                                arena_format(schema->arena, "%s.%s", name, is_input ? "facts" : "csv"));
+    const char *path =
+        value_or(directive, "filename",
+                 arena_format(schema->arena, "%s.%s", name, is_input ? "facts" : "csv"));
     struct transfer transfer = {
         .kind = is_printed ? TRANSFER_PRINT : directive->kind,
         .relation = predicate->name,

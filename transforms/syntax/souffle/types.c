@@ -51,13 +51,18 @@ static struct slice without_address(struct arena *arena, struct slice text) {
     for (size_t i = 0; i < text.length && part <= UINT8_MAX; i++) {
         bool is_dot = text.bytes[i] == '.';
         address = is_dot ? (address | part) << 8 : address;
-        part = is_dot ? 0 : ascii_is_digit(text.bytes[i]) ? 10 * part + (text.bytes[i] - '0') : UINT32_MAX;
+        part = is_dot                          ? 0
+               : ascii_is_digit(text.bytes[i]) ? 10 * part + (text.bytes[i] - '0')
+                                               : UINT32_MAX;
         dots += is_dot;
     }
-    return dots == 3 && part <= UINT8_MAX ? slice_of(arena_format(arena, "%d", (int32_t)(address | part))) : text;
+    return dots == 3 && part <= UINT8_MAX
+               ? slice_of(arena_format(arena, "%d", (int32_t)(address | part)))
+               : text;
 }
 
-struct slice dl_numeral(struct arena *arena, const struct dl_node *constant, enum souffle_type type) {
+struct slice dl_numeral(struct arena *arena, const struct dl_node *constant,
+                        enum souffle_type type) {
     struct slice text = without_address(arena, constant->token.text);
     bool is_unsigned = text.bytes[text.length - 1] == 'u';
     if (is_unsigned && type != SOUFFLE_UNSIGNED)
@@ -99,8 +104,8 @@ static void restrict_to(struct inference *inference, uint32_t class, unsigned ty
     struct class *root = &inference->classes.items[root_of(inference, class)];
     if (!(root->types & types))
         DL_THROW(arena, &inference->classes.items[class].node->token,
-                 "this has the type %s, but must have the type %s here", describe(arena, root->types),
-                 describe(arena, types));
+                 "this has the type %s, but must have the type %s here",
+                 describe(arena, root->types), describe(arena, types));
     root->types &= types;
 }
 

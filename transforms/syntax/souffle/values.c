@@ -22,20 +22,23 @@ static struct expression fold(const struct dl_rule *rule, struct expression call
     if (job_failed(rule->arena->job))
         job_unwind(rule->arena->job);
     char spelling[SCALAR_SPELLING_SIZE];
-    return why ? call : (struct expression){.term = dl_constant(rule, scalar_spell(&result, spelling))};
+    return why ? call
+               : (struct expression){.term = dl_constant(rule, scalar_spell(&result, spelling))};
 }
 
 struct expression dl_apply(const struct dl_rule *rule, const char *name,
                            const struct expression *arguments, uint32_t count) {
-    return fold(rule, (struct expression){
-                          operation_find(slice_of(name), count), .argument_count = count,
-                          .arguments = arena_copy(rule->arena, arguments, count, sizeof *arguments)});
+    return fold(rule,
+                (struct expression){
+                    operation_find(slice_of(name), count), .argument_count = count,
+                    .arguments = arena_copy(rule->arena, arguments, count, sizeof *arguments)});
 }
 
-struct expression dl_apply_typed(const struct dl_rule *rule, enum souffle_type type, const char *name,
-                                 const struct expression *arguments, uint32_t count) {
-    return dl_apply(rule, arena_format(rule->arena, "%s_%s", souffle_type_name(type), name), arguments,
-                    count);
+struct expression dl_apply_typed(const struct dl_rule *rule, enum souffle_type type,
+                                 const char *name, const struct expression *arguments,
+                                 uint32_t count) {
+    return dl_apply(rule, arena_format(rule->arena, "%s_%s", souffle_type_name(type), name),
+                    arguments, count);
 }
 
 void dl_add_equation(struct dl_rule *rule, struct dl_body *body, struct expression expression,
