@@ -44,7 +44,7 @@ class Values(SouffleTest):
             "m(x), v = max(x, -9, -8) + min(x, 0)": "-14", "v = -2 ^ 2": "-4", "v = 2 ^ 3 ^ 2": "512",
             "v = 2 ^ 31 - 1": "2147483647", "v = 0x1F + 0b11 + 010": "44", "v = 1.2.3.4": "16909060",
             'v = to_number("12ab") + strlen("é")': "14", "v = to_number(-2.9)": "-2",
-            "v = as(4294967295u, number)": "-1"})
+            "v = as(to_unsigned(-1), number)": "-1"})
 
     def test_unsigned(self):
         self.check_cases(".decl u(x: unsigned) u(4294967295).\n", "unsigned", {
@@ -123,7 +123,8 @@ class Rules(SouffleTest):
         self.assertEqual(self.rows(program, "v: number"), ["2", "3"])
 
     def test_declarations(self):
-        program = """e(1, 2). e(3, 2). o(x), p(x) :- e(1, x), yes(). .plan 0: (2, 1)
+        program = """e(1, 2). e(3, 2). o(x), p(x) :- e(1, x), yes().
+            o(x) :- o(y), e(y, x). .plan 0: (2, 1)
             .type T <: number .type U = T | V .type V = T .pragma "magic-transform" "*"
             .decl e(?x: U, ?y: U) eqrel .decl p(x: T) inline brie .decl yes() yes()."""
         self.assertEqual(self.rows(program, "v: U"), ["1", "2", "3"])
@@ -136,7 +137,7 @@ class Rules(SouffleTest):
             #define SAY(...) o(#__VA_ARGS__).
             #define n n
             #if defined(TWICE) && RAM_DOMAIN_SIZE >= 64
-            #error don't
+            #error no
             #elif !defined NOTHING
             n(TWICE(TWICE(NAMED(1, 0)))). /* n(1). */ // n(2).
             #else
