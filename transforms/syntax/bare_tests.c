@@ -3,6 +3,7 @@
 #include "transforms/program/conditions.h"
 #include "transforms/program/rules.h"
 #include "transforms/syntax/diagnostic.h"
+#include "transforms/syntax/expressions.h"
 #include "transforms/syntax/safety.h"
 
 static bool has_name(const struct interner *names, const char *name) {
@@ -27,13 +28,14 @@ static bool *find_relations(struct arena *arena, const struct document *document
 }
 
 static struct atom test_for(struct signature *signature, struct arena *scratch,
-                            const struct atom *atom) {
+                            const struct atom *atom, struct place place) {
     struct expression *arguments = arena_array(scratch, struct expression, atom->arity);
     for (uint32_t i = 0; i < atom->arity; i++)
         arguments[i].term = atom->terms[i];
     struct slice name = slice_of(signature_predicate(signature, atom->predicate)->name);
     struct expression call = {operation_find(name, atom->arity), .argument_count = atom->arity,
                               .arguments = arguments};
+    expression_check_pattern(signature, call.operation, atom->terms[atom->arity - 1], place);
     struct expression opposite = {operation_find(slice_of("not"), 1), .argument_count = 1,
                                   .arguments = &call};
     return condition_test(signature, atom->role == ATOM_NEGATED ? &opposite : &call);
@@ -56,7 +58,7 @@ static void resolve(struct document *document, struct arena *scratch, struct rul
         return;
     bool is_safe = is_safe_as_test(scratch, signature, rule, atom);
     if (is_safe && !is_relation)
-        *atom = test_for(signature, scratch, atom);
+        *atom = test_for(signature, scratch, atom, written->place);
     else if (is_safe)
         job_say(scratch->job, QUARRY_WARNING,
                 "%s: warning: %s is your relation here, and not the built-in test; write %s(...) = "

@@ -61,7 +61,7 @@ void dlgp_statement(struct parser *parser) {
         label = token_decode(parser->scratch, &token);
     }
     if (parser->token.kind != '?') {
-        parser_clause(parser);
+        parser_end_clause(parser, parser_clause_head(parser));
         return;
     }
     struct token mark = parser_take(parser);

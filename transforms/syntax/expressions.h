@@ -12,21 +12,49 @@ struct operand {
     struct expression expression;
     struct token token; /* its first */
     uint32_t depth;     /* 0 for a term as it was written */
+    uint32_t node;      /* in .rls: see rls/kinds.h */
 };
 
-/* Reads an argument of an atom. */
-struct term expression_read_term(struct parser *parser);
+enum precedence { BINDS_NOT, BINDS_AS_RELATION, BINDS_AS_SUM, BINDS_AS_PRODUCT };
 
-/* Reads `left RELATION right` into a new atom of the statement. */
-void expression_read_comparison(struct parser *parser, bool is_negated);
+/* How tightly the token binds as an operator. */
+enum precedence expression_precedence(const struct token *token);
 
-/* Whether the next token, a name before '(', is a function's in a comparison and no predicate's. */
-bool expression_starts_with_call(const struct parser *parser);
+static inline bool token_is_equality_sign(const struct token *token) {
+    return token->kind == '=' || token_is(token, "!=");
+}
 
-/* Whether the token, which starts no term, starts an expression. */
-bool expression_starts(const struct token *token);
+/* Also an aggregate of the native syntax. */
+bool expression_is_function(const struct parser *parser, const struct token *name);
 
-/* Whether the parentheses that come next hold a call or a comparison. */
-bool expression_follows(const struct parser *parser);
+/* Stops before an operator that binds less tightly than `least`. `nesting` counts the expressions
+ * that this one is inside of. */
+struct operand expression_read_above(struct parser *parser, enum precedence least,
+                                     uint32_t nesting);
+
+static inline struct operand expression_read(struct parser *parser, uint32_t nesting) {
+    return expression_read_above(parser, BINDS_AS_RELATION, nesting);
+}
+
+/* `first` is the first token of the whole. */
+struct operand expression_apply(struct parser *parser, const struct operation *operation,
+                                const struct token *first, struct operand *operands, size_t count);
+
+/* Applies the operator `sign`, as the parser's language means it. */
+struct operand expression_combine(struct parser *parser, const struct token *sign,
+                                  struct operand *operands, uint32_t count);
+
+/* Gives a bare number its canonical spelling, which is the one that results have. */
+void expression_respell(struct parser *parser, struct operand *operand);
+
+/* The operand's term, or a new variable that it defines. */
+struct term expression_term(struct parser *parser, const struct operand *operand);
+
+/* Throws if the operation matches a regular expression, and `pattern` is a constant but none. */
+void expression_check_pattern(const struct signature *signature, const struct operation *operation,
+                              struct term pattern, struct place place);
+
+_Noreturn void expression_refuse_count(const struct parser *parser, const struct token *name,
+                                       size_t count);
 
 #endif

@@ -6,7 +6,7 @@
 #include "transforms/syntax/diagnostic.h"
 #include "transforms/syntax/reader.h"
 
-enum { BYTE_ORDER_MARK = 0xFEFF };
+enum { BYTE_ORDER_MARK = 0xFEFF, SHOWN_BYTES = 80 };
 
 static bool is_hex_digit(int byte) {
     return ascii_is_digit(byte) || ascii_is_one_of(byte, "abcdefABCDEF");
@@ -192,6 +192,9 @@ static size_t native_word_end(const struct lexer *lexer) {
 static size_t word_end(const struct lexer *lexer) {
     if (language_is_native(lexer->language))
         return native_word_end(lexer);
+    if (lexer->language == LANGUAGE_RLS && peek(lexer, 0) == '0' &&
+        ascii_is_one_of(peek(lexer, 1), "box") && is_hex_digit(peek(lexer, 2)))
+        return name_end(lexer, 0);
     return starts_number(lexer) ? turtle_number_end(lexer) : turtle_name_end(lexer);
 }
 
@@ -214,6 +217,23 @@ static size_t string_end(const struct lexer *lexer) {
             return offset + 1;
         offset += byte == '\\';
     }
+}
+
+/* It has no escapes, and the expressions in its braces may hold strings. */
+static size_t format_string_end(const struct lexer *lexer) {
+    size_t width = quote_width((struct slice){lexer->at + 1, (size_t)(lexer->end - lexer->at) - 1});
+    size_t quotes = 0, depth = 0, offset = 1 + width;
+    for (int byte = 0; quotes < width && (byte = peek(lexer, offset)) >= 0; offset++) {
+        quotes = byte == '"' && depth == 0 ? quotes + 1 : 0;
+        if (byte == '{' && depth == 0 && peek(lexer, offset + 1) == '{')
+            offset++;
+        else
+            depth += (size_t)(byte == '{') - (byte == '}' && depth > 0);
+    }
+    if (quotes < width)
+        diagnostic_throw(lexer->arena, lexer->place, 2,
+                         "this format string, or a brace in it, is never closed");
+    return offset;
 }
 
 /* 0 if the '<' opens no IRI. */
@@ -276,11 +296,13 @@ static struct shape scan(const struct lexer *lexer) {
         return (struct shape){byte, 1};
     if (byte == '?' && lexer->language != LANGUAGE_DLGP && name_character(lexer, 1))
         return (struct shape){TOKEN_VARIABLE, name_end(lexer, 1)};
+    if (byte == 'f' && lexer->language == LANGUAGE_RLS && peek(lexer, 1) == '"')
+        return (struct shape){TOKEN_FORMAT, format_string_end(lexer)};
     if (name_character(lexer, 0) || starts_number(lexer))
         return (struct shape){TOKEN_WORD, word_end(lexer)};
     if (byte == '!' && lexer->language == LANGUAGE_RLS && name_character(lexer, 1))
         return (struct shape){TOKEN_EXISTENTIAL, name_end(lexer, 1)};
-    if (byte == '$' && lexer->language == LANGUAGE_NATIVE && name_character(lexer, 1))
+    if (byte == '$' && language_has_conditions(lexer->language) && name_character(lexer, 1))
         return (struct shape){TOKEN_PARAMETER, name_end(lexer, 1)};
     if (byte == '@' && name_character(lexer, 1))
         return (struct shape){TOKEN_AT_WORD, at_word_end(lexer)};
@@ -314,6 +336,28 @@ struct token lexer_next(struct lexer *lexer) {
     if (lexer->language == LANGUAGE_SCHEMA && (shape.kind == '{' || shape.kind == '}'))
         lexer->is_in_columns = shape.kind == '{';
     return token;
+}
+
+void lexer_skip_to(struct lexer *lexer, const char *at) {
+    advance(lexer, (size_t)(at - lexer->at));
+}
+
+const char *token_shown(struct arena *arena, const struct token *token) {
+    bool cut = token->text.length > SHOWN_BYTES;
+    return arena_format(arena, "%.*s%s", cut ? SHOWN_BYTES : (int)token->text.length,
+                        token->text.bytes, cut ? "..." : "");
+}
+
+void token_warn(struct arena *arena, const struct token *token, const char *cause) {
+    job_say(arena->job, QUARRY_WARNING, "%s: warning: %s %s", place_text(arena, token->place),
+            token_shown(arena, token), cause);
+}
+
+struct slice token_inside(const struct token *token) {
+    size_t mark = token->kind == TOKEN_FORMAT;
+    struct slice quoted = {token->text.bytes + mark, token->text.length - mark};
+    size_t width = quote_width(quoted);
+    return (struct slice){quoted.bytes + width, quoted.length - 2 * width};
 }
 
 bool lexer_is_plain_word(struct slice text) {

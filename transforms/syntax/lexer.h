@@ -13,6 +13,10 @@ static inline bool language_is_native(enum language language) {
     return language == LANGUAGE_NATIVE || language == LANGUAGE_SCHEMA;
 }
 
+static inline bool language_has_conditions(enum language language) {
+    return language == LANGUAGE_NATIVE || language == LANGUAGE_RLS;
+}
+
 /* Any other character is a token whose kind is that character. */
 enum {
     TOKEN_END = 256,
@@ -21,6 +25,7 @@ enum {
     TOKEN_EXISTENTIAL, /* !name */
     TOKEN_PARAMETER,   /* $name */
     TOKEN_STRING,
+    TOKEN_FORMAT, /* f"..." */
     TOKEN_IRI,
     TOKEN_AT_WORD, /* a directive or a language tag */
     TOKEN_LABEL,   /* DLGP's [text] */
@@ -48,6 +53,18 @@ struct lexer {
 
 struct lexer lexer_start(struct arena *arena, const struct source *source, enum language language);
 struct token lexer_next(struct lexer *lexer);
+
+/* Moves forwards over what the caller has read itself. */
+void lexer_skip_to(struct lexer *lexer, const char *at);
+
+/* The token as a message shows it, cut if it is long. */
+const char *token_shown(struct arena *arena, const struct token *token);
+
+/* Warns "`token` `cause`". */
+void token_warn(struct arena *arena, const struct token *token, const char *cause);
+
+/* What stands between the quotes of a string or a format string. */
+struct slice token_inside(const struct token *token);
 
 /* The text of a token without its delimiters and escapes. */
 struct slice token_decode(struct arena *arena, const struct token *token);

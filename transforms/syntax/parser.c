@@ -1,10 +1,8 @@
 #include "transforms/syntax/parser.h"
 
+#include "transforms/syntax/comparisons.h"
 #include "transforms/syntax/diagnostic.h"
-#include "transforms/syntax/expressions.h"
 #include "transforms/syntax/terms.h"
-
-enum { SHOWN_BYTES = 80 };
 
 struct token parser_take(struct parser *parser) {
     struct token taken = parser->token;
@@ -30,24 +28,13 @@ struct token parser_expect(struct parser *parser, int kind, const char *expected
     return parser_take(parser);
 }
 
-static const char *shown(const struct parser *parser, const struct token *token) {
-    bool cut = token->text.length > SHOWN_BYTES;
-    return arena_format(parser->scratch, "%.*s%s", cut ? SHOWN_BYTES : (int)token->text.length,
-                        token->text.bytes, cut ? "..." : "");
-}
-
 void parser_refuse(const struct parser *parser, const struct token *token, const char *cause) {
     diagnostic_throw(parser->scratch, token->place, token->text.length, "%s %s",
-                     shown(parser, token), cause);
-}
-
-void parser_warn(const struct parser *parser, const struct token *token, const char *cause) {
-    job_say(parser->scratch->job, QUARRY_WARNING, "%s: warning: %s %s",
-            place_text(parser->scratch, token->place), shown(parser, token), cause);
+                     token_shown(parser->scratch, token), cause);
 }
 
 static bool has_conditions(const struct parser *parser) {
-    return parser->lexer.language == LANGUAGE_NATIVE;
+    return language_has_conditions(parser->lexer.language);
 }
 
 static _Noreturn void refuse_construct(const struct parser *parser, const struct token *token,
@@ -105,7 +92,7 @@ void parser_unexpected(const struct parser *parser, const char *expected) {
         diagnostic_throw(parser->scratch, token->place, 1, "expected %s, but the text ends",
                          expected);
     diagnostic_throw(parser->scratch, token->place, token->text.length,
-                     "expected %s, but found '%s'%s", expected, shown(parser, token),
+                     "expected %s, but found '%s'%s", expected, token_shown(parser->scratch, token),
                      advice(parser));
 }
 
@@ -141,16 +128,15 @@ struct token parser_take_term(struct parser *parser) {
     return parser_take(parser);
 }
 
-static struct term read_plain_term(struct parser *parser) {
+static void read_term(struct parser *parser) {
+    if (has_conditions(parser)) {
+        comparison_read_argument(parser);
+        return;
+    }
     struct token token = parser_take_term(parser);
     if (parser->token.kind == '(')
         refuse_construct(parser, &token, "a function term");
-    return terms_read(parser, &token);
-}
-
-static void read_term(struct parser *parser) {
-    struct term term =
-        has_conditions(parser) ? expression_read_term(parser) : read_plain_term(parser);
+    struct term term = terms_read(parser, &token);
     vector_push(parser->statement.arena, &parser->statement.terms, term);
 }
 
@@ -193,11 +179,15 @@ static bool is_not(const struct token *token) {
 /* In `not(a)` and `not = a`, the word is a name. */
 static bool read_negation(struct parser *parser) {
     struct token sign = parser->token;
+    if (parser->rls && parser_accept(parser, '~'))
+        return true;
     if (!is_not(&sign))
         return false;
     struct token next = parser_peek(parser);
     if (!starts_term(&next))
         return false;
+    if (parser->rls)
+        parser_refuse(parser, &sign, "is written as ~ in this language");
     if (!has_conditions(parser))
         refuse_construct(parser, &sign, "negation");
     parser_take(parser);
@@ -209,7 +199,7 @@ static void read_relational_atom(struct parser *parser, bool is_negated) {
     struct token name = parser_take(parser);
     if (!is_name(parser, &name))
         parser_refuse(parser, &name, "cannot be the name of a predicate");
-    if (is_not(&name) && has_conditions(parser) && expression_follows(parser))
+    if (is_not(&name) && parser->lexer.language == LANGUAGE_NATIVE && comparison_follows(parser))
         parser_refuse(parser, &name, "takes no parentheses: write not p(?x)");
     size_t index = parser_arguments(parser, &name, terms_predicate_name(parser, &name));
     statement->atoms.items[index].role = is_negated ? ATOM_NEGATED : ATOM_POSITIVE;
@@ -226,18 +216,18 @@ static void read_plain_equality(struct parser *parser) {
     push_atom(&parser->statement, &first, (struct slice){0}, first_term);
 }
 
-static void read_atom(struct parser *parser) {
+void parser_atom(struct parser *parser) {
     if (parser->token.kind == '!' && !has_conditions(parser))
         refuse_construct(parser, &parser->token, "negation");
     bool is_negated = read_negation(parser);
     bool is_term = starts_term(&parser->token);
-    if (!is_term && !(has_conditions(parser) && expression_starts(&parser->token)))
+    if (!is_term && !(has_conditions(parser) && comparison_starts(&parser->token)))
         parser_unexpected(parser, "an atom");
     if (is_term && parser_peek(parser).kind == '(' &&
-        !(has_conditions(parser) && expression_starts_with_call(parser)))
+        !(has_conditions(parser) && comparison_starts_with_call(parser)))
         read_relational_atom(parser, is_negated);
     else if (has_conditions(parser))
-        expression_read_comparison(parser, is_negated);
+        comparison_read(parser, is_negated);
     else
         read_plain_equality(parser);
 }
@@ -247,7 +237,7 @@ struct conjunction parser_conjunction(struct parser *parser, bool may_be_empty) 
     if (may_be_empty && parser->token.kind == '.')
         return atoms;
     do {
-        read_atom(parser);
+        parser_atom(parser);
         atoms.count++;
     } while (parser_accept(parser, ',') ||
              (parser->lexer.language == LANGUAGE_NATIVE && parser_accept(parser, '&')));
@@ -261,20 +251,22 @@ struct conjunction parser_conjunction(struct parser *parser, bool may_be_empty) 
     return atoms;
 }
 
-void parser_clause(struct parser *parser) {
-    struct conjunction head = {0};
-    if (!parser_accept(parser, '!'))
-        head = parser_conjunction(parser, false);
+struct conjunction parser_clause_head(struct parser *parser) {
+    return parser_accept(parser, '!') ? (struct conjunction){0} : parser_conjunction(parser, false);
+}
+
+struct conjunction parser_end_clause(struct parser *parser, struct conjunction head) {
     if (head.count && parser_accept(parser, '.')) {
         parser_require_rules(parser, "a fact");
         statement_add_facts(&parser->statement, head);
-        return;
+        return (struct conjunction){0};
     }
     parser_expect(parser, TOKEN_IF, head.count ? "',', ':-' or '.'" : "':-'");
     struct conjunction body = parser_conjunction(parser, true);
     parser_expect(parser, '.', "',' or '.'");
     parser_require_rules(parser, head.count ? "a rule" : "a constraint");
     statement_add_rule(&parser->statement, head, body);
+    return body;
 }
 
 struct predicate *parser_declare(struct parser *parser, const struct token *token,

@@ -58,8 +58,7 @@ static bool is_equality(const struct written_atom *atom) {
     return !atom->name.bytes && atom->role != ATOM_DIFFERENT;
 }
 
-/* NULL for a constant. */
-static struct written_variable *root_of(const struct statement *statement, struct term term) {
+struct written_variable *statement_root(const struct statement *statement, struct term term) {
     if (term.kind != TERM_VARIABLE)
         return NULL;
     struct written_variable *variables = statement->variables.items;
@@ -70,7 +69,7 @@ static struct written_variable *root_of(const struct statement *statement, struc
 }
 
 static struct term resolve(const struct statement *statement, struct term term) {
-    const struct written_variable *root = root_of(statement, term);
+    const struct written_variable *root = statement_root(statement, term);
     if (!root)
         return term;
     return root->value == NO_ID ? term_variable(root->parent) : term_constant(root->value);
@@ -85,10 +84,10 @@ static bool is_anonymous(const struct statement *statement,
  */
 static bool substitute(struct statement *statement, struct term replaced, struct term term,
                        bool in_head) {
-    struct written_variable *root = root_of(statement, replaced);
+    struct written_variable *root = statement_root(statement, replaced);
     if (!root || root->value != NO_ID || (in_head && root->in_body))
         return false;
-    struct written_variable *other = root_of(statement, term);
+    struct written_variable *other = statement_root(statement, term);
     if (other && other->value == NO_ID && !in_head && is_anonymous(statement, other))
         other->parent = root->parent; /* messages and printed rules keep the name */
     else if (other)
@@ -186,7 +185,7 @@ static void check_safety(const struct statement *statement, struct conjunction h
         const struct written_atom *atom = atom_at(statement, head, i);
         for (uint32_t column = 0; column < atom->arity; column++) {
             struct term term = term_at(statement, atom, column);
-            const struct written_variable *root = root_of(statement, term);
+            const struct written_variable *root = statement_root(statement, term);
             if (root && root->value == NO_ID && root->predicate == PREDICATE_EQUALITY &&
                 !root->in_condition && (root->in_body || !may_invent))
                 refuse_variable(statement, &statement->variables.items[term.id].token,
@@ -211,12 +210,12 @@ static struct atom build_atom(struct statement *statement, const struct written_
     for (uint32_t column = 0; column < atom->arity; column++) {
         struct term written = term_at(statement, atom, column);
         terms[column] = resolve(statement, written);
-        note_equated(document, &terms[column], root_of(statement, written));
+        note_equated(document, &terms[column], statement_root(statement, written));
     }
     if (predicate == PREDICATE_EQUALITY)
         for (uint32_t side = 0; side < 2; side++)
             note_equated(document, &terms[side],
-                         root_of(statement, term_at(statement, atom, 1 - side)));
+                         statement_root(statement, term_at(statement, atom, 1 - side)));
     struct atom built = atom_over(predicate, atom->arity, terms);
     if (atom->role == ATOM_DIFFERENT)
         built.predicate = condition_different(document->signature, terms[0], terms[1]).predicate;
@@ -400,13 +399,14 @@ static void check_conditions(const struct statement *statement, struct arena *sc
 
 static void bind_variables(struct statement *statement, struct conjunction body) {
     for (uint32_t i = 0; i < statement->variables.count; i++)
-        root_of(statement, term_variable(i))->in_condition |=
+        statement_root(statement, term_variable(i))->in_condition |=
             statement->variables.items[i].in_condition;
     for (size_t i = 0; i < body.count; i++) {
         const struct written_atom *atom = atom_at(statement, body, i);
         predicate_id predicate = predicate_of(statement, atom);
         for (uint32_t column = 0; atom->role == ATOM_POSITIVE && column < atom->arity; column++) {
-            struct written_variable *root = root_of(statement, term_at(statement, atom, column));
+            struct written_variable *root =
+                statement_root(statement, term_at(statement, atom, column));
             if (root && root->predicate == PREDICATE_EQUALITY) {
                 root->predicate = predicate;
                 root->column = column;
@@ -504,7 +504,7 @@ void statement_add_query(struct statement *statement, size_t head, struct conjun
 static void invent_nulls(struct statement *statement) {
     struct signature *signature = statement->document->signature;
     for (uint32_t i = 0; i < statement->variables.count; i++) {
-        struct written_variable *root = root_of(statement, term_variable(i));
+        struct written_variable *root = statement_root(statement, term_variable(i));
         if (root->value != NO_ID)
             continue;
         const char *name = statement->variable_names.keys.items[root->name].bytes;

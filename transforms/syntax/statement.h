@@ -78,6 +78,9 @@ void statement_begin(struct statement *statement, struct place place);
 struct term statement_variable(struct statement *statement, const struct token *token,
                                struct slice name, enum quantifier quantifier);
 
+/* The variable that speaks for all that are equated with the term, or NULL for a constant. */
+struct written_variable *statement_root(const struct statement *statement, struct term term);
+
 /* Each of these ends the statement. A constraint is a rule with an empty head; a query's head is
  * one atom, whose name is the query's. */
 void statement_add_facts(struct statement *statement, struct conjunction facts);

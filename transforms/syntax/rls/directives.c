@@ -1,7 +1,9 @@
-/* The positive existential core of the language of Nemo and Rulewerk. */
+#include "transforms/syntax/rls/directives.h"
+
 #include <stdlib.h>
 
 #include "transforms/program/rules.h"
+#include "transforms/syntax/rls/operands.h"
 #include "transforms/syntax/terms.h"
 
 /* What stands between the braces of @import or @export. */
@@ -11,22 +13,24 @@ struct attributes {
     bool has_header;
     VECTOR(enum column_type) format; /* of the file's columns; empty if not given */
     VECTOR(bool) strings;            /* likewise: whether the format is string */
+    VECTOR(struct kind_set) kinds;   /* of the columns that are kept */
     VECTOR(uint32_t) kept;           /* the columns that are not skipped */
 };
 
-static struct slice read_string(struct parser *parser, const char *expected) {
-    if (parser->token.kind != TOKEN_IRI && parser->token.kind != TOKEN_STRING)
-        parser_unexpected(parser, expected);
-    struct token token = parser_take(parser);
-    return token_decode(parser->scratch, &token);
+/* A string or an IRI, which may be computed. No base completes it. */
+static struct slice read_string(struct parser *parser) {
+    if (parser->token.kind == TOKEN_IRI) {
+        struct token token = parser_take(parser);
+        return token_decode(parser->scratch, &token);
+    }
+    struct operand operand = rls_read_constant(parser, 0);
+    return scalar_inner_text(
+        signature_constant(parser->document->signature, operand.expression.term.id));
 }
 
 static struct slice read_resource(struct parser *parser) {
     struct token token = parser->token;
-    if (token.kind == TOKEN_WORD || token.kind == TOKEN_VARIABLE)
-        parser_refuse(parser, &token,
-                      "is not a file name in quotes, and computed resources are not supported");
-    struct slice resource = read_string(parser, "a file name in quotes");
+    struct slice resource = read_string(parser);
     if (memmem(resource.bytes, resource.length, "://", 3))
         parser_refuse(parser, &token, "is a web resource; download it and name the file");
     if (memchr(resource.bytes, '\0', resource.length))
@@ -44,8 +48,14 @@ static void read_column_format(struct parser *parser, struct attributes *attribu
     else if (!token_is(&token, "any") && !token_is(&token, "string") && !token_is(&token, "skip"))
         parser_refuse(parser, &token,
                       "is not supported as a column format; use any, string, int, double or skip");
-    if (!token_is(&token, "skip"))
+    struct kind_set kinds = type == COLUMN_INTEGER       ? kinds_stated(KIND_INTEGER)
+                            : type == COLUMN_DOUBLE      ? kinds_stated(KINDS_DOUBLE)
+                            : token_is(&token, "string") ? kinds_stated(KINDS_STRING)
+                                                         : (struct kind_set){KINDS_CELL, 0};
+    if (!token_is(&token, "skip")) {
         vector_push(parser->scratch, &attributes->kept, (uint32_t)attributes->format.count);
+        vector_push(parser->statement.arena, &attributes->kinds, kinds);
+    }
     vector_push(parser->document->signature->arena, &attributes->format, type);
     vector_push(parser->document->signature->arena, &attributes->strings,
                 token_is(&token, "string"));
@@ -60,6 +70,14 @@ static void read_format(struct parser *parser, struct attributes *attributes) {
         parser_expect(parser, ')', "',' or ')'");
 }
 
+static bool read_truth(struct parser *parser) {
+    struct token token = parser->token;
+    struct slice value = read_string(parser);
+    if (!slices_equal(value, slice_of("true")) && !slices_equal(value, slice_of("false")))
+        parser_refuse(parser, &token, "is neither true nor false");
+    return value.bytes[0] == 't';
+}
+
 static void read_attribute(struct parser *parser, struct attributes *attributes) {
     struct token key = parser_take(parser);
     parser_expect(parser, '=', "'='");
@@ -69,17 +87,14 @@ static void read_attribute(struct parser *parser, struct attributes *attributes)
     } else if (token_is(&key, "format")) {
         read_format(parser, attributes);
     } else if (token_is(&key, "compression")) {
-        read_string(parser, "a string"); /* the data itself tells */
+        read_string(parser); /* the data itself tells */
     } else if (token_is(&key, "delimiter")) {
-        struct slice delimiter = read_string(parser, "a string");
+        struct slice delimiter = read_string(parser);
         if (delimiter.length != 1 || strchr("\"\r\n", delimiter.bytes[0]))
             parser_refuse(parser, &value, "is not a delimiter: give one ASCII character");
         attributes->delimiter = delimiter.bytes[0];
     } else if (token_is(&key, "ignore_headers")) {
-        attributes->has_header = token_is(&value, "true");
-        if (!attributes->has_header && !token_is(&value, "false"))
-            parser_unexpected(parser, "true or false");
-        parser_take(parser);
+        attributes->has_header = read_truth(parser);
     } else {
         parser_refuse(parser, &key,
                       "is not supported as an attribute; Quarry knows resource, format, "
@@ -111,20 +126,35 @@ static const struct file_format *read_file_format(struct parser *parser, bool is
                               "turtle or rdfxml");
 }
 
+/* Reads `, ?name = value` after the braces, whose attributes need the values. */
+static struct parser_mark read_bindings_ahead(struct parser *parser) {
+    struct parser_mark start = parser_mark(parser);
+    while (parser->token.kind != TOKEN_END && parser_take(parser).kind != '}')
+        continue;
+    while (parser_accept(parser, ',')) {
+        if (parser->token.kind != TOKEN_VARIABLE)
+            parser_unexpected(parser, "a binding such as ?x = 1");
+        rls_read_binding(parser);
+    }
+    struct parser_mark end = parser_mark(parser);
+    parser_return(parser, start);
+    return end;
+}
+
 /* Reads `:- format{...}`. */
 static const struct file_format *read_file(struct parser *parser, struct attributes *attributes) {
     parser_expect(parser, TOKEN_IF, "':-'");
     const struct file_format *format = read_file_format(parser, false);
     parser_expect(parser, '{', "'{'");
+    struct parser_mark end = read_bindings_ahead(parser);
     while (parser->token.kind == TOKEN_WORD) {
         read_attribute(parser, attributes);
         if (!parser_accept(parser, ','))
             break;
     }
     parser_expect(parser, '}', "',' or '}'");
-    if (parser->token.kind == ',')
-        parser_refuse(parser, &parser->token,
-                      "starts bindings, which are not supported; write the values in the braces");
+    parser_return(parser, end);
+    rls_forget_variables(parser);
     return format;
 }
 
@@ -162,6 +192,13 @@ static void add_import(struct parser *parser, const struct token *token, struct 
     vector_push(arena, &parser->document->imports, import);
 }
 
+static void note_kinds(struct parser *parser, struct slice name, const struct file_format *format,
+                       const struct attributes *attributes) {
+    name.bytes = arena_text(parser->statement.arena, name.bytes, name.length);
+    kinds_add_import(parser->rls->kinds, name, attributes->kinds.items,
+                     (struct kind_set){holds_triples(format) ? KINDS_RDF : KINDS_CELL, 0});
+}
+
 /* Adds a rule that copies the kept columns to `name`. Returns the predicate that has them all. */
 static struct slice skip_columns(struct parser *parser, const struct token *token,
                                  struct slice name, const struct attributes *attributes) {
@@ -196,6 +233,7 @@ static void read_import(struct parser *parser) {
     struct attributes attributes = {0};
     const struct file_format *format = read_file(parser, &attributes);
     parser_check_arity(parser, &token, attributes.format.count);
+    note_kinds(parser, name, format, &attributes);
     if (attributes.kept.count < attributes.format.count)
         name = skip_columns(parser, &token, name, &attributes);
     if (attributes.format.count)
@@ -224,6 +262,7 @@ static void read_source(struct parser *parser) {
     parser_expect(parser, '(', "'('");
     struct attributes attributes = {.resource = read_resource(parser)};
     parser_expect(parser, ')', "')'");
+    note_kinds(parser, name, format, &attributes);
     add_import(parser, &token, name, format, &attributes);
 }
 
@@ -236,7 +275,23 @@ static void read_output(struct parser *parser) {
     vector_push(arena, &parser->document->exports, export);
 }
 
-static void read_directive(struct parser *parser) {
+/* The caller says where answers go, and how they are written. */
+static void read_export(struct parser *parser) {
+    struct token token = parser->token;
+    struct attributes attributes = {0};
+    read_output(parser);
+    read_file(parser, &attributes);
+    for (size_t i = 0; i < attributes.format.count; i++) {
+        if (i >= attributes.kinds.count || attributes.kinds.items[i].stated) {
+            token_warn(parser->scratch, &token,
+                       "is written whole; Nemo would leave out the columns and rows that do not "
+                       "fit the export's format");
+            break;
+        }
+    }
+}
+
+void rls_read_directive(struct parser *parser) {
     struct token directive = parser_take(parser);
     if (terms_read_namespace(parser, &directive))
         return;
@@ -247,23 +302,20 @@ static void read_directive(struct parser *parser) {
         parser_require_rules(parser, "an import");
         read_source(parser);
     } else if (token_is(&directive, "@export")) {
-        read_output(parser);
-        read_file(parser, &(struct attributes){0}); /* the caller says where answers go */
+        read_export(parser);
+    } else if (token_is(&directive, "@parameter")) {
+        if (parser->token.kind != TOKEN_PARAMETER)
+            parser_unexpected(parser, "a parameter such as $name");
+        rls_read_binding(parser);
     } else if (token_is(&directive, "@output")) {
         do
             read_output(parser);
         while (parser_accept(parser, ','));
     } else {
-        parser_refuse(parser, &directive,
-                      "is not supported; Quarry knows @prefix, @base, @import, @source, @export "
-                      "and @output");
+        parser_refuse(
+            parser, &directive,
+            "is not supported; Quarry knows @prefix, @base, @import, @source, @export, @parameter "
+            "and @output");
     }
     parser_expect(parser, '.', "'.'");
-}
-
-void rls_statement(struct parser *parser) {
-    if (parser->token.kind == TOKEN_AT_WORD)
-        read_directive(parser);
-    else
-        parser_clause(parser);
 }

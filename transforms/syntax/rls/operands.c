@@ -1,0 +1,318 @@
+#include "transforms/syntax/rls/operands.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "transforms/syntax/diagnostic.h"
+#include "transforms/syntax/terms.h"
+
+static struct slice value_of(const struct parser *parser, const struct operand *operand) {
+    return signature_constant(parser->document->signature, operand->expression.term.id);
+}
+
+static bool is_constant(const struct operand *operand) {
+    return !operand->expression.operation && operand->expression.term.kind == TERM_CONSTANT;
+}
+
+/* The one of the `kinds` that the value has. */
+static unsigned kind_of(struct slice value, unsigned kinds) {
+    enum scalar_kind scalar = scalar_of(value).kind;
+    if (value_is_marked(value))
+        return value_sort(value) == SORT_NULL ? KIND_NULL : KIND_TERM;
+    if (kinds & KIND_NAME)
+        return KIND_NAME;
+    if (kinds & KINDS_STRING)
+        return scalar != SCALAR_TEXT                                     ? KIND_NUMERAL
+               : value.length && !memchr(value.bytes, ' ', value.length) ? KIND_WORD
+                                                                         : KIND_PHRASE;
+    if (scalar == SCALAR_TEXT)
+        return KIND_TRUTH;
+    return kinds & KIND_INTEGER       ? KIND_INTEGER
+           : scalar == SCALAR_INTEGER ? KIND_WHOLE_DOUBLE
+                                      : KIND_FRACTION;
+}
+
+static struct operand constant_of(struct parser *parser, const struct token *token,
+                                  struct slice value, unsigned kinds) {
+    constant_id constant = signature_add_constant(parser->document->signature, value);
+    return (struct operand){{.term = term_constant(constant)}, *token, 0, kind_of(value, kinds)};
+}
+
+/* `type` is the token after a string's ^^. */
+static unsigned kinds_of_datatype(const struct token *type) {
+    static const struct {
+        const char *ending;
+        unsigned kinds;
+    } TYPES[] = {{"string", KINDS_STRING},
+                 {"double", KINDS_DOUBLE},
+                 {"float", KINDS_DOUBLE},
+                 {"decimal", KINDS_DOUBLE},
+                 {"boolean", KIND_TRUTH}};
+    size_t end = type->text.length - (type->kind == TOKEN_IRI);
+    for (size_t i = 0; i < sizeof TYPES / sizeof *TYPES; i++) {
+        size_t length = strlen(TYPES[i].ending);
+        if (end >= length && memcmp(type->text.bytes + end - length, TYPES[i].ending, length) == 0)
+            return TYPES[i].kinds;
+    }
+    return KIND_INTEGER;
+}
+
+static bool is_number(const struct token *token) {
+    return token->kind == TOKEN_WORD && strchr("0123456789+-.", token->text.bytes[0]);
+}
+
+static bool has_one_of(struct slice text, const char *bytes) {
+    for (; *bytes; bytes++)
+        if (memchr(text.bytes, *bytes, text.length))
+            return true;
+    return false;
+}
+
+/* Call it before the rest of the literal is read. */
+static unsigned kinds_of_literal(const struct parser *parser, const struct token *token) {
+    if (token->kind == TOKEN_STRING && parser->token.kind == TOKEN_DATATYPE) {
+        struct token type = parser_peek(parser);
+        return kinds_of_datatype(&type);
+    }
+    if (token->kind == TOKEN_STRING)
+        return KINDS_STRING;
+    if (is_number(token))
+        return has_one_of(token->text, ".eE") ? KINDS_DOUBLE : KIND_INTEGER;
+    return token_is(token, "true") || token_is(token, "false") ? KIND_TRUTH : KIND_NAME;
+}
+
+/* 0b101, 0o17 or 0xFF. */
+static struct operand read_radix_number(struct parser *parser, const struct token *token) {
+    const char *text = arena_text(parser->scratch, token->text.bytes, token->text.length);
+    char *end = NULL;
+    errno = 0;
+    uint64_t number = strtoull(text + 2, &end, text[1] == 'b' ? 2 : text[1] == 'o' ? 8 : 16);
+    if (*end || errno)
+        parser_refuse(parser, token, "is not a number of 64 bits");
+    return constant_of(parser, token, slice_of(arena_format(parser->scratch, "%" PRIu64, number)),
+                       KIND_INTEGER);
+}
+
+/* Nemo has no escapes. A string with one that Turtle lacks too, as in "\d+", can only mean that. */
+static bool has_foreign_escape(struct slice text) {
+    for (size_t i = 0; i + 1 < text.length; i++)
+        if (text.bytes[i] == '\\' && !strchr("tbnrfuU\"'\\", text.bytes[++i]))
+            return true;
+    return false;
+}
+
+static struct operand read_literal(struct parser *parser, const struct token *token) {
+    if (is_number(token) && token->text.length > 2 && strchr("box", token->text.bytes[1]))
+        return read_radix_number(parser, token);
+    if (token->kind == TOKEN_STRING && has_foreign_escape(token->text))
+        return constant_of(parser, token, token_inside(token), KINDS_STRING);
+    if (token->kind == TOKEN_STRING && has_one_of(token->text, "\\"))
+        kinds_warn(parser->rls->kinds, token, "has an escape, whose backslash Nemo would keep");
+    unsigned kinds = kinds_of_literal(parser, token);
+    struct operand operand = {{.term = terms_read(parser, token)}, .token = *token};
+    if (operand.expression.term.kind == TERM_VARIABLE)
+        operand.node = kinds_of_variable(parser->rls->kinds, operand.expression.term.id);
+    else
+        operand.node = kind_of(value_of(parser, &operand), kinds);
+    return operand;
+}
+
+/* The result moves when another name is added. */
+static struct named_value *named(struct parser *parser, struct slice name) {
+    struct rls_file *file = parser->rls;
+    uint32_t number = interner_add(parser->statement.arena, &file->names, name.bytes, name.length);
+    if (number == file->values.count)
+        vector_push(parser->statement.arena, &file->values, (struct named_value){0});
+    return &file->values.items[number];
+}
+
+static void read_value(struct parser *parser, const struct token *name, uint32_t nesting) {
+    named(parser, name->text)->state = VALUE_IN_PROGRESS;
+    parser_expect(parser, '=', "'='");
+    struct operand operand = rls_read_constant(parser, nesting);
+    named(parser, name->text)->operand = operand;
+    named(parser, name->text)->state = VALUE_KNOWN;
+}
+
+/* A parameter may be used before its declaration. */
+static void find_declaration(struct parser *parser, const struct token *name, uint32_t nesting) {
+    struct parser_mark use = parser_mark(parser);
+    bool was_in_directive = parser->rls->is_in_directive;
+    parser->rls->is_in_directive = true;
+    parser->lexer = lexer_start(parser->lexer.arena, name->place.source, LANGUAGE_RLS);
+    for (parser_take(parser); parser->token.kind != TOKEN_END;) {
+        struct token token = parser_take(parser);
+        if (token_is(&token, "@parameter") && slices_equal(parser->token.text, name->text) &&
+            parser_peek(parser).kind == '=') {
+            parser_take(parser);
+            read_value(parser, name, nesting + 1);
+            break;
+        }
+    }
+    parser->rls->is_in_directive = was_in_directive;
+    parser_return(parser, use);
+}
+
+struct operand rls_read_term(struct parser *parser, const struct token *token, uint32_t nesting) {
+    bool is_bound = token->kind == TOKEN_VARIABLE && parser->rls->is_in_directive;
+    if (token->kind != TOKEN_PARAMETER && !is_bound)
+        return read_literal(parser, token);
+    if (!is_bound && named(parser, token->text)->state == VALUE_UNKNOWN)
+        find_declaration(parser, token, nesting);
+    struct named_value value = *named(parser, token->text);
+    if (value.state == VALUE_IN_PROGRESS)
+        parser_refuse(parser, token, "is defined by way of itself");
+    if (value.state == VALUE_UNKNOWN && is_bound)
+        parser_refuse(parser, token, "has no value; give it one after the braces, as in , ?x = 1");
+    if (value.state == VALUE_UNKNOWN)
+        parser_refuse(parser, token, "has no value; give it one with @parameter");
+    value.operand.token = *token;
+    return value.operand;
+}
+
+struct operand rls_read_constant(struct parser *parser, uint32_t nesting) {
+    struct operand operand = expression_read(parser, nesting);
+    if (!is_constant(&operand) || operand.node == KIND_NULL)
+        parser_refuse(parser, &operand.token, "starts an expression that has no constant value");
+    return operand;
+}
+
+void rls_read_binding(struct parser *parser) {
+    struct token name = parser_take(parser);
+    if (named(parser, name.text)->is_declared)
+        parser_refuse(parser, &name, "has a value already");
+    named(parser, name.text)->is_declared = true;
+    if (name.kind == TOKEN_VARIABLE || parser->token.kind != '.')
+        read_value(parser, &name, 0);
+}
+
+void rls_forget_variables(struct parser *parser) {
+    struct rls_file *file = parser->rls;
+    for (size_t i = 0; i < file->values.count; i++)
+        if (file->names.keys.items[i].bytes[0] == '?')
+            file->values.items[i] = (struct named_value){0};
+}
+
+struct folding {
+    struct parser *parser;
+    struct calculator *calculator;
+    const struct operation *operation;
+    const struct scalar *arguments;
+    uint32_t count;
+    struct slice value; /* without bytes if it is undefined */
+};
+
+static void evaluate(void *context) {
+    struct folding *folding = context;
+    struct scalar result;
+    char buffer[SCALAR_SPELLING_SIZE];
+    if (folding->operation->apply(folding->calculator, folding->arguments, folding->count, &result))
+        return;
+    struct slice text = scalar_spell(&result, buffer);
+    if (text.length <= READER_MAX_TOKEN_BYTES)
+        folding->value = (struct slice){
+            arena_text(folding->parser->scratch, text.bytes, text.length), text.length};
+}
+
+/* Returns false if the result is undefined, which is then left for the run to report. */
+static bool fold(struct parser *parser, const struct call *call, const struct operand *operands,
+                 uint32_t count, struct operand *result) {
+    struct kind_set kinds[MOST_ARGUMENTS];
+    struct scalar arguments[MOST_ARGUMENTS];
+    for (uint32_t i = 0; i < count; i++) {
+        if (!is_constant(&operands[i]) || operands[i].node == KIND_NULL)
+            return false;
+        kinds[i] = kinds_stated(operands[i].node);
+        arguments[i] = scalar_of(value_of(parser, &operands[i]));
+    }
+    rls_settle(parser->rls->kinds, call, kinds, count);
+    struct job *job = parser->scratch->job;
+    struct folding folding = {parser, calculator_create(job), call->operation, arguments, count,
+                              {0}};
+    if (folding.calculator)
+        job_try(job, evaluate, &folding);
+    calculator_destroy(folding.calculator);
+    job_check(job);
+    if (folding.value.bytes)
+        *result = constant_of(parser, &result->token, folding.value,
+                              rls_result_kinds(call->function, kinds, count).possible);
+    return folding.value.bytes != NULL;
+}
+
+static struct operand apply_once(struct parser *parser, const struct rls_function *function,
+                                 const struct token *name, struct operand *operands,
+                                 uint32_t count) {
+    const struct operation *usual = operation_find(slice_of(function->operation), count);
+    struct arena *arena = parser->document->signature->arena;
+    struct call call = {function, *name, arena_copy(arena, usual, 1, sizeof *usual), false};
+    bool is_infix = name->kind != TOKEN_WORD && name->kind != TOKEN_FORMAT && count == 2;
+    struct operand result = {.token = is_infix ? operands[0].token : *name};
+    if (!rls_compares(function) && fold(parser, &call, operands, count, &result))
+        return result;
+    uint32_t nodes[MOST_ARGUMENTS];
+    for (uint32_t i = 0; i < count; i++)
+        nodes[i] = operands[i].node;
+    result = expression_apply(parser, call.operation, &result.token, operands, count);
+    result.node = kinds_of_call(parser->rls->kinds, call, nodes, count);
+    return result;
+}
+
+struct operand rls_apply(struct parser *parser, const struct rls_function *function,
+                         const struct token *name, struct operand *operands, size_t count) {
+    if (!function->operation)
+        parser_refuse(parser, name,
+                      "is not supported: Quarry's values have no datatypes, and no function sees "
+                      "a null");
+    if (count < function->least_arguments || count > function->most_arguments)
+        expression_refuse_count(parser, name, count);
+    if (!function->is_chained)
+        return apply_once(parser, function, name, operands, (uint32_t)count);
+    for (size_t i = 1; i < count; i++)
+        operands[i] = apply_once(parser, function, name, &operands[i - 1], 2);
+    return operands[count - 1];
+}
+
+/* Reads up to the next expression, where a doubled brace is one of the text. */
+static struct slice read_letters(struct parser *parser, const char *end) {
+    struct text text = {0};
+    const char *at = parser->lexer.at;
+    for (; at < end && (*at != '{' || at[1] == '{'); at++) {
+        at += (*at == '{' || *at == '}') && at[1] == *at;
+        text_append(parser->scratch, &text, at, 1);
+    }
+    lexer_skip_to(&parser->lexer, at);
+    return (struct slice){text.bytes, text.length};
+}
+
+struct operand rls_read_format_string(struct parser *parser, uint32_t nesting) {
+    struct token token = parser_take(parser);
+    struct parser_mark after = parser_mark(parser);
+    struct slice inside = token_inside(&token);
+    const char *end = inside.bytes + inside.length;
+    parser->lexer.at = token.text.bytes;
+    parser->lexer.place = token.place;
+    lexer_skip_to(&parser->lexer, inside.bytes);
+    VECTOR(struct operand) parts = {0};
+    while (parser->lexer.at < end) {
+        struct slice letters = read_letters(parser, end);
+        struct operand part = {0};
+        if (letters.length) {
+            part = constant_of(parser, &token, letters, KINDS_STRING);
+        } else {
+            lexer_skip_to(&parser->lexer, parser->lexer.at + 1);
+            parser_take(parser);
+            part = expression_read(parser, nesting + 1);
+            if (parser->token.kind != '}' || parser->lexer.at > end)
+                parser_unexpected(parser, "'}'");
+            part = rls_apply(parser, rls_function_find(slice_of("STR")), &token, &part, 1);
+        }
+        vector_push(parser->scratch, &parts, part);
+    }
+    parser_return(parser, after);
+    if (parts.count > MOST_ARGUMENTS)
+        parser_refuse(parser, &token, "has more than the limit of 64 parts");
+    return parts.count ? rls_apply(parser, rls_function_find(slice_of("CONCAT")), &token,
+                                   parts.items, parts.count)
+                       : constant_of(parser, &token, slice_of(""), KINDS_STRING);
+}
