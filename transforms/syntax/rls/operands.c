@@ -103,8 +103,6 @@ static bool has_foreign_escape(struct slice text) {
 }
 
 static struct operand read_literal(struct parser *parser, const struct token *token) {
-    if (is_number(token) && token->text.length > 2 && strchr("box", token->text.bytes[1]))
-        return read_radix_number(parser, token);
     if (token->kind == TOKEN_STRING && has_foreign_escape(token->text))
         return constant_of(parser, token, token_inside(token), KINDS_STRING);
     if (token->kind == TOKEN_STRING && has_one_of(token->text, "\\"))
@@ -116,6 +114,16 @@ static struct operand read_literal(struct parser *parser, const struct token *to
     else
         operand.node = kind_of(value_of(parser, &operand), kinds);
     return operand;
+}
+
+static struct operand read_number(struct parser *parser, const struct token *token) {
+    bool has_radix = token->text.length > 2 && strchr("box", token->text.bytes[1]);
+    struct operand number =
+        has_radix ? read_radix_number(parser, token) : read_literal(parser, token);
+    if (number.node == KIND_INTEGER && scalar_of(value_of(parser, &number)).kind != SCALAR_INTEGER)
+        kinds_warn(parser->rls->kinds, token,
+                   "keeps its digits here; in Nemo, an integer has only 64 bits");
+    return number;
 }
 
 /* The result moves when another name is added. */
@@ -157,7 +165,7 @@ static void find_declaration(struct parser *parser, const struct token *name, ui
 struct operand rls_read_term(struct parser *parser, const struct token *token, uint32_t nesting) {
     bool is_bound = token->kind == TOKEN_VARIABLE && parser->rls->is_in_directive;
     if (token->kind != TOKEN_PARAMETER && !is_bound)
-        return read_literal(parser, token);
+        return is_number(token) ? read_number(parser, token) : read_literal(parser, token);
     if (!is_bound && named(parser, token->text)->state == VALUE_UNKNOWN)
         find_declaration(parser, token, nesting);
     struct named_value value = *named(parser, token->text);
