@@ -55,9 +55,34 @@ const char *quarry_error(const quarry *base) {
     return base ? base->caller.job.message : "error: there is no handle";
 }
 
+struct parameter_setting {
+    quarry *base;
+    const char *text;
+};
+
+static void give_parameter(void *context) {
+    const struct parameter_setting *setting = context;
+    quarry *base = setting->base;
+    const char *text = arena_format(&base->caller.arena, "%s", setting->text);
+    size_t length = strcspn(text, "=");
+    vector_push(&base->caller.arena, &base->document->parameters,
+                (struct given_parameter){{text, length}, slice_of(text + length + 1), false});
+}
+
+static quarry_status set_parameter(quarry *base, const char *text) {
+    if (!text || !strchr(text, '='))
+        return caller_refuse(&base->caller, "--param needs NAME=VALUE");
+    if (base->is_sealed)
+        return caller_refuse(&base->caller, "set param before the rules that use it are added");
+    return caller_run(&base->caller, CALL_HARMLESS, give_parameter,
+                      &(struct parameter_setting){base, text});
+}
+
 quarry_status quarry_set(quarry *base, const char *option, const char *value) {
     if (!base)
         return QUARRY_INPUT;
+    if (option && strcmp(option, "param") == 0)
+        return set_parameter(base, value);
     enum option_scope scope = base->is_loaded ? SCOPE_RUNNING : SCOPE_LOADING_TOO;
     quarry_status status = caller_set(&base->caller, scope, option, value);
     if (status == QUARRY_OK && !base->is_loaded) {
@@ -124,6 +149,11 @@ static void add(void *context) {
     }
     uint64_t hash = texts_read(&base->caller, base->document, addition->input,
                                addition->part == QUARRY_RULES ? READ_RULES : READ_SCHEMA);
+    for (size_t i = 0; i < base->document->parameters.count; i++) {
+        struct given_parameter given = base->document->parameters.items[i];
+        if (given.is_used)
+            hash = hash_step(hash, hash_bytes(given.name.bytes, strlen(given.name.bytes)));
+    }
     base->rules_fingerprint = hash_step(base->rules_fingerprint, hash);
 }
 
@@ -169,6 +199,7 @@ static void add_imports(quarry *base) {
         struct csv_options options = base->caller.options.files.csv;
         options.delimiter = (char)(import->delimiter ? import->delimiter : options.delimiter);
         options.header = import->has_header ? HEADER_ALWAYS : options.header;
+        options.quoting = import->is_unquoted ? QUOTING_NONE : options.quoting;
         options.is_import = true;
         options.string_columns = import->string_columns;
         struct input input = {.name = import->path,

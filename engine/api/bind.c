@@ -23,10 +23,14 @@ _Noreturn static void refuse_parameter(quarry_batch *batch, struct slice name, c
               (int)name.length, name.bytes, others.bytes ? others.bytes : "");
 }
 
-static uint32_t find_parameter(quarry_batch *batch, const char *name) {
+/* NO_ID if only the rules have it, and with this value. */
+static uint32_t find_parameter(quarry_batch *batch, const char *name, struct slice value) {
     for (uint32_t i = 0; i < batch->bindings.parameters.count; i++)
         if (strcmp(batch->bindings.parameters.items[i].name, name) == 0)
             return i;
+    const struct given_parameter *given = document_parameter(batch->base->document, slice_of(name));
+    if (given && given->is_used && slices_equal(given->value, value))
+        return NO_ID;
     refuse_parameter(batch, slice_of(name), "");
 }
 
@@ -46,7 +50,9 @@ static void bind_value(void *context) {
     struct slice value = request->value;
     if (!request->name || !value.bytes)
         job_throw(job, QUARRY_INPUT, "error: a parameter needs a name and a value");
-    uint32_t number = find_parameter(batch, request->name);
+    uint32_t number = find_parameter(batch, request->name, value);
+    if (number == NO_ID)
+        return;
     require_no_column(batch, &batch->bindings.table, number);
     struct parameter *parameter = &batch->bindings.parameters.items[number];
     parameter->is_bound = false;

@@ -10,9 +10,15 @@ struct import {
     const char *predicate;
     const char *path; /* resolved against the rule file's directory */
     char delimiter;   /* 0 to go by the suffix */
-    bool has_header;
+    bool has_header, is_unquoted;
     const bool *string_columns; /* flags those whose cells are text as it stands; may be NULL */
     struct place place;
+};
+
+/* The user's value for a $name of .rls files, which take it in as they are read. */
+struct given_parameter {
+    struct slice name, value;
+    bool is_used;
 };
 
 /* A constant that a rule equates with a variable is spelled for the variable's column. */
@@ -106,12 +112,22 @@ struct document {
     const struct document *parent;
     struct interner query_names; /* in the order of `queries` */
     struct prefixes prefixes;
+    VECTOR(struct given_parameter) parameters;
     VECTOR(struct equated_constant) equated_constants;
     VECTOR(struct numeral) numerals;
     VECTOR(struct bare_test) bare_tests;
     VECTOR(struct export) exports;
     const char *top; /* DLGP's predicate that holds of everything, or NULL */
 };
+
+/* The last that was given for the name, which has no '$', or NULL. */
+static inline struct given_parameter *document_parameter(const struct document *document,
+                                                         struct slice name) {
+    for (size_t i = document->parameters.count; i-- > 0;)
+        if (slices_equal(document->parameters.items[i].name, name))
+            return &document->parameters.items[i];
+    return NULL;
+}
 
 /* The rules, the constraints, and each query. */
 static inline size_t document_list_count(const struct document *document) {

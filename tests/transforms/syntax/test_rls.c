@@ -15,6 +15,45 @@ FIXTURE_TEST(reads_statements) {
               "p(1, 1)\n\"p (import 1)\"(?v0, ?v1, ?v2) -> p(?v1, ?v2) .\n"));
 }
 
+FIXTURE_TEST(reads_conditions) {
+    CHECK_READINGS(
+        ".rls",
+        RULES("#[name(\"a\")] p(?x-1) :- r(?x), ~ s(?x, _), ?x<3, ?x != 0x1F .",
+              "r(?x), not s(?x, ?v2), ?x < 3, ?x != 31, ?v1 = ?x - 1 -> p(?v1) .\n"),
+        RULES("d(?z), p(?x, #SUM(?y)) :- r(?x, ?y, ?z) .",
+              "r(?x, ?y, ?z) -> d(?z) .\nr(?x, ?y, ?z), ?v2 = sum(?y) by (?x) -> p(?x, ?v2) .\n"),
+        RULES("p() :- r(?x), STRSTARTS(str(?x), \"\\d\") .",
+              "r(?x), nemo_strstarts(concat(?x), \"\\\\d\") = true -> p() .\n"),
+        RULES("sum(1), CONTAINS(a, b) . p(?x) :- sum(?x), CONTAINS(?x, ?y) .",
+              "sum(1)\nCONTAINS(a, b)\nsum(?x), CONTAINS(?x, ?y) -> p(?x) .\n"));
+}
+
+FIXTURE_TEST(types_choose_the_operation) {
+    CHECK_READINGS(
+        ".rls", RULES("p(7 / 2, 7.0 / 2, DOUBLE(7) / 2, SQRT(8)) .", "p(3, 3.5, 3.5, 2)\n"),
+        RULES(
+            "p(?x / 2) :- r(?x) . r(?x + 1) :- s(?x) . s(7) .",
+            "s(7)\nr(?x), ?v1 = nemo_divide(?x, 2) -> p(?v1) .\ns(?x), ?v1 = ?x + 1 -> r(?v1) .\n"),
+        RULES("p(?x / 2) :- r(?x) . r(?x + 1) :- s(?x) . s(7.0) .",
+              "s(7)\nr(?x), ?v1 = ?x / 2 -> p(?v1) .\ns(?x), ?v1 = ?x + 1 -> r(?v1) .\n"),
+        RULES("p() :- r(?x, ?y), ?x < ?y .", "r(?x, ?y), nemo_less(?x, ?y) = true -> p() .\n"));
+}
+
+FIXTURE_TEST(computes_parameters_and_format_strings) {
+    CHECK_READINGS(
+        ".rls", RULES("p($b) . @parameter $a = 2 . @parameter $b = $a * 3 .", "p(6)\n"),
+        RULES("p(f\"{{a}} {1 + 1}{CONCAT(\"b\", \"c\")}\", f\"\") .", "p(\"{a} 2bc\", \"\")\n"),
+        RULES("p($a) .",
+              "r.rls:1:3: error: $a has no value; give it one with --param or @parameter"),
+        RULES("@parameter $a = $b . @parameter $b = $a .",
+              "r.rls:1:38: error: $a is defined by way of itself"),
+        RULES("@parameter $a = 1 / 0 .",
+              "r.rls:1:17: error: 1 starts an expression that has no constant value"),
+        RULES("p(f\"a{?x b}\") :- r(?x) .", "r.rls:1:10: error: expected '}', but found 'b'"),
+        RULES("p(f\"a{\") .", "r.rls:1:3: error: this format string, or a brace in it, is never "
+                              "closed"));
+}
+
 FIXTURE_TEST(reads_imports) {
     struct document *document = document_create(&fixture->arena, NULL);
     parse_into(document, "work/main.RLS",
@@ -41,16 +80,18 @@ FIXTURE_TEST(names_what_is_outside_the_core) {
         ".rls",
         RULES("@import p :- csv{limit=3} .",
               "r.rls:1:18: error: limit is not supported as an attribute; Quarry knows resource, "
-              "format, delimiter, compression and ignore_headers"),
+              "format, delimiter, compression, quoting and ignore_headers"),
         RULES("@import p :- rdf{resource=\"p.nq\"} .",
               "r.rls:1:9: error: p must come from a .nt, .ttl, .rdf or .owl file: quads cannot be "
               "imported"),
-        RULES("@import p :- csv{resource=CONCAT(\"p\", \".csv\")} .",
-              "r.rls:1:27: error: CONCAT is not a file name in quotes, and computed resources are "
-              "not supported"),
-        RULES("@import p :- csv{}, ?x = 1 .",
-              "r.rls:1:19: error: , starts bindings, which are not supported; write the values in "
-              "the braces"),
+        RULES("p(?y) :- r(?x), ?y = isNull(?x) .",
+              "r.rls:1:22: error: isNull is not supported: Quarry's values have no datatypes, and "
+              "no function sees a null"),
+        RULES("p((1, 2)) .", "r.rls:1:5: error: , makes a tuple, which is not supported"),
+        RULES("p(f(1)) .", "r.rls:1:3: error: f is not a built-in function, and a function term is "
+                           "not supported"),
+        RULES("#[external(?x)] p(a) .", "r.rls:1:3: error: external is not supported as an "
+                                        "attribute of a rule; Quarry knows name and display"),
         RULES("@source p[1]: sparql(<http://e/>, \"a\", \"b\") .",
               "r.rls:1:15: error: sparql is not supported as a source; use load-csv or load-rdf"),
         RULES("@import p :- csv{resource=\"https://example.org/p.csv\"} .",
@@ -75,6 +116,9 @@ FIXTURE_TEST(refuses_bad_input) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(reads_statements),
+        cmocka_unit_test(reads_conditions),
+        cmocka_unit_test(types_choose_the_operation),
+        cmocka_unit_test(computes_parameters_and_format_strings),
         cmocka_unit_test(reads_imports),
         cmocka_unit_test(names_what_is_outside_the_core),
         cmocka_unit_test(refuses_bad_input),

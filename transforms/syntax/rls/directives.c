@@ -3,14 +3,14 @@
 #include <stdlib.h>
 
 #include "transforms/program/rules.h"
-#include "transforms/syntax/rls/operands.h"
+#include "transforms/syntax/rls/parameters.h"
 #include "transforms/syntax/terms.h"
 
 /* What stands between the braces of @import or @export. */
 struct attributes {
     struct slice resource;
     char delimiter;
-    bool has_header;
+    bool has_header, is_unquoted;
     VECTOR(enum column_type) format; /* of the file's columns; empty if not given */
     VECTOR(bool) strings;            /* likewise: whether the format is string */
     VECTOR(struct kind_set) kinds;   /* of the columns that are kept */
@@ -95,10 +95,12 @@ static void read_attribute(struct parser *parser, struct attributes *attributes)
         attributes->delimiter = delimiter.bytes[0];
     } else if (token_is(&key, "ignore_headers")) {
         attributes->has_header = read_truth(parser);
+    } else if (token_is(&key, "quoting")) {
+        attributes->is_unquoted = !read_truth(parser);
     } else {
         parser_refuse(parser, &key,
                       "is not supported as an attribute; Quarry knows resource, format, "
-                      "delimiter, compression and ignore_headers");
+                      "delimiter, compression, quoting and ignore_headers");
     }
 }
 
@@ -187,6 +189,7 @@ static void add_import(struct parser *parser, const struct token *token, struct 
                              file),
         .delimiter = (char)(attributes->delimiter ? attributes->delimiter : format->delimiter),
         .has_header = attributes->has_header,
+        .is_unquoted = attributes->is_unquoted,
         .string_columns = attributes->strings.items,
         .place = parser->statement.place};
     vector_push(arena, &parser->document->imports, import);

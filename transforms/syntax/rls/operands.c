@@ -4,15 +4,11 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "transforms/syntax/diagnostic.h"
+#include "transforms/syntax/rls/parameters.h"
 #include "transforms/syntax/terms.h"
 
 static struct slice value_of(const struct parser *parser, const struct operand *operand) {
     return signature_constant(parser->document->signature, operand->expression.term.id);
-}
-
-static bool is_constant(const struct operand *operand) {
-    return !operand->expression.operation && operand->expression.term.kind == TERM_CONSTANT;
 }
 
 /* The one of the `kinds` that the value has. */
@@ -33,8 +29,8 @@ static unsigned kind_of(struct slice value, unsigned kinds) {
                                       : KIND_FRACTION;
 }
 
-static struct operand constant_of(struct parser *parser, const struct token *token,
-                                  struct slice value, unsigned kinds) {
+struct operand rls_constant(struct parser *parser, const struct token *token, struct slice value,
+                            unsigned kinds) {
     constant_id constant = signature_add_constant(parser->document->signature, value);
     return (struct operand){{.term = term_constant(constant)}, *token, 0, kind_of(value, kinds)};
 }
@@ -90,8 +86,8 @@ static struct operand read_radix_number(struct parser *parser, const struct toke
     uint64_t number = strtoull(text + 2, &end, text[1] == 'b' ? 2 : text[1] == 'o' ? 8 : 16);
     if (*end || errno)
         parser_refuse(parser, token, "is not a number of 64 bits");
-    return constant_of(parser, token, slice_of(arena_format(parser->scratch, "%" PRIu64, number)),
-                       KIND_INTEGER);
+    return rls_constant(parser, token, slice_of(arena_format(parser->scratch, "%" PRIu64, number)),
+                        KIND_INTEGER);
 }
 
 /* Nemo has no escapes. A string with one that Turtle lacks too, as in "\d+", can only mean that. */
@@ -104,7 +100,7 @@ static bool has_foreign_escape(struct slice text) {
 
 static struct operand read_literal(struct parser *parser, const struct token *token) {
     if (token->kind == TOKEN_STRING && has_foreign_escape(token->text))
-        return constant_of(parser, token, token_inside(token), KINDS_STRING);
+        return rls_constant(parser, token, token_inside(token), KINDS_STRING);
     if (token->kind == TOKEN_STRING && has_one_of(token->text, "\\"))
         kinds_warn(parser->rls->kinds, token, "has an escape, whose backslash Nemo would keep");
     unsigned kinds = kinds_of_literal(parser, token);
@@ -126,80 +122,11 @@ static struct operand read_number(struct parser *parser, const struct token *tok
     return number;
 }
 
-/* The result moves when another name is added. */
-static struct named_value *named(struct parser *parser, struct slice name) {
-    struct rls_file *file = parser->rls;
-    uint32_t number = interner_add(parser->statement.arena, &file->names, name.bytes, name.length);
-    if (number == file->values.count)
-        vector_push(parser->statement.arena, &file->values, (struct named_value){0});
-    return &file->values.items[number];
-}
-
-static void read_value(struct parser *parser, const struct token *name, uint32_t nesting) {
-    named(parser, name->text)->state = VALUE_IN_PROGRESS;
-    parser_expect(parser, '=', "'='");
-    struct operand operand = rls_read_constant(parser, nesting);
-    named(parser, name->text)->operand = operand;
-    named(parser, name->text)->state = VALUE_KNOWN;
-}
-
-/* A parameter may be used before its declaration. */
-static void find_declaration(struct parser *parser, const struct token *name, uint32_t nesting) {
-    struct parser_mark use = parser_mark(parser);
-    bool was_in_directive = parser->rls->is_in_directive;
-    parser->rls->is_in_directive = true;
-    parser->lexer = lexer_start(parser->lexer.arena, name->place.source, LANGUAGE_RLS);
-    for (parser_take(parser); parser->token.kind != TOKEN_END;) {
-        struct token token = parser_take(parser);
-        if (token_is(&token, "@parameter") && slices_equal(parser->token.text, name->text) &&
-            parser_peek(parser).kind == '=') {
-            parser_take(parser);
-            read_value(parser, name, nesting + 1);
-            break;
-        }
-    }
-    parser->rls->is_in_directive = was_in_directive;
-    parser_return(parser, use);
-}
-
 struct operand rls_read_term(struct parser *parser, const struct token *token, uint32_t nesting) {
-    bool is_bound = token->kind == TOKEN_VARIABLE && parser->rls->is_in_directive;
-    if (token->kind != TOKEN_PARAMETER && !is_bound)
-        return is_number(token) ? read_number(parser, token) : read_literal(parser, token);
-    if (!is_bound && named(parser, token->text)->state == VALUE_UNKNOWN)
-        find_declaration(parser, token, nesting);
-    struct named_value value = *named(parser, token->text);
-    if (value.state == VALUE_IN_PROGRESS)
-        parser_refuse(parser, token, "is defined by way of itself");
-    if (value.state == VALUE_UNKNOWN && is_bound)
-        parser_refuse(parser, token, "has no value; give it one after the braces, as in , ?x = 1");
-    if (value.state == VALUE_UNKNOWN)
-        parser_refuse(parser, token, "has no value; give it one with @parameter");
-    value.operand.token = *token;
-    return value.operand;
-}
-
-struct operand rls_read_constant(struct parser *parser, uint32_t nesting) {
-    struct operand operand = expression_read(parser, nesting);
-    if (!is_constant(&operand) || operand.node == KIND_NULL)
-        parser_refuse(parser, &operand.token, "starts an expression that has no constant value");
-    return operand;
-}
-
-void rls_read_binding(struct parser *parser) {
-    struct token name = parser_take(parser);
-    if (named(parser, name.text)->is_declared)
-        parser_refuse(parser, &name, "has a value already");
-    named(parser, name.text)->is_declared = true;
-    if (name.kind == TOKEN_VARIABLE || parser->token.kind != '.')
-        read_value(parser, &name, 0);
-}
-
-void rls_forget_variables(struct parser *parser) {
-    struct rls_file *file = parser->rls;
-    for (size_t i = 0; i < file->values.count; i++)
-        if (file->names.keys.items[i].bytes[0] == '?')
-            file->values.items[i] = (struct named_value){0};
+    if (token->kind == TOKEN_PARAMETER ||
+        (token->kind == TOKEN_VARIABLE && parser->rls->is_in_directive))
+        return rls_read_named(parser, token, nesting);
+    return is_number(token) ? read_number(parser, token) : read_literal(parser, token);
 }
 
 struct folding {
@@ -229,7 +156,7 @@ static bool fold(struct parser *parser, const struct call *call, const struct op
     struct kind_set kinds[MOST_ARGUMENTS];
     struct scalar arguments[MOST_ARGUMENTS];
     for (uint32_t i = 0; i < count; i++) {
-        if (!is_constant(&operands[i]) || operands[i].node == KIND_NULL)
+        if (!rls_is_constant(&operands[i]))
             return false;
         kinds[i] = kinds_stated(operands[i].node);
         arguments[i] = scalar_of(value_of(parser, &operands[i]));
@@ -243,8 +170,8 @@ static bool fold(struct parser *parser, const struct call *call, const struct op
     calculator_destroy(folding.calculator);
     job_check(job);
     if (folding.value.bytes)
-        *result = constant_of(parser, &result->token, folding.value,
-                              rls_result_kinds(call->function, kinds, count).possible);
+        *result = rls_constant(parser, &result->token, folding.value,
+                               rls_result_kinds(call->function, kinds, count).possible);
     return folding.value.bytes != NULL;
 }
 
@@ -306,7 +233,7 @@ struct operand rls_read_format_string(struct parser *parser, uint32_t nesting) {
         struct slice letters = read_letters(parser, end);
         struct operand part = {0};
         if (letters.length) {
-            part = constant_of(parser, &token, letters, KINDS_STRING);
+            part = rls_constant(parser, &token, letters, KINDS_STRING);
         } else {
             lexer_skip_to(&parser->lexer, parser->lexer.at + 1);
             parser_take(parser);
@@ -322,5 +249,5 @@ struct operand rls_read_format_string(struct parser *parser, uint32_t nesting) {
         parser_refuse(parser, &token, "has more than the limit of 64 parts");
     return parts.count ? rls_apply(parser, rls_function_find(slice_of("CONCAT")), &token,
                                    parts.items, parts.count)
-                       : constant_of(parser, &token, slice_of(""), KINDS_STRING);
+                       : rls_constant(parser, &token, slice_of(""), KINDS_STRING);
 }

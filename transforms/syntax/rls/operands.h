@@ -1,5 +1,5 @@
-/* What the expressions of .rls have of their own: Nemo's functions, literals, format strings and
- * parameters. An operation on constants is computed at once, so that it can name a file. */
+/* What the expressions of .rls have of their own: Nemo's functions, literals and format
+ * strings. An operation on constants is computed at once, so that it can name a file. */
 #ifndef TRANSFORMS_SYNTAX_RLS_OPERANDS_H
 #define TRANSFORMS_SYNTAX_RLS_OPERANDS_H
 
@@ -21,6 +21,15 @@ struct rls_file {
     bool is_in_body, is_in_directive;
 };
 
+static inline bool rls_is_constant(const struct operand *operand) {
+    return !operand->expression.operation && operand->expression.term.kind == TERM_CONSTANT &&
+           operand->node != KIND_NULL;
+}
+
+/* Its kind is the one of the `kinds` that the value has. */
+struct operand rls_constant(struct parser *parser, const struct token *token, struct slice value,
+                            unsigned kinds);
+
 /* `token` has been taken. */
 struct operand rls_read_term(struct parser *parser, const struct token *token, uint32_t nesting);
 struct operand rls_read_format_string(struct parser *parser, uint32_t nesting);
@@ -28,14 +37,5 @@ struct operand rls_read_format_string(struct parser *parser, uint32_t nesting);
 /* `name` is the function's or the operator's. */
 struct operand rls_apply(struct parser *parser, const struct rls_function *function,
                          const struct token *name, struct operand *operands, size_t count);
-
-/* Reads an expression, and throws unless it is a constant. */
-struct operand rls_read_constant(struct parser *parser, uint32_t nesting);
-
-/* Reads `$name = value` or `?name = value`. */
-void rls_read_binding(struct parser *parser);
-
-/* Ends the scope of the ?variables that were bound. */
-void rls_forget_variables(struct parser *parser);
 
 #endif
