@@ -1,6 +1,7 @@
 #include "engine/input/lint/constants.h"
 
 #include "base/ascii.h"
+#include "engine/input/lint/built_ins.h"
 #include "engine/input/lint/misspelling.h"
 #include "engine/input/lint/stored_flow.h"
 #include "storage/dictionary/dictionary.h"
@@ -14,7 +15,10 @@ struct check {
     bool *is_derived, *is_checked; /* by constant */
     const char *kind;              /* of the statements at hand */
     size_t count;                  /* of their unknown constants */
-    size_t underscores;
+    size_t underscores, operands;
+
+    struct value_flow flow;
+    bool *has_results; /* by node: computed values can reach it; NULL if there are none */
 };
 
 /* A class or property of the rules is a value of `triple` too, and a class brings rdf:type. */
@@ -43,9 +47,9 @@ static void flag_derived(struct check *check, const struct rule *rule, uint32_t 
         bool is_body = i < rule->body_count;
         const struct atom *atom = is_body ? &rule->body[i] : &rule->head[i - rule->body_count];
         for (const struct term *term = atom->terms; term < atom->terms + atom->arity; term++) {
-            if (term->kind == TERM_CONSTANT && is_body)
+            if (term->kind == TERM_CONSTANT && is_body && !atom_is_condition(atom))
                 readers[term->id] = number;
-            else if (term->kind == TERM_CONSTANT && readers[term->id] != number)
+            else if (term->kind == TERM_CONSTANT && !is_body && readers[term->id] != number)
                 check->is_derived[term->id] = true;
         }
     }
@@ -101,13 +105,20 @@ static bool looks_like_variable(struct slice value) {
                value.length;
 }
 
+/* The variable of that name, or NO_ID. */
+static uint32_t variable_named(const struct rule *rule, struct slice value) {
+    for (uint32_t i = 0; rule->variable_names && i < rule->variable_count; i++)
+        if (rule->variable_names[i] && strcmp(rule->variable_names[i], value.bytes) == 0)
+            return i;
+    return NO_ID;
+}
+
 static const char *advise(const struct check *check, const struct rule *rule, struct slice value) {
     struct arena *arena = check->arena;
     if (slices_equal(value, slice_of("_")))
         return "; _ is a constant here, and a value that does not matter is written ?";
-    for (uint32_t i = 0; rule->variable_names && i < rule->variable_count; i++)
-        if (rule->variable_names[i] && strcmp(rule->variable_names[i], value.bytes) == 0)
-            return arena_format(arena, "; did you mean ?%s?", value.bytes);
+    if (variable_named(rule, value) != NO_ID)
+        return arena_format(arena, "; did you mean ?%s?", value.bytes);
     struct slice corrected = spelling_correct(arena, value, is_known_value, check);
     const char *guess =
         corrected.bytes ? arena_format(arena, "; did you mean %s?", value_text(check, corrected))
@@ -131,25 +142,76 @@ static void check_underscore(struct check *check, const struct rule *rule) {
                 place_text(check->arena, rule->place), uses);
 }
 
+/* Whether a computed value, which no fact shows yet, can be what the constant is compared with. */
+static bool meets_results(const struct check *check, const struct rule *rule,
+                          const struct atom *atom, uint32_t column) {
+    if (!check->has_results || atom_is_equality(atom))
+        return check->has_results;
+    if (atom->role != ATOM_DIFFERENT)
+        return check->has_results[value_flow_column(&check->flow, atom->predicate, column)];
+    struct term other = atom->terms[1 - column];
+    for (struct occurrences at = occurrences_in(rule->body, rule->body_count);
+         occurrences_next(&at);) {
+        const struct atom *source = &rule->body[at.atom];
+        if (other.kind == TERM_VARIABLE && at.variable == other.id &&
+            (atom_matches(source) ? meets_results(check, rule, source, at.column)
+                                  : atom_computes(source) && at.column + 1 == source->arity))
+            return true;
+    }
+    return false;
+}
+
+/* A formula's constants need occur nowhere, but one may have lost its question mark. */
+static void check_operand(struct check *check, const struct rule *rule, struct slice value) {
+    uint32_t variable = value.length > 1 ? variable_named(rule, value) : NO_ID;
+    if (variable != NO_ID && count_in_rule(check->arena, rule)[variable] == 1 &&
+        check->operands++ < WARNINGS_OF_A_KIND)
+        job_say(check->arena->job, QUARRY_WARNING,
+                "%s: warning: %.200s is a constant here; did you mean ?%.200s?",
+                place_text(check->arena, rule->place), value.bytes, value.bytes);
+}
+
+static void check_constant(struct check *check, const struct rule *rule, const struct atom *atom,
+                           uint32_t column) {
+    constant_id constant = atom->terms[column].id;
+    struct slice value = signature_constant(check->signature, constant);
+    bool differs = atom->role == ATOM_DIFFERENT;
+    if (atom_is_built_in(atom) && !differs) {
+        check_operand(check, rule, value);
+        return;
+    }
+    if (check->is_checked[constant] || meets_results(check, rule, atom, column))
+        return;
+    bool is_known = value_is_parameter(value) || is_known_value(check, value);
+    /* To rule out a value that happens to be absent is only careful. */
+    if (!is_known && differs &&
+        (check->count >= WARNINGS_OF_A_KIND || !strstr(advise(check, rule, value), "did you mean")))
+        return;
+    check->is_checked[constant] = true;
+    if (!is_known && check->count++ < WARNINGS_OF_A_KIND)
+        job_say(check->arena->job, QUARRY_WARNING,
+                "%s: warning: %.200s occurs nowhere in the facts that this %s can read%s",
+                place_text(check->arena, rule->place), value_text(check, value), check->kind,
+                advise(check, rule, value));
+}
+
 static void check_rule(struct check *check, const struct rule *rule) {
     check_underscore(check, rule);
-    for (const struct atom *atom = rule->body;
-         rule->body_count && atom < rule->body + rule->body_count; atom++) {
-        for (uint32_t column = 0; column < atom->arity; column++) {
-            const struct term *term = &atom->terms[column];
-            if (term->kind != TERM_CONSTANT || check->is_checked[term->id])
-                continue;
-            check->is_checked[term->id] = true;
-            struct slice value = signature_constant(check->signature, term->id);
-            if (value_is_parameter(value) || is_known_value(check, value) ||
-                check->count++ >= WARNINGS_OF_A_KIND)
-                continue;
-            job_say(check->arena->job, QUARRY_WARNING,
-                    "%s: warning: %.200s occurs nowhere in the facts that this %s can read%s",
-                    place_text(check->arena, rule->place), value_text(check, value), check->kind,
-                    advise(check, rule, value));
-        }
-    }
+    for (uint32_t i = 0; i < rule->body_count; i++)
+        for (uint32_t column = 0; column < rule->body[i].arity; column++)
+            if (rule->body[i].terms[column].kind == TERM_CONSTANT)
+                check_constant(check, rule, &rule->body[i], column);
+}
+
+static void trace_results(struct check *check, const query_list *queries) {
+    check->flow = stored_flow_create(check->arena, check->knowledge->document, check->signature,
+                                     queries, false);
+    bool *nodes = arena_array(check->arena, bool, check->flow.node_count);
+    if (!flag_results(&check->flow, false, nodes))
+        return;
+    struct graph forwards = value_flow_forwards(&check->flow);
+    graph_mark_reachable(check->arena, &forwards, nodes);
+    check->has_results = nodes;
 }
 
 static void conclude(struct check *check, const char *kinds) {
@@ -173,6 +235,8 @@ void warn_of_constants(struct arena *arena, const struct knowledge *knowledge,
     uint32_t *readers = arena_array(arena, uint32_t, signature->constant_count);
     for (uint32_t i = 0; i < document->rules.count; i++)
         flag_derived(&check, &document->rules.items[i], readers, i + 1);
+    if (usage->has_built_ins)
+        trace_results(&check, queries);
     pass_over_twins(&check);
     warn_of_codes(&check);
     for (size_t i = 0; i < queries->count; i++)

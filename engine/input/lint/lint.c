@@ -5,8 +5,10 @@
 #include "base/ascii.h"
 #include "engine/input/lint/constants.h"
 #include "engine/input/lint/misspelling.h"
+#include "engine/input/lint/operands.h"
 #include "engine/input/lint/spellings.h"
 #include "engine/input/lint/stored_flow.h"
+#include "engine/input/lint/variables.h"
 #include "engine/input/snapshots.h"
 #include "transforms/syntax/diagnostic.h"
 
@@ -53,13 +55,6 @@ static void survey_graph(struct linter *linter) {
 
 static bool is_filled(const struct linter *linter, predicate_id predicate) {
     return linter->has_data[predicate] || linter->usage.derived[predicate];
-}
-
-/* Says how many warnings were left out. */
-static void summarise(const struct linter *linter, size_t count, const char *what) {
-    if (count > WARNINGS_OF_A_KIND)
-        job_say(linter->arena->job, QUARRY_WARNING, "warning: and %zu more %s",
-                count - WARNINGS_OF_A_KIND, what);
 }
 
 struct guess {
@@ -118,10 +113,11 @@ static void warn_of_empty_predicates(struct linter *linter) {
             continue;
         struct place place =
             predicate->column_names ? linter->usage.users[id]->place : predicate->place;
-        job_say(linter->arena->job, QUARRY_WARNING, "%s: warning: %s has no data and no rule%s",
-                place_text(linter->arena, place), predicate->name, advice);
+        job_say(linter->arena->job, QUARRY_WARNING, "%s: warning: %s has no data and no rule%s%s",
+                place_text(linter->arena, place), predicate->name,
+                linter->usage.is_negated[id] ? ", so its negation always holds" : "", advice);
     }
-    summarise(linter, count, "predicates with no data and no rule");
+    summarise_warnings(linter->arena->job, count, "predicates with no data and no rule");
 }
 
 static bool has_file(const struct linter *linter, const char *relation) {
@@ -154,13 +150,15 @@ static void warn_of_other_arities(const struct linter *linter) {
                 signature_predicate(linter->signature, first)->arity, predicate->arity, name,
                 predicate->arity);
     }
-    summarise(linter, count, "predicates that share their name with a data file's");
+    summarise_warnings(linter->arena->job, count,
+                       "predicates that share their name with a data file's");
 }
 
 static const char *advise_on_file(const struct linter *linter, const char *relation) {
     struct guess guess = {NULL, SPELLING_UNRELATED};
     for (predicate_id id = PREDICATE_GOAL + 1; id < linter->signature->predicate_count; id++)
-        improve(&guess, relation, signature_predicate(linter->signature, id)->name);
+        if (!signature_predicate(linter->signature, id)->helper)
+            improve(&guess, relation, signature_predicate(linter->signature, id)->name);
     if (!guess.name)
         return "";
     return arena_format(linter->arena, "; did you mean %s%s?", guess.name,
@@ -179,7 +177,7 @@ static void warn_of_unmentioned_files(const struct linter *linter) {
                     "%s: warning: no rule, query or schema mentions %s%s", source->path,
                     source->relation, advise_on_file(linter, source->relation));
     }
-    summarise(linter, count, "data files that nothing mentions");
+    summarise_warnings(linter->arena->job, count, "data files that nothing mentions");
 }
 
 void lint(struct arena *arena, const struct knowledge *knowledge, const struct signature *signature,
@@ -204,7 +202,9 @@ void lint(struct arena *arena, const struct knowledge *knowledge, const struct s
     warn_of_other_arities(&linter);
     warn_of_unmentioned_files(&linter);
     warn_of_constants(scratch, knowledge, signature, queries, &linter.usage);
-    warn_of_spellings(scratch, knowledge, signature, queries);
+    warn_of_variables(scratch, knowledge->document, signature, queries);
+    warn_of_operands(scratch, knowledge, signature, queries, &linter.usage);
+    warn_of_spellings(scratch, knowledge, signature, queries, linter.usage.has_built_ins);
     warn_of_missing_schema(scratch, knowledge->database, signature);
     job_check(arena->job);
     arena_release(scratch);

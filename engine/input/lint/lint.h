@@ -1,5 +1,6 @@
 /* Warns of the usual mistakes, through job_say: a predicate with no data and no rule, a data file
- * that nothing mentions, a constant that occurs nowhere, and numbers spelled in two ways. */
+ * that nothing mentions, a constant that occurs nowhere, numbers spelled in two ways, and
+ * conditions that cannot mean what they seem to. */
 #ifndef ENGINE_INPUT_LINT_LINT_H
 #define ENGINE_INPUT_LINT_LINT_H
 

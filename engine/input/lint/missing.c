@@ -24,11 +24,7 @@ static bool has_gap(const struct tracing *tracing, struct stored_column column,
     const struct relation *relation = column.stored->relation;
     for (size_t number = 0, labelled = 0;
          number < relation->count && labelled < MOST_LABELLED_NULLS; number++) {
-        size_t left = relation->count - number;
-        if (number % BATCH == 0 &&
-            !relation_verify(relation, job, number, number + (left < BATCH ? left : BATCH)))
-            job_unwind(job);
-        const term_id *row = relation_row(relation, number);
+        const term_id *row = stored_column_row(column, job, number);
         bool fits = row[column.column] < tracing->space.first_invented &&
                     term_is_null(&tracing->space, row[column.column]);
         for (uint32_t i = 0; fits && wanted && i < relation->arity; i++)
@@ -40,15 +36,29 @@ static bool has_gap(const struct tracing *tracing, struct stored_column column,
     return false;
 }
 
+/* How many columns each variable reads, and one that never comes if a formula reads it. */
+static uint32_t *count_awaited(const struct value_flow *flow) {
+    uint32_t *awaited = arena_array(flow->arena, uint32_t, flow->node_count);
+    for (size_t i = 0; i < flow->edges.count; i++)
+        awaited[flow->edges.items[i].to]++;
+    for (size_t i = 0; i < flow->rules.count; i++) {
+        const struct rule *rule = flow->rules.items[i].rule;
+        for (struct occurrences at = occurrences_in(rule->body, rule->body_count);
+             occurrences_next(&at);)
+            awaited[flow->rules.items[i].first_variable + at.variable] +=
+                rule->body[at.atom].role == ATOM_TEST ||
+                rule->body[at.atom].role == ATOM_ASSIGNMENT;
+    }
+    return awaited;
+}
+
 /* A missing value joins only with itself, so it reaches a variable only if it reaches all of the
  * variable's columns. */
 static void spread(struct tracing *tracing) {
     const struct value_flow *flow = &tracing->flow;
     struct graph forwards = value_flow_forwards(flow);
-    uint32_t *awaited = arena_array(flow->arena, uint32_t, flow->node_count);
+    uint32_t *awaited = count_awaited(flow);
     uint32_t *candidates = arena_array(flow->arena, uint32_t, flow->node_count);
-    for (size_t i = 0; i < flow->edges.count; i++)
-        awaited[flow->edges.items[i].to]++;
     VECTOR(uint32_t) queue = {0};
     for (uint32_t i = 0; i < tracing->gaps.count; i++) {
         tracing->origins[tracing->gaps.items[i].node] = i + 1;
@@ -76,7 +86,8 @@ static bool passes_constants(struct tracing *tracing, const struct rule *rule, u
     for (struct occurrences at = occurrences_in(rule->body, rule->body_count);
          occurrences_next(&at);) {
         const struct atom *atom = &rule->body[at.atom];
-        if (at.variable != variable || atom->predicate != gap.predicate || at.column != gap.column)
+        if (at.variable != variable || !atom_matches(atom) || atom->predicate != gap.predicate ||
+            at.column != gap.column)
             continue;
         term_id *wanted = arena_array(arena, term_id, atom->arity);
         bool has_constant = false;
@@ -127,10 +138,8 @@ static void note_queries(struct tracing *tracing, const query_list *queries, siz
 
 static void trace(struct tracing *tracing, const query_list *queries) {
     struct value_flow *flow = &tracing->flow;
-    value_flow_add(flow, &tracing->knowledge->document->rules);
-    size_t first_rule = flow->rules.count;
-    for (size_t i = 0; i < queries->count; i++)
-        value_flow_add(flow, &queries->items[i].rules);
+    const struct document *document = tracing->knowledge->document;
+    size_t first_rule = document->rules.count + document->constraints.count;
     bool *outputs = arena_array(flow->arena, bool, flow->node_count);
     for (size_t i = first_rule; i < flow->rules.count; i++)
         for (struct occurrences at = occurrences_in(flow->rules.items[i].rule->head, 1);
@@ -153,7 +162,9 @@ void note_missing_values(struct arena *arena, const struct knowledge *knowledge,
     if (space.data_null_limit == 0 || queries->count == 0)
         return;
     struct arena *scratch = arena_child(arena);
-    trace(&(struct tracing){value_flow_create(scratch, signature), knowledge, .space = space},
+    trace(&(struct tracing){stored_flow_create(scratch, knowledge->document, signature, queries,
+                                               false),
+                            knowledge, .space = space},
           queries);
     job_check(arena->job);
     arena_release(scratch);

@@ -1,6 +1,7 @@
 #include "engine/input/lint/spellings.h"
 
 #include "base/number.h"
+#include "engine/input/lint/built_ins.h"
 #include "engine/input/lint/stored_flow.h"
 #include "storage/dictionary/dictionary.h"
 #include "transforms/syntax/diagnostic.h"
@@ -25,7 +26,7 @@ static bool flag_numeric(const struct value_flow *flow, const struct knowledge *
         const struct predicate *predicate = signature_predicate(flow->signature, id);
         const enum column_type *types = types_of(knowledge, predicate);
         const struct stored_relation *stored =
-            document_gives_literals(document, predicate)
+            !predicate->helper && document_gives_literals(document, predicate)
                 ? database_describe(knowledge->database, predicate->name)
                 : NULL;
         for (uint32_t column = 0; column < predicate->arity; column++) {
@@ -39,16 +40,28 @@ static bool flag_numeric(const struct value_flow *flow, const struct knowledge *
     return has_any;
 }
 
-/* Flags the variables that a rule joins on, equates, or puts into a numeric column, if numbers can
- * be on the other side. */
+/* Flags the variables that a rule joins on, equates, tells apart, or puts into a numeric column, if
+ * numbers can be on the other side. */
 static void flag_meetings(const struct value_flow *flow, struct flowing_rule flowing,
                           const bool *has_numbers, bool *meetings) {
     const struct rule *rule = flowing.rule;
-    const uint32_t *uses = count_occurrences(flow->arena, rule, rule->body, rule->body_count);
+    uint32_t *uses = arena_array(flow->arena, uint32_t, rule->variable_count);
+    for (struct occurrences at = occurrences_in(rule->body, rule->body_count);
+         occurrences_next(&at);)
+        uses[at.variable] +=
+            !atom_is_built_in(&rule->body[at.atom]) ||
+            (atom_computes(&rule->body[at.atom]) && at.column + 1 == rule->body[at.atom].arity);
     has_numbers += flowing.first_variable;
     meetings += flowing.first_variable;
     for (uint32_t variable = 0; variable < rule->variable_count; variable++)
         meetings[variable] = uses[variable] > 1 && has_numbers[variable];
+    for (struct occurrences at = occurrences_in(rule->body, rule->body_count);
+         occurrences_next(&at);) {
+        const struct atom *atom = &rule->body[at.atom];
+        const struct term *other =
+            atom->role == ATOM_DIFFERENT ? &atom->terms[1 - at.column] : NULL;
+        meetings[at.variable] |= other && other->kind == TERM_VARIABLE && has_numbers[other->id];
+    }
     for (struct occurrences at = occurrences_in(rule->head, rule->head_count);
          occurrences_next(&at);) {
         const struct atom *atom = &rule->head[at.atom];
@@ -98,13 +111,8 @@ static bool check_column(const struct value_flow *flow, const struct dictionary 
     struct job *job = flow->arena->job;
     const struct relation *relation = column.stored->relation;
     for (size_t row = 0; row < relation->count; row++) {
-        size_t left = relation->count - row;
-        if (row % BATCH == 0 &&
-            (!job_poll(job) ||
-             !relation_verify(relation, job, row, row + (left < BATCH ? left : BATCH))))
-            job_unwind(job);
         struct slice value =
-            dictionary_value(dictionary, job, relation_row(relation, row)[column.column]);
+            dictionary_value(dictionary, job, stored_column_row(column, job, row)[column.column]);
         char bytes[LONGEST_NUMBER + NUMBER_GROWTH];
         struct slice number = {bytes, spell_otherwise(value, bytes)};
         if (number.length == 0)
@@ -120,17 +128,16 @@ static bool check_column(const struct value_flow *flow, const struct dictionary 
 }
 
 void warn_of_spellings(struct arena *arena, const struct knowledge *knowledge,
-                       const struct signature *signature, const query_list *queries) {
+                       const struct signature *signature, const query_list *queries,
+                       bool has_built_ins) {
     struct value_flow flow = value_flow_create(arena, signature);
     bool *numeric_columns = arena_array(arena, bool, flow.column_count);
-    if (!flag_numeric(&flow, knowledge, numeric_columns))
+    if (!flag_numeric(&flow, knowledge, numeric_columns) && !has_built_ins)
         return;
-    value_flow_add(&flow, &knowledge->document->rules);
-    value_flow_add(&flow, &knowledge->document->constraints);
-    for (size_t i = 0; i < queries->count; i++)
-        value_flow_add(&flow, &queries->items[i].rules);
+    flow = stored_flow_create(arena, knowledge->document, signature, queries, true);
     bool *has_numbers = arena_array(arena, bool, flow.node_count);
     memcpy(has_numbers, numeric_columns, flow.column_count);
+    flag_results(&flow, true, has_numbers);
     struct graph forwards = value_flow_forwards(&flow);
     graph_mark_reachable(arena, &forwards, has_numbers);
     bool *meetings = arena_array(arena, bool, flow.node_count);

@@ -1,4 +1,5 @@
-/* Warns if a column that no schema declares meets a numeric one, and spells a number otherwise. */
+/* Warns if a column that no schema declares meets a numeric one or computed numbers, and spells a
+ * number otherwise. */
 #ifndef ENGINE_INPUT_LINT_SPELLINGS_H
 #define ENGINE_INPUT_LINT_SPELLINGS_H
 
@@ -6,6 +7,7 @@
 
 /* `signature` is that of the queries. Throws. */
 void warn_of_spellings(struct arena *arena, const struct knowledge *knowledge,
-                       const struct signature *signature, const query_list *queries);
+                       const struct signature *signature, const query_list *queries,
+                       bool has_built_ins);
 
 #endif

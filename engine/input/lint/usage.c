@@ -8,7 +8,7 @@ struct survey {
     struct arena *arena;
     const bool *has_data;
     struct usage usage;
-    edge_list edges;
+    edge_list edges, negations; /* a rule can apply without facts of what it negates */
     uint32_t predicate_count, query_rule_end, node_count;
 };
 
@@ -25,7 +25,13 @@ static void note_rules(struct survey *survey, const rule_list *rules) {
         }
         for (uint32_t i = 0; i < rule->body_count; i++) {
             predicate_id predicate = rule->body[i].predicate;
-            vector_push(survey->arena, edges, (struct edge){node, predicate});
+            if (atom_is_built_in(&rule->body[i])) {
+                survey->usage.has_built_ins = true;
+                continue;
+            }
+            vector_push(survey->arena,
+                        rule->body[i].role == ATOM_NEGATED ? &survey->negations : edges,
+                        (struct edge){node, predicate});
             if (!survey->usage.users[predicate])
                 survey->usage.users[predicate] = rule;
         }
@@ -74,6 +80,13 @@ static bool *find_blocking(struct survey *survey) {
     bool *blocking = arena_array(survey->arena, bool, graph.node_count);
     for (uint32_t node = survey->predicate_count; node < survey->query_rule_end; node++)
         blocking[node] = true;
+    for (size_t i = 0; i < survey->negations.count; i++) {
+        struct edge edge = survey->negations.items[i];
+        if (!survey->usage.wanted[edge.from])
+            continue;
+        blocking[edge.to] |= !live[edge.to];
+        survey->usage.is_negated[edge.to] = true;
+    }
     graph_mark_reachable(survey->arena, &graph, blocking);
     return blocking;
 }
@@ -85,6 +98,7 @@ struct usage usage_of(struct arena *arena, const struct document *document,
     struct survey survey = {.arena = arena,
                             .has_data = has_data,
                             .usage = {.derived = arena_array(arena, bool, count),
+                                      .is_negated = arena_array(arena, bool, count),
                                       .users = arena_array(arena, const struct rule *, count)},
                             .predicate_count = count,
                             .node_count = count};
@@ -94,7 +108,11 @@ struct usage usage_of(struct arena *arena, const struct document *document,
     note_rules(&survey, &document->constraints);
     note_rules(&survey, &document->rules);
 
-    struct graph graph = graph_from_edges(arena, survey.node_count, &survey.edges);
+    edge_list all = survey.edges;
+    all.capacity = all.count;
+    for (size_t i = 0; i < survey.negations.count; i++)
+        vector_push(arena, &all, survey.negations.items[i]);
+    struct graph graph = graph_from_edges(arena, survey.node_count, &all);
     survey.usage.wanted = arena_array(arena, bool, graph.node_count);
     survey.usage.wanted[PREDICATE_GOAL] = survey.usage.wanted[PREDICATE_EQUALITY] = true;
     graph_mark_reachable(arena, &graph, survey.usage.wanted);
