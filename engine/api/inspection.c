@@ -2,11 +2,15 @@
 #include "base/number.h"
 #include "engine/api/handles.h"
 #include "engine/api/result.h"
+#include "engine/api/strata_report.h"
 #include "engine/batch/bounds/outlook.h"
+#include "engine/batch/state.h"
 #include "engine/chase/analysis_runner.h"
 #include "engine/output/classes.h"
 #include "engine/output/export.h"
+#include "transforms/analysis/termination/arithmetic.h"
 #include "transforms/analysis/termination/termination.h"
+#include "transforms/program/conditions.h"
 #include "transforms/program/rules.h"
 #include "transforms/syntax/graph_forms.h"
 #include "transforms/syntax/numbers.h"
@@ -78,13 +82,21 @@ static void check_termination(void *context) {
     quarry_batch *batch = inspection->batch;
     struct arena *arena = &batch->caller.scratch;
     const struct document *document = batch->base->document;
+    struct program program = {document->signature, document->rules};
+    const char *strata =
+        strata_report(arena, document, batch->caller.options.settings.una || document->una);
+    place_list culprits = arithmetic_find_recursion(arena, &program);
     struct termination termination =
-        termination_check(arena, &(struct program){document->signature, document->rules},
-                          analysis_runner_create(arena, batch_team(batch)));
-    inspection->holds = termination.acyclicity != ACYCLIC_NOT_SHOWN;
-    say(inspection, termination_report(arena, &termination));
-    if (!inspection->holds)
+        termination_check(arena, &program, analysis_runner_create(arena, batch_team(batch)));
+    bool may_invent = termination.acyclicity == ACYCLIC_NOT_SHOWN;
+    inspection->holds = !culprits.count && !may_invent;
+    if (culprits.count)
+        say(inspection, arithmetic_report(arena, &culprits));
+    if (!culprits.count || may_invent)
+        say(inspection, termination_report(arena, &termination));
+    if (may_invent)
         say(inspection, bounds_outlook(arena, &document->rules));
+    say(inspection, strata);
 }
 
 quarry_status quarry_check_termination(quarry_batch *batch, int *terminates, const char **report) {
@@ -169,6 +181,11 @@ static void find_inconsistency(void *context) {
     quarry_batch *batch = context;
     struct arena *arena = &batch->caller.scratch;
     struct batch request = batch_request(batch, arena_new(arena, query_list));
+    const struct document *document = request.knowledge->document;
+    /* With nothing to chase for, the data must still leave the rules stratified. */
+    if (!request.settings.una && !document->constraints.count &&
+        rules_have_conditions(&document->rules))
+        batch_state_create(arena, &request, false);
     batch_check(arena, &request);
 }
 
