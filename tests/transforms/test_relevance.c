@@ -230,6 +230,20 @@ FIXTURE_TEST(marks_a_cyclic_body) {
                     "q() <- e(?x, ?y), e(?y, ?z), e(?z, ?x), d(?x, ?y), d(?y, ?z), d(?z, ?x) .\n");
 }
 
+FIXTURE_TEST(a_negation_keeps_the_rules_that_could_match_it) {
+    assert_relevant(fixture, "n(1) . t(a) . n(?x) -> bad(?x) . t(?x) -> bad(?x) .", "q(?x) <- n(?x), not bad(?x) .", WITH_UNA,
+                    "n(?x) -> bad(?x) .\n"
+                    "q(?v1) <- n(?x), not bad(?x), ?v1 = ?x .\n");
+}
+
+FIXTURE_TEST(a_used_rule_keeps_all_that_its_negation_reads) {
+    const struct relevant_program *result = analyse(fixture,
+        "n(1) . t(a) . n(?x) -> s(?x) . t(?x) -> s(?x) . t(?x) -> bad(?x) . s(?x), not bad(?x) -> good(?x) .",
+        "q(?x) <- good(?x), n(?x) .", WITH_UNA);
+    assert_int_equal(result->method, RELEVANCE_EXACT);
+    assert_int_equal(result->program.rules.count, 5);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(drops_the_irrelevant_egd_of_the_example),
@@ -249,6 +263,8 @@ int main(void) {
         cmocka_unit_test(marks_a_long_body_without_its_matches),
         cmocka_unit_test(never_builds_the_rows_of_a_wide_goal),
         cmocka_unit_test(marks_a_cyclic_body),
+        cmocka_unit_test(a_negation_keeps_the_rules_that_could_match_it),
+        cmocka_unit_test(a_used_rule_keeps_all_that_its_negation_reads),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

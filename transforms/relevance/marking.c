@@ -1,8 +1,10 @@
 #include "transforms/relevance/marking.h"
 
+#include "transforms/program/conditions.h"
 #include "transforms/program/rules.h"
 #include "transforms/program/variables.h"
 #include "transforms/relevance/join_tree.h"
+#include "transforms/singularize.h"
 
 /* A body of this many atoms is cheaper to join than to reduce. */
 enum { SHORT_BODY = 2 };
@@ -120,6 +122,25 @@ static void add_equality(struct encoding *rule, const struct atom *equality, str
     vector_push(rule->arena, &rule->nodes, node);
 }
 
+/* The abstraction takes every condition to hold, and a result to be any constant. */
+static void add_condition(struct encoding *rule, const struct atom *condition,
+                          struct term rule_tag) {
+    struct abstract_model *model = rule->model;
+    for (uint32_t i = 0; i < condition->arity && model->equality == EQUALITY_MERGING; i++)
+        if (condition->terms[i].kind == TERM_CONSTANT)
+            mark_compared(rule, &rule->nodes.items[0], rule_tag,
+                          abstract_term(model, condition->terms[i]));
+    const struct term *result =
+        atom_computes(condition) ? &condition->terms[condition->arity - 1] : NULL;
+    if (!result || result->kind != TERM_VARIABLE)
+        return;
+    struct node node = {0};
+    vector_push(rule->arena, &node.conditions,
+                ATOM(rule->arena, model->constant, abstract_term(model, rule->image[result->id])));
+    add_comparison(rule, &node, result->id);
+    vector_push(rule->arena, &rule->nodes, node);
+}
+
 static struct rule make_rule(const struct encoding *rule, const atom_list *head,
                              const atom_list *body) {
     struct rule made = {.head = head->items,
@@ -231,7 +252,51 @@ static struct encoding start_encoding(struct marking *marking, const struct rule
                             .outputs = arena_array(arena, bool, count),
                             .query = term_variable(2 * count)};
     vector_push(arena, &rule.nodes, (struct node){0});
+    for (uint32_t variable = 0; variable < count; variable++)
+        rule.image[variable] = class_value(&rule, variable);
+    for (struct occurrences at = occurrences_in(source->body, source->body_count);
+         occurrences_next(&at);)
+        rule.classes.compared[rule.classes.root[at.variable]] |=
+            atom_is_condition(&source->body[at.atom]);
     return rule;
+}
+
+static void add_body(struct encoding *rule, struct term tag) {
+    for (uint32_t i = 0; i < rule->source->body_count; i++) {
+        const struct atom *atom = &rule->source->body[i];
+        if (atom_is_equality(atom))
+            add_equality(rule, atom, tag);
+        else if (atom_is_condition(atom))
+            add_condition(rule, atom, tag);
+        else
+            add_atom(rule, atom);
+    }
+}
+
+static void mark_body(struct encoding *rule) {
+    if (rule->nodes.count - 1 <= SHORT_BODY)
+        mark_by_join(rule);
+    else
+        mark_by_semijoins(rule);
+}
+
+/* Marks every match, with the facts that its negated atom would match, if the rule is used at all.
+ * Otherwise a match that no answer needs could pass a condition that it should not. */
+static void mark_all_matches(struct marking *marking, const struct rule *source, uint32_t number,
+                             struct term tag, const struct atom *condition) {
+    struct arena *arena = marking->model->arena;
+    struct rule reading = *source;
+    if (condition->role == ATOM_NEGATED) {
+        struct atom *body = arena_copy(arena, source->body, source->body_count, sizeof *body);
+        body[condition - source->body].role = ATOM_POSITIVE;
+        reading.body = body;
+        reading = singularize_rule(arena, reading);
+    }
+    struct encoding rule = start_encoding(marking, &reading, number);
+    vector_push(arena, &rule.nodes.items[0].conditions,
+                ATOM(arena, rule.model->used, rule.query, tag));
+    add_body(&rule, tag);
+    mark_body(&rule);
 }
 
 void marking_add_rule(struct marking *marking, const struct rule *source, uint32_t number,
@@ -246,21 +311,15 @@ void marking_add_rule(struct marking *marking, const struct rule *source, uint32
     struct term tag = add_tag(&rule, NO_ID);
     vector_push(rule.arena, &rule.nodes.items[0].marks,
                 ATOM(rule.arena, rule.model->used, rule.query, tag));
-    for (uint32_t i = 0; i < source->body_count; i++) {
-        if (atom_is_equality(&source->body[i]))
-            add_equality(&rule, &source->body[i], tag);
-        else
-            add_atom(&rule, &source->body[i]);
-    }
-
+    add_body(&rule, tag);
     if (!is_goal) {
         struct atom fact = fact_of(&rule, source->head);
         add_forward_rule(&rule, fact);
         vector_push(rule.arena, &rule.nodes.items[0].conditions,
                     abstract_mark(rule.model, source->head->predicate, rule.query, &fact));
     }
-    if (rule.nodes.count - 1 <= SHORT_BODY)
-        mark_by_join(&rule);
-    else
-        mark_by_semijoins(&rule);
+    mark_body(&rule);
+    for (uint32_t i = 0; i < source->body_count; i++)
+        if (condition_is_defeasible(&source->body[i]))
+            mark_all_matches(marking, source, number, tag, &source->body[i]);
 }

@@ -117,6 +117,8 @@ static void analyse_statically(struct analysis *analysis, struct arena *scratch)
 /* Keeps only the equalities of the classes that `used` names, which are positions in `tags`. */
 static struct rule prune_equalities(struct arena *arena, struct arena *scratch, struct rule rule,
                                     const struct tag *tags, const uint32_t *used, uint32_t count) {
+    if (rule_has_conditions(&rule))
+        return rule;
     if (count == 0)
         return desingularize_rule(arena, rule, NULL);
     struct variable_classes classes = variable_classes_of(scratch, &rule, NULL);
@@ -206,8 +208,7 @@ static bool analyse_by_fixpoint(struct analysis *analysis, struct arena *scratch
                                     .stored_nulls = analysis->stored_nulls};
     struct needs needs = needs_of_program(scratch, &analysis->program, options);
     struct program needed = needed_rules(scratch, &analysis->program, &needs);
-    /* The abstraction can tell neither what is absent nor what is computed. */
-    if (is_too_large(&needed, budget) || rules_have_conditions(&needed.rules))
+    if (is_too_large(&needed, budget))
         return false;
 
     enum abstract_equality equality = input->una ? EQUALITY_BY_VALUE : EQUALITY_MERGING;

@@ -1,0 +1,73 @@
+"""Conditions must not cost a join its good methods, nor lose track of merged results."""
+import itertools
+
+from harness import MODES, CommandTest
+
+
+class JoinsWithConditions(CommandTest):
+    def table(self, name, rows):
+        return self.write(f"{name}.csv", "".join(",".join(map(str, row)) + "\n" for row in rows))
+
+    def cost(self, rules, query, *tables):
+        """The number of answers, the work, and the explanation."""
+        data = itertools.chain.from_iterable(("-d", table) for table in tables)
+        done = self.quarry("answer", "-r", self.write("rules.txt", rules), "-e", query, *data,
+                           "--count", "--explain", "--stats", "stats.json")
+        statistics = self.read_json("stats.json")["queries"][0]
+        return statistics["answers"], statistics["work"], done.stderr
+
+    def test_a_cycle_through_a_hub_is_not_quadratic(self):
+        spokes = range(1, 6001)
+        edges = [(3000.5, i) for i in spokes] + [(i, 3000.5) for i in spokes] + [(1, 2)]
+        answers, work, _ = self.cost(
+            "", "q(?x,?y,?z) <- e(?x,?y), e(?y,?z), e(?x,?z), ?x < ?y, ?y < ?z", self.table("e", edges))
+        self.assertEqual(answers, 1)
+        self.assertLess(work, 100 * len(edges))
+
+    def test_a_closure_with_an_inequality_runs_by_sets(self):
+        nodes = 300
+        answers, _, explanation = self.cost(
+            "e(?x,?y) -> t(?x,?y) . t(?x,?y), t(?y,?z), ?x != ?z -> t(?x,?z) .", "q(?x,?y) <- t(?x,?y)",
+            self.table("e", ((i, (i + 1) % nodes) for i in range(nodes))))
+        self.assertEqual(answers, nodes * (nodes - 1))
+        self.assertIn("taken out of the join", explanation)
+        self.assertIn("a set at a time", explanation)
+
+    def test_a_selective_test_stays_in_the_join(self):
+        nodes = 600
+        answers, _, explanation = self.cost(
+            "", "q(?x,?y) <- b(?x,?k), b(?y,?k), ?x * ?y > 358000",
+            self.table("b", ((i, "k") for i in range(nodes))))
+        self.assertEqual(answers, sum(x * y > 358000 for x in range(nodes) for y in range(nodes)))
+        self.assertNotIn("taken out of the join", explanation)
+
+    def test_one_differing_value_is_enough(self):
+        rows = [("k", i) for i in range(20000)]
+        answers, work, _ = self.cost("", "q(?v) <- p(?k,?v), p(?k,?w), ?v != ?w", self.table("p", rows))
+        self.assertEqual(answers, len(rows))
+        self.assertLess(work, 50 * len(rows))
+
+    def test_a_recursion_finds_its_next_step_by_a_computed_value(self):
+        steps = 5000
+        answers, work, _ = self.cost(
+            "s(k,0,0) . s(?k,?t,?a), v(?k,?u,?b), ?t = ?u - 1 -> s(?k,?u,?a + ?b) .",
+            "q(?k,?t,?a) <- s(?k,?t,?a)", self.table("v", (("k", i + 1, 2) for i in range(steps))))
+        self.assertEqual(answers, steps + 1)
+        self.assertLess(work, 100 * steps)
+
+    def test_a_rule_follows_its_constant_from_one_computed_name_to_the_next(self):
+        self.write("rules.txt", """n(9.5) . n(?x), ?x > 1 -> n(?x - 1) . n(?x) -> ?x = 0 .
+                                   n(0.5) -> done() . done() -> last(0) .""")
+        for mode in MODES:
+            rows = self.answers("-r", "rules.txt", "-e", "q(?x) <- last(?x)", "--mode", mode)
+            self.assertEqual(rows, sorted([("0",), *((f"{i}.5",) for i in range(10))]), mode)
+
+    def test_a_key_may_negate_a_computed_value_unless_that_is_merged(self):
+        rule = "mail(?x,?m), mail(?y,?m), not public(lower(?m)) -> ?x = ?y . public(desk) ."
+        self.write("apart.txt", rule + "mail(a,M), mail(b,M), mail(_:n,M), mail(c,Desk), mail(d,Desk) .")
+        self.write("merged.txt", rule + "mail(m,M), mail(b,M) .")
+        for mode in MODES:
+            rows = self.answers("-r", "apart.txt", "-e", "q() <- a = b", "-e", "r() <- c = d", "--mode", mode)
+            self.assertEqual(rows, [("q", "true"), ("r", "false")], mode)
+            self.refuses(["answer", "-r", "merged.txt", "-e", "q() <- m = b", "--mode", mode],
+                         "merged.txt:1:1: error", 'computes "m"', "cycle")
