@@ -56,11 +56,13 @@ class JoinsWithConditions(CommandTest):
         self.assertLess(work, 100 * steps)
 
     def test_a_rule_follows_its_constant_from_one_computed_name_to_the_next(self):
-        self.write("rules.txt", """n(9.5) . n(?x), ?x > 1 -> n(?x - 1) . n(?x) -> ?x = 0 .
-                                   n(0.5) -> done() . done() -> last(0) .""")
+        self.write("rules.txt", """few(?x) -> a(?x + 0.5) . a(?x) -> ?x = 0 .
+                                   a(?), many(?y) -> b(?y + 0.5) . b(?x) -> ?x = 0 . b(?) -> last(0) .""")
+        few, many = range(1, 20), range(20, 400)
+        tables = "-d", self.table("few", zip(few)), "-d", self.table("many", zip(many))
         for mode in MODES:
-            rows = self.answers("-r", "rules.txt", "-e", "q(?x) <- last(?x)", "--mode", mode)
-            self.assertEqual(rows, sorted([("0",), *((f"{i}.5",) for i in range(10))]), mode)
+            rows = self.answers("-r", "rules.txt", *tables, "-e", "q(?x) <- last(?x)", "--mode", mode)
+            self.assertEqual(rows, sorted([("0",), *((f"{i}.5",) for i in (*few, *many))]), mode)
 
     def test_a_key_may_negate_a_computed_value_unless_that_is_merged(self):
         rule = "mail(?x,?m), mail(?y,?m), not public(lower(?m)) -> ?x = ?y . public(desk) ."
