@@ -32,6 +32,12 @@ static inline int64_t narrow(int64_t integer, bool is_signed) {
         return integer_##name(arguments, &arguments[count - 1], false, result);                    \
     }
 
+/* Their sizes fit in 32 bits, in which processors divide much faster. */
+static inline int64_t quotient(int64_t a, int64_t b) {
+    int64_t size = (uint32_t)(a < 0 ? -a : a) / (uint32_t)(b < 0 ? -b : b);
+    return (a < 0) == (b < 0) ? size : -size;
+}
+
 /* Soufflé's interpreter and compiler agree on these, which programs use to write 2^31 - 1. */
 static undefined check_power(double power, bool is_signed) {
     return fabs(power) <= (is_signed ? 0x1p31 : 0x1p62) ? NULL : UNDEFINED_OVERFLOW;
@@ -43,8 +49,8 @@ INTEGER_OPERATIONS(negate, NULL, -a)
 INTEGER_OPERATIONS(add, NULL, a + b)
 INTEGER_OPERATIONS(subtract, NULL, a - b)
 INTEGER_OPERATIONS(multiply, NULL, (uint64_t)a * (uint64_t)b)
-INTEGER_OPERATIONS(div, b ? NULL : UNDEFINED_DIVISION, a / b)
-INTEGER_OPERATIONS(mod, b ? NULL : UNDEFINED_DIVISION, a % b)
+INTEGER_OPERATIONS(div, b ? NULL : UNDEFINED_DIVISION, quotient(a, b))
+INTEGER_OPERATIONS(mod, b ? NULL : UNDEFINED_DIVISION, a - quotient(a, b) * b)
 INTEGER_OPERATIONS(power, check_power(pow((double)a, (double)b), is_signed), pow((double)a, (double)b))
 INTEGER_OPERATIONS(band, NULL, a & b)
 INTEGER_OPERATIONS(bor, NULL, a | b)

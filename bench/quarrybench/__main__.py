@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 
 from . import (compare, loading, paper, planner, recursion, restricted, scale, service, snapshot,
-               threads)
+               souffle, threads)
 from .peers import comparison
 from .report import Report
 from .lab import BenchmarkError, Lab, positive
@@ -20,6 +20,7 @@ EXPERIMENTS = {
     "peers": comparison,
     "recursion": recursion,
     "restricted": restricted,
+    "souffle": souffle,
     "compare": compare,
     "planner": planner,
     "snapshot": snapshot,

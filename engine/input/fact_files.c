@@ -245,6 +245,12 @@ static void prepare(struct arena *arena, const struct transfer *transfer,
         reading.width = (uint32_t)larger(reading.width, transfer->cells[column] + 1);
         reading.is_plain &= transfer->cells[column] == column;
     }
+    const char *lone_return =
+        memchr(text.bytes, '\n', text.length) ? NULL : strchr(text.bytes, '\r');
+    if (lone_return && lone_return + 1 < reading.end)
+        diagnostic_throw(
+            scratch, place_of(&reading, lone_return), 1,
+            "the lines end in CR alone, so Soufflé would read one row; use LF or CRLF");
     reading.cells = arena_array(scratch, struct slice, reading.width);
     read_rows(&reading);
     if (reading.is_plain) {

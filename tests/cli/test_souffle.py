@@ -1,7 +1,11 @@
 """Programs in Soufflé's language. The expected rows are those that Soufflé 2.5 gives."""
 import gzip
+import os
+import subprocess
+import sys
+import unittest
 
-from harness import MODES, CommandTest
+from harness import MODES, PATIENCE_SECONDS, QUARRY, SANITIZED, SOURCE, CommandTest
 
 OUTSIDE = "is outside the core of Soufflé's language"
 NUMBERS = ".decl n(x: number) n(1). n(2). n(3).\n"
@@ -203,7 +207,7 @@ class Files(SouffleTest):
         for contents, message in (("a\t1\nb,2\n", "r.facts:2:4: error: r needs 2 cells, but this row has 1"),
                                   ("a\t2147483648\n", "r.facts:1:3: error: column 2 of r needs a number"),
                                   ("a\t1.5\n", "r.facts:1:3: error"), ("a\t\n", "r.facts:1:3: error"),
-                                  (b"\xe9\t1\n", "r.facts:1:1: error")):
+                                  (b"\xe9\t1\n", "r.facts:1:1: error"), ("a\t1\rb\t2\r", "end in CR alone")):
             self.write("r.facts", contents)
             self.refuses(command, message)
 
@@ -274,3 +278,33 @@ class Refusals(SouffleTest):
 
     def test_negation_in_a_cycle(self):
         self.refuses(self.command(NUMBERS + ".decl m(x: number) m(x) :- n(x), !m(x). .output m"), "p.dl:2:20: error: ")
+
+
+class Comparison(SouffleTest):
+    """`bench/run souffle`, with a stand-in for the compiler whose program runs a script."""
+
+    def compare(self, script):
+        self.write("p.dl", NUMBERS + ".output n .printsize n")
+        self.write("compiled", f"#!/bin/sh\n{script}\n")
+        self.write("souffle", f"""#!/bin/sh
+            case $3 in --generate=*) cat {self.directory}/compiled > "${{3#*=}}" ;;
+            *) install {self.directory}/compiled "${{3#*=}}" ;; esac""")
+        (self.directory / "souffle").chmod(0o755)
+        if not (self.directory / "quarry").exists():
+            (self.directory / "quarry").symlink_to(QUARRY)
+        return subprocess.run(
+            [sys.executable, "-B", "-m", "quarrybench", "souffle", "p.dl", ".", "--souffle", "./souffle",
+             "--binaries", ".", "--cache", "cache", "--results", "results", "--repeats", "1"],
+            cwd=self.directory, env={**os.environ, "PYTHONPATH": str(SOURCE / "bench")},
+            capture_output=True, text=True, timeout=PATIENCE_SECONDS, check=False)
+
+    @unittest.skipIf(SANITIZED, "a sanitizer cannot run under a limit on its data")
+    def test_only_equal_outputs_are_reported(self):
+        printing = "printf 'n\\t3\\n'; "
+        self.assertIn("| n.csv | 3 |", self.compare(printing + "seq 3 -1 1 > out/n.csv").stdout)
+        for script, cause in ((printing + "seq 2 4 > out/n.csv", "n.csv on p.dl differ"),
+                              ("seq 3 > out/n.csv", "standard output on p.dl differ"),
+                              (printing, "only one of"), ("exit 1", "not compared")):
+            done = self.compare(script)
+            self.assertEqual(done.returncode, 1)
+            self.assertIn(cause, done.stderr)

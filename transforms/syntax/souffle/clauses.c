@@ -185,9 +185,6 @@ static void refuse_foreign(struct dl_parser *parser, const struct dl_token *toke
 
 static struct dl_node *parse_word(struct dl_parser *parser) {
     struct dl_token name = dl_take(parser);
-    /* No relation's declaration ends in a dash, so this is where the qualifier arrives. */
-    if (dl_is(&name, "choice") && dl_is(&parser->token, "-") && !parser->token.follows_space)
-        dl_refuse(parser->arena, &name, "choice-domain");
     if (dl_is_one_of(&name, "count sum min max mean"))
         return parse_aggregate(parser, name);
     if (dl_is_one_of(&name, "true false"))
@@ -290,6 +287,9 @@ static struct dl_node *parse_head_atom(struct dl_parser *parser) {
     struct dl_node *atom = parse_word(parser);
     if (atom->kind == DL_VARIABLE && dl_is(&parser->token, "."))
         dl_refuse(parser->arena, &atom->token, "a name within a component");
+    /* To the parser of declarations, this qualifier looks like the start of a rule. */
+    if (dl_is(&atom->token, "choice") && dl_is(&parser->token, "-"))
+        dl_refuse(parser->arena, &atom->token, "choice-domain");
     if (atom->kind == DL_VARIABLE)
         dl_throw_expected(parser, "'('");
     if (atom->kind != DL_ATOM)
