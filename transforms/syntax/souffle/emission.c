@@ -5,14 +5,20 @@
 #include "transforms/syntax/safety.h"
 #include "transforms/syntax/souffle/lowering.h"
 
+static struct rule headless(const struct dl_rule *rule, const atom_list *atoms) {
+    static const struct atom NONE[1];
+    return (struct rule){.body = atoms->count ? atoms->items : NONE,
+                         .body_count = (uint32_t)atoms->count,
+                         .variable_count = dl_variable_count(rule)};
+}
+
 /* In Soufflé only a wildcard means "for no value", so this rule's head has all other variables. */
 static struct rule with_strict_negation(const struct dl_rule *rule, const atom_list *atoms) {
     term_list named = {0};
     for (uint32_t variable = 0; variable < dl_variable_count(rule); variable++)
         if (rule->variables.items[variable]->kind != DL_WILDCARD)
             vector_push(rule->arena, &named, term_variable(variable));
-    struct rule whole =
-        rule_with_body((struct rule){.variable_count = dl_variable_count(rule)}, atoms);
+    struct rule whole = headless(rule, atoms);
     return rule_with_head(rule->arena, whole,
                           atom_over(PREDICATE_GOAL, (uint32_t)named.count, named.items));
 }
@@ -23,8 +29,7 @@ bool *dl_bound_by(const struct dl_rule *rule, const atom_list *atoms) {
 }
 
 const struct term *dl_images(const struct dl_rule *rule, const atom_list *atoms) {
-    struct rule whole =
-        rule_with_body((struct rule){.variable_count = dl_variable_count(rule)}, atoms);
+    struct rule whole = headless(rule, atoms);
     struct variable_classes classes = variable_classes_of(rule->arena, &whole, NULL);
     struct term *images = arena_array(rule->arena, struct term, whole.variable_count);
     for (uint32_t variable = 0; variable < whole.variable_count; variable++)
@@ -100,7 +105,7 @@ void dl_emit(struct dl_rule *rule, struct atom head, const struct dl_body *body)
         return;
     }
     struct rule lowered = {atoms_substitute(arena, &head, 1, images),
-                           kept.items,
+                           headless(rule, &kept).body,
                            1,
                            (uint32_t)kept.count,
                            dl_variable_count(rule),

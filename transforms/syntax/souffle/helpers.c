@@ -12,6 +12,8 @@ struct atom dl_helper(const struct dl_rule *rule, const char *suffix,
     if (last)
         vector_push(rule->arena, &terms, *last);
     predicate_id served = dl_relation_of(rule, rule->head)->predicate;
+    /* The number keeps the names apart in a printed program. */
+    suffix = arena_format(rule->arena, "%s%u", suffix, rule->signature->predicate_count);
     return atom_create(rule->arena,
                        add_helper_for(rule->signature, served, suffix, (uint32_t)terms.count),
                        terms.items, terms.count);
