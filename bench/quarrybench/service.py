@@ -2,6 +2,7 @@
 
 import argparse
 import json
+from itertools import product
 from pathlib import Path
 
 from . import scenarios
@@ -41,7 +42,7 @@ def run(lab: Lab, report: Report) -> None:
         report.target(f"look-up, {look_up}, ms", ms[f"look-up, {look_up}"], "under", 0.1, stated)
     report.target("--params, ms", ms["--params from a snapshot"], "under", 2000, stated)
     report.target("Arrow / CSV", ms["in from Arrow"] / ms["in from CSV"], "at most", 1, stated)
-    for name in "LUBM", "entities":
-        report.target(f"addition / full chase, {name}",
-                      ms[f"{name}: add 1,000 facts"] / ms[f"{name}: full chase"], "under", 0.01,
-                      stated)
+    for name, which in product(("LUBM", "entities"), ("first addition", "later additions")):
+        report.target(f"{which} / full chase, {name}",
+                      ms[f"{name}: {which} of 1,000 facts"] / ms[f"{name}: full chase"], "under",
+                      0.01, stated)

@@ -8,15 +8,17 @@ import random
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from itertools import islice
+from itertools import cycle, islice
 from pathlib import Path
 
 import quarry
 
+Facts = Mapping[str, Sequence[Sequence[str]]]
+
 THREADS = int(sys.argv[1])
-LOOK_UPS, CALLS, ADDITIONS = 100_000, 10_000, 1000
+LOOK_UPS, CALLS, ADDITIONS, ROUNDS = 100_000, 10_000, 1000, 10
 STORED = "q(?c) <- src_takesCourse($who, ?c)"
 DERIVED = "q(?c) <- takesCourse($who, ?c), Course(?c)"
 
@@ -43,6 +45,30 @@ def look_up(base: quarry.Quarry, what: str, query: str, people: list[str]) -> No
             sys.exit("a student takes no course")
 
 
+def materialize(base: quarry.Quarry, name: str, query: str) -> None:
+    """The chase that is not kept is spared all that prepares for additions."""
+    with timed(f"{name}: full chase"):
+        base.prepare(query, mode="mat").answer()
+    with timed(f"{name}: materialise"):
+        base.materialize()
+
+
+def add(base: quarry.Quarry, name: str, changes: list[Facts]) -> None:
+    with timed(f"{name}: first addition of 1,000 facts"):
+        base.update(add=changes[0])
+    with timed(f"{name}: later additions of 1,000 facts", len(changes) - 1):
+        for change in changes[1:]:
+            base.update(add=change)
+
+
+def new_students(first: int, courses: list[str]) -> Facts:
+    names = [f"student {number}" for number in range(first, first + ADDITIONS // 4)]
+    return {"src_GraduateStudent": [(name,) for name in names],
+            "src_name": [(name, name.title()) for name in names],
+            "src_advisor": [(name, f"advisor of {name}") for name in names],
+            "src_takesCourse": list(zip(names, cycle(courses)))}
+
+
 def lubm(command: str, rules: str, data: str) -> None:
     base = quarry.Quarry(Path(rules), Path(data), threads=THREADS, una=True)
     people = sorted(row[0] for row in base.answer("q(?x) <- src_takesCourse(?x, ?c)"))
@@ -54,11 +80,16 @@ def lubm(command: str, rules: str, data: str) -> None:
     with timed("--params from a snapshot"):
         subprocess.run([command, "answer", "-r", rules, "-d", "data.qdb", "-e", DERIVED, "--una",
                         "--params", "people.csv", "-j", str(THREADS), "-o", "out"], check=True)
-    with timed("LUBM: full chase"):
-        base.materialize()
+    courses = [row[0] for who in people[:ADDITIONS] for row in base.answer(STORED, who=who)]
+    changes = [new_students(ADDITIONS * number, courses) for number in range(2 * ROUNDS)]
+    add(base, "LUBM, not materialised", changes[:ROUNDS])
+    materialize(base, "LUBM", "q(?x) <- Chair(?x)")
     look_up(base, "derived, materialised", DERIVED, people)
-    with timed("LUBM: add 1,000 facts"):
-        base.add("src_takesCourse", [(who, "a new course") for who in people[:ADDITIONS]])
+    add(base, "LUBM", changes[ROUNDS:])
+    for change in changes:
+        if not base.answer("q() <- Student($who), advisor($who, ?x), Professor(?x)",
+                           who=change["src_name"][-1][0]):
+            sys.exit("an addition had no effect")
 
 
 def arrow(rows: str) -> None:
@@ -80,15 +111,17 @@ def arrow(rows: str) -> None:
 
 
 def entities(rules: str, data: str) -> None:
-    """Gives rows of the largest table the values of others, so that keys merge their classes."""
+    """Each added record has one person's address and another's telephone, so classes merge."""
     base = quarry.Quarry(Path(rules), Path(data), threads=THREADS)
-    table = max(Path(data).iterdir(), key=lambda path: path.stat().st_size)
-    with table.open(newline="") as file:
-        rows = list(islice(csv.reader(file), 2 * ADDITIONS))
-    with timed("entities: full chase"):
-        base.materialize()
-    with timed("entities: add 1,000 facts"):
-        base.add(table.stem, [(row[0], *other[1:]) for row, other in zip(rows, rows[ADDITIONS:])])
+    with Path(data, "customer.csv").open(newline="") as file:
+        rows = list(islice(csv.reader(file), 2 * ROUNDS * ADDITIONS))
+    records = [(f"new {one[0]}", one[1], other[2], f"new {one[3]}")
+               for one, other in zip(rows[::2], rows[1::2])]
+    materialize(base, "entities", "q(?x) <- flagged(?x)")
+    add(base, "entities", [{"customer": records[at:at + ADDITIONS]}
+                           for at in range(0, len(records), ADDITIONS)])
+    if not base.answer("q() <- $one = $other", one=rows[-2][0], other=rows[-1][0]):
+        sys.exit("an addition merged nothing")
 
 
 if sys.argv[2] == "lubm":

@@ -51,7 +51,8 @@ static void note_columns_with_nulls(struct team *team, struct lasting_model *las
         const struct relation *relation = database->relations.items[i].relation;
         size_t first_row = lasting->surveyed_rows[i];
         for (uint32_t column = 0; column < relation->arity; column++) {
-            struct survey survey = {&lasting->space, relation, first_row, column, false};
+            bool had_nulls = relation->columns[column].sorts >> SORT_NULL & 1;
+            struct survey survey = {&lasting->space, relation, first_row, column, had_nulls};
             if (!team_for(team, relation->count - first_row, team_grain(team, SURVEY_GRAIN),
                           survey_rows, &survey))
                 job_unwind(team->job);

@@ -28,10 +28,11 @@ struct continuation *continuation_create(struct agenda *agenda, struct executor 
     return continuation;
 }
 
-/* A decomposition would start from all rows each time. */
+/* The other methods repay their preparation only on many rows, so each run must earn them anew. */
 static void prefer_deltas(struct compiled_rule *rule) {
-    if (rule->method == BY_DECOMPOSITION)
+    if (rule->method == BY_DECOMPOSITION || rule->method == BY_SETS)
         rule->method = BY_PIPELINES;
+    rule->work = rule->work_when_reviewed = 0;
     rule->rent = INFINITY;
 }
 

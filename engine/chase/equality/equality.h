@@ -48,11 +48,14 @@ static inline term_id equality_representative(const struct equality *equality, t
  * them. Returns the lowest term in `displaced`. Throws. */
 term_id equality_mark_displaced(struct equality *equality, term_id limit);
 
+static inline const _Atomic uint64_t *equality_mark_word(const struct equality *equality,
+                                                         term_id term) {
+    return &equality->marks[term / 64 & equality->mark_mask];
+}
+
 static inline bool equality_is_marked(const struct equality *equality, term_id term) {
-    return atomic_load_explicit(&equality->marks[term / 64 & equality->mark_mask],
-                                memory_order_relaxed) >>
-               (term % 64) &
-           1;
+    uint64_t word = atomic_load_explicit(equality_mark_word(equality, term), memory_order_relaxed);
+    return word >> (term % 64) & 1;
 }
 
 /* Once no more merges come, prepares for the functions below. Throws. */

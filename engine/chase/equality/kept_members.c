@@ -75,15 +75,29 @@ void equality_keep_members(struct equality *equality, term_id term_limit) {
     cover_terms(equality, term_limit);
 }
 
+static void join_displaced(struct equality *equality, const term_id *terms, size_t count) {
+    term_id pairs[2 * BATCH], *end = pairs;
+    for (size_t i = 0; i < count; i++) {
+        if (term_is_null(&equality->space, terms[i]))
+            continue;
+        *end++ = equality_representative(equality, terms[i]);
+        *end++ = terms[i];
+    }
+    for (const term_id *term = pairs; term < end; term++)
+        prefetch_to_write(&equality->positions[*term]);
+    for (const term_id *term = pairs; equality->members && term < end; term++)
+        prefetch(&equality->members[equality_position(equality, *term)]);
+    for (const term_id *pair = pairs; pair < end; pair += 2)
+        join_classes(equality, pair[0], pair[1]);
+}
+
 void equality_update_members(struct equality *equality, term_id term_limit) {
     if (!equality->keeps_members || !equality->constants_merged)
         return;
     cover_terms(equality, term_limit);
     for (uint32_t worker = 0; worker < equality->team->size; worker++) {
         const struct term_buffer *displaced = &equality->displaced[worker];
-        for (size_t i = 0; i < displaced->count; i++)
-            if (!term_is_null(&equality->space, displaced->terms[i]))
-                join_classes(equality, equality_representative(equality, displaced->terms[i]),
-                             displaced->terms[i]);
+        for (size_t i = 0; i < displaced->count; i += BATCH)
+            join_displaced(equality, displaced->terms + i, smaller(BATCH, displaced->count - i));
     }
 }

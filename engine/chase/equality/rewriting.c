@@ -2,6 +2,7 @@
 
 #include "base/prefetch.h"
 #include "base/search.h"
+#include "base/sizes.h"
 #include "engine/chase/equality/term_rows.h"
 
 enum {
@@ -271,25 +272,42 @@ void rewriter_expect_few(struct rewriter *rewriter, term_id term_limit) {
 }
 
 /* A row may hold several displaced terms: the worker whose exchange retires it posts it. */
+static bool retire_rows(struct rewriter *rewriter, uint32_t worker, size_t *parcel,
+                        const struct occurrence *found, uint32_t count) {
+    term_id *rows[BATCH], firsts[BATCH];
+    for (uint32_t i = 0; i < count; i++) {
+        rows[i] = relation_row(relation_in(rewriter, found[i].slot), found[i].row);
+        prefetch_to_write(rows[i]);
+    }
+    for (uint32_t i = 0; i < count; i++)
+        firsts[i] =
+            atomic_exchange_explicit((_Atomic term_id *)rows[i], TERM_NONE, memory_order_relaxed);
+    for (uint32_t i = 0; i < count; i++)
+        for (uint32_t column = 0;
+             firsts[i] != TERM_NONE && column < relation_in(rewriter, found[i].slot)->width;
+             column++)
+            prefetch(equality_mark_word(rewriter->equality, column ? rows[i][column] : firsts[i]));
+    for (uint32_t i = 0; i < count; i++)
+        if (firsts[i] != TERM_NONE &&
+            !post_row(rewriter, worker, parcel, found[i].slot, firsts[i], rows[i]))
+            return false;
+    return true;
+}
+
 static void retire_listed(void *context, uint32_t worker, size_t begin, size_t end) {
     struct rewriter *rewriter = context;
-    const struct term_rows *term_rows = rewriter->term_rows;
     const size_t *starts = rewriter->scan_starts;
-    size_t parcel = SIZE_MAX, visited = 0,
-           owner = last_at_most(starts, rewriter->team->size, begin);
-    for (; begin < end; begin++) {
-        while (begin >= starts[owner + 1])
-            owner++;
-        term_id term = rewriter->equality->displaced[owner].terms[begin - starts[owner]];
-        for (uint32_t at = term_rows_first(term_rows, term); at; visited++) {
-            struct occurrence entry = term_rows->entries[at];
-            term_id *row = relation_row(relation_in(rewriter, entry.slot), entry.row);
-            term_id first =
-                atomic_exchange_explicit((_Atomic term_id *)row, TERM_NONE, memory_order_relaxed);
-            if (first != TERM_NONE && !post_row(rewriter, worker, &parcel, entry.slot, first, row))
+    size_t parcel = SIZE_MAX, visited = 0;
+    while (begin < end) {
+        size_t owner = last_at_most(starts, rewriter->team->size, begin);
+        uint32_t count = (uint32_t)smaller(BATCH, smaller(end, starts[owner + 1]) - begin);
+        struct occurrence_walk walk;
+        term_rows_start(rewriter->term_rows, &walk,
+                        rewriter->equality->displaced[owner].terms + begin - starts[owner], count);
+        for (; term_rows_step(rewriter->term_rows, &walk); visited += walk.count)
+            if (!retire_rows(rewriter, worker, &parcel, walk.found, walk.count))
                 return;
-            at = entry.next;
-        }
+        begin += count;
     }
     executor_charge(rewriter->executor, visited);
 }

@@ -3,7 +3,7 @@
 #include "base/prefetch.h"
 #include "parallel/tables.h"
 
-enum { LISTING_GRAIN = 1 << 10, LOOKAHEAD = 16 };
+enum { LISTING_GRAIN = 1 << 10, LOOKAHEAD = 16, SLOT_GROUPS = 32 };
 
 static void destroy(void *object) {
     struct term_rows *term_rows = object;
@@ -88,4 +88,35 @@ void term_rows_update(struct term_rows *term_rows, uint32_t slot, const struct r
         job_unwind(team->job);
     term_rows->count += rows * width;
     term_rows->listed[slot] = relation->count;
+}
+
+void term_rows_start(const struct term_rows *term_rows, struct occurrence_walk *walk,
+                     const term_id *terms, uint32_t count) {
+    walk->count = count;
+    for (uint32_t i = 0; i < count; i++)
+        walk->found[i].next =
+            terms[i] < term_rows->term_capacity
+                ? atomic_load_explicit(&term_rows->firsts[terms[i]], memory_order_relaxed)
+                : 0;
+}
+
+bool term_rows_step(const struct term_rows *term_rows, struct occurrence_walk *walk) {
+    uint32_t links[BATCH], count = 0;
+    for (uint32_t i = 0; i < walk->count; i++) {
+        links[count] = walk->found[i].next;
+        count += links[count] != 0;
+    }
+    for (uint32_t i = 0; i < count; i++)
+        prefetch(&term_rows->entries[links[i]]);
+    uint32_t places[SLOT_GROUPS + 1] = {0};
+    for (uint32_t i = 0; i < count; i++)
+        places[term_rows->entries[links[i]].slot % SLOT_GROUPS + 1]++;
+    for (uint32_t group = 1; group < SLOT_GROUPS; group++)
+        places[group] += places[group - 1];
+    for (uint32_t i = 0; i < count; i++) {
+        struct occurrence entry = term_rows->entries[links[i]];
+        walk->found[places[entry.slot % SLOT_GROUPS]++] = entry;
+    }
+    walk->count = count;
+    return count != 0;
 }

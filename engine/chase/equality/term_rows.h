@@ -25,10 +25,18 @@ struct term_rows *term_rows_create(struct arena *arena, struct team *team, size_
 void term_rows_update(struct term_rows *term_rows, uint32_t slot, const struct relation *relation,
                       uint32_t width, term_id term_limit);
 
-static inline uint32_t term_rows_first(const struct term_rows *term_rows, term_id term) {
-    return term < term_rows->term_capacity
-               ? atomic_load_explicit(&term_rows->firsts[term], memory_order_relaxed)
-               : 0;
-}
+/* Follows the lists of many terms side by side, so that their cache misses overlap. */
+struct occurrence_walk {
+    struct occurrence found[BATCH];
+    uint32_t count;
+};
+
+/* For at most BATCH terms. */
+void term_rows_start(const struct term_rows *term_rows, struct occurrence_walk *walk,
+                     const term_id *terms, uint32_t count);
+
+/* Finds the next occurrence of each term that has one, mostly grouped by slot. Returns false if
+ * none has. */
+bool term_rows_step(const struct term_rows *term_rows, struct occurrence_walk *walk);
 
 #endif
