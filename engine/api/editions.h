@@ -1,8 +1,8 @@
 /* The states of a base, and who may read them when. No call sees half of an update:
- * - An addition changes the current edition in place. It closes the base to new calls, and waits
- *   for the running ones, but only so long, since they may be waiting for it.
- * - Any other update makes a whole new edition beside the current one, and then puts it in its
- *   place. The last holder of an old one frees it.
+ * - Most updates change the current edition in place. They close the base to new calls, and wait
+ *   for the running ones, but only so long, since those may be waiting for them.
+ * - Otherwise a whole new edition is made beside the current one, and then put in its place. The
+ *   last holder of an old one frees it.
  * Threads: hold and release from any; the rest from the base's. */
 #ifndef ENGINE_API_EDITIONS_H
 #define ENGINE_API_EDITIONS_H

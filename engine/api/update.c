@@ -60,10 +60,10 @@ static void make_edition(quarry *base, const change_list *changes, bool has_mode
         struct arena *loading = arena_child(scratch);
         struct team *team = base_team(base, loading);
         edition->database =
-            changes_remove(&edition->arena, team, base->database, &earlier->knowledge, changes);
-        struct additions additions =
-            additions_prepare(loading, team, edition->database, base->document->signature, changes);
-        additions_commit(&additions);
+            database_copy(&edition->arena, base->database, earlier->database, changes);
+        struct revision revision =
+            revision_prepare(loading, team, edition->database, base->document->signature, changes);
+        revision_commit(&revision);
         arena_release(loading);
     }
     edition->knowledge = (struct knowledge){base->document, edition->database};
@@ -76,17 +76,17 @@ static void make_edition(quarry *base, const change_list *changes, bool has_mode
     editions_publish(&base->editions, edition);
 }
 
-struct extension {
+struct following {
     quarry *base;
     struct team *team;
-    struct additions additions;
+    struct revision revision;
 };
 
-static void extend_model(void *context) {
-    const struct extension *extension = context;
-    quarry *base = extension->base;
-    lasting_add(&base->caller.scratch, extension->team, base->editions.current->model,
-                extension->additions.rows, base_settings(base).max_facts);
+static void revise_model(void *context) {
+    const struct following *following = context;
+    quarry *base = following->base;
+    lasting_revise(&base->caller.scratch, following->team, base->editions.current->model,
+                   &following->revision, base_settings(base).max_facts);
 }
 
 static void restore_model(void *context) {
@@ -111,17 +111,17 @@ _Noreturn static void roll_back(quarry *base) {
     job_throw(job, failure.status, "%s", failure.message);
 }
 
-static void add_in_place(quarry *base, const change_list *changes) {
+static void change_in_place(quarry *base, const change_list *changes) {
     struct arena *scratch = &base->caller.scratch;
     const struct edition *edition = base->editions.current;
     struct team *team = base_team(base, scratch);
-    struct extension extension = {
+    struct following following = {
         base, team,
-        additions_prepare(scratch, team, edition->database, base->document->signature, changes)};
+        revision_prepare(scratch, team, edition->database, base->document->signature, changes)};
     job_check(scratch->job);
-    if (edition->model && job_try(scratch->job, extend_model, &extension) != QUARRY_OK)
+    if (edition->model && job_try(scratch->job, revise_model, &following) != QUARRY_OK)
         roll_back(base);
-    additions_commit(&extension.additions);
+    revision_commit(&following.revision);
 }
 
 /* Whether it has the model that materialising would make now. */
@@ -132,14 +132,13 @@ static bool has_current_model(const quarry *base) {
            model->settings.is_restricted == settings.is_restricted;
 }
 
-static bool can_add_in_place(const quarry *base, const change_list *changes) {
+static bool can_change_in_place(const quarry *base, const change_list *changes) {
     const struct edition *edition = base->editions.current;
     if (edition->model_arena && !has_current_model(base))
         return false;
     for (const struct change *change = changes->items; change < changes->items + changes->count;
          change++)
-        if (change->removes ||
-            (edition->model && !lasting_can_take(edition->model, change->rows->relation)))
+        if (edition->model && !lasting_can_follow(edition->model, change))
             return false;
     return true;
 }
@@ -175,8 +174,9 @@ static void change_facts(void *context) {
     if (changes.count == 0)
         return;
     const struct document *document = document_after(base, &changes);
-    if (can_add_in_place(base, &changes) && editions_close(&base->editions, &base->caller.scratch))
-        add_in_place(base, &changes);
+    if (can_change_in_place(base, &changes) &&
+        editions_close(&base->editions, &base->caller.scratch))
+        change_in_place(base, &changes);
     else
         make_edition(base, &changes, base->editions.current->model_arena != NULL);
     base->latest_document = document;

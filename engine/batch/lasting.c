@@ -1,7 +1,7 @@
 #include "engine/batch/lasting.h"
 
 #include "engine/batch/constraints.h"
-#include "engine/batch/monotony.h"
+#include "engine/batch/merge_causes.h"
 #include "engine/input/loading.h"
 #include "transforms/program/rules.h"
 
@@ -46,10 +46,12 @@ static void survey_rows(void *context, uint32_t worker, size_t begin, size_t end
 
 /* So that a query is warned where a null can decide one of its conditions. */
 static void note_columns_with_nulls(struct team *team, struct lasting_model *lasting) {
-    const struct database *database = lasting->knowledge.database;
-    for (size_t i = 0; i < database->relations.count; i++) {
-        const struct relation *relation = database->relations.items[i].relation;
-        size_t first_row = lasting->surveyed_rows[i];
+    const struct signature *signature = lasting->model.signature;
+    for (predicate_id id = 0; id < signature->predicate_count; id++) {
+        if (signature_predicate(signature, id)->helper)
+            continue;
+        const struct relation *relation = chase_relation(lasting->model.chase, id);
+        size_t first_row = lasting->surveyed_rows[id];
         for (uint32_t column = 0; column < relation->arity; column++) {
             bool had_nulls = relation->columns[column].sorts >> SORT_NULL & 1;
             struct survey survey = {&lasting->space, relation, first_row, column, had_nulls};
@@ -58,7 +60,7 @@ static void note_columns_with_nulls(struct team *team, struct lasting_model *las
                 job_unwind(team->job);
             relation->columns[column].sorts |= (uint32_t)survey.has_nulls << SORT_NULL;
         }
-        lasting->surveyed_rows[i] = relation->count;
+        lasting->surveyed_rows[id] = relation->count;
     }
 }
 
@@ -145,7 +147,9 @@ struct lasting_model *lasting_build(struct arena *arena, struct team *team,
     struct knowledge *watched = arena_new(arena, struct knowledge);
     *watched = (struct knowledge){watch_constraints(lasting, knowledge->document, signature),
                                   knowledge->database};
-    lasting->is_defeater = find_defeaters(arena, knowledge->document, signature->predicate_count);
+    lasting->causes_merges =
+        find_merge_causes(arena, knowledge->document, signature->predicate_count);
+    lasting->is_defeasible = is_defeasible(knowledge->document);
     lasting->model = model_build(arena, team, watched, signature, &lasting->settings);
     lasting->space = lasting->model.vocabulary->space;
 
@@ -157,25 +161,42 @@ struct lasting_model *lasting_build(struct arena *arena, struct team *team,
     return lasting;
 }
 
-static predicate_id predicate_of(const struct lasting_model *lasting, const char *relation) {
-    return signature_find_predicate(lasting->model.signature, slice_of(relation));
+bool lasting_can_follow(const struct lasting_model *lasting, const struct change *change) {
+    predicate_id id =
+        signature_find_predicate(lasting->model.signature, slice_of(change->rows->relation));
+    if (id == NO_ID)
+        return change->removes;
+    /* A relation that has lost all its rows may return with other columns. */
+    const struct relation *relation = chase_relation(lasting->model.chase, id);
+    if (relation->count == 0 && relation->arity != change->rows->schema.n_children)
+        return false;
+    /* Which nulls a restricted chase has declined is not known by relation. */
+    return !(change->removes || lasting->is_defeasible) ||
+           !(lasting->causes_merges[id] || lasting->settings.is_restricted ||
+             chase_is_worn(lasting->model.chase));
 }
 
-bool lasting_can_take(const struct lasting_model *lasting, const char *relation) {
-    predicate_id predicate = predicate_of(lasting, relation);
-    return predicate != NO_ID && !lasting->is_defeater[predicate];
-}
-
-void lasting_add(struct arena *scratch, struct team *team, struct lasting_model *lasting,
-                 const struct database *rows, uint64_t max_facts) {
-    struct new_facts *facts = arena_array(scratch, struct new_facts, rows->relations.count);
-    for (size_t i = 0; i < rows->relations.count; i++) {
-        const struct stored_relation *stored = &rows->relations.items[i];
-        facts[i] = (struct new_facts){predicate_of(lasting, stored->name), stored->relation};
+void lasting_revise(struct arena *scratch, struct team *team, struct lasting_model *lasting,
+                    const struct revision *revision, uint64_t max_facts) {
+    const struct signature *signature = lasting->model.signature;
+    struct fact_change *changes =
+        arena_array(scratch, struct fact_change, signature->predicate_count);
+    for (predicate_id id = 0; id < signature->predicate_count; id++) {
+        const struct predicate *predicate = signature_predicate(signature, id);
+        if (predicate->helper)
+            continue;
+        const struct relation *rest = database_find(revision->rests, predicate->name);
+        changes[id] = (struct fact_change){
+            .kept = rest ? rest : database_find(revision->database, predicate->name),
+            .added = database_find(revision->added, predicate->name),
+            .has_lost = rest != NULL};
     }
     job_enter_phase(scratch->job, "chasing");
-    chase_continue((struct chase *)lasting->model.chase, scratch->job, facts, rows->relations.count,
-                   max_facts);
+    chase_continue((struct chase *)lasting->model.chase, scratch->job, changes,
+                   signature->predicate_count, max_facts);
+    for (predicate_id id = 0; id < signature->predicate_count; id++)
+        if (changes[id].is_redone)
+            lasting->surveyed_rows[id] = 0;
     review_new_facts(scratch, team, lasting);
 }
 

@@ -1,11 +1,12 @@
-/* A model that outlasts the call that chased it. A batch then only runs its goals on it, and added
- * facts continue its chase.
- * Threads: any may read it, except during lasting_add. */
+/* A model that outlasts the call that chased it. A batch then only runs its goals on it, and
+ * changes of the facts continue its chase. Threads: any may read it, except during lasting_revise.
+ */
 #ifndef ENGINE_BATCH_LASTING_H
 #define ENGINE_BATCH_LASTING_H
 
 #include "engine/batch/model.h"
 #include "engine/batch/state.h"
+#include "engine/input/changes.h"
 
 struct lasting_model {
     struct arena *arena;
@@ -16,11 +17,12 @@ struct lasting_model {
     struct term_space space; /* in which the model's nulls count as the data's */
     uint64_t *nulls;
     size_t null_words;
-    size_t *surveyed_rows; /* by relation: their nulls are noted in the sorts of its columns */
+    size_t *surveyed_rows; /* by predicate: their nulls are noted in the sorts of its columns */
 
     const rule_list *constraints;
     predicate_id first_violation; /* each constraint has a helper, which holds if it is violated */
-    const bool *is_defeater;      /* by predicate; see monotony.h */
+    const bool *causes_merges;    /* by predicate; see merge_causes.h */
+    bool is_defeasible;
 };
 
 /* The team must last as long as the arena. Throws, as model_build does. */
@@ -28,13 +30,13 @@ struct lasting_model *lasting_build(struct arena *arena, struct team *team,
                                     const struct knowledge *knowledge,
                                     const struct settings *settings);
 
-/* Whether facts of this relation only add to the model. */
-bool lasting_can_take(const struct lasting_model *lasting, const char *relation);
+/* If not, the model must be made anew. */
+bool lasting_can_follow(const struct lasting_model *lasting, const struct change *change);
 
-/* Adds rows over the data's dictionary, and all that follows from them. It throws as lasting_build
- * does, and the model is then good for nothing. */
-void lasting_add(struct arena *scratch, struct team *team, struct lasting_model *lasting,
-                 const struct database *rows, uint64_t max_facts);
+/* Makes it the model of the data after a revision that is not yet committed. It throws as
+ * lasting_build does, and the model is then good for nothing. */
+void lasting_revise(struct arena *scratch, struct team *team, struct lasting_model *lasting,
+                    const struct revision *revision, uint64_t max_facts);
 
 /* Whether it gives what a run with these settings asks for. `lasting` may be NULL. */
 bool lasting_serves(const struct lasting_model *lasting, const struct settings *settings);

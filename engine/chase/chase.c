@@ -83,6 +83,8 @@ struct chase *chase_create(struct arena *arena, struct team *team, const struct 
             continuation_create(chase->agenda, chase->executor, chase->equality, &chase->valuation);
     if (chase->agenda->has_merges)
         chase->rewriter = rewriter_create(arena, chase->agenda, chase->executor, chase->equality);
+    if (options->lasts)
+        chase->continuation->rewriter = chase->rewriter;
     return chase;
 }
 
@@ -122,7 +124,7 @@ static void pause_for_facts(struct chase *chase) {
         chase->runner.explanation = NULL;
         continuation_rehearse(chase->continuation);
         run_epochs(chase);
-        continuation_leave_room(chase->continuation, chase->rewriter);
+        continuation_leave_room(chase->continuation);
     }
     continuation_share(chase->continuation);
 }
@@ -158,27 +160,33 @@ bool chase_run(struct chase *chase) {
 
 struct sequel {
     struct chase *chase;
-    const struct new_facts *facts;
-    size_t count;
+    struct fact_change *changes;
+    uint32_t count;
 };
 
 static void run_sequel(void *context) {
     const struct sequel *sequel = context;
     struct chase *chase = sequel->chase;
-    continuation_feed(chase->continuation, chase->scratch, sequel->facts, sequel->count);
+    continuation_feed(chase->continuation, chase->scratch, sequel->changes, sequel->count);
     chase_run(chase);
 }
 
-void chase_continue(struct chase *chase, struct job *caller, const struct new_facts *facts,
-                    size_t count, uint64_t max_facts) {
+void chase_continue(struct chase *chase, struct job *caller, struct fact_change *changes,
+                    uint32_t count, uint64_t max_facts) {
     /* Its arenas and workers keep to the job that made it. */
     struct job *own = chase->scratch->job;
     job_init(own, caller->memory, caller->monitor);
     chase->team->job = own;
     chase->executor->max_facts = max_facts;
-    job_try(own, run_sequel, &(struct sequel){chase, facts, count});
+    job_try(own, run_sequel, &(struct sequel){chase, changes, count});
     job_inherit(caller, own);
     faults_warn(chase->faults, caller);
+}
+
+bool chase_is_worn(const struct chase *chase) {
+    enum { LEAST_ROWS = 1 << 20, RETRACTED_FOR_A_ROW = 4 };
+    return chase->continuation->retracted_rows >
+           RETRACTED_FOR_A_ROW * chase->agenda->private_rows + team_grain(chase->team, LEAST_ROWS);
 }
 
 uint64_t chase_withheld(const struct chase *chase) {

@@ -73,18 +73,21 @@ struct chase *chase_create(struct arena *arena, struct team *team, const struct 
  * are not shared. */
 bool chase_run(struct chase *chase);
 
-/* Rows for a predicate that the chase has. The vocabulary's dictionary has grown by their values.
- */
-struct new_facts {
-    predicate_id predicate;
-    const struct relation *rows;
+/* What becomes of one predicate's stored rows. The vocabulary's dictionary has all their values. */
+struct fact_change {
+    const struct relation *kept, *added; /* either may be NULL */
+    bool has_lost;
+    bool is_redone; /* the chase sets it if it has emptied the predicate's relation */
 };
 
-/* Takes a finished chase that lasts to the fixpoint with these facts, for `caller`. They must not
- * falsify a condition, and nobody may be reading the chase. If it throws, the chase is good for
- * nothing. */
-void chase_continue(struct chase *chase, struct job *caller, const struct new_facts *facts,
-                    size_t count, uint64_t max_facts);
+/* Takes a finished chase that lasts to the fixpoint of other facts, for `caller`. `changes` is by
+ * predicate. See retraction.h for what they must not do. Nobody may be reading the chase. Its work
+ * counts from 0 again. If this throws, it is good for nothing. */
+void chase_continue(struct chase *chase, struct job *caller, struct fact_change *changes,
+                    uint32_t count, uint64_t max_facts);
+
+/* Whether it has retracted so much that a new one would be smaller: nulls are never reused. */
+bool chase_is_worn(const struct chase *chase);
 
 /* How many matches went without their nulls because of the horizon. Unless that is 0, the chase is
  * not finished: its relations can be read but are not shared. */

@@ -409,7 +409,7 @@ struct compiled_program *compile_program(struct arena *arena, const struct progr
             add_copy_rule(compiled, stored, compiled->slot_numbers[id] - 1);
     }
     group_by_keys(compiled);
-    add_views(compiled, scratch, options->is_abstract);
+    add_views(compiled, scratch, options);
     connect(compiled, scratch);
     arena_release(scratch);
     return compiled;

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/sizes.h"
+#include "engine/chase/retraction.h"
 #include "storage/computed.h"
 #include "storage/relation/indexing.h"
 
@@ -13,7 +14,8 @@ struct continuation *continuation_create(struct agenda *agenda, struct executor 
                                          const struct valuation *valuation) {
     struct compiled_program *compiled = agenda->compiled;
     struct continuation *continuation = arena_new(compiled->arena, struct continuation);
-    *continuation = (struct continuation){agenda, executor, equality, valuation, false};
+    *continuation =
+        (struct continuation){agenda, executor, equality, valuation, .is_prepared = false};
     for (uint32_t slot = 0; slot < compiled->slots.count; slot++) {
         const struct relation *stored = compiled->slots.items[slot].relation;
         const uint32_t *starts = &compiled->readers.starts[slot];
@@ -52,20 +54,23 @@ void continuation_rehearse(const struct continuation *continuation) {
     }
 }
 
-/* The rules have copied these rows, and must not see those that the data gains. */
-static void forget_stored(const struct continuation *continuation) {
+/* The rules have copied these rows, and later changes bypass them. */
+static void forget_stored(struct continuation *continuation) {
     struct compiled_program *compiled = continuation->agenda->compiled;
     for (size_t i = 0; i < compiled->rules.count; i++) {
         struct compiled_rule *rule = &compiled->rules.items[i];
-        if (!rule->copies_stored || !rule->join.patterns->relation->shared)
+        if (!rule->copies_stored)
             continue;
-        agenda_replace(continuation->agenda, rule->reads[0],
-                       relation_create(compiled->arena, rule->join.patterns->relation->arity));
+        const struct relation *stored = rule->join.patterns->relation;
+        if (stored->shared)
+            agenda_replace(continuation->agenda, rule->reads[0],
+                           relation_create(compiled->arena, stored->arity));
+        retract_slot(continuation, rule->reads[0]);
         rule->seen[0] = 0;
     }
 }
 
-void continuation_leave_room(struct continuation *continuation, struct rewriter *rewriter) {
+void continuation_leave_room(struct continuation *continuation) {
     const struct compiled_program *compiled = continuation->agenda->compiled;
     struct team *team = continuation->executor->team;
     uint64_t terms = continuation->executor->next_term;
@@ -76,8 +81,8 @@ void continuation_leave_room(struct continuation *continuation, struct rewriter 
         if (!relation_leave_room(compiled->slots.items[slot].relation, team, limit))
             job_unwind(team->job);
     }
-    if (rewriter) {
-        rewriter_expect_few(rewriter, limit);
+    if (continuation->rewriter) {
+        rewriter_expect_few(continuation->rewriter, limit);
         equality_keep_members(continuation->equality, limit);
     }
     continuation->is_prepared = true;
@@ -135,7 +140,8 @@ static void feed_slot(const struct continuation *continuation, struct arena *scr
                   TERM_NONE - 1);
     struct feeding feeding = {continuation, given, target, arena_array(scratch, term_id, cells)};
     set_store_settle(executor->sets, target);
-    if (!team_for(team, cells, grain, translate_cells, &feeding) ||
+    if (!relation_verify(given, team->job, 0, given->count) ||
+        !team_for(team, cells, grain, translate_cells, &feeding) ||
         !relation_reserve(target, team, given->count, (term_id)executor->next_term) ||
         !team_for(team, given->count, grain, insert_rows, &feeding))
         job_unwind(team->job);
@@ -144,16 +150,23 @@ static void feed_slot(const struct continuation *continuation, struct arena *scr
     agenda_announce(continuation->agenda, slot);
 }
 
-void continuation_feed(const struct continuation *continuation, struct arena *scratch,
-                       const struct new_facts *facts, size_t count) {
+void continuation_feed(struct continuation *continuation, struct arena *scratch,
+                       struct fact_change *changes, uint32_t count) {
     struct compiled_program *compiled = continuation->agenda->compiled;
     for (size_t slot = 0; slot < compiled->slots.count; slot++)
         compiled->slots.items[slot].relation->shared = false;
     for (size_t i = 0; i < compiled->rules.count; i++)
         prefer_deltas(&compiled->rules.items[i]);
-    for (size_t i = 0; i < count; i++)
-        feed_slot(continuation, scratch, compiled->slot_numbers[facts[i].predicate] - 1,
-                  facts[i].rows);
+    continuation->executor->work = 0;
+    const bool *is_retracted = retract_dependents(continuation, scratch, changes, count);
+    for (predicate_id id = 0; id < count; id++) {
+        uint32_t slot = compiled->slot_numbers[id] - 1;
+        changes[id].is_redone = slot != NO_ID && is_retracted[slot];
+        if (changes[id].is_redone && changes[id].kept)
+            feed_slot(continuation, scratch, slot, changes[id].kept);
+        if (changes[id].added)
+            feed_slot(continuation, scratch, slot, changes[id].added);
+    }
 }
 
 void continuation_share(const struct continuation *continuation) {

@@ -1,4 +1,5 @@
-/* What a chase needs to take more facts after its fixpoint, at a cost that follows their effect.
+/* What a chase needs to go on from its fixpoint when facts change, at a cost that follows the
+ * effect.
  *
  * It has its own copy of the stored rows, since the data numbers later values in its own way: here
  * their terms come after the nulls, like those of computed values. Between runs its relations are
@@ -17,7 +18,9 @@ struct continuation {
     struct executor *executor;
     struct equality *equality;
     const struct valuation *valuation;
+    struct rewriter *rewriter; /* may be NULL */
     bool is_prepared;
+    size_t retracted_rows;
 };
 
 /* Before the first run, and before the rewriter is made. */
@@ -25,16 +28,16 @@ struct continuation *continuation_create(struct agenda *agenda, struct executor 
                                          struct equality *equality,
                                          const struct valuation *valuation);
 
-/* After that run: has each join meet a few of its rows again as a delta. The run that follows finds
- * nothing, but builds the indexes that small deltas need. */
+/* After a run, unless it is prepared: has each join meet a few of its rows again as a delta. The
+ * run that follows finds nothing, but builds the indexes that small deltas need. */
 void continuation_rehearse(const struct continuation *continuation);
 
-/* After the rehearsal. `rewriter` may be NULL. */
-void continuation_leave_room(struct continuation *continuation, struct rewriter *rewriter);
+/* After the rehearsal. */
+void continuation_leave_room(struct continuation *continuation);
 
 /* Before each later run. */
-void continuation_feed(const struct continuation *continuation, struct arena *scratch,
-                       const struct new_facts *facts, size_t count);
+void continuation_feed(struct continuation *continuation, struct arena *scratch,
+                       struct fact_change *changes, uint32_t count);
 
 /* Last, and after each later run. */
 void continuation_share(const struct continuation *continuation);

@@ -71,9 +71,12 @@ static bool *find_derived(const struct compiled_program *compiled, struct arena 
     return is_derived;
 }
 
-void add_views(struct compiled_program *compiled, struct arena *scratch, bool has_few_rows) {
+void add_views(struct compiled_program *compiled, struct arena *scratch,
+               const struct chase_options *options) {
     const bool *is_derived = find_derived(compiled, scratch);
-    restore_constants(compiled, scratch, is_derived);
+    /* A relation of one constant may be given more. */
+    if (!options->lasts)
+        restore_constants(compiled, scratch, is_derived);
     uint32_t *view_counts = arena_array(scratch, uint32_t, compiled->slots.count);
     struct interner keys = {0};
     VECTOR(struct view) views = {0};
@@ -98,7 +101,8 @@ void add_views(struct compiled_program *compiled, struct arena *scratch, bool ha
         const struct use *use = &uses.items[i];
         struct view *view = &views.items[use->view];
         struct pattern *pattern = &compiled->rules.items[use->rule].join.patterns[use->pattern];
-        if (view_counts[view->source] < (has_few_rows ? LEAST_VIEWS_OF_FEW_ROWS : LEAST_VIEWS))
+        if (view_counts[view->source] <
+            (options->is_abstract ? LEAST_VIEWS_OF_FEW_ROWS : LEAST_VIEWS))
             continue;
         if (view->slot == NO_ID)
             view->slot = make_view(compiled, view->source, pattern);

@@ -4,9 +4,11 @@
 #ifndef ENGINE_CHASE_VIEWS_H
 #define ENGINE_CHASE_VIEWS_H
 
+#include "engine/chase/chase.h"
 #include "engine/chase/compiled.h"
 
 /* Does that for the derived relations that joins read through many different constants. */
-void add_views(struct compiled_program *compiled, struct arena *scratch, bool has_few_rows);
+void add_views(struct compiled_program *compiled, struct arena *scratch,
+               const struct chase_options *options);
 
 #endif

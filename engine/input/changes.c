@@ -31,15 +31,14 @@ static struct interner translate_rows(struct arena *arena, const struct database
     return translated;
 }
 
-static struct relation *copy_without(struct arena *arena, struct arena *scratch,
-                                     const struct dictionary *dictionary,
+static struct relation *copy_without(struct arena *arena, const struct dictionary *dictionary,
                                      const struct relation *relation,
                                      const struct interner *dropped) {
     struct job *job = arena->job;
     struct term_space space = dictionary_space(dictionary, job);
     struct relation *copy = relation_create(arena, relation->arity);
     size_t bytes = relation->width * sizeof(term_id), count = 0;
-    term_id *key = arena_allocate(scratch, 1, bytes);
+    term_id *key = arena_allocate(arena, 1, bytes);
     term_id *rows = relation_verify(relation, job, 0, relation->count)
                         ? memory_allocate(job, relation->count, bytes)
                         : NULL;
@@ -59,17 +58,39 @@ static struct relation *copy_without(struct arena *arena, struct arena *scratch,
     return copy;
 }
 
+static bool is_named(const change_list *changes, const char *relation) {
+    for (size_t i = 0; i < changes->count; i++)
+        if (strcmp(changes->items[i].rows->relation, relation) == 0)
+            return true;
+    return false;
+}
+
+struct database *database_copy(struct arena *arena, const struct database *first,
+                               const struct database *original, const change_list *changes) {
+    struct database *database = database_create(arena);
+    interning_copy(arena, &database->dictionary, &original->dictionary);
+    for (size_t i = 0; i < original->relations.count; i++) {
+        struct stored_relation stored = original->relations.items[i];
+        if (is_named(changes, stored.name) || stored.relation != database_find(first, stored.name))
+            stored.relation = copy_without(arena, &original->dictionary, stored.relation, NULL);
+        database_put(database, stored);
+    }
+    return database;
+}
+
 /* Loads the rows on their own, which checks and spells them as the stored ones were. */
 static struct database *load_apart(struct arena *scratch, struct team *team,
-                                   const struct knowledge *earlier, const change_list *changes) {
+                                   const struct database *database,
+                                   const struct signature *signature, const change_list *changes) {
     struct database *given = database_create(scratch);
-    struct loader *loader = loader_for(scratch, team, given, earlier->document->signature);
+    struct loader *loader = NULL;
     for (size_t i = 0; i < changes->count; i++) {
         const struct arrow_table *rows = changes->items[i].rows;
         if (!changes->items[i].removes)
             continue;
+        loader = loader ? loader : loader_for(scratch, team, given, signature);
         struct table *table = loader_table(loader, slice_of(rows->relation));
-        const struct stored_relation *stored = database_describe(earlier->database, rows->relation);
+        const struct stored_relation *stored = database_describe(database, rows->relation);
         if (stored)
             table->declared = (struct declaration){stored->relation->arity, stored->origin,
                                                    .column_types = stored->column_types};
@@ -78,69 +99,32 @@ static struct database *load_apart(struct arena *scratch, struct team *team,
                     rows->relation);
         arrow_load(loader, rows);
     }
-    loader_finish(loader);
+    if (loader)
+        loader_finish(loader);
     return given;
 }
 
-static bool is_named(const change_list *changes, const char *relation) {
-    for (size_t i = 0; i < changes->count; i++)
-        if (strcmp(changes->items[i].rows->relation, relation) == 0)
-            return true;
-    return false;
-}
-
-struct database *changes_remove(struct arena *arena, struct team *team,
-                                const struct database *first, const struct knowledge *earlier,
-                                const change_list *changes) {
-    struct arena *scratch = arena_child(arena);
-    const struct database *old = earlier->database;
-    const struct database *removed = load_apart(scratch, team, earlier, changes);
-    struct database *database = database_create(arena);
-    interning_copy(arena, &database->dictionary, &old->dictionary);
-    for (size_t i = 0; i < old->relations.count; i++) {
-        struct stored_relation stored = old->relations.items[i];
-        const struct relation *rows = database_find(removed, stored.name);
-        struct interner dropped = {0};
-        if (rows)
-            dropped = translate_rows(scratch, removed, rows, &old->dictionary);
-        if (is_named(changes, stored.name) || stored.relation != database_find(first, stored.name))
-            stored.relation = copy_without(arena, scratch, &old->dictionary, stored.relation,
-                                           rows ? &dropped : NULL);
-        if (stored.relation->count)
-            database_put(database, stored);
+static const struct database *find_rests(struct arena *scratch, const struct database *database,
+                                         const struct database *removed) {
+    struct database *rests = database_create(scratch);
+    for (size_t i = 0; i < removed->relations.count; i++) {
+        struct stored_relation stored = removed->relations.items[i];
+        const struct relation *whole = database_find(database, stored.name);
+        if (!whole)
+            continue;
+        struct interner dropped =
+            translate_rows(scratch, removed, stored.relation, &database->dictionary);
+        stored.relation = copy_without(scratch, &database->dictionary, whole, &dropped);
+        if (stored.relation->count < whole->count)
+            database_put(rests, stored);
     }
-    arena_release(scratch);
-    return database;
+    return rests;
 }
 
-/* New relations are entered in a copy of the list, which the database takes over at once. */
-static struct relation *enter_relation(struct additions *additions, struct stored_relation stored) {
-    const struct database *database = additions->database;
-    if (!additions->catalogue) {
-        additions->catalogue = database_create(database->arena);
-        for (size_t i = 0; i < database->relations.count; i++)
-            database_put(additions->catalogue, database->relations.items[i]);
-    }
-    stored.relation = relation_create(database->arena, stored.relation->arity);
-    relation_adopt(stored.relation, NULL, 0);
-    database_put(additions->catalogue, stored);
-    return stored.relation;
-}
-
-/* The rows of a snapshot cannot be added to where they are. */
-static void unmap_relations(struct arena *scratch, const struct additions *additions) {
-    struct database *database = additions->database;
-    for (size_t i = 0; i < database->relations.count; i++) {
-        struct stored_relation *stored = &database->relations.items[i];
-        if (stored->relation->guard && database_find(additions->rows, stored->name))
-            stored->relation = copy_without(database->arena, scratch, &database->dictionary,
-                                            stored->relation, NULL);
-    }
-}
-
-struct additions additions_prepare(struct arena *scratch, struct team *team,
-                                   struct database *database, const struct signature *signature,
-                                   const change_list *changes) {
+static const struct database *load_additions(struct arena *scratch, struct team *team,
+                                             struct database *database,
+                                             const struct signature *signature,
+                                             const change_list *changes) {
     struct loader *loader = loader_for(scratch, team, database, signature);
     for (size_t i = 0; i < changes->count; i++)
         loader_table(loader, slice_of(changes->items[i].rows->relation));
@@ -150,31 +134,80 @@ struct additions additions_prepare(struct arena *scratch, struct team *team,
         if (!changes->items[i].removes)
             arrow_load(loader, changes->items[i].rows);
     loader_finish(loader);
-
-    struct additions additions = {database, loader->database, NULL};
-    unmap_relations(scratch, &additions);
-    for (size_t i = 0; i < additions.rows->relations.count; i++) {
-        struct stored_relation more = additions.rows->relations.items[i];
-        struct relation *relation = database_find(database, more.name);
-        if (!relation_reserve_rows(relation ? relation : enter_relation(&additions, more),
-                                   team->job, more.relation->count))
-            job_unwind(team->job);
-    }
-    return additions;
+    return loader->database;
 }
 
-void additions_commit(const struct additions *additions) {
-    struct database *database = additions->database;
-    if (additions->catalogue) {
-        database->names = additions->catalogue->names;
-        database->relations = additions->catalogue->relations;
+static bool vanishes(const struct revision *revision, const char *name) {
+    const struct relation *rest = database_find(revision->rests, name);
+    return rest && rest->count == 0 && !database_find(revision->added, name);
+}
+
+static struct database *revise_catalogue(const struct revision *revision) {
+    const struct database *database = revision->database, *added = revision->added;
+    bool is_same = true;
+    for (size_t i = 0; i < added->relations.count; i++)
+        is_same &= database_find(database, added->relations.items[i].name) != NULL;
+    for (size_t i = 0; i < revision->rests->relations.count; i++)
+        is_same &= !vanishes(revision, revision->rests->relations.items[i].name);
+    if (is_same)
+        return NULL;
+    struct database *catalogue = database_create(database->arena);
+    for (size_t i = 0; i < database->relations.count; i++)
+        if (!vanishes(revision, database->relations.items[i].name))
+            database_put(catalogue, database->relations.items[i]);
+    for (size_t i = 0; i < added->relations.count; i++) {
+        struct stored_relation stored = added->relations.items[i];
+        if (database_find(database, stored.name))
+            continue;
+        stored.relation = relation_create(database->arena, stored.relation->arity);
+        relation_adopt(stored.relation, NULL, 0);
+        database_put(catalogue, stored);
+    }
+    return catalogue;
+}
+
+struct revision revision_prepare(struct arena *scratch, struct team *team,
+                                 struct database *database, const struct signature *signature,
+                                 const change_list *changes) {
+    /* The rows of a snapshot cannot be changed where they are. */
+    for (size_t i = 0; i < database->relations.count; i++) {
+        struct stored_relation *stored = &database->relations.items[i];
+        if (stored->relation->guard && is_named(changes, stored->name))
+            stored->relation =
+                copy_without(database->arena, &database->dictionary, stored->relation, NULL);
+    }
+    struct revision revision = {.database = database};
+    revision.rests =
+        find_rests(scratch, database, load_apart(scratch, team, database, signature, changes));
+    revision.added = load_additions(scratch, team, database, signature, changes);
+    revision.catalogue = revise_catalogue(&revision);
+    for (size_t i = 0; i < revision.added->relations.count; i++) {
+        const struct stored_relation *more = &revision.added->relations.items[i];
+        struct relation *target = database_find(revision.rests, more->name);
+        if (!target)
+            target = database_find(revision.catalogue ? revision.catalogue : database, more->name);
+        if (!relation_reserve_rows(target, team->job, more->relation->count))
+            job_unwind(team->job);
+    }
+    return revision;
+}
+
+void revision_commit(const struct revision *revision) {
+    struct database *database = revision->database;
+    for (size_t i = 0; i < revision->rests->relations.count; i++) {
+        const struct stored_relation *rest = &revision->rests->relations.items[i];
+        relation_move(database_find(database, rest->name), rest->relation);
+    }
+    if (revision->catalogue) {
+        database->names = revision->catalogue->names;
+        database->relations = revision->catalogue->relations;
     }
     /* A failure only costs an index, so it is no failure of the caller's job. */
     struct job job;
     job_init(&job, database->arena->job->memory, NULL);
     struct team solo = team_solo(&job);
-    for (size_t i = 0; i < additions->rows->relations.count; i++) {
-        const struct stored_relation *more = &additions->rows->relations.items[i];
+    for (size_t i = 0; i < revision->added->relations.count; i++) {
+        const struct stored_relation *more = &revision->added->relations.items[i];
         struct relation *relation = database_find(database, more->name);
         relation_extend(relation, more->relation);
         indexes_catch_up(relation, &solo);

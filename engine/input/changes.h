@@ -1,6 +1,8 @@
-/* Changes the facts of a database. Additions happen in place, at a cost that follows their size,
- * and in steps of which the last cannot fail. Removals make a copy. Threads: the leader's. Others
- * may read a database while it is copied, but not while it is added to. All of it throws. */
+/* Changes the facts of a database in place, in two steps, of which the second cannot fail. An
+ * addition costs in proportion to its size, and a removal to that of its relation.
+ * Threads: the leader's. Others may read a database while it is copied, but not while it is
+ * revised.
+ */
 #ifndef ENGINE_INPUT_CHANGES_H
 #define ENGINE_INPUT_CHANGES_H
 
@@ -13,24 +15,27 @@ struct change {
 };
 typedef VECTOR(struct change) change_list;
 
-/* The data without the rows that are to be removed. It shares the relations that no change
- * names with `first`, the database that was loaded, and needs nothing of any later one. */
-struct database *changes_remove(struct arena *arena, struct team *team,
-                                const struct database *first, const struct knowledge *earlier,
-                                const change_list *changes);
+/* A database that can take these changes without touching `original`. It shares other relations
+ * with `first`, the one that was loaded, and needs nothing of any later one. Throws. */
+struct database *database_copy(struct arena *arena, const struct database *first,
+                               const struct database *original, const change_list *changes);
 
-struct additions {
+struct revision {
     struct database *database;
-    const struct database *rows; /* over the terms of `database` */
-    struct database *catalogue;  /* with the relations that are new; NULL if there is none */
+
+    /* Over the terms of `database`. */
+    const struct database *rests; /* of the relations that lose rows */
+    const struct database *added;
+
+    struct database *catalogue; /* the new list of relations; NULL if it stays the same */
 };
 
-/* Checks the rows that are to be added, numbers their values, and makes room for them. That leaves
- * the facts as they were. If it fails, release `scratch` before the database is read again. */
-struct additions additions_prepare(struct arena *scratch, struct team *team,
-                                   struct database *database, const struct signature *signature,
-                                   const change_list *changes);
+/* Checks the rows, numbers their values, and makes room for them. Removals come first. That leaves
+ * the facts as they were. If it throws, release `scratch` before the database is read again. */
+struct revision revision_prepare(struct arena *scratch, struct team *team,
+                                 struct database *database, const struct signature *signature,
+                                 const change_list *changes);
 
-void additions_commit(const struct additions *additions);
+void revision_commit(const struct revision *revision);
 
 #endif

@@ -54,6 +54,24 @@ term_id *relation_give_rows(struct relation *relation) {
     return rows;
 }
 
+void relation_clear(struct relation *relation) {
+    index_drop_below(&relation->indexes, SIZE_MAX);
+    memory_free(relation_give_rows(relation));
+    relation->retired = relation->claims.promised = relation->claims.claimed = 0;
+    relation_drop_set(relation);
+    relation->set_is_complete = true;
+    memset(relation->columns, 0, (relation->width + 1) * sizeof *relation->columns);
+}
+
+void relation_move(struct relation *to, struct relation *from) {
+    size_t count = from->count, capacity = from->capacity;
+    relation_clear(to);
+    relation_adopt(to, relation_give_rows(from), count);
+    to->capacity = capacity;
+    for (uint32_t column = 0; column < to->arity; column++)
+        to->columns[column].sorts = from->columns[column].sorts;
+}
+
 void relation_allow_repeats(struct relation *relation) {
     relation->set.layout = ROWSET_NONE;
     relation->set_is_complete = false;

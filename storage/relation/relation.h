@@ -72,6 +72,12 @@ void relation_adopt(struct relation *relation, term_id *rows, size_t count);
 /* The reverse: the caller frees the rows, and nobody may read the relation any more. */
 term_id *relation_give_rows(struct relation *relation);
 
+/* Frees the rows and all that leads to them. It must have no guard, and no set index. */
+void relation_clear(struct relation *relation);
+
+/* Gives a loaded relation, which has no guard, the rows of another in place of its own. */
+void relation_move(struct relation *to, struct relation *from);
+
 /* Has an empty relation append all that is inserted, without a set. */
 void relation_allow_repeats(struct relation *relation);
 

@@ -7,9 +7,9 @@
 #include "tests/support/fixture.h"
 #include "tests/support/temporary.h"
 
-enum { NAMES = 14, FIRST_NAMES = 6, RELATIONS = 3, STEPS = 14, TEXT_ROOM = 4096, USUAL_CASES = 24 };
+enum { NAMES = 14, FIRST_NAMES = 6, RELATIONS = 4, STEPS = 14, TEXT_ROOM = 4096, USUAL_CASES = 24 };
 
-static const char *const RELATION_NAMES[RELATIONS] = {"edge", "key", "size"};
+static const char *const RELATION_NAMES[RELATIONS] = {"edge", "key", "size", "out"};
 
 /* The data starts with the first few. Of the others the rules have some, and compute some. */
 static const char *const VALUES[NAMES] = {"a", "b", "c", "1", "2", "",  "hub",
@@ -31,6 +31,8 @@ static const char *const RULES[] = {
     "edge(?x, ?y), not size(?y, ?) -> bare(?x, ?y) .",
     "size(?x, ?n), size(?y, ?n), ?x != ?y -> bare(?x, ?y) .",
     "size(?x, ?n) -> bare(?x, count(?n)) .",
+    "edge(?x, ?y), not path(?y, ?x) -> bare(?y, ?z), sole(?z, ?x) . sole(?z, ?x), bare(?y, ?z) -> "
+    "bare(?x, ?y) .",
     "path(?x, ?x), size(?x, 2) -> ! .",
     "size(?x, hub), not edge(?x, ?) -> ! ."};
 
@@ -89,7 +91,7 @@ static struct story draw_story(unsigned number) {
     char *end = stpcpy(story.rules, PATHS);
     for (size_t i = 0; i < sizeof RULES / sizeof *RULES; i++) {
         bool is_defeasible = strstr(RULES[i], "bare");
-        if (draw(&story, is_defeasible ? 6 : 2) == 0)
+        if (draw(&story, is_defeasible ? 3 : 2) == 0)
             end = stpcpy(stpcpy(end, "\n"), RULES[i]);
     }
     for (unsigned i = draw(&story, 8); i > 0; i--)
@@ -153,7 +155,7 @@ static quarry_status change_at_random(quarry *base, struct story *story, struct 
     size_t count = 1 + draw(story, MOST_CHANGES);
     *changed = *story;
     for (size_t i = 0; i < count; i++) {
-        bool removes = i == 0 && draw(story, 5) == 0;
+        bool removes = i == 0 && draw(story, 3) == 0;
         unsigned relation = draw(story, RELATIONS), cell = draw(story, NAMES * NAMES);
         uint8_t *counts = &changed->counts[relation][0][0];
         for (unsigned tries = 0; removes && tries < NAMES * NAMES && !counts[cell]; tries++)

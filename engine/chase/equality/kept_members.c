@@ -69,6 +69,8 @@ static void join_classes(struct equality *equality, term_id root, term_id loser)
 }
 
 void equality_keep_members(struct equality *equality, term_id term_limit) {
+    if (equality->keeps_members)
+        return;
     equality->keeps_members = true;
     equality_list_members(equality);
     equality->tight_cells = equality->member_capacity = equality->member_cells;

@@ -265,6 +265,11 @@ static void list_new_rows(struct rewriter *rewriter, bool stored_too, term_id li
     }
 }
 
+void rewriter_forget(struct rewriter *rewriter, uint32_t slot) {
+    if (rewriter->term_rows)
+        term_rows_forget(rewriter->term_rows, slot);
+}
+
 void rewriter_expect_few(struct rewriter *rewriter, term_id term_limit) {
     rewriter->shared_rows = 0;
     list_new_rows(rewriter, false, term_limit);
@@ -273,23 +278,26 @@ void rewriter_expect_few(struct rewriter *rewriter, term_id term_limit) {
 
 /* A row may hold several displaced terms: the worker whose exchange retires it posts it. */
 static bool retire_rows(struct rewriter *rewriter, uint32_t worker, size_t *parcel,
-                        const struct occurrence *found, uint32_t count) {
+                        const struct occurrence_walk *walk) {
     term_id *rows[BATCH], firsts[BATCH];
-    for (uint32_t i = 0; i < count; i++) {
-        rows[i] = relation_row(relation_in(rewriter, found[i].slot), found[i].row);
-        prefetch_to_write(rows[i]);
+    uint32_t slots[BATCH], count = 0;
+    for (const struct occurrence *at = walk->found; at < walk->found + walk->count; at++) {
+        if (at->row == NO_ID)
+            continue;
+        slots[count] = at->slot;
+        rows[count] = relation_row(relation_in(rewriter, at->slot), at->row);
+        prefetch_to_write(rows[count++]);
     }
-    for (uint32_t i = 0; i < count; i++)
+    for (uint32_t i = 0; i < count; i++) {
         firsts[i] =
             atomic_exchange_explicit((_Atomic term_id *)rows[i], TERM_NONE, memory_order_relaxed);
-    for (uint32_t i = 0; i < count; i++)
-        for (uint32_t column = 0;
-             firsts[i] != TERM_NONE && column < relation_in(rewriter, found[i].slot)->width;
-             column++)
+        uint32_t width = firsts[i] == TERM_NONE ? 0 : relation_in(rewriter, slots[i])->width;
+        for (uint32_t column = 0; column < width; column++)
             prefetch(equality_mark_word(rewriter->equality, column ? rows[i][column] : firsts[i]));
+    }
     for (uint32_t i = 0; i < count; i++)
         if (firsts[i] != TERM_NONE &&
-            !post_row(rewriter, worker, parcel, found[i].slot, firsts[i], rows[i]))
+            !post_row(rewriter, worker, parcel, slots[i], firsts[i], rows[i]))
             return false;
     return true;
 }
@@ -305,7 +313,7 @@ static void retire_listed(void *context, uint32_t worker, size_t begin, size_t e
         term_rows_start(rewriter->term_rows, &walk,
                         rewriter->equality->displaced[owner].terms + begin - starts[owner], count);
         for (; term_rows_step(rewriter->term_rows, &walk); visited += walk.count)
-            if (!retire_rows(rewriter, worker, &parcel, walk.found, walk.count))
+            if (!retire_rows(rewriter, worker, &parcel, &walk))
                 return;
         begin += count;
     }

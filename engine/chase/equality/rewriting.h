@@ -21,6 +21,9 @@ struct rewriter *rewriter_create(struct arena *arena, struct agenda *agenda,
  * Throws. */
 void rewriter_expect_few(struct rewriter *rewriter, term_id term_limit);
 
+/* The slot's relation has been emptied. */
+void rewriter_forget(struct rewriter *rewriter, uint32_t slot);
+
 /* Throws if the job fails; stops early if the executor's budget runs out. */
 void rewriter_run(struct rewriter *rewriter, struct arena *scratch);
 

@@ -16,6 +16,7 @@ struct term_rows *term_rows_create(struct arena *arena, struct team *team, size_
     term_rows->team = team;
     term_rows->count = 1;
     term_rows->listed = arena_array(arena, size_t, slot_count);
+    term_rows->first_entries = arena_array(arena, size_t, slot_count);
     arena_defer(arena, destroy, term_rows);
     return term_rows;
 }
@@ -90,6 +91,11 @@ void term_rows_update(struct term_rows *term_rows, uint32_t slot, const struct r
     term_rows->listed[slot] = relation->count;
 }
 
+void term_rows_forget(struct term_rows *term_rows, uint32_t slot) {
+    term_rows->listed[slot] = 0;
+    term_rows->first_entries[slot] = term_rows->count;
+}
+
 void term_rows_start(const struct term_rows *term_rows, struct occurrence_walk *walk,
                      const term_id *terms, uint32_t count) {
     walk->count = count;
@@ -115,6 +121,7 @@ bool term_rows_step(const struct term_rows *term_rows, struct occurrence_walk *w
         places[group] += places[group - 1];
     for (uint32_t i = 0; i < count; i++) {
         struct occurrence entry = term_rows->entries[links[i]];
+        entry.row = links[i] < term_rows->first_entries[entry.slot] ? NO_ID : entry.row;
         walk->found[places[entry.slot % SLOT_GROUPS]++] = entry;
     }
     walk->count = count;

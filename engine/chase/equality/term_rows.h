@@ -3,11 +3,12 @@
 #ifndef ENGINE_CHASE_EQUALITY_TERM_ROWS_H
 #define ENGINE_CHASE_EQUALITY_TERM_ROWS_H
 
+#include "base/interner.h"
 #include "storage/relation/relation.h"
 
 struct occurrence {
-    uint32_t slot, row;
-    uint32_t next; /* 0 ends the list */
+    uint32_t slot, row; /* a walk gives the row NO_ID if it is forgotten */
+    uint32_t next;      /* 0 ends the list */
 };
 
 struct term_rows {
@@ -16,7 +17,8 @@ struct term_rows {
     size_t term_capacity;
     struct occurrence *entries; /* entry 0 is unused */
     size_t count, capacity;
-    size_t *listed; /* by slot: the rows below this are listed */
+    size_t *listed;        /* by slot: the rows below this are listed */
+    size_t *first_entries; /* by slot: those before are of rows that it no longer has */
 };
 
 struct term_rows *term_rows_create(struct arena *arena, struct team *team, size_t slot_count);
@@ -24,6 +26,8 @@ struct term_rows *term_rows_create(struct arena *arena, struct team *team, size_
 /* Lists the first `width` terms of the relation's new rows, all below `term_limit`. Throws. */
 void term_rows_update(struct term_rows *term_rows, uint32_t slot, const struct relation *relation,
                       uint32_t width, term_id term_limit);
+
+void term_rows_forget(struct term_rows *term_rows, uint32_t slot);
 
 /* Follows the lists of many terms side by side, so that their cache misses overlap. */
 struct occurrence_walk {

@@ -1,4 +1,4 @@
-/* What an addition in place costs, what its failures leave, and who may run beside it. */
+/* What an update in place costs, what its failures leave, and who may run beside it. */
 #include <pthread.h>
 
 #include "engine/api/handles.h"
@@ -83,16 +83,40 @@ FIXTURE_TEST(the_cost_follows_the_change) {
     for (int round = 0; round < 3; round++) {
         /* Classes merge, and new people join them. */
         int first = PEOPLE + round * ADDED;
-        uint64_t before = work_of(base);
-        size_t taken = add_people(base, "mail", people(arena, 9 * round * ADDED, ADDED, "m", 4));
-        taken += add_people(base, "mail", people(arena, first, ADDED, "m", 100));
-        taken += add_people(base, "works", people(arena, first, ADDED, "new", 1));
-        assert_in_range(work_of(base) - before, 3 * ADDED, whole / 100);
+        const char *changes[][2] = {{"mail", people(arena, 9 * round * ADDED, ADDED, "m", 4)},
+                                    {"mail", people(arena, first, ADDED, "m", 100)},
+                                    {"works", people(arena, first, ADDED, "new", 1)}};
+        size_t taken = 0;
+        uint64_t work = 0;
+        for (int i = 0; i < 3; i++) {
+            taken += add_people(base, changes[i][0], changes[i][1]);
+            work += work_of(base);
+        }
+        assert_in_range(work, 3 * ADDED, whole / 100);
         /* The first one also reserves addresses for the later ones. */
         assert_true(round == 0 || taken < memory / 100);
     }
     expect_answers(base, "q() <- p800 = p40059, reaches(new40000, m400, ?a), account(p801, ?a)",
                    "q:;");
+    quarry_destroy(base);
+}
+
+FIXTURE_TEST(only_what_depends_on_a_change_is_recomputed) {
+    quarry *base = quarry_create();
+    sample_add(base, QUARRY_RULES, "rules",
+               "works(?x, ?d) -> staff(?x), department(?d) . vip(p7) . vip(p8) . away(p9) ."
+               "vip(?x), works(?x, ?d), not away(?x) -> guarded(?d, count(?x)) .");
+    struct ArrowArrayStream works = sample_rows(people(&fixture->arena, 0, PEOPLE, "d", 10));
+    quarry_add_arrow(base, "works", &works);
+    quarry_load(base, NULL);
+    assert_int_equal(quarry_materialize(base), QUARRY_OK);
+    uint64_t whole = work_of(base);
+    assert_int_equal(sample_change(base, QUARRY_ADD, "away", "p8;"), QUARRY_OK);
+    assert_in_range(work_of(base), 1, whole / 20);
+    expect_answers(base, "q(?d, ?n) <- guarded(?d, ?n)", "q:d0,1;");
+    assert_int_equal(sample_change(base, QUARRY_REMOVE, "vip", "p7;"), QUARRY_OK);
+    assert_in_range(work_of(base), 1, whole / 20);
+    expect_answers(base, "q(?d, ?n) <- guarded(?d, ?n)", "q:");
     quarry_destroy(base);
 }
 
@@ -163,6 +187,17 @@ static void a_new_relation_hides_a_built_in_test(void **state) {
     quarry *base = model_with("", "p(ab) . p(c) .");
     assert_int_equal(sample_change(base, QUARRY_ADD, "contains", "c,a;"), QUARRY_OK);
     expect_answers(base, "q(?x) <- p(?x), contains(?x, a)", "q:c;");
+    quarry_destroy(base);
+}
+
+static void a_relation_can_return_with_other_columns(void **state) {
+    (void)state;
+    quarry *base = model_with("", "p(a) .");
+    assert_int_equal(sample_change(base, QUARRY_ADD, "r", "a;"), QUARRY_OK);
+    assert_int_equal(sample_change(base, QUARRY_REMOVE, "r", "a;"), QUARRY_OK);
+    expect_answers(base, "q(?x) <- r(?x, ?y)", "q:");
+    assert_int_equal(sample_change(base, QUARRY_ADD, "r", "b,c;"), QUARRY_OK);
+    expect_answers(base, "q(?x) <- r(?x, ?y)", "q:b;");
     quarry_destroy(base);
 }
 
@@ -271,14 +306,17 @@ static void cancelling_is_no_limit(void **state) {
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(the_cost_follows_the_change),
-                                       cmocka_unit_test(data_and_its_indexes_grow_in_place),
-                                       cmocka_unit_test(failures_leave_the_model_as_it_was),
-                                       cmocka_unit_test(a_computed_value_that_is_added_is_one_term),
-                                       cmocka_unit_test(a_new_relation_hides_a_built_in_test),
-                                       cmocka_unit_test(readers_see_the_state_before_or_after),
-                                       cmocka_unit_test(a_callback_of_a_batch_can_add),
-                                       cmocka_unit_test(a_callback_of_an_addition_cannot_ask),
-                                       cmocka_unit_test(cancelling_is_no_limit)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_cost_follows_the_change),
+        cmocka_unit_test(only_what_depends_on_a_change_is_recomputed),
+        cmocka_unit_test(data_and_its_indexes_grow_in_place),
+        cmocka_unit_test(failures_leave_the_model_as_it_was),
+        cmocka_unit_test(a_computed_value_that_is_added_is_one_term),
+        cmocka_unit_test(a_new_relation_hides_a_built_in_test),
+        cmocka_unit_test(a_relation_can_return_with_other_columns),
+        cmocka_unit_test(readers_see_the_state_before_or_after),
+        cmocka_unit_test(a_callback_of_a_batch_can_add),
+        cmocka_unit_test(a_callback_of_an_addition_cannot_ask),
+        cmocka_unit_test(cancelling_is_no_limit)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
