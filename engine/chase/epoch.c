@@ -58,7 +58,8 @@ static void assign(struct epoch *epoch, struct compiled_rule *rule, const struct
         vector_push(epoch->scratch, &epoch->leftovers, assignment);
     } else if (executor_affords(runner->executor, order)) {
         struct task task = {.plan = plan_create(epoch->scratch, epoch->team, order),
-                            .patience = method_patience(epoch->team, rule)};
+                            .patience = method_patience(epoch->team, rule),
+                            .may_be_prolific = rule->alternative.filters_late};
         if (method_only_filters(runner->compiled, rule, order)) {
             relation_allow_repeats(rule->join.actions->relation);
             task.patience = 0; /* a second way would repeat what the first has found */

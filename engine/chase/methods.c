@@ -34,7 +34,7 @@ static bool has_fallback(const struct compiled_rule *rule) {
     return rule->alternative.number && !rule->alternative.is_fallback;
 }
 
-/* It would keep all that a selective check drops. */
+/* Filtering late would keep all that a selective check drops. */
 static bool fall_back(struct compiled_rule *rule) {
     for (uint32_t i = 0; rule->alternative.filters_late && i < rule->join.check_count; i++)
         if (rule->join.checks[i].tried > MOST_TRIED_FOR_A_PASS * rule->join.checks[i].passed)
@@ -98,7 +98,8 @@ const char *method_review(struct arena *arena, struct team *team, struct compile
     const char *reason = NULL;
     if (rule->work > team_grain(team, WASTEFUL_WORK * head->effects))
         reason = "most of its work finds nothing new";
-    else if (set_store_can_take_over(head->relation) && has_large_sets(team, head->relation))
+    else if (!rule->alternative.filters_late && set_store_can_take_over(head->relation) &&
+             has_large_sets(team, head->relation))
         reason = "its facts form large sets";
     return reason && (rule->join.check_count ? fall_back(rule) : move_to_sets(arena, rule)) ? reason
                                                                                             : NULL;

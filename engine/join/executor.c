@@ -13,6 +13,7 @@ enum {
     MORSEL_COST = 1 << 15,
     COST_OF_A_WORK_UNIT = 4,
     YIELD_GROWTH = 8,
+    LEAST_INTEGER_BATCH = 16,
     TASK_COST = 256, /* of the cache misses on a plan and its tables, however few its rows */
 };
 
@@ -54,7 +55,8 @@ struct executor *executor_create(struct arena *arena, struct team *team, struct 
     return executor;
 }
 
-void executor_provide_values(struct executor *executor, const struct valuation *valuation) {
+void executor_provide_values(struct executor *executor, struct valuation *valuation) {
+    valuation->least_integer_batch = (uint32_t)team_grain(executor->team, LEAST_INTEGER_BATCH);
     for (uint32_t i = 0; i < executor->worker_count; i++)
         executor->workers[i].pipeline.valuation = valuation;
 }

@@ -16,8 +16,9 @@ enum task_state {
 
 struct task {
     const struct plan *plan;
-    int64_t patience; /* the work it may do beyond what its results justify; 0 for any */
-    bool is_strict;   /* and they justify none */
+    int64_t patience;     /* the work it may do beyond what its results justify; 0 for any */
+    bool is_strict;       /* and they justify none */
+    bool may_be_prolific; /* only waste counts, as the other way would keep every match twice */
 
     _Atomic enum task_state state;
     _Atomic int64_t waste;
@@ -50,7 +51,7 @@ struct executor *executor_create(struct arena *arena, struct team *team, struct 
                                  term_id term_limit);
 
 /* Needed for joins that read values. */
-void executor_provide_values(struct executor *executor, const struct valuation *valuation);
+void executor_provide_values(struct executor *executor, struct valuation *valuation);
 
 /* Runs the tasks and publishes the relations that they write. Throws if the job fails; stops early
  * if the budget runs out. */

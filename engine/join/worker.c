@@ -111,7 +111,7 @@ static void report(struct run *run, struct worker *worker) {
         /* With many matches for each row read, sets do better even if all of them are new. */
         bool is_prolific = atomic_fetch_add(&task->matches, tally.matches) + tally.matches >
                                (uint64_t)task->patience / 2 &&
-                           join_only_inserts(task->plan->join);
+                           !task->may_be_prolific && join_only_inserts(task->plan->join);
         if (atomic_fetch_add(&task->waste, waste) + waste > task->patience || is_prolific)
             atomic_compare_exchange_strong(&task->state, &open, TASK_ABANDONED);
     }

@@ -78,7 +78,7 @@ static void add_fallback(struct fallbacks *pass, const struct rule *rule, const 
                          atom_list late) {
     struct arena *arena = pass->arena;
     atom_list core = {0};
-    pass->current.is_fallback = true;
+    pass->current = (struct alternative){pass->current.number, .is_fallback = true};
     for (uint32_t i = 0; i < rule->body_count; i++) {
         if (atom_is_condition(&rule->body[i]))
             continue;

@@ -18,7 +18,7 @@ struct program tabulate_results(struct arena *arena, const struct program *progr
 struct alternative {
     uint32_t number;
     bool is_fallback;
-    bool filters_late; /* the fallback keeps matches before the last conditions have seen them */
+    bool filters_late; /* its fallback keeps matches before the last conditions have seen them */
 };
 
 /* Only pipelines run checks, and some joins need another method. So a rule may get a *fallback*:

@@ -1,10 +1,12 @@
 /* A formula is evaluated for each choice of one name for each of its inputs. The choices count like
  * an odometer, which is kept in the step's state lanes, so a tuple can have any number of results.
  */
+#include "base/formula/integer_batch.h"
 #include "engine/join/checks/checks.h"
 #include "engine/join/checks/valuer.h"
 
 enum { MOST_EVALUATIONS_AT_ONCE = 4 * BATCH, WORK_FOR_AN_EVALUATION = 2 };
+_Static_assert((int)BATCH <= (int)INTEGER_BATCH_SIZE, "an integer batch holds a step's input");
 
 static void prefetch_values(const struct outcome *outcome, uint32_t input_count) {
     for (uint32_t i = 0; i < input_count; i++)
@@ -51,6 +53,57 @@ static bool turn_odometer(const struct outcome *outcome, uint32_t tuple, term_id
     return false;
 }
 
+/* Returns false unless the term has one name, which is an integer. */
+static inline bool read_integer(struct valuer *valuer, term_id term, int64_t *integer) {
+    const struct scalar *value = valuer_read(valuer, term);
+    *integer = value && value->kind == SCALAR_INTEGER ? value->integer : 0;
+    return value && value->kind == SCALAR_INTEGER && valuer_next_name(valuer, term) == term;
+}
+
+/* Returns false if it does not pay, which the first tuple is taken to show. */
+static bool evaluate_integers(const struct outcome *outcome, uint32_t input_count,
+                              struct integer_batch *batch) {
+    struct valuer *valuer = outcome->pipeline->valuer;
+    const struct check *check = outcome->step->check;
+    const struct formula *formula = check->built_in->formula;
+    uint32_t count = batch->count = outcome->state->waiting;
+    if (count < outcome->pipeline->valuation->least_integer_batch ||
+        !integer_batch_suits(formula) || formula->operation->is_test != (check->kind == CHECK_TEST))
+        return false;
+    for (uint32_t i = 0; i < input_count; i++)
+        if (!read_integer(valuer, outcome_operand(outcome, i, 0), batch->inputs[i]))
+            return false;
+    memset(batch->is_odd, false, count);
+    for (uint32_t i = 0; i < input_count; i++) {
+        struct reference reference = outcome->step->operands[i];
+        int64_t *integers = batch->inputs[i];
+        for (uint32_t tuple = 1; reference.kind == REFERENCE_CONSTANT && tuple < count; tuple++)
+            integers[tuple] = integers[0];
+        for (uint32_t tuple = 1; reference.kind == REFERENCE_TUPLE && tuple < count; tuple++)
+            batch->is_odd[tuple] |=
+                !read_integer(valuer, lane(outcome->input, reference.at)[tuple], &integers[tuple]);
+    }
+    integer_batch_evaluate(batch, formula);
+    return true;
+}
+
+/* Goes on up to the next odd tuple. */
+static void take_integers(struct outcome *outcome, const struct integer_batch *batch) {
+    bool is_test = outcome->step->check->kind == CHECK_TEST;
+    uint32_t tuple = outcome->state->turn;
+    for (; tuple < batch->count && outcome->count < BATCH && !batch->is_odd[tuple]; tuple++) {
+        if (is_test) {
+            outcome->sources[outcome->count] = tuple;
+            outcome->count += (uint32_t)batch->results[tuple];
+        } else {
+            struct scalar result = scalar_integer(batch->results[tuple]);
+            outcome_add_result(outcome, tuple, &result);
+        }
+    }
+    outcome->pipeline->tally.work += tuple - outcome->state->turn;
+    outcome->state->turn = tuple;
+}
+
 void calculation_produce(struct outcome *outcome) {
     struct pipeline *pipeline = outcome->pipeline;
     struct step_state *state = outcome->state;
@@ -61,9 +114,15 @@ void calculation_produce(struct outcome *outcome) {
         return;
     if (state->turn == 0 && !state->is_midway)
         prefetch_values(outcome, input_count);
+    struct integer_batch batch;
+    bool has_integers = evaluate_integers(outcome, input_count, &batch);
     for (; state->turn < state->waiting && outcome->count < BATCH &&
            evaluations < MOST_EVALUATIONS_AT_ONCE;
          evaluations++) {
+        if (has_integers && !state->is_midway && !batch.is_odd[state->turn]) {
+            take_integers(outcome, &batch);
+            continue;
+        }
         for (uint32_t i = 0; !state->is_midway && i < input_count; i++)
             names[i] = outcome_operand(outcome, i, state->turn);
         state->is_midway = evaluate(outcome, state->turn, names, input_count) &&

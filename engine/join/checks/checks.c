@@ -48,14 +48,15 @@ static void keep_unmatched(struct outcome *outcome) {
 
 bool outcome_add_result(struct outcome *outcome, uint32_t tuple, const struct scalar *result) {
     const struct step *step = outcome->step;
-    if (outcome->results || !step->binds_result) {
-        term_id term = valuer_represent(outcome->pipeline->valuer, step->check, result);
-        if (term == TERM_NONE)
+    struct valuer *valuer = outcome->pipeline->valuer;
+    if (outcome->results) {
+        outcome->results[outcome->count] = valuer_represent(valuer, step->check, result);
+        if (outcome->results[outcome->count] == TERM_NONE)
             return false;
-        if (outcome->results)
-            outcome->results[outcome->count] = term;
-        else if (term != outcome_operand(outcome, step->check->operand_count - 1, tuple))
-            return true;
+    } else if (!step->binds_result &&
+               !valuer_equals(valuer, step->check, result,
+                              outcome_operand(outcome, step->check->operand_count - 1, tuple))) {
+        return true;
     }
     outcome->sources[outcome->count++] = tuple;
     return outcome->results != NULL;

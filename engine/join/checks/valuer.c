@@ -142,3 +142,16 @@ term_id valuer_represent(struct valuer *valuer, const struct check *check,
         report_merged_result(valuer, check->place, term);
     return valuer->names->represent(valuer->names, term);
 }
+
+/* Without merges, a result that is only compared needs no term. */
+bool valuer_equals(struct valuer *valuer, const struct check *check, const struct scalar *result,
+                   term_id representative) {
+    if (valuer->names)
+        return valuer_represent(valuer, check, result) == representative;
+    const struct scalar *value = valuer_read(valuer, representative);
+    if (!value || (value->kind == SCALAR_INTEGER && result->kind == SCALAR_INTEGER &&
+                   value->integer != result->integer))
+        return false;
+    char buffer[SCALAR_SPELLING_SIZE];
+    return slices_equal(value->text, scalar_spell(result, buffer));
+}

@@ -15,8 +15,9 @@ struct names {
 
 struct valuation {
     const struct vocabulary *vocabulary;
-    struct computed *computed; /* gets the results that the vocabulary lacks */
-    struct names *names;       /* NULL if no constants merge */
+    struct computed *computed;    /* gets the results that the vocabulary lacks */
+    struct names *names;          /* NULL if no constants merge */
+    uint32_t least_integer_batch; /* fewer tuples are evaluated one by one */
 };
 
 /* A recent conversion. A term has one place among the readings, and a number one among the results.
@@ -78,5 +79,8 @@ static inline term_id valuer_next_name(const struct valuer *valuer, term_id term
 /* The representative of a check's result, or TERM_NONE if the job fails. */
 term_id valuer_represent(struct valuer *valuer, const struct check *check,
                          const struct scalar *result);
+
+bool valuer_equals(struct valuer *valuer, const struct check *check, const struct scalar *result,
+                   term_id representative);
 
 #endif
