@@ -6,6 +6,7 @@
 #include "transforms/optimize/copies.h"
 #include "transforms/optimize/implied_atoms.h"
 #include "transforms/optimize/narrowing.h"
+#include "transforms/optimize/products.h"
 #include "transforms/optimize/recursion/components.h"
 #include "transforms/optimize/recursion/journals.h"
 #include "transforms/optimize/recursion/transitivity.h"
@@ -47,6 +48,7 @@ static const struct pass PASSES[] = {
 
     {"split", STAGE_QUERY, AUTO, .run_for_data = split_by_constants, .is_occasional = true},
     {"desingularize", STAGE_QUERY, RECIPE_AUTO_PLAIN, .run = desingularize},
+    {"products", STAGE_QUERY, RECIPE_AUTO_PLAIN, .run_for_data = unfold_products, .is_occasional = true},
     {"copies", STAGE_QUERY, AUTO, .run_for_data = alias_copies},
     {"components", STAGE_QUERY, RECIPE_AUTO_PLAIN, .run = merge_unlisted_components,
      .is_occasional = true},

@@ -41,6 +41,13 @@ class JoinsWithConditions(CommandTest):
         self.assertEqual(answers, sum(x * y > 358000 for x in range(nodes) for y in range(nodes)))
         self.assertNotIn("taken out of the join", explanation)
 
+    def test_a_cross_product_is_selected_from_before_it_is_made(self):
+        numbers = 5000
+        answers, work, _ = self.cost("n(?x), n(?y) -> pair(?x,?y) .", "q(?x) <- pair(?x,?x), ?x < 2",
+                                     self.table("n", zip(range(numbers))))
+        self.assertEqual(answers, 2)
+        self.assertLess(work, 100 * numbers)
+
     def test_one_differing_value_is_enough(self):
         rows = [("k", i) for i in range(20000)]
         answers, work, _ = self.cost("", "q(?v) <- p(?k,?v), p(?k,?w), ?v != ?w", self.table("p", rows))
