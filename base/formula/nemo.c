@@ -60,6 +60,14 @@ OPERATION(logarithm) {
     return give_integer(result, exponent);
 }
 
+OPERATION(round_half_up) {
+    if (arguments->kind != SCALAR_DOUBLE)
+        return scalar_is_number(arguments) ? give_integer(result, arguments->integer)
+                                           : UNDEFINED_TEXT;
+    double lower = floor(arguments->real);
+    return give_real(result, lower + (arguments->real - lower >= 0.5));
+}
+
 OPERATION(sine) {
     return map_real(sin, arguments, result);
 }
@@ -221,6 +229,7 @@ const struct operation NEMO_OPERATIONS[] = {
     {"nemo_real_pow", NOTATION_CALL, 2, 2, false, real_power},
     {"nemo_log", NOTATION_CALL, 2, 2, false, logarithm},
     {"nemo_real_log", NOTATION_CALL, 2, 2, false, real_logarithm},
+    {"nemo_round", NOTATION_CALL, 1, 1, false, round_half_up},
     {"nemo_sin", NOTATION_CALL, 1, 1, false, sine},
     {"nemo_cos", NOTATION_CALL, 1, 1, false, cosine},
     {"nemo_tan", NOTATION_CALL, 1, 1, false, tangent},

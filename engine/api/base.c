@@ -202,6 +202,7 @@ static void add_imports(quarry *base) {
         options.quoting = import->is_unquoted ? QUOTING_NONE : options.quoting;
         options.is_import = true;
         options.string_columns = import->string_columns;
+        options.computed_columns = import->computed_columns;
         struct input input = {.name = import->path,
                               .encoding = base->caller.options.files.encoding};
         data_sources_add_named(&base->caller.arena, &base->sources, import->predicate, input,

@@ -11,7 +11,8 @@ struct import {
     const char *path; /* resolved against the rule file's directory */
     char delimiter;   /* 0 to go by the suffix */
     bool has_header, is_unquoted;
-    const bool *string_columns; /* flags those whose cells are text as it stands; may be NULL */
+    const bool *string_columns;   /* flags those whose cells are text as it stands; may be NULL */
+    const bool *computed_columns; /* likewise those of format `any` that rules compute with */
     struct place place;
 };
 

@@ -6,6 +6,7 @@
 #include "base/number.h"
 #include "base/rdf_terms.h"
 #include "storage/io/csv/header.h"
+#include "storage/io/csv/imports.h"
 
 enum { FIRST_SLACK = 1 << 10, BATCH_CELLS = 2048, LEAST_BATCH_ROWS = 16 };
 
@@ -243,6 +244,8 @@ static bool take_batch(struct pass *pass) {
     struct job *job = pass->loader->team->job;
     if (pass->chunk->layout->watches_for_header)
         look_for_header(pass);
+    if (pass->chunk->file->options.is_import)
+        csv_screen_import(pass->chunk, &pass->reader->text, pass->origin, &pass->batch);
     if (pass->batch.count &&
         term_buffer_reserve(pass->out, job, (size_t)pass->batch.count * pass->batch.width))
         (pass->table->declared.arity ? take_columns : take_truths)(pass);

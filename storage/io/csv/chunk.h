@@ -21,7 +21,14 @@ enum csv_fault {
     FAULT_TOO_LONG
 };
 
-enum csv_doubt { DOUBT_REPEATED_HEADER, DOUBT_SWALLOWED_ROWS, DOUBT_COUNT };
+enum csv_doubt {
+    DOUBT_REPEATED_HEADER,
+    DOUBT_SWALLOWED_ROWS,
+    DOUBT_DROPPED_ROW,
+    DOUBT_EMPTY_NUMBER,
+    DOUBT_NO_INTEGER,
+    DOUBT_COUNT
+};
 
 /* The rows that start from `begin` up to `end`. Unless it is told where the first is, the chunk
  * guesses that one starts after the next line end or, if that leads to a fault, that this line end

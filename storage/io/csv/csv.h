@@ -31,6 +31,7 @@ struct csv_options {
      * the columns that are flagged as strings. The flags may be NULL. */
     bool is_import;
     const bool *string_columns;
+    const bool *computed_columns; /* flags those that should hold only integers; may be NULL */
 };
 
 struct csv_file {

@@ -48,7 +48,12 @@ void doubts_of_chunk(struct csv_doubts *doubts, const struct csv_chunk *chunk, b
         [DOUBT_REPEATED_HEADER] = "this row repeats the header, but is read as data; remove it, "
                                   "or give the joined files one by one",
         [DOUBT_SWALLOWED_ROWS] = "this quote makes one cell of several lines; if they are rows, "
-                                 "say --quote none, or else --quote double"};
+                                 "say --quote none, or else --quote double",
+        [DOUBT_DROPPED_ROW] = "this cell is no number of its column's format, so its row is left "
+                              "out, as in Nemo, and so are all others like it",
+        [DOUBT_EMPTY_NUMBER] = "this empty cell is a missing value; Nemo would leave out its row",
+        [DOUBT_NO_INTEGER] = "the rules compute with this cell, which is no integer, so Nemo may "
+                             "give other results; give its column the format double or string"};
     /* In the order of the file, so that it does not matter where chunks end. */
     for (;;) {
         enum csv_doubt first = 0;

@@ -53,7 +53,7 @@ static void read_column_format(struct parser *parser, struct attributes *attribu
                             : token_is(&token, "string") ? kinds_stated(KINDS_STRING)
                                                          : (struct kind_set){KINDS_CELL, 0};
     if (!token_is(&token, "skip")) {
-        vector_push(parser->scratch, &attributes->kept, (uint32_t)attributes->format.count);
+        vector_push(parser->statement.arena, &attributes->kept, (uint32_t)attributes->format.count);
         vector_push(parser->statement.arena, &attributes->kinds, kinds);
     }
     vector_push(parser->document->signature->arena, &attributes->format, type);
@@ -198,8 +198,13 @@ static void add_import(struct parser *parser, const struct token *token, struct 
 static void note_kinds(struct parser *parser, struct slice name, const struct file_format *format,
                        const struct attributes *attributes) {
     name.bytes = arena_text(parser->statement.arena, name.bytes, name.length);
-    kinds_add_import(parser->rls->kinds, name, attributes->kinds.items,
-                     (struct kind_set){holds_triples(format) ? KINDS_RDF : KINDS_CELL, 0});
+    struct imported import = {name,
+                              parser->document->imports.count,
+                              {holds_triples(format) ? KINDS_RDF : KINDS_CELL, 0},
+                              (uint32_t)attributes->format.count,
+                              attributes->kinds.items,
+                              attributes->kept.items};
+    kinds_add_import(parser->rls->kinds, import);
 }
 
 /* Adds a rule that copies the kept columns to `name`. Returns the predicate that has them all. */

@@ -36,7 +36,7 @@ static const struct rls_function FUNCTIONS[] = {
     PLAIN("INVERTSIGN", "-", 1, 1, ON_NUMBERS),
     PLAIN("REM", "mod", 2, 2, ON_NUMBERS),
     PLAIN("ABS", "abs", 1, 1, ON_NUMBERS),
-    PLAIN("ROUND", "round", 1, 1, ON_NUMBERS),
+    PLAIN("ROUND", "nemo_round", 1, 1, ON_NUMBERS),
     PLAIN("CEIL", "ceil", 1, 1, ON_NUMBERS),
     PLAIN("FLOOR", "floor", 1, 1, ON_NUMBERS),
     {"DIVISION", "nemo_divide", 2, 2, ON_NUMBERS_BY_TYPE, .other = "/"},
@@ -159,7 +159,7 @@ static const char *doubt_about(const struct call *call, const struct kind_set *a
                                uint32_t count) {
     const struct rls_function *function = call->function;
     struct spread spread = spread_of(arguments, count);
-    if (function->domain < ON_STRINGS)
+    if (rls_takes_numbers(function))
         return doubt_about_numbers(function, spread);
     if (function->domain == ON_STRING_AND_INTEGERS) {
         if (spread_of(arguments + 1, count - 1).some.stated & LOOKS_LIKE_INTEGER)

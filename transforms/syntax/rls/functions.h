@@ -32,6 +32,10 @@ struct rls_function {
 /* By its name in any case, or its operator; an aggregate's starts with '#'. NULL if unknown. */
 const struct rls_function *rls_function_find(struct slice name);
 
+static inline bool rls_takes_numbers(const struct rls_function *function) {
+    return function->domain < ON_STRINGS;
+}
+
 static inline bool rls_compares(const struct rls_function *function) {
     return function->domain == ON_EQUALITY;
 }

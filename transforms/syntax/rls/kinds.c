@@ -11,16 +11,11 @@ struct node {
     struct call call; /* of other types, only the token, which may lack a kind */
 };
 
-struct imported {
-    struct slice name;
-    const struct kind_set *columns;
-    struct kind_set rest;
-};
-
 typedef VECTOR(uint32_t) number_list;
 
 struct kinds {
     struct arena *arena;
+    struct document *document;
     const struct signature *signature;
     VECTOR(struct node) nodes;
     edge_list inputs;         /* from a node to each of its inputs, in order */
@@ -69,10 +64,11 @@ static void include(struct kind_set *set, struct kind_set more) {
     set->stated |= more.stated;
 }
 
-struct kinds *kinds_create(struct arena *arena, const struct signature *signature) {
+struct kinds *kinds_create(struct arena *arena, struct document *document) {
     struct kinds *kinds = arena_new(arena, struct kinds);
     kinds->arena = arena;
-    kinds->signature = signature;
+    kinds->document = document;
+    kinds->signature = document->signature;
     for (unsigned set = 0; set < KIND_SETS; set++)
         vector_push(arena, &kinds->nodes, (struct node){.set = kinds_stated(set)});
     return kinds;
@@ -222,16 +218,15 @@ void kinds_forget_statement(struct kinds *kinds) {
     kinds->variables.count = kinds->definitions.count = kinds->terms.count = 0;
 }
 
-void kinds_add_import(struct kinds *kinds, struct slice name, const struct kind_set *columns,
-                      struct kind_set rest) {
-    vector_push(kinds->arena, &kinds->imports, (struct imported){name, columns, rest});
+void kinds_add_import(struct kinds *kinds, struct imported import) {
+    vector_push(kinds->arena, &kinds->imports, import);
 }
 
 static void fill(struct kinds *kinds, predicate_id predicate, struct imported import) {
     *entry(kinds, &kinds->is_filled, predicate) = true;
     for (uint32_t i = 0; i < signature_predicate(kinds->signature, predicate)->arity; i++) {
         uint32_t node = column_node(kinds, predicate, i);
-        include(&kinds->nodes.items[node].set, import.columns ? import.columns[i] : import.rest);
+        include(&kinds->nodes.items[node].set, import.width ? import.columns[i] : import.rest);
     }
 }
 
@@ -312,11 +307,45 @@ static void check_meeting(struct kinds *kinds, const struct graph *inputs, uint3
     }
 }
 
+/* The loader warns if such a column has more than integers. */
+static void flag_computed_columns(struct kinds *kinds) {
+    uint32_t count = (uint32_t)kinds->nodes.count;
+    bool *is_computed = arena_array(kinds->arena, bool, count);
+    edge_list edges = {0};
+    for (size_t i = 0; i < kinds->inputs.count; i++) {
+        struct edge edge = kinds->inputs.items[i];
+        const struct node *node = &kinds->nodes.items[edge.from];
+        if (node->type == NODE_CALL)
+            is_computed[edge.to] |= rls_takes_numbers(node->call.function);
+        else
+            vector_push(kinds->arena, &edges, edge);
+    }
+    struct graph sources = graph_from_edges(kinds->arena, count, &edges);
+    graph_mark_reachable(kinds->arena, &sources, is_computed);
+    for (size_t i = 0; i < kinds->imports.count; i++) {
+        struct imported import = kinds->imports.items[i];
+        predicate_id id = signature_find_predicate(kinds->signature, import.name);
+        uint32_t arity = id == NO_ID ? 0 : signature_predicate(kinds->signature, id)->arity;
+        bool *flags = NULL;
+        for (uint32_t column = 0; column < arity; column++) {
+            if (!is_computed[column_node(kinds, id, column)] ||
+                (import.width ? import.columns[column] : import.rest).possible != KINDS_CELL)
+                continue;
+            if (!flags)
+                flags =
+                    arena_array(kinds->signature->arena, bool, import.width ? import.width : arity);
+            flags[import.width ? import.cells[column] : column] = true;
+        }
+        kinds->document->imports.items[import.number].computed_columns = flags;
+    }
+}
+
 void kinds_finish(struct kinds *kinds) {
     fill_from_outside(kinds);
     struct graph inputs =
         graph_from_edges(kinds->arena, (uint32_t)kinds->nodes.count, &kinds->inputs);
     propagate(kinds, &inputs);
+    flag_computed_columns(kinds);
     for (uint32_t id = KIND_SETS; id < inputs.node_count; id++) {
         const struct node *node = &kinds->nodes.items[id];
         if (node->type == NODE_CALL) {

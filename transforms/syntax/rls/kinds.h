@@ -27,8 +27,9 @@ enum kind {
     KINDS_NUMBER = KIND_INTEGER | KINDS_DOUBLE,
     KINDS_STRING = KIND_NUMERAL | KIND_WORD | KIND_PHRASE,
 
-    /* What a cell of format `any` may be, and what an RDF file may have. */
-    KINDS_CELL = KIND_INTEGER | KIND_FRACTION | KIND_WORD | KIND_PHRASE | KIND_NAME | KIND_TERM,
+    /* What a cell of format `any` may be, where Nemo takes no fraction for a number, and what an
+       RDF file may have. */
+    KINDS_CELL = KIND_INTEGER | KIND_WORD | KIND_PHRASE | KIND_NAME | KIND_TERM,
     KINDS_RDF = (KIND_SETS - 1) & ~KIND_NAME
 };
 
@@ -53,7 +54,7 @@ struct call {
 
 struct kinds;
 
-struct kinds *kinds_create(struct arena *arena, const struct signature *signature);
+struct kinds *kinds_create(struct arena *arena, struct document *document);
 
 /* These return nodes. A variable's lasts until its statement is added. */
 uint32_t kinds_of_variable(struct kinds *kinds, uint32_t variable);
@@ -73,14 +74,24 @@ void kinds_add_statement(struct kinds *kinds, const struct statement *statement,
 
 void kinds_forget_statement(struct kinds *kinds);
 
-/* `columns` may be NULL, and then all have the kinds of `rest`. It and the name must last. */
-void kinds_add_import(struct kinds *kinds, struct slice name, const struct kind_set *columns,
-                      struct kind_set rest);
+/* An import of the document, whose file has `width` columns. */
+struct imported {
+    struct slice name;
+    size_t number;
+    struct kind_set rest; /* of all columns, if the width is 0 because there is no format */
+    uint32_t width;
+    const struct kind_set *columns; /* by column of the predicate */
+    const uint32_t *cells;          /* likewise: the file's column */
+};
+
+/* What it points to must last. */
+void kinds_add_import(struct kinds *kinds, struct imported import);
 
 /* Warns "`token` `cause`", unless the file has had that cause. */
 void kinds_warn(struct kinds *kinds, const struct token *token, const char *cause);
 
-/* Sets the operation of each call, and gives the warnings. */
+/* Sets the operation of each call, gives the warnings, and flags the imported columns that are
+ * computed with. */
 void kinds_finish(struct kinds *kinds);
 
 #endif

@@ -78,7 +78,7 @@ static void read_clause(struct parser *parser) {
 void rls_statement(struct parser *parser) {
     if (!parser->rls) {
         parser->rls = arena_new(parser->statement.arena, struct rls_file);
-        parser->rls->kinds = kinds_create(parser->statement.arena, parser->document->signature);
+        parser->rls->kinds = kinds_create(parser->statement.arena, parser->document);
     }
     while (parser->token.kind == '#' && parser_peek(parser).kind == '[') {
         skip_attribute(parser);
