@@ -152,8 +152,9 @@ static bool admit(struct csv_loading *loading, struct source *source) {
                                : layout->has_title ? FAULT_TITLE
                                                    : FAULT_DOUBLED_NAME;
         size_t offset = fault == FAULT_DOUBLED_NAME ? layout->header_start : layout->start;
-        note_fault(loading, (struct csv_chunk){&source->file, layout, .fault = fault,
-                                               .fault_offset = offset, .fault_column = arity});
+        note_fault(loading,
+                   (struct csv_chunk){&source->file, layout, .fault = fault, .fault_offset = offset,
+                                      .fault_column = arity, .doubts = {SIZE_MAX, SIZE_MAX}});
         return false;
     }
     const char *where = input_place(loading->arena, &source->file.input, layout->start);
