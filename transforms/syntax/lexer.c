@@ -6,7 +6,7 @@
 #include "transforms/syntax/diagnostic.h"
 #include "transforms/syntax/reader.h"
 
-enum { BYTE_ORDER_MARK = 0xFEFF, SHOWN_BYTES = 80 };
+enum { BYTE_ORDER_MARK = 0xFEFF };
 
 static bool is_hex_digit(int byte) {
     return ascii_is_digit(byte) || ascii_is_one_of(byte, "abcdefABCDEF");
@@ -340,17 +340,6 @@ struct token lexer_next(struct lexer *lexer) {
 
 void lexer_skip_to(struct lexer *lexer, const char *at) {
     advance(lexer, (size_t)(at - lexer->at));
-}
-
-const char *token_shown(struct arena *arena, const struct token *token) {
-    bool cut = token->text.length > SHOWN_BYTES;
-    return arena_format(arena, "%.*s%s", cut ? SHOWN_BYTES : (int)token->text.length,
-                        token->text.bytes, cut ? "..." : "");
-}
-
-void token_warn(struct arena *arena, const struct token *token, const char *cause) {
-    job_say(arena->job, QUARRY_WARNING, "%s: warning: %s %s", place_text(arena, token->place),
-            token_shown(arena, token), cause);
 }
 
 struct slice token_inside(const struct token *token) {

@@ -57,12 +57,6 @@ struct token lexer_next(struct lexer *lexer);
 /* Moves forwards over what the caller has read itself. */
 void lexer_skip_to(struct lexer *lexer, const char *at);
 
-/* The token as a message shows it, cut if it is long. */
-const char *token_shown(struct arena *arena, const struct token *token);
-
-/* Warns "`token` `cause`". */
-void token_warn(struct arena *arena, const struct token *token, const char *cause);
-
 /* What stands between the quotes of a string or a format string. */
 struct slice token_inside(const struct token *token);
 

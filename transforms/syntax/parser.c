@@ -4,6 +4,8 @@
 #include "transforms/syntax/diagnostic.h"
 #include "transforms/syntax/terms.h"
 
+enum { SHOWN_BYTES = 80 };
+
 struct token parser_take(struct parser *parser) {
     struct token taken = parser->token;
     parser->token = lexer_next(&parser->lexer);
@@ -26,6 +28,17 @@ struct token parser_expect(struct parser *parser, int kind, const char *expected
     if (parser->token.kind != kind)
         parser_unexpected(parser, expected);
     return parser_take(parser);
+}
+
+static const char *token_shown(struct arena *arena, const struct token *token) {
+    bool cut = token->text.length > SHOWN_BYTES;
+    return arena_format(arena, "%.*s%s", cut ? SHOWN_BYTES : (int)token->text.length,
+                        token->text.bytes, cut ? "..." : "");
+}
+
+void token_warn(struct arena *arena, const struct token *token, const char *cause) {
+    job_say(arena->job, QUARRY_WARNING, "%s: warning: %s %s", place_text(arena, token->place),
+            token_shown(arena, token), cause);
 }
 
 void parser_refuse(const struct parser *parser, const struct token *token, const char *cause) {

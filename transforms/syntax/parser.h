@@ -51,6 +51,9 @@ _Noreturn void parser_unexpected(const struct parser *parser, const char *expect
 _Noreturn void parser_refuse(const struct parser *parser, const struct token *token,
                              const char *cause);
 
+/* Warns likewise. */
+void token_warn(struct arena *arena, const struct token *token, const char *cause);
+
 /* Takes the first token of a variable or a constant, or throws. */
 struct token parser_take_term(struct parser *parser);
 

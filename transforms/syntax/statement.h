@@ -28,8 +28,9 @@ struct written_atom {
     struct slice name;  /* without bytes for a comparison */
     size_t first_term;
     uint32_t arity;
-    enum atom_role role; /* a test equates a defined variable with `true` */
-    bool has_string;     /* an argument starts with a quote */
+    predicate_id predicate; /* of a body atom, once the statement is whole */
+    enum atom_role role;    /* a test equates a defined variable with `true` */
+    bool has_string;        /* an argument starts with a quote */
 };
 
 /* What the variable stands for that took the place of an expression or an aggregate. */

@@ -1,5 +1,6 @@
 #include "transforms/syntax/rls/kinds.h"
 
+#include "transforms/syntax/parser.h"
 #include "transforms/syntax/rls/functions.h"
 
 /* A column has the values of all its inputs, and a join those that they share. */
@@ -296,13 +297,14 @@ static void propagate(struct kinds *kinds, const struct graph *inputs) {
 static void check_meeting(struct kinds *kinds, const struct graph *inputs, uint32_t id) {
     const struct token *token = &kinds->nodes.items[id].call.token;
     for (size_t i = 0; token->kind && i < sizeof CONFUSIONS / sizeof *CONFUSIONS; i++) {
-        bool has_one = false, has_other = false;
+        struct kind_set ones = {0}, others = {0};
         for (uint32_t at = inputs->starts[id]; at < inputs->starts[id + 1]; at++) {
             struct kind_set set = kinds->nodes.items[inputs->targets[at]].set;
-            has_one |= (set.stated & CONFUSIONS[i].one) != 0;
-            has_other |= !(set.stated & CONFUSIONS[i].one) && (set.possible & CONFUSIONS[i].other);
+            include(set.stated & CONFUSIONS[i].one ? &ones : &others, set);
         }
-        if (has_one && has_other)
+        /* That a string may be a numeral, and untyped data a number, is too little to go on. */
+        bool is_vague = CONFUSIONS[i].one == KIND_NUMERAL && (ones.stated & KIND_WORD);
+        if (ones.stated && ((is_vague ? others.stated : others.possible) & CONFUSIONS[i].other))
             kinds_warn(kinds, token, CONFUSIONS[i].cause);
     }
 }
