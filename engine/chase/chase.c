@@ -197,9 +197,18 @@ void chase_deepen(struct chase *chase, uint32_t depth) {
     struct equality *equality = chase->equality;
     memory_free(equality->members);
     memory_free((void *)equality->positions);
-    equality->members = NULL;
+    memory_free(equality->listed);
+    equality->members = equality->listed = NULL;
     equality->positions = NULL;
     frontier_advance(chase->frontier, chase->agenda, depth);
+}
+
+void chase_set_budget(struct chase *chase, uint64_t budget) {
+    chase->executor->budget = budget;
+}
+
+struct frontier *chase_frontier(const struct chase *chase) {
+    return chase->frontier;
 }
 
 struct chase_statistics chase_statistics(const struct chase *chase) {

@@ -96,6 +96,12 @@ uint64_t chase_withheld(const struct chase *chase);
 /* Moves the horizon of such a chase outwards, so that it can run on. */
 void chase_deepen(struct chase *chase, uint32_t depth);
 
+/* Replaces the budget, which counts from the start of the chase. */
+void chase_set_budget(struct chase *chase, uint64_t budget);
+
+/* See frontier.h; NULL without a horizon. */
+struct frontier *chase_frontier(const struct chase *chase);
+
 struct chase_statistics chase_statistics(const struct chase *chase);
 
 /* A predicate's facts over representatives, or NULL if the program does not have it. Some rows may

@@ -12,6 +12,7 @@ struct frontier {
     struct family *families;    /* by slot */
     struct relation **names;    /* likewise: the folded nulls, where no rewriting sees them */
     struct bookmark *bookmarks; /* by rule */
+    bool *is_chosen;            /* by slot */
 };
 
 static struct relation *names_for(struct frontier *frontier, uint32_t slot) {
@@ -58,10 +59,12 @@ struct frontier *frontier_create(struct compiled_program *compiled, struct horiz
                                  term_id first_null) {
     struct arena *arena = compiled->arena;
     struct frontier *frontier = arena_new(arena, struct frontier);
-    *frontier = (struct frontier){compiled, lineage_create(arena, horizon, first_null),
+    *frontier = (struct frontier){compiled,
+                                  lineage_create(arena, horizon, first_null),
                                   arena_array(arena, struct family, compiled->slots.count),
                                   arena_array(arena, struct relation *, compiled->slots.count),
-                                  arena_array(arena, struct bookmark, compiled->rules.count)};
+                                  arena_array(arena, struct bookmark, compiled->rules.count),
+                                  NULL};
     for (uint32_t slot = 0; slot < compiled->slots.count; slot++)
         frontier->families[slot] = (struct family){.lineage = frontier->lineage, .number = slot};
     for (size_t i = 0; i < compiled->rules.count; i++) {
@@ -107,6 +110,50 @@ uint64_t frontier_withheld(const struct frontier *frontier) {
     for (size_t slot = 0; slot < frontier->compiled->slots.count; slot++)
         withheld += frontier->families[slot].withheld;
     return withheld;
+}
+
+static bool has_null_of(const struct action *action, const struct action *invention) {
+    const struct relation *table = invention->relation;
+    for (uint32_t column = 0; column < action_width(action); column++)
+        for (uint32_t value = table->key_width; value < table->width; value++)
+            if (!action->operands[column].is_constant &&
+                action->operands[column].value == invention->operands[value].value)
+                return true;
+    return false;
+}
+
+/* The invention comes shortly before the action, as a rule. */
+static void choose_inventor(struct frontier *frontier, const struct action *actions, uint32_t at) {
+    for (uint32_t earlier = at; earlier-- > 0;) {
+        if (actions[earlier].family && has_null_of(&actions[at], &actions[earlier])) {
+            frontier->is_chosen[actions[earlier].family->number] = true;
+            return;
+        }
+    }
+}
+
+uint64_t frontier_choose(struct frontier *frontier, const predicate_list *relations) {
+    const struct compiled_program *compiled = frontier->compiled;
+    bool *is_wanted = arena_array(compiled->arena, bool, compiled->slots.count + 1);
+    for (size_t i = 0; i < relations->count; i++)
+        is_wanted[compiled->slot_numbers[relations->items[i]]] = true;
+    frontier->is_chosen = arena_array(compiled->arena, bool, compiled->slots.count);
+    for (size_t i = 0; i < compiled->rules.count; i++) {
+        const struct compiled_rule *rule = &compiled->rules.items[i];
+        for (uint32_t at = 0; frontier->bookmarks[i].seen && at < rule->join.action_count; at++)
+            if (rule->writes[at] != NO_ID && is_wanted[rule->writes[at] + 1])
+                choose_inventor(frontier, rule->join.actions, at);
+    }
+    uint64_t withheld = 0;
+    for (size_t slot = 0; slot < compiled->slots.count; slot++)
+        withheld += frontier->is_chosen[slot] ? frontier->families[slot].withheld : 0;
+    return withheld;
+}
+
+void frontier_let_lead(struct frontier *frontier, uint32_t depth) {
+    for (size_t slot = 0; slot < frontier->compiled->slots.count; slot++)
+        if (frontier->is_chosen[slot])
+            frontier->families[slot].own_horizon = depth;
 }
 
 void frontier_advance(struct frontier *frontier, struct agenda *agenda, uint32_t depth) {

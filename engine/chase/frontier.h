@@ -5,6 +5,7 @@
 
 #include "engine/chase/agenda.h"
 #include "engine/join/lineage.h"
+#include "transforms/program/program.h"
 
 struct frontier;
 
@@ -18,7 +19,13 @@ void frontier_watch(struct frontier *frontier, number_list rules);
 /* How many matches went without their nulls since the horizon last moved. */
 uint64_t frontier_withheld(const struct frontier *frontier);
 
-/* Has the rules find those matches again. */
+/* Chooses the families whose nulls go into these relations. Returns how many they have withheld. */
+uint64_t frontier_choose(struct frontier *frontier, const predicate_list *relations);
+
+/* Lets the chosen families go to that depth, though the horizon is nearer. */
+void frontier_let_lead(struct frontier *frontier, uint32_t depth);
+
+/* Has the rules find the withheld matches again. */
 void frontier_advance(struct frontier *frontier, struct agenda *agenda, uint32_t depth);
 
 #endif

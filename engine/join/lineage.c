@@ -47,7 +47,7 @@ static struct descent descent_of(const struct lineage *lineage, term_id term) {
     note += address.offset;
     return (struct descent){atomic_load_explicit(&note->depth, memory_order_relaxed),
                             atomic_load_explicit(&note->root, memory_order_relaxed),
-                            atomic_load_explicit(&note->path, memory_order_relaxed)};
+                            atomic_load_explicit(&note->path, memory_order_relaxed), 0};
 }
 
 static uint64_t scramble(uint64_t number) {
@@ -66,6 +66,7 @@ struct descent lineage_descend(const struct family *family, const term_id *argum
     uint32_t horizon = family->lineage->horizon.depth, shift = 1 + 63 / horizon;
     descent.path = (descent.path << (shift - 1) << 1) ^ scramble(family->number);
     descent.depth++;
+    descent.own_horizon = family->own_horizon;
     if (family->lineage->horizon.folds && descent.depth > 2 * (uint64_t)horizon)
         descent.depth = horizon + 1;
     return descent;

@@ -24,7 +24,8 @@ struct horizon {
 struct descent {
     uint32_t depth;
     term_id root;
-    uint64_t path; /* a hash of the last functions */
+    uint64_t path;        /* a hash of the last functions */
+    uint32_t own_horizon; /* its family's */
 };
 
 enum { LINEAGE_SEGMENTS = 25 };
@@ -39,6 +40,7 @@ struct lineage {
 struct family {
     struct lineage *lineage;
     uint32_t number;
+    uint32_t own_horizon;      /* counts where it lies past the lineage's */
     _Atomic uint64_t withheld; /* how often the horizon kept them from being made */
 };
 
@@ -49,7 +51,7 @@ struct descent lineage_descend(const struct family *family, const term_id *argum
                                uint32_t count);
 
 static inline bool lineage_is_beyond(const struct lineage *lineage, struct descent descent) {
-    return descent.depth > lineage->horizon.depth;
+    return descent.depth > lineage->horizon.depth && descent.depth > descent.own_horizon;
 }
 
 /* The name of folded nulls. Two may collide, which only folds more. Never TERM_NONE. */

@@ -76,6 +76,51 @@ class Bounds(CommandTest):
         self.assertLess(work["auto"], 2 * work["all"])
 
 
+class WideOntology(CommandTest):
+    """Like an anatomy: each class has many parts, and some classes are defined by their parts."""
+
+    CLASSES, ROLES, INDIVIDUALS = 240, 8, 1200
+
+    def setUp(self):
+        super().setUp()
+        rules = []
+        for kind in range(self.CLASSES):
+            for role in range(self.ROLES):
+                rules.append(f"c{kind}(?x) -> r{role}(?x, ?y), c{self.part(kind, role)}(?y) .")
+            rules.append(f"c{kind}(?x), r{kind % self.ROLES}(?x, ?y), rare(?y) -> c{(kind + 1) % self.CLASSES}(?x) .")
+        rules.append("c0(?x), odd(?x) -> rare(?x) . odd(nobody), rare(none) .")
+        rules += [f"c{i % self.CLASSES}(i{i}) ." for i in range(self.INDIVIDUALS)]
+        self.write("r.txt", "\n".join(rules))
+
+    def part(self, kind, role):
+        return (kind * 7 + role * 31 + 1) % self.CLASSES
+
+    def ask(self, *queries):
+        """Returns the statistics of each query, and the explanation."""
+        done = self.quarry("answer", "-r", "r.txt", "--count", "--explain", "--stats", "stats.json",
+                           *(word for query in queries for word in ("-e", query)))
+        return self.read_json("stats.json")["queries"], done.stderr
+
+    def test_a_path_does_not_cost_all_the_nulls_of_its_depth(self):
+        (query,), _ = self.ask("q(?x) <- r0(?x, ?y), r0(?y, ?z), r0(?z, ?v), r0(?v, ?w)")
+        self.assertEqual(query["answers"], self.INDIVIDUALS)
+        self.assertLess(query["derived_facts"], self.INDIVIDUALS * self.ROLES ** 3)
+
+    def test_a_batch_shares_its_bounds(self):
+        queries = [f"q{role}(?x) <- r{role}(?x, ?y), c{self.part(5, role)}(?y)" for role in range(self.ROLES)]
+        together, explanation = self.ask(*queries)
+        (alone,), _ = self.ask(queries[0])
+        self.assertIn(f"bounds that {self.ROLES} queries share", explanation)
+        self.assertEqual({query["answers"] for query in together}, {self.INDIVIDUALS // self.CLASSES})
+        self.assertLess(sum(query["work"] for query in together), self.ROLES * alone["work"] * 3 / 4)
+
+    def test_look_ups_keep_their_magic_sets(self):
+        found, explanation = self.ask(*(f"q{i}() <- r0(i{i}, ?y), c{self.part(5, 0)}(?y)" for i in (5, 6)))
+        self.assertEqual([query["answers"] for query in found], [1, 0])
+        self.assertEqual({query["mode"] for query in found}, {"all"})
+        self.assertNotIn("share", explanation)
+
+
 class Conditions(CommandTest):
     """Beside and over a line of ancestors that never ends."""
 

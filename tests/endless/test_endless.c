@@ -16,7 +16,7 @@ struct run {
     bool is_delivered[MOST_QUERIES], is_bounded[MOST_QUERIES];
     uint64_t counts[MOST_QUERIES];
     uint8_t marks[MOST_QUERIES][ROW_COUNT];
-    int warnings, folds;
+    int warnings, folds, shares;
 };
 
 static struct scenario scenario;
@@ -73,6 +73,7 @@ static void note_message(void *unused, quarry_message_kind kind, const char *tex
     (void)unused;
     run.warnings += kind == QUARRY_WARNING && strstr(text, "may not terminate");
     run.folds += kind == QUARRY_EXPLANATION && strstr(text, "from above");
+    run.shares += kind == QUARRY_EXPLANATION && strstr(text, "queries share");
 }
 
 /* The options are names and values in turn, and end in NULL. */
@@ -151,7 +152,7 @@ static void adopt_as_verdict(void) {
 static void random_ontologies_are_answered(void **state) {
     (void)state;
     struct seeds seeds = seeds_to_test(100);
-    int bounded = 0;
+    int bounded = 0, shared = 0;
     for (seed = seeds.begin; seed < seeds.end; seed++) {
         uint64_t random = seed;
         bool is_linear = seed % 2;
@@ -160,6 +161,7 @@ static void random_ontologies_are_answered(void **state) {
         answer(&trial, OPTIONS("max-facts", "2000000"));
         expect(run.status == QUARRY_OK && !run.warnings, "the bounds meet, without a warning");
         bounded += run.folds != 0;
+        shared += run.shares;
         if (is_linear) {
             rewriting_solve(&scenario, &verdict);
         } else {
@@ -168,8 +170,8 @@ static void random_ontologies_are_answered(void **state) {
         }
         compare_with_verdict();
     }
-    print_message("%d needed an upper bound\n", bounded);
-    assert_true(bounded > 0);
+    print_message("%d needed an upper bound, and %d shared it\n", bounded, shared);
+    assert_true(bounded > 0 && shared > 0);
 }
 
 /* Whether the reference's chase ends, and has a null of depth 3. */
@@ -218,6 +220,34 @@ static void each_bound_is_true_where_the_chase_ends(void **state) {
     assert_true(folds > 0 && doubtful > 0);
 }
 
+static int count_warnings(const char *depth) {
+    static const char rules[] =
+        "p(a) . p(?x) -> r(?x, ?y), p(?y) . r(?x, ?y), r(?y, ?z) -> r(?x, ?z) .";
+    static const char query[] = "q0() <- r(?x, ?x) .";
+    quarry *base = quarry_create();
+    assert_int_equal(quarry_set(base, "max-depth", depth), QUARRY_OK);
+    assert_int_equal(quarry_set(base, "test-grain-divisor", "1048576"), QUARRY_OK);
+    quarry_watch(base, NULL, note_message, NULL);
+    quarry_add_text(base, QUARRY_RULES, "rules.txt", rules, strlen(rules));
+    quarry_batch *batch = quarry_batch_create(base);
+    quarry_batch_add_text(batch, "queries.txt", query, strlen(query));
+    FILE *file = tmpfile();
+    assert_non_null(file);
+    memset(&run, 0, sizeof run);
+    assert_int_equal(quarry_load(base, batch), QUARRY_OK);
+    assert_int_equal(quarry_answer(batch, note_result, file), QUARRY_LIMIT);
+    fclose(file);
+    quarry_batch_destroy(batch);
+    quarry_destroy(base);
+    return run.warnings;
+}
+
+static void bounds_that_do_not_meet_for_long_warn_once(void **state) {
+    (void)state;
+    assert_int_equal(count_warnings("5"), 0);
+    assert_int_equal(count_warnings("30"), 1);
+}
+
 /* Whatever the limit interrupts, what is said must be true. */
 static void a_failed_allocation_leaves_true_bounds(void **state) {
     (void)state;
@@ -259,6 +289,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(random_ontologies_are_answered),
         cmocka_unit_test(each_bound_is_true_where_the_chase_ends),
+        cmocka_unit_test(bounds_that_do_not_meet_for_long_warn_once),
         cmocka_unit_test(a_failed_allocation_leaves_true_bounds),
         cmocka_unit_test(the_restricted_chase_has_the_answers_and_one_size)};
     return cmocka_run_group_tests(tests, NULL, NULL);

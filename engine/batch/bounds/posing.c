@@ -7,13 +7,13 @@ enum {
     NARROWING_FACTOR = 16, /* the rows in doubt must be this much fewer than before */
     NARROWING_DIVISOR = 2,
     TRIAL_DIVISOR = 4,
-    TRIAL_SPACING = 8 /* the work grows this much between trials of the other form */
+    TRIAL_SPACING = 4 /* the work grows this much between trials of the other form */
 };
 
 /* The rows in doubt, if the question can be put for them alone. Computed values have no terms that
  * a new chase would know. */
 static const struct relation *candidates_of(const struct search *search) {
-    const struct row_tally *tally = search->findings->tally;
+    const struct row_tally *tally = search->findings.items->tally;
     return !tally->computed && question_takes_candidates(&search->question) ? tally->doubtful
                                                                             : NULL;
 }
@@ -31,16 +31,14 @@ static void explain_form(struct search *search) {
                                : remark);
 }
 
-/* Switches to that form if it gets to the reached depth for at most so much work. */
+/* Switches to that form if it gets to the next depth for at most so much work. */
 static bool try_form(struct search *search, bool with_magic, uint64_t most) {
     struct arena *arena = arena_child(search->arena);
     struct question question = pose(arena, search, with_magic);
-    uint64_t work = search_measure(search, &question, most);
-    if (work == UINT64_MAX) {
+    if (!search_challenge(search, &question, most)) {
         arena_release(arena);
         return false;
     }
-    search_switch(search, &question, work);
     explain_form(search);
     return true;
 }
@@ -56,7 +54,7 @@ static bool should_narrow(const struct posing *posing) {
 
 static void narrow(struct posing *posing) {
     struct search *search = posing->search;
-    uint64_t work = search->last_lower_work;
+    uint64_t work = search->next_work;
     posing->tried_rows = candidates_of(search)->count;
     try_form(search, true,
              search->question.has_magic ? work + search->upper.work : work / NARROWING_DIVISOR);
@@ -72,8 +70,9 @@ static bool affords_other_form(const struct search *search, uint64_t most) {
 static void weigh_other_form(struct posing *posing) {
     struct search *search = posing->search;
     size_t rule_count = search->question.route->relevant.program.rules.count;
-    uint64_t work = search->last_lower_work, most = work / TRIAL_DIVISOR;
-    if (!search_is_lower_next(search) || work < TRIAL_SPACING * posing->tried_work ||
+    uint64_t work = search->next_work, most = work / TRIAL_DIVISOR;
+    if (!search_is_lower_next(search) || search_may_scout(search) ||
+        work < TRIAL_SPACING * posing->tried_work ||
         most < team_grain(search->team, NOTICEABLE_PRICE + rule_count * PRICE_OF_A_RULE))
         return;
     posing->tried_work = work;
@@ -96,20 +95,20 @@ static void retry_conditions(struct posing *posing) {
 static void fall_back(struct posing *posing) {
     struct search *search = posing->search;
     struct question question = pose(search->arena, search, true);
-    search_switch(search, &question, search->last_lower_work);
+    search_switch(search, &question);
     explain_form(search);
     posing->has_fallen_back = true;
 }
 
 void posing_review(struct posing *posing) {
     struct search *search = posing->search;
-    if (!search->question.route)
+    if (!search->question.route || search->is_ahead)
         return;
     if (search->failure[0] && !search->question.has_magic)
         fall_back(posing);
-    if (!search->lower.is_exhausted && should_narrow(posing))
+    if (!search->lower.is_exhausted && !search_may_scout(search) && should_narrow(posing))
         narrow(posing);
-    if (posing->has_fallen_back || search->failure[0])
+    if (search->is_ahead || posing->has_fallen_back || search->failure[0])
         return;
     if (search->is_undecided && posing->retried_depth < search->upper.depth)
         retry_conditions(posing);
@@ -119,12 +118,14 @@ void posing_review(struct posing *posing) {
 
 void posing_take_over(struct posing *posing, const struct search *shared, size_t goal) {
     struct search *search = posing->search;
-    search_inherit(search, shared, goal);
+    findings_inherit(&search->findings, &shared->findings.items[goal]);
+    search->reached_depth = shared->reached_depth;
+    search->upper_depth = shared->upper_depth;
     const struct relation *doubtful = candidates_of(search);
     posing->tried_rows = doubtful ? doubtful->count : 0;
-    posing->tried_work = shared->last_lower_work;
-    if (try_form(search, true, shared->last_lower_work / NARROWING_DIVISOR))
+    posing->tried_work = shared->next_work;
+    if (try_form(search, true, shared->next_work / NARROWING_DIVISOR))
         return;
     struct question plain = pose(search->arena, search, false);
-    search_switch(search, &plain, shared->last_lower_work);
+    search_switch(search, &plain);
 }

@@ -1,9 +1,9 @@
 /* Chooses the form in which a search poses its one query.
  *
  * Magic sets keep a chase near the rows that are asked about. But in a large ontology each term
- * that they reach gets a demand for most classes, which can cost many times the plain chase. So the
- * other form is tried now and then, to the depth that is reached, for a fraction of the work so
- * far. Threads: the search's leader. */
+ * that they reach gets a demand for most classes, which can cost many times the plain chase. So
+ * before a dear step the other form is tried, for a fraction of what that is expected to take.
+ * Threads: the search's leader. */
 #ifndef ENGINE_BATCH_BOUNDS_POSING_H
 #define ENGINE_BATCH_BOUNDS_POSING_H
 
@@ -11,8 +11,8 @@
 
 struct posing {
     struct search *search;
-    size_t tried_rows;   /* in doubt when magic sets last started from those; 0 if they never did */
-    uint64_t tried_work; /* of the lower chase when the other form was last weighed */
+    size_t tried_rows;      /* in doubt when magic sets last started from those, or 0 */
+    uint64_t tried_work;    /* expected of the next step when the other form was last weighed */
     uint32_t retried_depth; /* at which both forms have tried to decide the conditions */
     bool has_fallen_back;
 };

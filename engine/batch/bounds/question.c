@@ -30,7 +30,8 @@ static void add_candidates(struct question *question, struct transformation *ask
     size_t *stored_rows = arena_array(arena, size_t, signature->predicate_count);
     memcpy(stored_rows, state->stored_rows,
            state->batch->signature->predicate_count * sizeof *stored_rows);
-    stored_rows[question->candidate_predicate] = question->candidates->count;
+    /* Magic sets start from the smallest relation, and can only guess at the derived ones. */
+    stored_rows[question->candidate_predicate] = 1;
     asked->stored_rows = stored_rows;
     for (size_t i = 0; i < asked->program.rules.count; i++) {
         struct rule *rule = &asked->program.rules.items[i];

@@ -1,16 +1,20 @@
 #include "engine/batch/bounds/search.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "base/sizes.h"
+#include "engine/batch/bounds/paths.h"
 #include "engine/batch/price.h"
 #include "engine/chase/equality/equality.h"
+#include "engine/chase/frontier.h"
 #include "transforms/program/conditions.h"
 
 enum {
     LOWER_SHARE = 2,     /* of work, for each unit that upper chases have had */
     UPPER_ALLOWANCE = 4, /* one upper chase may cost this many times the lower */
     LAST_ALLOWANCE = 64, /* and this many times more, once the lower can go no further */
+    SCOUTING_DIVISOR = 3,
     MOST_UPPER_FAILURES = 2,
     FIRST_DEPTH_WITH_ROOTS = 3,
     DEEPEST = 1 << 30
@@ -19,72 +23,21 @@ enum {
 struct search *search_create(struct arena *arena, struct team *team,
                              const struct question *question, uint64_t budget,
                              struct bounds_report *report) {
-    const struct batch_state *state = question->origin.state;
     struct search *search = arena_new(arena, struct search);
     *search = (struct search){.arena = arena,
                               .team = team,
-                              .settings = state->settings,
+                              .settings = question->origin.state->settings,
                               .question = *question,
-                              .findings = arena_array(arena, struct finding, question->goal_count),
                               .report = report,
                               .budget = budget,
                               .stride = 1,
                               .upper_depth = 1};
-    for (size_t i = 0; i < question->goal_count; i++)
-        search->findings[i].tally =
-            tally_create(arena, team, question->goals[i].arity, state->vocabulary);
     search->scratch = arena_child(arena);
+    search->findings = findings_create(arena, search->scratch, team, question);
     search->lower.arena = arena_child(arena);
     search->upper.arena = arena_child(arena);
     search->trial.arena = arena_child(arena);
     return search;
-}
-
-void search_inherit(struct search *search, const struct search *other, size_t goal) {
-    struct row_tally *tally = search->findings->tally;
-    const struct finding *finding = &other->findings[goal];
-    struct partial_answers known = tally_rows(finding->tally);
-    struct answers rows = {.rows = known.proved,
-                           .count = known.proved_count,
-                           .vocabulary = finding->tally->vocabulary};
-    struct answers own = tally_translate(tally, search->scratch, rows);
-    tally_prove(tally, &own);
-    rows.rows = known.doubtful;
-    rows.count = known.doubtful_count;
-    own = tally_translate(tally, search->scratch, rows);
-    tally_confine(tally, &own);
-    if (search->settings->canonical)
-        search->findings->upper = finding->upper;
-    search->reached_depth = other->reached_depth;
-    search->upper_depth = other->upper_depth;
-}
-
-bool search_is_settled(const struct search *search, size_t goal) {
-    const struct finding *finding = &search->findings[goal];
-    if (finding->is_exact ||
-        (search->question.goals[goal].arity == 0 && finding->tally->proved->count))
-        return true;
-    /* Least names are right only once the classes are, and the upper ones can only be coarser. */
-    return tally_is_settled(finding->tally) &&
-           (!search->settings->canonical ||
-            (finding->lower.spelled_out == finding->upper.spelled_out &&
-             finding->lower.canonical == finding->upper.canonical));
-}
-
-size_t search_count_open(const struct search *search) {
-    size_t open = 0;
-    for (size_t i = 0; i < search->question.goal_count; i++)
-        open += !search_is_settled(search, i);
-    return open;
-}
-
-void search_answers(const struct search *search, size_t goal, struct answers *answers) {
-    const struct finding *finding = &search->findings[goal];
-    struct partial_answers found = tally_rows(finding->tally);
-    bool is_canonical = search->settings->canonical;
-    answers->rows = is_canonical ? finding->canonical.rows : found.proved;
-    answers->count = is_canonical ? finding->canonical.count : found.proved_count;
-    answers->vocabulary = finding->tally->vocabulary;
 }
 
 static bool has_sentinels(const struct search *search) {
@@ -111,15 +64,6 @@ static void explain(struct search *search, const struct side *side, const char *
                                             side == &search->lower ? "below" : "above", outcome));
 }
 
-static size_t count_rows(const struct search *search, bool in_doubt) {
-    size_t count = 0;
-    for (size_t i = 0; i < search->question.goal_count; i++) {
-        struct partial_answers rows = tally_rows(search->findings[i].tally);
-        count += in_doubt ? rows.doubtful_count : rows.proved_count;
-    }
-    return count;
-}
-
 static void account(struct search *search, struct side *side) {
     if (!side->chase)
         return;
@@ -140,22 +84,26 @@ static void discard(struct search *search, struct side *side) {
     arena_release(side->arena);
 }
 
-/* `allowance` is 0 for none. Only the lower chase speaks of clashes and undefined results. */
+/* Of the budget; 0 if there is none. */
+static uint64_t work_left(const struct search *search) {
+    uint64_t work = search->report->work;
+    return search->budget ? larger(search->budget, work + 1) - work : 0;
+}
+
+/* `allowance` is 0 for none. Only a lower chase speaks of clashes and undefined results. */
 static void start(struct search *search, struct side *side, const struct question *question,
                   uint64_t allowance) {
     discard(search, side);
     struct chase_input input = question_input(question);
     struct chase_options options = batch_chase_options(question->origin.state);
-    uint64_t left = search->budget
-                        ? larger(search->budget, search->report->work + 1) - search->report->work
-                        : 0;
+    uint64_t left = work_left(search);
+    bool is_upper = side == &search->upper, conjectures = question->sentinels.list.count != 0;
     options.budget = !allowance || (left && left < allowance) ? left : allowance;
-    options.horizon =
-        (struct horizon){.depth = side->depth,
-                         .folds = side == &search->upper && !has_sentinels(search),
-                         .keeps_roots = side->depth >= FIRST_DEPTH_WITH_ROOTS,
-                         .folds_later = side == &search->upper && has_sentinels(search)};
-    if (side != &search->lower) {
+    options.horizon = (struct horizon){.depth = side->depth,
+                                       .folds = is_upper && !conjectures,
+                                       .keeps_roots = side->depth >= FIRST_DEPTH_WITH_ROOTS,
+                                       .folds_later = is_upper && conjectures};
+    if (is_upper || (side == &search->trial && conjectures)) {
         options.unique_names = NULL;
         options.faults = NULL;
     }
@@ -173,56 +121,11 @@ static void learn_growth(struct search *search, uint64_t withheld) {
     search->withheld = withheld;
 }
 
-/* A goal's rows in one chase, in the terms of its tally. */
-struct harvest {
-    struct row_counts counts;
-    bool is_new;
-    struct answers rows, canonical;
-};
-
-static struct answers rows_in(struct search *search, size_t goal, const struct chase *chase,
-                              bool is_canonical) {
-    return tally_translate(search->findings[goal].tally, search->scratch,
-                           goal_rows(search->scratch, search->team, search->question.goals[goal],
-                                     chase, is_canonical));
-}
-
-/* By goal. It lives in the scratch arena. */
-static const struct harvest *harvest(struct search *search, const struct chase *chase) {
-    size_t count = search->question.goal_count;
-    struct harvest *harvests = arena_array(search->scratch, struct harvest, count);
-    for (size_t i = 0; i < count; i++) {
-        if (search_is_settled(search, i))
-            continue;
-        struct row_counts counts = goal_count_rows(search->question.goals[i], chase);
-        struct row_counts known = search->findings[i].lower;
-        if (counts.spelled_out == known.spelled_out && counts.canonical == known.canonical &&
-            !has_sentinels(search))
-            continue;
-        harvests[i] = (struct harvest){counts, true, .rows = rows_in(search, i, chase, false)};
-        if (search->settings->canonical)
-            harvests[i].canonical = rows_in(search, i, chase, true);
-    }
-    return harvests;
-}
-
-static void note_proved(struct search *search, const struct harvest *harvests, bool is_exact) {
-    for (size_t i = 0; i < search->question.goal_count; i++) {
-        struct finding *finding = &search->findings[i];
-        if (harvests[i].is_new) {
-            struct answers canonical = harvests[i].canonical;
-            struct arena *named = arena_child(search->arena);
-            canonical.rows =
-                arena_copy(named, canonical.rows, canonical.count * finding->tally->proved->width,
-                           sizeof(term_id));
-            arena_release(finding->named);
-            finding->named = named;
-            finding->canonical = canonical;
-            tally_prove(finding->tally, &harvests[i].rows);
-            finding->lower = harvests[i].counts;
-        }
-        finding->is_exact |= is_exact;
-    }
+bool search_may_scout(const struct search *search) {
+    return search->lower.chase && !search->lower.is_exhausted && !search->is_ahead &&
+           !search->has_scouted_out && !has_sentinels(search) &&
+           search->withheld >= team_grain(search->team, NOTICEABLE_PRICE / PRICE_OF_A_RULE) &&
+           findings_totals(&search->findings).is_bounded;
 }
 
 static void run_lower(void *object) {
@@ -240,20 +143,35 @@ static void doubt_clash(struct search *search) {
     explain(search, &search->lower, "a clash is in doubt");
 }
 
-static void bound_from_below(void *object) {
-    struct search *search = object;
+static void note_lower(struct search *search, bool extends, const char *remark) {
+    const struct chase *chase = search->lower.chase;
+    bool has_ended = chase_withheld(chase) == 0;
+    search->proving_depth = (uint32_t)larger(search->lower.depth, search->scouted_depth);
+    findings_prove(&search->findings, findings_harvest(&search->findings, chase, extends),
+                   has_ended);
+    explain(search, &search->lower,
+            arena_format(search->scratch, "%zu proved%s%s",
+                         findings_totals(&search->findings).proved_rows, remark,
+                         has_ended ? ", and the chase has ended" : ""));
+}
+
+static void deepen(struct search *search) {
     struct side *lower = &search->lower;
     struct job *job = search->arena->job;
-    bool is_first = !lower->chase;
-    lower->depth =
-        deeper(search, lower->depth, search->settings->forces_bounds ? 1 : search->stride);
+    bool is_first = !lower->chase || search->is_ahead;
+    quarry_status status = QUARRY_OK;
+    if (!search->is_ahead) {
+        lower->depth =
+            deeper(search, lower->depth, search->settings->forces_bounds ? 1 : search->stride);
+        if (is_first || has_sentinels(search))
+            start(search, lower, &search->question, 0);
+        else
+            chase_deepen(lower->chase, lower->depth);
+        status = job_try(job, run_lower, search);
+    }
     lower->is_exhausted = lower->depth == deepest(search);
     search->is_upper_due = true;
-    if (is_first || has_sentinels(search))
-        start(search, lower, &search->question, 0);
-    else
-        chase_deepen(lower->chase, lower->depth);
-    quarry_status status = job_try(job, run_lower, search);
+    search->is_ahead = false;
     uint64_t withheld = chase_withheld(lower->chase);
     if (status == QUARRY_INCONSISTENT && has_sentinels(search) && withheld) {
         doubt_clash(search);
@@ -264,19 +182,48 @@ static void bound_from_below(void *object) {
     if (search->is_over_budget)
         return;
     search->reached_depth = lower->depth;
-    search->last_lower_work = chase_statistics(lower->chase).work;
+    uint64_t nulls = chase_term_limit(lower->chase) - question_input(&search->question).term_limit;
+    double work = (double)chase_statistics(lower->chase).work;
+    search->next_work =
+        (uint64_t)fmin(work + work * (double)withheld / (double)(nulls + 1), INT64_MAX / 64.0);
     if (is_first)
-        search->withheld =
-            chase_term_limit(lower->chase) - question_input(&search->question).term_limit;
+        search->withheld = nulls;
+    search->scouted_depth = is_first ? 0 : search->scouted_depth;
+    search->has_scouted_out = false;
     learn_growth(search, withheld);
     if (withheld && has_sentinels(search)) {
         explain(search, lower, "the chase has not ended");
         return;
     }
-    note_proved(search, harvest(search, lower->chase), withheld == 0);
-    explain(search, lower,
-            arena_format(search->scratch, "%zu proved%s", count_rows(search, false),
-                         withheld ? "" : ", and the chase has ended"));
+    note_lower(search, !is_first && !has_sentinels(search), "");
+}
+
+/* Lets the nulls on the goals' paths go one deeper than the others, if they are a small part of
+ * those that wait. */
+static void scout(struct search *search) {
+    struct side *lower = &search->lower;
+    uint32_t depth = (uint32_t)larger(search->scouted_depth, lower->depth) + 1;
+    struct frontier *frontier = chase_frontier(lower->chase);
+    struct paths paths = paths_of(search->scratch, &search->question.program, &search->findings);
+    uint64_t waiting = depth <= smaller(paths.length, deepest(search))
+                           ? frontier_choose(frontier, &paths.relations)
+                           : 0;
+    search->has_scouted_out = waiting == 0 || SCOUTING_DIVISOR * waiting > search->withheld;
+    if (search->has_scouted_out)
+        return;
+    search->scouted_depth = depth;
+    frontier_let_lead(frontier, depth);
+    chase_deepen(lower->chase, lower->depth);
+    run_lower(search);
+    if (!search->is_over_budget)
+        note_lower(search, true, arena_format(search->scratch, " with paths to depth %u", depth));
+}
+
+static void bound_from_below(void *object) {
+    if (search_may_scout(object))
+        scout(object);
+    else
+        deepen(object);
 }
 
 static bool computes(const struct program *program) {
@@ -330,7 +277,7 @@ static enum outcome run_upper(struct search *search) {
     /* Under UNA the strata assume that there is no clash. */
     if (search->settings->una && chase_equality(chase)->constants_merged)
         return UNDECIDED;
-    const struct harvest *conjectures = harvest(search, chase);
+    const struct harvest *conjectures = findings_harvest(&search->findings, chase, false);
     struct sighting before = sentinels_look(search->scratch, sentinels, chase);
     bool has_ended = chase_withheld(chase) == 0;
     if (!has_ended) {
@@ -341,28 +288,9 @@ static enum outcome run_upper(struct search *search) {
     }
     if (!sentinels_are_quiet(sentinels, before, sentinels_look(search->scratch, sentinels, chase)))
         return UNDECIDED;
-    note_proved(search, conjectures, has_ended);
+    search->proving_depth = search->upper.depth;
+    findings_prove(&search->findings, conjectures, has_ended);
     return BOUNDED;
-}
-
-/* Returns false if the rows are too many to spell out. */
-static bool note_possible(struct search *search, uint64_t allowance) {
-    const struct chase *chase = search->upper.chase;
-    bool has_all = true;
-    for (size_t i = 0; i < search->question.goal_count; i++) {
-        if (search_is_settled(search, i))
-            continue;
-        struct row_counts counts = goal_count_rows(search->question.goals[i], chase);
-        if (allowance && counts.spelled_out > allowance) {
-            has_all = false;
-            continue;
-        }
-        struct answers found = rows_in(search, i, chase, false);
-        tally_confine(search->findings[i].tally, &found);
-        search->findings[i].upper = counts;
-    }
-    search->upper.work += has_all ? 0 : allowance;
-    return has_all;
 }
 
 static void bound_from_above(void *object) {
@@ -375,7 +303,10 @@ static void bound_from_above(void *object) {
     enum outcome outcome = run_upper(search);
     search->is_undecided = outcome == UNDECIDED;
     search->is_over_budget = outcome == TOO_DEAR && !allowance;
-    if (outcome == TOO_DEAR || (outcome == BOUNDED && !note_possible(search, allowance))) {
+    bool has_too_many =
+        outcome == BOUNDED && !findings_confine(&search->findings, upper->chase, allowance);
+    if (outcome == TOO_DEAR || has_too_many) {
+        upper->work += has_too_many ? allowance : 0;
         upper->is_exhausted = search->lower.is_exhausted;
         explain(search, upper, "put off, since it costs too much");
         return;
@@ -383,13 +314,14 @@ static void bound_from_above(void *object) {
     upper->is_exhausted = upper->depth == deepest(search);
     search->upper_failures = 0;
     search->upper_depth = deeper(search, upper->depth, 1 + upper->depth / 4);
-    const char *proved = has_sentinels(search) ? arena_format(search->scratch, "%zu proved and ",
-                                                              count_rows(search, false))
-                                               : "";
+    struct totals totals = findings_totals(&search->findings);
+    const char *proved = has_sentinels(search)
+                             ? arena_format(search->scratch, "%zu proved and ", totals.proved_rows)
+                             : "";
     explain(search, upper,
-            outcome == UNDECIDED ? "a condition is undecided"
-                                 : arena_format(search->scratch, "%s%zu in doubt", proved,
-                                                count_rows(search, true)));
+            outcome == UNDECIDED
+                ? "a condition is undecided"
+                : arena_format(search->scratch, "%s%zu in doubt", proved, totals.doubtful_rows));
 }
 
 /* Returns false if the step reached a limit that the other side may not. */
@@ -433,8 +365,10 @@ static void step_above(struct search *search) {
 bool search_is_lower_next(const struct search *search) {
     if (search->lower.is_exhausted || search->upper.is_exhausted)
         return !search->lower.is_exhausted;
-    if (!search->is_upper_due || search->settings->forces_bounds)
-        return !search->is_upper_due;
+    if (!search->is_upper_due || search_may_scout(search))
+        return true;
+    if (search->settings->forces_bounds)
+        return false;
     return search->is_dying_down || search->lower.work < LOWER_SHARE * search->upper.work;
 }
 
@@ -452,32 +386,9 @@ void search_step(struct search *search) {
     search->is_over_budget |= search->budget && search->report->work >= search->budget;
 }
 
-struct measurement {
-    struct search *search;
-    const struct question *question;
-    uint64_t most, work;
-};
-
-static void measure(void *object) {
-    struct measurement *measurement = object;
-    struct side *trial = &measurement->search->trial;
-    start(measurement->search, trial, measurement->question, 1 + measurement->most);
-    if (speculate(measurement->search->arena->job, trial->chase) == BOUNDED)
-        measurement->work = chase_statistics(trial->chase).work;
-}
-
-uint64_t search_measure(struct search *search, const struct question *question, uint64_t most) {
-    struct measurement measurement = {search, question, most, UINT64_MAX};
-    search->trial.depth = (uint32_t)larger(1, search->reached_depth);
-    attempt(search, &search->trial, measure, &measurement);
-    discard(search, &search->trial);
-    return measurement.work;
-}
-
 static void adopt(struct search *search, const struct question *question) {
     discard(search, &search->lower);
     search->question = *question;
-    search->findings->lower = (struct row_counts){0};
 }
 
 void search_retry(struct search *search, const struct question *question) {
@@ -487,15 +398,47 @@ void search_retry(struct search *search, const struct question *question) {
     search->is_upper_due = true;
 }
 
-void search_switch(struct search *search, const struct question *question, uint64_t work) {
+void search_switch(struct search *search, const struct question *question) {
     adopt(search, question);
-    search->lower =
-        (struct side){search->lower.arena, .depth = search->reached_depth, .work = work};
+    search->lower = (struct side){search->lower.arena, .depth = search->reached_depth};
     search->upper = (struct side){search->upper.arena, .depth = search->upper.depth};
-    search->last_lower_work = work;
+    search->is_upper_due = false;
     search->upper_failures = 0;
     search->failure[0] = '\0';
     search->stride = 1;
+}
+
+struct challenge {
+    struct search *search;
+    const struct question *question;
+    uint64_t most;
+    bool is_won;
+};
+
+static void run_challenger(void *object) {
+    struct challenge *challenge = object;
+    struct search *search = challenge->search;
+    start(search, &search->trial, challenge->question, 1 + challenge->most);
+    challenge->is_won = speculate(search->arena->job, search->trial.chase) == BOUNDED;
+}
+
+bool search_challenge(struct search *search, const struct question *question, uint64_t most) {
+    struct challenge challenge = {search, question, most, false};
+    search->trial =
+        (struct side){search->trial.arena, .depth = deeper(search, search->reached_depth, 1)};
+    attempt(search, &search->trial, run_challenger, &challenge);
+    if (challenge.is_won)
+        search_switch(search, question);
+    if (!challenge.is_won || has_sentinels(search)) {
+        discard(search, &search->trial);
+        return challenge.is_won;
+    }
+    struct side winner = search->trial;
+    search->trial = search->lower;
+    search->lower = winner;
+    chase_set_budget(winner.chase, search->budget ? winner.work + work_left(search) : 0);
+    search->is_ahead = true;
+    return true;
 }
 
 void search_conclude(struct search *search) {

@@ -10,17 +10,7 @@
 #define ENGINE_BATCH_BOUNDS_SEARCH_H
 
 #include "engine/batch/bounds/bounds.h"
-#include "engine/batch/bounds/question.h"
-#include "engine/batch/bounds/tally.h"
-
-/* What is known of one goal. */
-struct finding {
-    struct row_tally *tally;
-    struct row_counts lower, upper; /* of the latest chases that ended */
-    struct arena *named;            /* holds the lower bound's canonical rows */
-    struct answers canonical;
-    bool is_exact; /* the lower bound is the whole chase */
-};
+#include "engine/batch/bounds/findings.h"
 
 /* One of the two chases. */
 struct side {
@@ -37,20 +27,24 @@ struct search {
     struct team *team;
     const struct settings *settings;
     struct question question;
-    struct finding *findings; /* by goal */
+    struct findings findings;
     struct bounds_report *report;
     uint64_t budget;
     bool is_over_budget;
 
     struct side lower, upper, trial;
-    uint32_t reached_depth;   /* by the last lower chase that met no limit */
-    uint64_t last_lower_work; /* what a new chase to that depth would take */
-    bool is_dying_down;       /* the lower chase withholds ever fewer nulls */
-    bool is_upper_due;        /* it has moved since the last upper one */
-    uint32_t stride;          /* from its depth to the next */
-    uint64_t withheld;        /* at its last depth */
-    uint32_t upper_depth;     /* of the next upper chase */
+    uint32_t reached_depth; /* by the last lower chase that met no limit */
+    uint64_t next_work;     /* what a new chase to the depth after that is expected to take */
+    bool is_ahead;          /* the lower chase has won a challenge, and is yet to be read */
+    bool is_dying_down;     /* the lower chase withholds ever fewer nulls */
+    bool is_upper_due;      /* it has moved since the last upper one */
+    uint32_t stride;        /* from its depth to the next */
+    uint64_t withheld;      /* at its last depth */
+    uint32_t scouted_depth; /* to which the goals' paths go in it; see paths.h */
+    bool has_scouted_out;   /* at this depth */
+    uint32_t upper_depth;   /* of the next upper chase */
     uint32_t upper_failures;
+    uint32_t proving_depth;         /* of the last lower bound that counted */
     bool is_undecided;              /* the last upper chase could not vouch for the conditions */
     char failure[JOB_MESSAGE_SIZE]; /* of the last limit */
 };
@@ -60,28 +54,20 @@ struct search *search_create(struct arena *arena, struct team *team,
                              const struct question *question, uint64_t budget,
                              struct bounds_report *report);
 
-/* Gives the search's one goal the depths of another search, and its bounds on that goal. */
-void search_inherit(struct search *search, const struct search *other, size_t goal);
-
-bool search_is_settled(const struct search *search, size_t goal);
-size_t search_count_open(const struct search *search);
-
-/* The rows of a settled goal. They live in the search's arena. */
-void search_answers(const struct search *search, size_t goal, struct answers *answers);
-
 /* Whether the next step deepens the lower chase. */
 bool search_is_lower_next(const struct search *search);
 
-/* Runs one of the chases, unless the budget has run out. Throws QUARRY_LIMIT if neither can go on.
- */
+/* Whether that step may be a small one, along the goals' paths. */
+bool search_may_scout(const struct search *search);
+
+/* Runs one of the chases. Throws QUARRY_LIMIT if neither can go on. */
 void search_step(struct search *search);
 
-/* The work of the question's lower chase to the reached depth, or UINT64_MAX if that is more than
- * `most`. */
-uint64_t search_measure(struct search *search, const struct question *question, uint64_t most);
+/* Has the next step go past the reached depth with another form of the question. */
+void search_switch(struct search *search, const struct question *question);
 
-/* Goes on from that depth with another form of the question, which took `work` to get there. */
-void search_switch(struct search *search, const struct question *question, uint64_t work);
+/* The same, if that takes at most so much work. Returns whether it does. */
+bool search_challenge(struct search *search, const struct question *question, uint64_t most);
 
 /* Has the next step repeat the last upper chase, with another form of the question. */
 void search_retry(struct search *search, const struct question *question);

@@ -5,7 +5,7 @@
 
 enum {
     MOST_IDLE_STEPS = 6, /* that settle no query */
-    PASSES_FOR_A_QUERY = 2
+    PASSES_FOR_A_QUERY = 4
 };
 
 struct shared_bounds {
@@ -98,12 +98,10 @@ static struct question pose(struct shared_bounds *shared) {
 /* Each step costs more than all before it, whereas a query that goes on alone pays for its passes
  * and then only for its rows in doubt. */
 static bool pays_to_go_on(const struct search *search, size_t open) {
-    bool is_bounded = false;
-    for (size_t i = 0; i < search->question.goal_count; i++)
-        is_bounded |= search->findings[i].tally->doubtful != NULL;
     uint64_t alone = search->question.program.rules.count * PASSES_FOR_A_QUERY * PRICE_OF_A_RULE;
     return open > 1 && !search->is_over_budget && !search->failure[0] &&
-           (!is_bounded || search->last_lower_work < open * alone);
+           (!findings_totals(&search->findings).is_bounded || search_may_scout(search) ||
+            search->next_work < open * alone);
 }
 
 static void run(void *object) {
@@ -115,8 +113,8 @@ static void run(void *object) {
     size_t open = question.goal_count;
     for (int idle = 0; idle < MOST_IDLE_STEPS && pays_to_go_on(search, open); idle++) {
         search_step(search);
-        idle = search_count_open(search) < open ? -1 : idle;
-        open = search_count_open(search);
+        idle = findings_totals(&search->findings).open_goals < open ? -1 : idle;
+        open = findings_totals(&search->findings).open_goals;
     }
     search_conclude(search);
 }
@@ -160,8 +158,8 @@ struct head_start shared_head_start(const struct batch_state *state,
                                     const struct instance *instance) {
     const struct shared_bounds *shared = state->shared_bounds;
     size_t goal = shared ? shared->goals[instance - state->templates.instances.items] : 0;
-    if (goal-- == 0 || (!search_is_settled(shared->search, goal) &&
-                        !shared->search->findings[goal].tally->doubtful))
+    if (goal-- == 0 || (!findings_is_settled(&shared->search->findings, goal) &&
+                        !shared->search->findings.items[goal].tally->doubtful))
         return (struct head_start){0};
     return (struct head_start){shared->search, goal};
 }
