@@ -59,7 +59,8 @@ struct check {
     bool stays_apart; /* see struct atom */
     const struct place *place;
     _Atomic uint64_t tried, passed; /* tuples; only the first few are counted */
-    _Atomic(undefined) fault;       /* why it has dropped a match, if it has */
+    atomic_bool has_met_equal_numbers;
+    _Atomic(undefined) fault; /* why it has dropped a match, if it has */
 };
 
 struct join {

@@ -12,6 +12,7 @@ struct step_state {
     uint32_t waiting;  /* incoming tuples that may have more matches */
     uint32_t turn;     /* which of them is next */
     bool is_midway;    /* through the names of that one's values */
+    bool is_defined;   /* for some of them */
 };
 
 /* What a worker has done since it last reported. */

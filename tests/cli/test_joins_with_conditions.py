@@ -71,6 +71,22 @@ class JoinsWithConditions(CommandTest):
             rows = self.answers("-r", "rules.txt", *tables, "-e", "q(?x) <- last(?x)", "--mode", mode)
             self.assertEqual(rows, sorted([("0",), *((f"{i}.5",) for i in (*few, *many))]), mode)
 
+    def test_only_what_is_undefined_for_every_name_gets_the_warning(self):
+        self.write("rules.txt", "n(2) . 2 = two .")
+        done = self.quarry("answer", "-r", "rules.txt", "-e", "q(?y) <- n(?x), ?y = ?x * 5")
+        self.assertEqual((done.stdout, done.stderr), ("10\n", ""))
+
+    def test_computing_with_merged_numbers_gets_a_warning(self):
+        self.write("rules.txt", "amount(5) . same(5,7) . same(?x,?y) -> ?x = ?y .")
+        done = self.quarry("answer", "-r", "rules.txt", "-e", "q(?y) <- amount(?x), ?y = ?x + 1", "--sort")
+        self.assertEqual(done.stdout, "6\n8\n")
+        self.assertIn("two different numbers", done.stderr)
+
+    def test_a_limit_is_not_called_an_undefined_result(self):
+        self.write("rules.txt", "s(a) . s(?x) -> s(concat(?x,?x)) .")
+        done = self.refuses(["answer", "-r", "rules.txt", "-e", "q(?x) <- s(?x)", "--max-memory", "64M"], status=4)
+        self.assertNotIn("dropped", done.stderr)
+
     def test_a_key_may_negate_a_computed_value_unless_that_is_merged(self):
         rule = "mail(?x,?m), mail(?y,?m), not public(lower(?m)) -> ?x = ?y . public(desk) ."
         self.write("apart.txt", rule + "mail(a,M), mail(b,M), mail(_:n,M), mail(c,Desk), mail(d,Desk) .")

@@ -1,4 +1,5 @@
-/* The rules that have dropped a match because a result was undefined. Many chases may run one rule,
+/* The rules that have dropped a match because a result was undefined, or have computed
+ * with merged numbers. Many chases may run one rule,
  * and the user hears of it once.
  * Threads: any may note; the leader of the whole job says. */
 #ifndef ENGINE_CHASE_CONDITIONS_FAULTS_H

@@ -17,8 +17,8 @@ static void prefetch_values(const struct outcome *outcome, uint32_t input_count)
 }
 
 /* Returns whether other names could add anything. */
-static bool evaluate(struct outcome *outcome, uint32_t tuple, const term_id *names,
-                     uint32_t count) {
+static bool evaluate(struct outcome *outcome, uint32_t tuple, const term_id *names, uint32_t count,
+                     undefined *fault) {
     struct valuer *valuer = outcome->pipeline->valuer;
     const struct check *check = outcome->step->check;
     for (uint32_t i = 0; i < count; i++) {
@@ -28,12 +28,10 @@ static bool evaluate(struct outcome *outcome, uint32_t tuple, const term_id *nam
         valuer->scalars[i] = *value;
     }
     struct scalar result;
-    undefined fault =
+    *fault =
         formula_evaluate(check->built_in->formula, valuer->calculator, valuer->scalars, &result);
-    if (fault) {
-        outcome_note_fault(outcome, fault);
+    if (*fault)
         return !job_failed(outcome->pipeline->job);
-    }
     if (check->kind == CHECK_ASSIGNMENT)
         return outcome_add_result(outcome, tuple, &result);
     if (!scalar_is_true(&result))
@@ -42,15 +40,45 @@ static bool evaluate(struct outcome *outcome, uint32_t tuple, const term_id *nam
     return false;
 }
 
+static void note_equal_numbers(const struct outcome *outcome, term_id one, term_id other) {
+    struct check *check = outcome->step->check;
+    const struct scalar *value = valuer_read(outcome->pipeline->valuer, one);
+    if (!value || !scalar_is_number(value) || check->has_met_equal_numbers)
+        return;
+    struct scalar first = *value;
+    value = valuer_read(outcome->pipeline->valuer, other);
+    if (value && scalar_is_number(value) && scalar_compare(&first, value) != 0)
+        check->has_met_equal_numbers = true;
+}
+
 /* Returns false once the odometer is back at its start. */
 static bool turn_odometer(const struct outcome *outcome, uint32_t tuple, term_id *names,
                           uint32_t count) {
     for (uint32_t i = 0; i < count; i++) {
-        names[i] = valuer_next_name(outcome->pipeline->valuer, names[i]);
+        term_id earlier = names[i];
+        names[i] = valuer_next_name(outcome->pipeline->valuer, earlier);
+        if (names[i] != earlier)
+            note_equal_numbers(outcome, earlier, names[i]);
         if (names[i] != outcome_operand(outcome, i, tuple))
             return true;
     }
     return false;
+}
+
+/* A match is dropped as undefined only if it is so for all names. */
+static void try_next_names(struct outcome *outcome, uint32_t input_count) {
+    struct step_state *state = outcome->state;
+    term_id *names = outcome->pipeline->memory + outcome->step->offset;
+    for (uint32_t i = 0; !state->is_midway && i < input_count; i++)
+        names[i] = outcome_operand(outcome, i, state->turn);
+    undefined fault = NULL;
+    bool wants_more = evaluate(outcome, state->turn, names, input_count, &fault);
+    state->is_defined = !fault || (state->is_midway && state->is_defined);
+    state->is_midway = wants_more && outcome->pipeline->valuer->names &&
+                       turn_odometer(outcome, state->turn, names, input_count);
+    state->turn += !state->is_midway;
+    if (!state->is_midway && !state->is_defined)
+        outcome_note_fault(outcome, fault);
 }
 
 /* Returns false unless the term has one name, which is an integer. */
@@ -109,7 +137,6 @@ void calculation_produce(struct outcome *outcome) {
     struct step_state *state = outcome->state;
     const struct check *check = outcome->step->check;
     uint32_t input_count = check->operand_count - check_computes(check), evaluations = 0;
-    term_id *names = pipeline->memory + outcome->step->offset;
     if (!valuer_reserve(pipeline->valuer, input_count))
         return;
     if (state->turn == 0 && !state->is_midway)
@@ -123,12 +150,7 @@ void calculation_produce(struct outcome *outcome) {
             take_integers(outcome, &batch);
             continue;
         }
-        for (uint32_t i = 0; !state->is_midway && i < input_count; i++)
-            names[i] = outcome_operand(outcome, i, state->turn);
-        state->is_midway = evaluate(outcome, state->turn, names, input_count) &&
-                           pipeline->valuer->names &&
-                           turn_odometer(outcome, state->turn, names, input_count);
-        state->turn += !state->is_midway;
+        try_next_names(outcome, input_count);
     }
     if (state->turn == state->waiting)
         state->waiting = 0;

@@ -21,9 +21,11 @@ void check_produce(struct pipeline *pipeline, uint32_t at);
 void calculation_produce(struct outcome *outcome);
 void folding_produce(struct outcome *outcome);
 
-static inline term_id outcome_operand(const struct outcome *outcome, uint32_t operand, uint32_t tuple) {
+static inline term_id outcome_operand(const struct outcome *outcome, uint32_t operand,
+                                      uint32_t tuple) {
     struct reference reference = outcome->step->operands[operand];
-    return reference.kind == REFERENCE_CONSTANT ? reference.at : lane(outcome->input, reference.at)[tuple];
+    return reference.kind == REFERENCE_CONSTANT ? reference.at
+                                                : lane(outcome->input, reference.at)[tuple];
 }
 
 /* Keeps the tuple if the result is new to it, or is the one that it has. Returns whether other
@@ -32,7 +34,8 @@ bool outcome_add_result(struct outcome *outcome, uint32_t tuple, const struct sc
 
 static inline void outcome_note_fault(const struct outcome *outcome, undefined fault) {
     struct check *check = outcome->step->check;
-    if (!atomic_load_explicit(&check->fault, memory_order_relaxed))
+    if (!atomic_load_explicit(&check->fault, memory_order_relaxed) &&
+        !job_failed(outcome->pipeline->job))
         atomic_store_explicit(&check->fault, fault, memory_order_relaxed);
 }
 
