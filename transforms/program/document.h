@@ -38,7 +38,7 @@ struct numeral {
 
 /* An atom of the native syntax that has the name and arity of a built-in test. */
 struct bare_test {
-    const struct term *terms;
+    predicate_id helper; /* stands in for the predicate */
     struct place place;
     bool has_string; /* an argument is in quotes */
 };

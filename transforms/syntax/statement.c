@@ -119,22 +119,31 @@ static const struct atom *keep_built(struct statement *statement, uint32_t *coun
                       sizeof(struct atom));
 }
 
-static void note_bare_test(const struct statement *statement, const struct written_atom *atom,
-                           const struct atom *built) {
+static bool may_be_test(const struct statement *statement, const struct written_atom *atom) {
     if (statement->language != LANGUAGE_NATIVE || atom->token.kind != TOKEN_WORD ||
         !atom->name.bytes || token_is(&atom->token, "not"))
-        return;
+        return false;
     const struct operation *operation = operation_find(atom->name, atom->arity);
-    if (operation && operation->is_test)
-        vector_push(lasting(statement->document), &statement->document->bare_tests,
-                    (struct bare_test){built->terms, atom->token.place, atom->has_string});
+    return operation && operation->is_test;
 }
 
-static void build_written(struct statement *statement, const struct written_atom *atom) {
+/* What may be a test must leave no relation behind, so it has a helper until that is decided. */
+static predicate_id body_predicate_of(struct statement *statement,
+                                      const struct written_atom *atom) {
+    if (!may_be_test(statement, atom))
+        return predicate_of(statement, atom);
+    return signature_add_helper(statement->document->signature,
+                                operation_find(atom->name, atom->arity)->name, atom->arity);
+}
+
+static void build_written(struct statement *statement, const struct written_atom *atom,
+                          predicate_id predicate) {
     if (is_trivial(statement, atom))
         return;
-    struct atom built = build_atom(statement, atom, predicate_of(statement, atom));
-    note_bare_test(statement, atom, &built);
+    struct atom built = build_atom(statement, atom, predicate);
+    if (predicate == atom->predicate && may_be_test(statement, atom))
+        vector_push(lasting(statement->document), &statement->document->bare_tests,
+                    (struct bare_test){predicate, atom->token.place, atom->has_string});
     vector_push(statement->arena, &statement->built, built);
 }
 
@@ -187,7 +196,8 @@ static void build_for_body(struct statement *statement, struct conjunction atoms
                              "max(?v)); least and greatest compare their arguments");
         }
         if (!is_head)
-            build_written(statement, &statement->atoms.items[atom]);
+            build_written(statement, &statement->atoms.items[atom],
+                          statement->atoms.items[atom].predicate);
     }
 }
 
@@ -246,14 +256,15 @@ static struct rule build_rule(struct statement *statement, struct conjunction he
     refuse_null(statement);
     for (size_t i = 0; i < body.count; i++)
         statement->atoms.items[body.first + i].predicate =
-            predicate_of(statement, scope_atom(statement, body, i));
+            body_predicate_of(statement, scope_atom(statement, body, i));
     scope_settle_rule(statement, head, body, !is_query);
 
     struct rule rule = {.variable_count = (uint32_t)statement->variables.count,
                         .variable_names = variable_names(statement),
                         .place = statement->place};
     for (size_t i = 0; !is_query && i < head.count; i++)
-        build_written(statement, scope_atom(statement, head, i));
+        build_written(statement, scope_atom(statement, head, i),
+                      predicate_of(statement, scope_atom(statement, head, i)));
     if (is_query) {
         struct atom goal = build_atom(statement, scope_atom(statement, head, 0), PREDICATE_GOAL);
         vector_push(statement->arena, &statement->built, goal);

@@ -73,6 +73,13 @@ FIXTURE_TEST(tells_tests_from_relations) {
                "q() <- p(?x), contains(?x, a) .\n"));
 }
 
+FIXTURE_TEST(a_test_leaves_no_relation) {
+    struct document *document = document_create(&fixture->arena, NULL);
+    parse_into(document, "r.txt", "p(?x), contains(?x, a) -> r(?x) .", READ_RULES);
+    reader_finish(document);
+    assert_int_equal(signature_find_predicate(document->signature, slice_of("contains")), NO_ID);
+}
+
 FIXTURE_TEST(numbers_have_both_spellings_in_conditions) {
     const char *schema = "n { a : DOUBLE, b : STRING }";
     const char *mixed =
@@ -171,6 +178,7 @@ int main(void) {
         cmocka_unit_test(reads_expressions),
         cmocka_unit_test(groups_aggregates_by_the_head),
         cmocka_unit_test(tells_tests_from_relations),
+        cmocka_unit_test(a_test_leaves_no_relation),
         cmocka_unit_test(numbers_have_both_spellings_in_conditions),
         cmocka_unit_test(negates_every_form_of_a_statement),
         cmocka_unit_test(refuses_unsafe_conditions),
