@@ -110,6 +110,16 @@ static void deliver_resumed(struct delivery *delivery) {
                                              .stream = &delivery->stream});
 }
 
+/* Writes the files, and leaves what is to be printed to quarry_result_write. */
+static void follow_transfers(const struct delivery *delivery, struct rows *rows) {
+    struct query_transfers transfers = next_transfers(delivery);
+    for (size_t i = 0; i < transfers.files.count; i++)
+        folder_transfer(delivery->selection.folder, delivery->request.team,
+                        &transfers.files.items[i], *rows);
+    rows->transfers =
+        arena_copy(delivery->stream.scratch, &transfers.printed, 1, sizeof transfers.printed);
+}
+
 static void deliver(void *context, const struct answers *answers) {
     struct delivery *delivery = context;
     const struct selection *selection = &delivery->selection;
@@ -122,17 +132,11 @@ static void deliver(void *context, const struct answers *answers) {
         result.summary.omitted = result.rows.count - limit;
         result.summary.answers = result.rows.count = limit;
     }
-    struct query_transfers transfers = {0};
-    if (answers->status == QUARRY_OK && delivery->options->format == FORMAT_SOUFFLE) {
-        transfers = next_transfers(delivery);
-        for (size_t i = 0; i < transfers.files.count; i++)
-            folder_transfer(selection->folder, delivery->request.team, &transfers.files.items[i],
-                            result.rows);
-        result.rows.transfers = &transfers.printed;
-    } else if (answers->status == QUARRY_OK && selection->folder) {
+    if (answers->status == QUARRY_OK && delivery->options->format == FORMAT_SOUFFLE)
+        follow_transfers(delivery, &result.rows);
+    else if (answers->status == QUARRY_OK && selection->folder)
         folder_write(selection->folder, delivery->request.team, answers->query->name, &result.rows,
                      selection->share.items[delivery->settled].stamp);
-    }
     hand_over(delivery, &result);
 }
 

@@ -191,6 +191,18 @@ static struct atom define_groups(struct dl_rule *rule, const struct dl_body *out
     return groups;
 }
 
+/* A group too many costs one fact, so any atom that has them all spares joining the body twice. */
+static struct dl_body possible_groups(struct dl_rule *rule, const struct dl_body *outer,
+                                      const struct dl_task *task) {
+    for (size_t i = 0; task->inputs.count && i < outer->atoms.count; i++) {
+        atom_list single = {0};
+        vector_push(rule->arena, &single, outer->atoms.items[i]);
+        if (atom_matches(single.items) && dl_all_flagged(&task->inputs, dl_bound_by(rule, &single)))
+            return (struct dl_body){.atoms = single};
+    }
+    return dl_domain(rule, &outer->atoms, &task->inputs);
+}
+
 /* Returns an atom like `groups` that also gives 0 to those groups of the rule that have no match.
  */
 static struct atom define_totals(struct dl_rule *rule, const struct dl_body *outer,
@@ -198,7 +210,7 @@ static struct atom define_totals(struct dl_rule *rule, const struct dl_body *out
     struct atom totals = dl_helper(rule, "total", &task->inputs, &task->result);
     dl_emit(rule, totals, &(struct dl_body){.atoms = {&groups, 1, 1}});
     static const struct dl_node WILDCARD = {.kind = DL_WILDCARD};
-    struct dl_body empty = dl_domain(rule, &outer->atoms, &task->inputs);
+    struct dl_body empty = possible_groups(rule, outer, task);
     uint32_t last = groups.arity - 1;
     groups =
         atom_with_term(rule->arena, groups, last, term_variable(dl_add_variable(rule, &WILDCARD)));
