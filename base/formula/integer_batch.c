@@ -41,6 +41,11 @@ static const struct shortcut *shortcut_for(const struct formula *formula) {
     return NULL;
 }
 
+uint32_t formula_lesser_argument(const struct formula *formula) {
+    const struct shortcut *shortcut = shortcut_for(formula);
+    return shortcut && shortcut->kernel >= LESS ? shortcut->swaps : NO_ID;
+}
+
 static bool suits(const struct formula *formula, uint32_t depth) {
     if (!formula->operation)
         return depth > 0 && formula->input < INTEGER_BATCH_INPUTS;

@@ -17,6 +17,10 @@ struct integer_batch {
 
 bool integer_batch_suits(const struct formula *formula);
 
+/* If the formula holds only where one of its two arguments is at most the other, in the order of
+ * scalar_compare, the number of that one; else NO_ID. */
+uint32_t formula_lesser_argument(const struct formula *formula);
+
 /* Only adds to `is_odd`. */
 void integer_batch_evaluate(struct integer_batch *batch, const struct formula *formula);
 

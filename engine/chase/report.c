@@ -24,7 +24,8 @@ void explain_order(const struct compiled_program *compiled, struct compiled_rule
     static const char *const verbs[] = {[METHOD_SCAN] = "scan",
                                         [METHOD_MEMBER] = "check",
                                         [METHOD_ONE_COLUMN] = "probe",
-                                        [METHOD_ALL_COLUMNS] = "probe"};
+                                        [METHOD_ALL_COLUMNS] = "probe",
+                                        [METHOD_RANGE] = "seek"};
     if (rule->is_explained || (rule->join.pattern_count < 2 && !rule->is_goal))
         return;
     rule->is_explained = true;

@@ -71,6 +71,7 @@ struct join {
 
     struct check *checks; /* each after those whose results it needs */
     uint32_t check_count;
+    struct range_indexes *ranges; /* by pattern, or NULL; see checks/range_index.h */
 
     /* By pattern, or NULL: it must not match a row of the current phase, since what the checks read
      * may not be ready for that. */

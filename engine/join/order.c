@@ -11,11 +11,14 @@ static const double INDEX_COST_PER_ROW = 5, INDEX_SET_UP_COST = 40;
 static const double FUTURE_COST = 8; /* what the greedy choice expects a tuple to cost later on */
 static const double LONE_WALK_FACTOR = 2;
 static const double CHECK_COST = 4, CHECK_SELECTIVITY = 0.5;
-static const double LEAST_SELECTIVITY = 0.1; /* columns are rarely independent */
+static const double RANGE_SHARES[] = {1, 0.5, 0.01}; /* of the rows, by the number of bounds */
+static const double LEAST_SELECTIVITY = 0.1;         /* columns are rarely independent */
 
 enum {
     ROWS_WORTH_STUDY = 64, /* with fewer in all, any connected order will do */
     MOST_DRIVERS = 8,
+    SORT_COST_PER_ROW = 200,
+    SEEK_COST = 100,
     LONG_BODY = 64 /* ordering takes quadratic time, so only one driver is tried */
 };
 
@@ -23,7 +26,6 @@ enum {
 struct binding {
     struct relation *relation; /* NULL while unbound, and for a result */
     uint32_t column;
-    bool is_bound;
 };
 
 struct search {
@@ -39,7 +41,7 @@ struct search {
     struct binding *bindings;
     uint32_t *pending; /* occurrences in the patterns not yet visited */
     bool *visited;
-    bool *checked;
+    bool *checked, *is_bound;
 };
 
 /* What the bound variables and the constants say of a pattern. */
@@ -64,7 +66,7 @@ static struct selection select_rows(const struct search *search, const struct pa
         struct operand operand = pattern->operands[column];
         const struct binding *binding =
             operand.is_constant ? NULL : &search->bindings[operand.value];
-        if (binding && !binding->is_bound) {
+        if (binding && !search->is_bound[operand.value]) {
             selection.binds_live |=
                 search->needed[operand.value] || search->pending[operand.value] > 1;
             continue;
@@ -127,6 +129,36 @@ static void consider_indexes(const struct search *search, struct visit *visit,
     }
 }
 
+/* A row that is left out also spares the checks. With one bound, a search for any row ends at once.
+ */
+static void consider_range(const struct search *search, struct visit *visit,
+                           const struct selection *selection, double tuples) {
+    const struct pattern *pattern = &search->join->patterns[visit->pattern];
+    const struct range_indexes *indexes = &search->join->ranges[visit->pattern];
+    struct range range;
+    uint32_t bound_count = range_find(search->join, pattern, search->is_bound, &range);
+    if (bound_count == 0)
+        return;
+    uint64_t key_columns = 0;
+    for (uint32_t i = 0; i < selection->bound_count; i++)
+        key_columns |= (uint64_t)1 << search->columns[i];
+    double rows = tuples * selection->fanout, kept = rows * RANGE_SHARES[bound_count];
+    double use_cost = tuples * (double)team_grain(search->team, SEEK_COST) + FETCH_COST * kept;
+    double index_cost =
+        range_index_is_ready(indexes, pattern->relation, key_columns, range.column)
+            ? 0
+            : (double)team_grain(search->team, SORT_COST_PER_ROW * pattern->relation->count);
+    visit->range_saving = fmax(0, visit->cost + CHECK_COST * (rows - kept) - use_cost);
+    if (visit->range_saving <= fmax(0, index_cost - indexes->rent))
+        return;
+    *visit = (struct visit){visit->pattern,
+                            METHOD_RANGE,
+                            .range = arena_copy(search->arena, &range, 1, sizeof range),
+                            .tuples = kept,
+                            .index_cost = index_cost,
+                            .cost = use_cost + fmax(0, index_cost - indexes->rent)};
+}
+
 static struct visit weigh(const struct search *search, uint32_t pattern,
                           const struct selection *selection, double tuples, bool drives) {
     const struct relation *relation = search->join->patterns[pattern].relation;
@@ -142,6 +174,8 @@ static struct visit weigh(const struct search *search, uint32_t pattern,
                  tuples * (relation->set.layout == ROWSET_BITMAP ? BITMAP_COST : PROBE_COST), 0);
     else if (selection->bound_count)
         consider_indexes(search, &visit, selection, tuples);
+    if (search->join->ranges && !drives)
+        consider_range(search, &visit, selection, tuples);
     return visit;
 }
 
@@ -170,7 +204,7 @@ static bool choose_next(const struct search *search, double tuples, struct visit
 }
 
 static bool is_unbound(const struct search *search, struct operand operand) {
-    return !operand.is_constant && !search->bindings[operand.value].is_bound;
+    return !operand.is_constant && !search->is_bound[operand.value];
 }
 
 /* Foresees what plan_create does: a check runs as soon as it can. */
@@ -184,9 +218,10 @@ static void take_checks(struct search *search, struct order *order) {
             continue;
         search->checked[at] = true;
         order->cost += CHECK_COST * order->tuples;
-        const struct operand *result = &check->operands[check->operand_count - check_computes(check)];
+        const struct operand *result =
+            &check->operands[check->operand_count - check_computes(check)];
         if (check_computes(check) && is_unbound(search, *result))
-            search->bindings[result->value].is_bound = true;
+            search->is_bound[result->value] = true;
         else
             order->tuples *= CHECK_SELECTIVITY;
         for (uint32_t i = 0; i < check->operand_count; i++)
@@ -200,8 +235,10 @@ static void take(struct search *search, struct order *order, struct visit visit)
     search->visited[visit.pattern] = true;
     for (uint32_t column = 0; column < pattern->relation->width; column++) {
         struct operand operand = pattern->operands[column];
-        if (is_unbound(search, operand))
-            search->bindings[operand.value] = (struct binding){pattern->relation, column, true};
+        if (is_unbound(search, operand)) {
+            search->bindings[operand.value] = (struct binding){pattern->relation, column};
+            search->is_bound[operand.value] = true;
+        }
         if (!operand.is_constant)
             search->pending[operand.value]--;
     }
@@ -240,6 +277,7 @@ static void start_afresh(struct search *search) {
     const struct join *join = search->join;
     memset(search->bindings, 0, join->variable_count * sizeof *search->bindings);
     memcpy(search->pending, search->occurrences, join->variable_count * sizeof *search->pending);
+    memset(search->is_bound, 0, join->variable_count * sizeof *search->is_bound);
     memset(search->checked, 0, join->check_count * sizeof *search->checked);
     for (uint32_t i = 0; i < join->pattern_count; i++)
         search->visited[i] = is_trivial(search, &join->patterns[i]);
@@ -335,7 +373,8 @@ struct order order_join(struct arena *arena, struct team *team, const struct joi
                             .bindings = arena_array(arena, struct binding, join->variable_count),
                             .pending = arena_array(arena, uint32_t, join->variable_count),
                             .visited = arena_array(arena, bool, join->pattern_count),
-.checked = arena_array(arena, bool, join->check_count)};
+                            .is_bound = arena_array(arena, bool, join->variable_count),
+                            .checked = arena_array(arena, bool, join->check_count)};
     if (delta.pattern == NO_PATTERN)
         return order_freely(&search);
     /* A trivial pattern was satisfied before its delta came. */

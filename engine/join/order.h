@@ -3,22 +3,25 @@
 #ifndef ENGINE_JOIN_ORDER_H
 #define ENGINE_JOIN_ORDER_H
 
-#include "engine/join/join.h"
+#include "engine/join/checks/range_index.h"
 
 enum { FEW_ROWS = 4 }; /* no index beats scanning these */
 
 enum method {
     METHOD_SCAN,
-    METHOD_MEMBER,     /* every column is bound: ask the relation's set */
-    METHOD_ONE_COLUMN, /* an index on `column`, testing the other bound ones */
-    METHOD_ALL_COLUMNS /* an index on all bound columns */
+    METHOD_MEMBER,      /* every column is bound: ask the relation's set */
+    METHOD_ONE_COLUMN,  /* an index on `column`, testing the other bound ones */
+    METHOD_ALL_COLUMNS, /* an index on all bound columns */
+    METHOD_RANGE        /* the same, sorted by the column of `range` */
 };
 
 struct visit {
     uint32_t pattern;
     enum method method;
     uint32_t column;
-    bool first_match; /* it binds nothing that is used later */
+    bool first_match;          /* it binds nothing that is used later */
+    const struct range *range; /* NULL unless comparisons bound a column */
+    double range_saving;       /* by a range index, were it built */
 
     double tuples; /* expected after the visit */
     double cost;

@@ -39,8 +39,13 @@ struct pipeline {
     uint64_t *effects; /* by action, since it last reported */
 };
 
+static inline uint32_t *pipeline_lane(const struct pipeline *pipeline, uint32_t step,
+                                      uint32_t number) {
+    return pipeline->memory + pipeline->plan->steps[step].offset + (size_t)number * BATCH;
+}
+
 static inline term_id *pipeline_output(const struct pipeline *pipeline, uint32_t step) {
-    return pipeline->memory + pipeline->plan->steps[step].offset + (size_t)STATE_LANES * BATCH;
+    return pipeline_lane(pipeline, step, STATE_LANES);
 }
 
 /* Writes `count` rows of `width` terms to the scratch lanes, filling the first `given` columns. */

@@ -54,6 +54,15 @@ static void choose_keys(struct builder *builder, const struct pattern *pattern,
         columns[access->key_count] = column;
         access->keys[access->key_count++] = refer_to(builder, pattern->operands[column]);
     }
+    if (visit->method == METHOD_RANGE) {
+        uint64_t key_columns = 0;
+        for (uint32_t i = 0; i < access->key_count; i++)
+            key_columns |= (uint64_t)1 << columns[i];
+        access->range_index =
+            range_index_require(&builder->join->ranges[visit->pattern], builder->team, relation,
+                                key_columns, visit->range->column);
+        return;
+    }
     if (relation->width > builder->widest_row)
         builder->widest_row = relation->width;
     access->asks_set = visit->method == METHOD_MEMBER;
@@ -120,12 +129,34 @@ static void lay_out(struct builder *builder, const struct operand *operands, uin
     builder->plan->lane_count += builder->width;
 }
 
+static struct reference *refer_to_operands(const struct builder *builder,
+                                           const struct check *check) {
+    struct reference *references =
+        arena_array(builder->arena, struct reference, check->operand_count);
+    for (uint32_t i = 0; i < check->operand_count; i++)
+        references[i] = is_bound(builder, check->operands[i])
+                            ? refer_to(builder, check->operands[i])
+                            : (struct reference){.kind = REFERENCE_ROW};
+    return references;
+}
+
+static void note_range(const struct builder *builder, const struct visit *visit,
+                       struct step *step) {
+    builder->join->ranges[visit->pattern].rent += visit->range_saving;
+    step->range = visit->range;
+    for (int bound = LOWER_BOUND; visit->range && bound <= UPPER_BOUND; bound++)
+        if (visit->range->checks[bound])
+            step->bound_operands[bound] = refer_to_operands(builder, visit->range->checks[bound]);
+}
+
 static void add_step(struct builder *builder, const struct visit *visit, enum step_kind kind) {
     const struct pattern *pattern = &builder->join->patterns[visit->pattern];
     struct step *step = open_step(builder, kind);
     struct access *access = &step->access;
     access->relation = pattern->relation;
     choose_keys(builder, pattern, visit, access);
+    if (builder->join->ranges)
+        note_range(builder, visit, step);
     if (kind != STEP_MEMBER)
         list_tests(builder, pattern, builder->join->constants_only, access);
     lay_out(builder, pattern->operands, pattern->relation->width, step);
@@ -165,9 +196,7 @@ static void add_check(struct builder *builder, struct check *check) {
                   BATCH);
     struct step *step = open_step(builder, STEP_CHECK);
     step->check = check;
-    step->operands = arena_array(builder->arena, struct reference, check->operand_count);
-    for (uint32_t i = 0; i < check->operand_count; i++)
-        step->operands[i] = refer_to(builder, check->operands[i]);
+    step->operands = refer_to_operands(builder, check);
     step->binds_result =
         check_computes(check) && !is_bound(builder, check->operands[check->operand_count - 1]);
     if (check->relation)
@@ -206,7 +235,7 @@ static void add_checks(struct builder *builder, enum urgency least_urgent) {
 
 static void note_search(struct builder *builder, uint32_t probe, const bool *was_bound) {
     struct plan *plan = builder->plan;
-    bool is_search = plan->steps[probe].kind == STEP_PROBE && plan->step_count > probe + 1;
+    bool is_search = plan->steps[probe].kind != STEP_MEMBER && plan->step_count > probe + 1;
     for (uint32_t column = 0; is_search && column < builder->width; column++)
         is_search = was_bound[builder->layout[column]];
     for (uint32_t at = probe; is_search && at < plan->step_count; at++) {
@@ -222,7 +251,10 @@ static void add_visit(struct builder *builder, const struct visit *visit) {
         join->check_count ? arena_array(builder->arena, bool, join->variable_count) : NULL;
     for (uint32_t column = 0; was_bound && column < builder->width; column++)
         was_bound[builder->layout[column]] = true;
-    add_step(builder, visit, visit->method == METHOD_MEMBER ? STEP_MEMBER : STEP_PROBE);
+    add_step(builder, visit,
+             visit->method == METHOD_MEMBER ? STEP_MEMBER
+             : visit->range                 ? STEP_RANGE
+                                            : STEP_PROBE);
     add_checks(builder, URGENCY_JOIN);
     if (was_bound)
         note_search(builder, number, was_bound);

@@ -27,7 +27,8 @@ struct test {
 /* A way to find the rows that extend a tuple. */
 struct access {
     const struct relation *relation;
-    const struct index *index; /* NULL to try every row */
+    const struct index *index;             /* NULL to try every row */
+    const struct range_index *range_index; /* in place of that, for a STEP_RANGE */
     struct reference *keys;
     struct test *tests;
     uint32_t key_count, test_count;
@@ -39,6 +40,7 @@ enum step_kind {
     STEP_UNIT,   /* first only: one empty tuple */
     STEP_SCAN,   /* first only: the rows of a morsel */
     STEP_PROBE,  /* the rows that extend each tuple */
+    STEP_RANGE,  /* those of them that lie between two bounds */
     STEP_MEMBER, /* the tuples that the relation's set has */
     STEP_CHECK   /* the tuples that pass a check, with its result if that is new */
 };
@@ -51,6 +53,8 @@ struct step {
     struct check *check;
     struct reference *operands; /* of the check, but for its locals and a result that is new */
     bool binds_result;
+    const struct range *range;
+    struct reference *bound_operands[2]; /* of the range's checks; REFERENCE_ROW for its column */
 
     /* Where only the checks after a probe read its rows, a tuple needs just one row that passes.
      * Those steps have the probe's number here, and the last of them reports back to it. */
@@ -62,7 +66,7 @@ struct step {
 };
 
 /* A lane is BATCH words. A step has some for its own state, followed by its output. */
-enum { SOURCE_LANE = 2, SATISFIED_LANE, STATE_LANES };
+enum { LINK_LANE, WAITING_LANE, SOURCE_LANE, SATISFIED_LANE, END_LANE, STATE_LANES };
 
 struct plan {
     const struct join *join;

@@ -112,30 +112,27 @@ static bool scan(struct pipeline *pipeline) {
     return true;
 }
 
-static uint32_t *state_lane(const struct pipeline *pipeline, uint32_t at, uint32_t number) {
-    return pipeline->memory + pipeline->plan->steps[at].offset + (size_t)number * BATCH;
-}
-
 /* Traces the tuples that have passed all checks back to the probe's input. */
 static void note_sources(const struct pipeline *pipeline, uint32_t at, const uint32_t *sources,
                          uint32_t count) {
     const struct step *step = &pipeline->plan->steps[at];
-    uint32_t probe = step->searching_probe, *own = state_lane(pipeline, at, SOURCE_LANE);
+    uint32_t probe = step->searching_probe, *own = pipeline_lane(pipeline, at, SOURCE_LANE);
     if (probe < pipeline->floor)
         return;
     for (uint32_t i = 0; i < count; i++)
-        own[i] = at == probe ? sources[i] : state_lane(pipeline, at - 1, SOURCE_LANE)[sources[i]];
+        own[i] =
+            at == probe ? sources[i] : pipeline_lane(pipeline, at - 1, SOURCE_LANE)[sources[i]];
     for (uint32_t i = 0; step->ends_search && i < count; i++)
-        state_lane(pipeline, probe, SATISFIED_LANE)[own[i]] = true;
+        pipeline_lane(pipeline, probe, SATISFIED_LANE)[own[i]] = true;
 }
 
 static void drop_satisfied(struct pipeline *pipeline, uint32_t at) {
     struct step_state *state = &pipeline->states[at];
-    uint32_t *links = state_lane(pipeline, at, 0), *waiting = links + BATCH, kept = 0;
+    uint32_t *links = pipeline_lane(pipeline, at, LINK_LANE), *waiting = links + BATCH, kept = 0;
     for (uint32_t i = 0; i < state->waiting; i++) {
         links[kept] = links[i];
         waiting[kept] = waiting[i];
-        kept += !state_lane(pipeline, at, SATISFIED_LANE)[waiting[i]];
+        kept += !pipeline_lane(pipeline, at, SATISFIED_LANE)[waiting[i]];
     }
     state->waiting = kept;
     state->turn = 0;
@@ -195,13 +192,15 @@ void step_begin(struct pipeline *pipeline, uint32_t at) {
     uint32_t count = pipeline->states[at - 1].produced;
     pipeline->states[at] = (struct step_state){.waiting = count};
     pipeline->tally.work += count;
+    if (step->searching_probe == at)
+        memset(pipeline_lane(pipeline, at, SATISFIED_LANE), 0, count * sizeof(uint32_t));
+    if (step->kind == STEP_RANGE)
+        range_begin(pipeline, at);
     if (step->kind != STEP_PROBE)
         return;
     const term_id *input = pipeline_output(pipeline, at - 1);
     uint32_t *links = pipeline->memory + step->offset, *waiting = links + BATCH;
     access_first_links(pipeline, &step->access, input, count, links);
-    if (step->searching_probe)
-        memset(state_lane(pipeline, at, SATISFIED_LANE), 0, count * sizeof(uint32_t));
     uint32_t kept = 0;
     for (uint32_t i = 0; i < count; i++) {
         links[kept] = links[i];
@@ -267,6 +266,8 @@ bool step_produce(struct pipeline *pipeline, uint32_t at) {
         return false;
     if (step->kind == STEP_CHECK) {
         check_produce(pipeline, at);
+    } else if (step->kind == STEP_RANGE) {
+        range_produce(pipeline, at);
     } else if (step->kind == STEP_MEMBER) {
         keep_members(pipeline, at);
     } else if (index_decides(step)) {

@@ -48,6 +48,25 @@ class JoinsWithConditions(CommandTest):
         self.assertEqual(answers, 2)
         self.assertLess(work, 100 * numbers)
 
+    def test_a_join_between_bounds_reads_only_what_lies_between(self):
+        times = [(f"k{i % 2}", i * 7 % 6001 / 2) for i in range(6000)]
+        windows = [(f"k{i % 2}", i / 2, i / 2 + 2) for i in range(6000)]
+        known = set(times)
+        expected = sum((key, start + step / 2) in known for key, start, _ in windows for step in range(4))
+        for spell in str, "day {:07.1f}".format:
+            tables = (self.table("t", ((key, spell(time)) for key, time in times)),
+                      self.table("w", ((key, spell(start), spell(end)) for key, start, end in windows)))
+            answers, work, _ = self.cost("", "q(?k,?t,?a) <- t(?k,?t), w(?k,?a,?b), ?a <= ?t, ?b > ?t", *tables)
+            self.assertEqual(answers, expected)
+            self.assertLess(work, 200 * len(times))
+
+    def test_text_among_the_numbers_of_a_range_still_gets_its_warning(self):
+        tables = (self.table("t", [*zip(range(3000)), ("soon",), ("_:unknown",)]),
+                  self.table("w", ((i, i + 2) for i in range(3000))))
+        answers, _, messages = self.cost("", "q(?t,?a) <- t(?t), w(?a,?b), ?a < ?t, ?t < ?b", *tables)
+        self.assertEqual(answers, 2999)
+        self.assertIn("a comparison of a number with text", messages)
+
     def test_one_differing_value_is_enough(self):
         rows = [("k", i) for i in range(20000)]
         answers, work, _ = self.cost("", "q(?v) <- p(?k,?v), p(?k,?w), ?v != ?w", self.table("p", rows))

@@ -18,6 +18,10 @@ struct outcome {
 /* Goes on with the waiting tuples. */
 void check_produce(struct pipeline *pipeline, uint32_t at);
 
+/* The two halves of a STEP_RANGE. */
+void range_begin(struct pipeline *pipeline, uint32_t at);
+void range_produce(struct pipeline *pipeline, uint32_t at);
+
 void calculation_produce(struct outcome *outcome);
 void folding_produce(struct outcome *outcome);
 

@@ -1,0 +1,77 @@
+/* A pattern's rows, sorted by the values in one column within each key. A join that compares that
+ * column with what it knows then reads only the rows between the bounds. The checks still run on
+ * those, so a range may be too wide, but never too narrow.
+ * Threads: the leader builds; workers read. */
+#ifndef ENGINE_JOIN_CHECKS_RANGE_INDEX_H
+#define ENGINE_JOIN_CHECKS_RANGE_INDEX_H
+
+#include "base/hash.h"
+#include "engine/input/vocabulary.h"
+#include "engine/join/join.h"
+#include "parallel/sort.h"
+
+enum { LOWER_BOUND, UPPER_BOUND };
+
+/* The comparisons that bound one column. */
+struct range {
+    uint32_t column;
+    const struct check *checks[2];   /* NULL where there is no bound */
+    const struct formula *bounds[2]; /* over the operands of those */
+};
+
+struct range_entry {
+    uint64_t key; /* a hash; RANGE_NO_KEY in a row that no comparison holds of */
+    struct scalar value;
+};
+
+#define RANGE_NO_KEY UINT64_MAX
+
+struct range_index {
+    struct range_index *older;
+    const struct vocabulary *vocabulary;
+    uint64_t key_columns;
+    uint32_t column;
+
+    const struct relation *relation; /* NULL unless it is whole */
+    size_t row_count;
+    struct range_entry *entries; /* by row */
+    struct sort sort;
+    atomic_bool has_numbers, has_text;
+};
+
+/* Those of one pattern. Plans of one epoch may each need another. */
+struct range_indexes {
+    struct arena *arena;
+    const struct vocabulary *vocabulary;
+    struct range_index *newest;
+    double rent; /* what one would have saved since the last was built */
+};
+
+enum { MOST_RANGE_COLUMNS = 64 };
+
+/* Lets the join use ranges. Only for a chase in which no constants merge. */
+void range_indexes_create(struct arena *arena, struct join *join,
+                          const struct vocabulary *vocabulary);
+
+/* The best range for a pattern, given which variables are bound. Returns its number of bounds. */
+uint32_t range_find(const struct join *join, const struct pattern *pattern, const bool *is_bound,
+                    struct range *range);
+
+bool range_index_is_ready(const struct range_indexes *indexes, const struct relation *relation,
+                          uint64_t key_columns, uint32_t column);
+
+/* Builds it unless it is ready. Throws. */
+const struct range_index *range_index_require(struct range_indexes *indexes, struct team *team,
+                                              const struct relation *relation, uint64_t key_columns,
+                                              uint32_t column);
+
+/* The first position that is not before the key and the value or, for an upper bound, that is after
+ * them. Without a value, that of the key alone. */
+uint32_t range_index_seek(const struct range_index *index, uint64_t key, const struct scalar *value,
+                          int bound);
+
+static inline uint64_t range_key_step(uint64_t key, term_id term) {
+    return hash_step(key, term) >> 1;
+}
+
+#endif
