@@ -62,6 +62,10 @@ static inline struct node *closure_at(const struct closure *closure, node_id nod
     return &closure->nodes.items[node];
 }
 
+static inline bool closure_are_equal(const struct closure *closure, node_id left, node_id right) {
+    return closure_at(closure, left)->root == closure_at(closure, right)->root;
+}
+
 /* The one node that is spelled so. */
 node_id closure_node(struct closure *closure, struct node_symbol symbol, const node_id *arguments,
                      size_t arity);

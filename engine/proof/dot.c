@@ -21,6 +21,8 @@ static void write_label(const struct proof_writer *writer, struct text *label) {
 static const char *style_of(const struct step *step) {
     if (step->kind == STEP_FACT)
         return "style=filled, ";
+    if (step->kind == STEP_CONDITION)
+        return "style=dashed, ";
     return step->predicate == PREDICATE_EQUALITY ? "style=rounded, " : "";
 }
 

@@ -1,11 +1,12 @@
 #include "engine/proof/proof.h"
 
-/* That an atom holds, that two terms are equal, or, with neither, the goal. */
-struct claim {
-    node_id first, second;
-};
+enum claim_kind { CLAIM_GOAL, CLAIM_ATOM, CLAIM_EQUALITY, CLAIM_CONDITION, CLAIM_TUPLE };
 
-static const struct claim GOAL = {NO_ID, NO_ID};
+struct claim {
+    enum claim_kind kind;
+    uint32_t first, second; /* nodes; or a match and one of its conditions */
+    uint32_t tuple;
+};
 
 /* A claim's step, with nodes for terms and with claims for premises until it is placed. */
 struct draft {
@@ -26,12 +27,14 @@ struct extraction {
     VECTOR(struct claim) claims;
     VECTOR(struct draft *) drafts; /* by claim */
     uint32_t current;
+    uint32_t most_tuples;
     node_list path;
 };
 
 static uint32_t claim_number(struct extraction *extraction, struct claim claim) {
-    struct claim key =
-        claim.first < claim.second ? claim : (struct claim){claim.second, claim.first};
+    struct claim key = claim;
+    if (claim.kind == CLAIM_EQUALITY && claim.second < claim.first)
+        key = (struct claim){CLAIM_EQUALITY, claim.second, .second = claim.first};
     uint32_t number = interner_add(extraction->arena, &extraction->numbers, &key, sizeof key);
     if (number == extraction->claims.count) {
         vector_push(extraction->arena, &extraction->claims, claim);
@@ -45,16 +48,17 @@ static struct draft *current_draft(const struct extraction *extraction) {
     return extraction->drafts.items[extraction->current];
 }
 
-static void cite_atom(struct extraction *extraction, node_id atom) {
-    uint32_t number = claim_number(extraction, (struct claim){atom, NO_ID});
+static void cite(struct extraction *extraction, struct claim claim) {
+    uint32_t number = claim_number(extraction, claim);
     vector_push(extraction->arena, &current_draft(extraction)->premises, number);
 }
 
 /* An equality that one rule concludes is that rule's atom. */
 static uint32_t equality_number(struct extraction *extraction, node_id left, node_id right) {
     node_id reason = closure_reason(extraction->closure, left, right);
-    return claim_number(extraction, reason == BY_CONGRUENCE ? (struct claim){left, right}
-                                                            : (struct claim){reason, NO_ID});
+    return claim_number(extraction, reason == BY_CONGRUENCE
+                                        ? (struct claim){CLAIM_EQUALITY, left, .second = right}
+                                        : (struct claim){CLAIM_ATOM, .first = reason});
 }
 
 static void cite_equality(struct extraction *extraction, node_id left, node_id right) {
@@ -67,26 +71,35 @@ static void cite_equality(struct extraction *extraction, node_id left, node_id r
     cited->cited_by = extraction->current + 1;
 }
 
-/* Returns the match's rule. */
+static const struct traced_rule *rule_of(const struct extraction *extraction, uint32_t match) {
+    const struct replay *replay = extraction->replay;
+    return &replay->trace->rules.items[replay->matches.items[match].rule];
+}
+
+/* Leaves the match's variables bound, and returns its rule. */
 static const struct rule *cite_body(struct extraction *extraction, uint32_t number) {
     struct replay *replay = extraction->replay;
     const struct match *match = &replay->matches.items[number];
-    const struct rule *rule = replay->trace->rules.items[match->rule].rule;
+    const struct rule *part = &rule_of(extraction, number)->part;
     replay_bind(replay, match);
-    for (uint32_t i = 0; i < rule->body_count; i++)
-        if (!atom_is_equality(&rule->body[i]))
-            cite_atom(extraction, closure_at(extraction->closure, match->atoms[i])->fact);
-    for (uint32_t i = 0; i < rule->body_count; i++) {
-        node_id fact = closure_at(extraction->closure, match->atoms[i])->fact;
-        const node_id *found = closure_at(extraction->closure, fact)->arguments;
-        const struct term *terms = rule->body[i].terms;
-        if (atom_is_equality(&rule->body[i]))
+    for (uint32_t i = 0; i < part->body_count; i++)
+        if (atom_is_condition(&part->body[i]))
+            cite(extraction, (struct claim){CLAIM_CONDITION, number, .second = i});
+        else if (atom_matches(&part->body[i]))
+            cite(extraction,
+                 (struct claim){CLAIM_ATOM,
+                                .first = closure_at(extraction->closure, match->atoms[i])->fact});
+    for (uint32_t i = 0; i < part->body_count; i++) {
+        const node_id *found = replay_found(replay, match, i);
+        const struct term *terms = part->body[i].terms;
+        if (atom_is_equality(&part->body[i]))
             cite_equality(extraction, replay_term(replay, terms[0]), replay_term(replay, terms[1]));
         else
-            for (uint32_t column = 0; column < rule->body[i].arity; column++)
-                cite_equality(extraction, found[column], replay_term(replay, terms[column]));
+            for (uint32_t column = 0; column < part->body[i].arity; column++)
+                if (found[column] != NO_ID)
+                    cite_equality(extraction, found[column], replay_term(replay, terms[column]));
     }
-    return rule;
+    return rule_of(extraction, number)->rule;
 }
 
 static struct step step_of(struct extraction *extraction, enum step_kind kind,
@@ -103,6 +116,46 @@ static struct step draft_atom(struct extraction *extraction, node_id id) {
                                atom.symbol.id, atom.arguments, atom.arity);
     if (step.kind == STEP_RULE)
         step.rule = cite_body(extraction, atom.origin);
+    return step;
+}
+
+static const struct finding *finding_of(const struct extraction *extraction, struct claim claim) {
+    return &extraction->replay->matches.items[claim.first].findings[claim.second];
+}
+
+/* The terms are the finding's. */
+static struct step step_for(struct extraction *extraction, enum step_kind kind,
+                            struct claim claim) {
+    const struct traced_rule *traced = rule_of(extraction, claim.first);
+    const struct atom *atom = &traced->part.body[claim.second];
+    struct step step = step_of(extraction, kind, atom->predicate,
+                               finding_of(extraction, claim)->terms, atom->arity);
+    step.rule = traced->rule;
+    step.condition = atom;
+    return step;
+}
+
+static struct step draft_condition(struct extraction *extraction, struct claim claim) {
+    struct step step = step_for(extraction, STEP_CONDITION, claim);
+    step.tuple_count = finding_of(extraction, claim)->tuple_count;
+    for (uint32_t i = 0; i < step.tuple_count && i < extraction->most_tuples; i++)
+        cite(extraction, (struct claim){CLAIM_TUPLE, claim.first, claim.second, i});
+    return step;
+}
+
+static struct step draft_tuple(struct extraction *extraction, struct claim claim) {
+    const struct signature *signature = extraction->replay->trace->state->batch->signature;
+    struct tuple tuple = finding_of(extraction, claim)->tuples[claim.tuple];
+    struct step step = step_for(extraction, STEP_TUPLE, claim);
+    step.arity--;
+    step.terms[signature_predicate(signature, step.predicate)->group_count] = tuple.first;
+    cite_body(extraction, tuple.match);
+    for (uint32_t i = 0; i < step.arity; i++) {
+        node_id bound = replay_term(extraction->replay, step.condition->terms[i]);
+        if (step.terms[i] == NO_ID)
+            step.terms[i] = bound;
+        cite_equality(extraction, bound, step.terms[i]);
+    }
     return step;
 }
 
@@ -153,10 +206,18 @@ static struct step draft_goal(struct extraction *extraction) {
 static struct step draft_claim(struct extraction *extraction, uint32_t number) {
     struct claim claim = extraction->claims.items[number];
     extraction->current = number;
-    if (claim.first == NO_ID)
+    switch (claim.kind) {
+    case CLAIM_GOAL:
         return draft_goal(extraction);
-    return claim.second == NO_ID ? draft_atom(extraction, claim.first)
-                                 : draft_equality(extraction, claim);
+    case CLAIM_ATOM:
+        return draft_atom(extraction, claim.first);
+    case CLAIM_EQUALITY:
+        return draft_equality(extraction, claim);
+    case CLAIM_CONDITION:
+        return draft_condition(extraction, claim);
+    default:
+        return draft_tuple(extraction, claim);
+    }
 }
 
 static void place(struct extraction *extraction, struct draft *draft, struct proof *proof) {
@@ -196,7 +257,8 @@ static const bool *mentioned_nodes(const struct extraction *extraction, const st
     bool *mentioned = arena_array(extraction->arena, bool, closure->nodes.count);
     for (size_t i = 0; i < proof->steps.count; i++)
         for (uint32_t at = 0; at < proof->steps.items[i].arity; at++)
-            mentioned[proof->steps.items[i].terms[at]] = true;
+            if (proof->steps.items[i].terms[at] != NO_ID)
+                mentioned[proof->steps.items[i].terms[at]] = true;
     for (node_id id = (node_id)closure->nodes.count; id-- > 0;)
         for (uint32_t at = 0; mentioned[id] && at < closure_at(closure, id)->arity; at++)
             mentioned[closure_at(closure, id)->arguments[at]] = true;
@@ -225,7 +287,7 @@ static void list_terms(const struct extraction *extraction, struct proof *proof)
             arguments[i] = numbers[node->arguments[i]];
         struct proof_term term = {.variable = node->symbol.variable, .arguments = arguments};
         if (node->symbol.kind == NODE_VALUE) {
-            term.value = vocabulary_value(trace->state->vocabulary, arena->job, node->symbol.id);
+            term.value = trace_value(trace, node->symbol.id);
             term.value = labelled(arena, term.value, &empty_count);
         } else {
             term.inventor = &trace->rules.items[node->symbol.id];
@@ -234,21 +296,24 @@ static void list_terms(const struct extraction *extraction, struct proof *proof)
         numbers[id] = (uint32_t)proof->terms.count;
         vector_push(arena, &proof->terms, term);
     }
-    job_check(arena->job);
     for (struct step *step = proof->steps.items; step < proof->steps.items + proof->steps.count;
          step++)
         for (uint32_t i = 0; i < step->arity; i++)
-            step->terms[i] = numbers[step->terms[i]];
+            if (step->terms[i] != NO_ID)
+                step->terms[i] = numbers[step->terms[i]];
 }
 
 struct proof proof_extract(struct arena *arena, struct replay *replay,
-                           const struct conclusion *conclusion) {
-    struct extraction extraction = {
-        .arena = arena, .replay = replay, .closure = &replay->closure, .conclusion = conclusion};
+                           const struct conclusion *conclusion, uint32_t most_tuples) {
+    struct extraction extraction = {.arena = arena,
+                                    .replay = replay,
+                                    .closure = &replay->closure,
+                                    .conclusion = conclusion,
+                                    .most_tuples = most_tuples};
     struct proof proof = {.signature = replay->trace->state->batch->signature};
     uint32_t root = 0;
     if (conclusion->written) {
-        root = claim_number(&extraction, GOAL);
+        root = claim_number(&extraction, (struct claim){.kind = CLAIM_GOAL});
     } else {
         node_id equality = replay->matches.items[replay->goal].atoms[0];
         const node_id *sides = closure_at(&replay->closure, equality)->arguments;

@@ -20,7 +20,9 @@ enum step_kind {
     STEP_CHAIN,      /* an equality, from those along a path between its sides */
     STEP_CONGRUENCE, /* two nulls of one variable are equal, since their frontiers are */
     STEP_QUERY,      /* like STEP_RULE */
-    STEP_CONSTRAINT  /* likewise, and concludes nothing */
+    STEP_CONSTRAINT, /* likewise, and concludes nothing */
+    STEP_CONDITION,  /* a leaf, but that an aggregate has its tuples for premises */
+    STEP_TUPLE       /* an aggregate's group and arguments; like STEP_RULE */
 };
 
 struct step {
@@ -28,7 +30,9 @@ struct step {
     const struct rule *rule; /* NULL if the kind has none */
     predicate_id predicate;
     uint32_t arity;
-    uint32_t *terms;
+    uint32_t *terms;              /* a condition's are by column, with NO_ID as in struct finding */
+    const struct atom *condition; /* of the last two kinds */
+    uint32_t tuple_count;         /* of an aggregate: its premises, and those that are left out */
     uint32_t premise_count;
     const uint32_t *premises;
 };
@@ -46,7 +50,8 @@ struct conclusion {
     struct atom answer;         /* the row, if it is a query's */
 };
 
+/* Shows at most so many tuples of each aggregate. */
 struct proof proof_extract(struct arena *arena, struct replay *replay,
-                           const struct conclusion *conclusion);
+                           const struct conclusion *conclusion, uint32_t most_tuples);
 
 #endif

@@ -2,22 +2,31 @@
 
 #include "base/graph.h"
 #include "engine/chase/equality/equality.h"
+#include "engine/proof/conditions.h"
 
 enum { STEPS_BETWEEN_POLLS = 1 << 12 };
 
-static void poll_at(const struct replay *replay, size_t step) {
+void replay_poll(const struct replay *replay, size_t step) {
     if (step % STEPS_BETWEEN_POLLS == 0)
         job_check(replay->closure.arena->job);
 }
 
-static node_id value_node(struct replay *replay, term_id term) {
+node_id replay_value(struct replay *replay, term_id term) {
     return closure_node(&replay->closure, (struct node_symbol){NODE_VALUE, term, 0}, NULL, 0);
 }
 
 node_id replay_term(struct replay *replay, struct term term) {
     if (term.kind == TERM_VARIABLE)
         return replay->bindings[term.id];
-    return value_node(replay, replay->trace->state->vocabulary->terms[term.id]);
+    return replay_value(replay, replay->trace->state->vocabulary->terms[term.id]);
+}
+
+term_id replay_journal_term(const struct replay *replay, const struct match *match,
+                            struct term term) {
+    const struct traced_rule *traced = &replay->trace->rules.items[match->rule];
+    if (term.kind != TERM_VARIABLE)
+        return replay->trace->state->vocabulary->terms[term.id];
+    return journal_entry(&traced->matches, match->entry)[traced->columns[term.id]];
 }
 
 static node_id compound_node(struct replay *replay, struct node_symbol symbol,
@@ -43,7 +52,7 @@ static void bind_to_entry(struct replay *replay, const struct journal *journal, 
                           size_t first_column) {
     for (size_t i = first_column; i < journal->variables.count; i++)
         replay->bindings[journal->variables.items[i].id] =
-            value_node(replay, journal_entry(journal, number)[i]);
+            replay_value(replay, journal_entry(journal, number)[i]);
 }
 
 /* Makes each null of the chase a second name for its Skolem term. Such a name has just this one
@@ -51,9 +60,9 @@ static void bind_to_entry(struct replay *replay, const struct journal *journal, 
 static void name_nulls(struct replay *replay, uint32_t rule, bool *seen_tags) {
     const struct traced_rule *traced = &replay->trace->rules.items[rule];
     term_id first_invented = replay->trace->state->vocabulary->space.first_invented;
-    for (size_t entry = 0; entry < journal_length(&traced->inventions); entry++) {
+    for (size_t entry = 0; entry < traced->inventions.length; entry++) {
         bool *seen = &seen_tags[journal_entry(&traced->inventions, entry)[0] - first_invented];
-        poll_at(replay, entry);
+        replay_poll(replay, entry);
         if (*seen)
             continue;
         *seen = true;
@@ -78,18 +87,19 @@ static void establish_reflexivity(struct replay *replay, const struct atom *equa
 static void read_matches(struct replay *replay, uint32_t number, edge_list *waiting) {
     struct arena *arena = replay->closure.arena;
     const struct traced_rule *traced = &replay->trace->rules.items[number];
-    const struct rule *rule = traced->rule;
-    for (size_t entry = 0; entry < journal_length(&traced->matches); entry++) {
-        node_id *atoms = arena_array(arena, node_id, rule->body_count);
-        poll_at(replay, entry);
+    const struct rule *rule = &traced->part;
+    uint32_t count = traced->first_condition;
+    for (uint32_t entry = 0; entry < traced->matches.length; entry++) {
+        node_id *atoms = arena_array(arena, node_id, count);
+        replay_poll(replay, entry);
         bind_to_entry(replay, &traced->matches, entry, 0);
-        for (uint32_t i = 0; i < rule->body_count; i++) {
+        for (uint32_t i = 0; i < count; i++) {
             atoms[i] = atom_node(replay, &rule->body[i]);
             vector_push(arena, waiting, (struct edge){atoms[i], (uint32_t)replay->matches.count});
             if (atom_is_equality(&rule->body[i]))
                 establish_reflexivity(replay, &rule->body[i]);
         }
-        vector_push(arena, &replay->matches, (struct match){number, rule->body_count, atoms});
+        vector_push(arena, &replay->matches, (struct match){number, entry, count, .atoms = atoms});
     }
 }
 
@@ -143,12 +153,12 @@ static void establish_rows(struct replay *replay, struct wanted *wanted, predica
         job_unwind(closure->arena->job);
     for (size_t number = 0; number < relation->count; number++) {
         const term_id *row = relation_row(relation, number);
-        poll_at(replay, number);
+        replay_poll(replay, number);
         if (row_is_retired(row) || !is_wanted(wanted, predicate, row, relation->arity))
             continue;
         replay->arguments.count = 0;
         for (uint32_t i = 0; i < relation->arity; i++)
-            vector_push(closure->arena, &replay->arguments, value_node(replay, row[i]));
+            vector_push(closure->arena, &replay->arguments, replay_value(replay, row[i]));
         closure_establish(closure,
                           closure_node(closure, (struct node_symbol){NODE_ATOM, predicate, 0},
                                        replay->arguments.items, relation->arity));
@@ -170,15 +180,24 @@ static void establish_stored(struct replay *replay) {
     arena_release(scratch);
 }
 
-void replay_bind(struct replay *replay, const struct match *match) {
+const node_id *replay_found(const struct replay *replay, const struct match *match, uint32_t atom) {
     const struct closure *closure = &replay->closure;
-    const struct rule *rule = replay->trace->rules.items[match->rule].rule;
-    /* Backwards, so that the first occurrence has the last word. */
-    for (uint32_t i = rule->body_count; i-- > 0;) {
-        const struct node *fact = closure_at(closure, closure_at(closure, match->atoms[i])->fact);
-        for (uint32_t column = fact->arity; column-- > 0;)
-            if (rule->body[i].terms[column].kind == TERM_VARIABLE)
-                replay->bindings[rule->body[i].terms[column].id] = fact->arguments[column];
+    if (atom >= replay->trace->rules.items[match->rule].first_condition)
+        return match->findings[atom].terms;
+    return closure_at(closure, closure_at(closure, match->atoms[atom])->fact)->arguments;
+}
+
+void replay_bind(struct replay *replay, const struct match *match) {
+    const struct rule *rule = &replay->trace->rules.items[match->rule].part;
+    for (uint32_t variable = 0; variable < rule->variable_count; variable++)
+        replay->bindings[variable] = NO_ID;
+    for (uint32_t i = 0; i < rule->body_count; i++) {
+        const node_id *found = replay_found(replay, match, i);
+        for (uint32_t column = 0; found && column < rule->body[i].arity; column++) {
+            struct term term = rule->body[i].terms[column];
+            if (term.kind == TERM_VARIABLE && replay->bindings[term.id] == NO_ID)
+                replay->bindings[term.id] = found[column];
+        }
     }
 }
 
@@ -197,17 +216,32 @@ static void conclude(struct replay *replay, const struct atom *head, uint32_t ma
 }
 
 static void fire(struct replay *replay, uint32_t number) {
-    const struct match *match = &replay->matches.items[number];
+    struct match *match = &replay->matches.items[number];
     const struct traced_rule *traced = &replay->trace->rules.items[match->rule];
-    if (match->rule >= replay->trace->first_goal && replay->goal == NO_ID)
+    match->has_fired = conditions_settle(replay, match);
+    if (!match->has_fired) {
+        vector_push(replay->closure.arena, &replay->postponed, number);
+        return;
+    }
+    if (traced->is_goal && replay->goal == NO_ID)
         replay->goal = number;
     replay_bind(replay, match);
     for (size_t i = 0; i < traced->existentials.count; i++) {
         uint32_t variable = traced->existentials.items[i].id;
         replay->bindings[variable] = null_node(replay, match->rule, variable);
     }
-    for (uint32_t i = 0; i < traced->rule->head_count; i++)
-        conclude(replay, &traced->rule->head[i], number);
+    for (uint32_t i = 0; i < traced->part.head_count; i++)
+        conclude(replay, &traced->part.head[i], number);
+}
+
+/* Returns whether any fired. */
+static bool fire_postponed(struct replay *replay) {
+    size_t count = replay->postponed.count;
+    replay->postponed.count = 0;
+    /* Those that stay are written over the ones that were tried. */
+    for (size_t i = 0; i < count && replay->goal == NO_ID; i++)
+        fire(replay, replay->postponed.items[i]);
+    return replay->postponed.count < count;
 }
 
 /* Oldest facts first, which keeps the proofs shallow. */
@@ -216,15 +250,24 @@ static void fire_until_goal(struct replay *replay, const struct graph *waiting) 
     for (uint32_t number = 0; number < replay->matches.count; number++)
         if (replay->matches.items[number].missing == 0)
             fire(replay, number);
-    for (size_t next = 0; next < established->count && replay->goal == NO_ID; next++) {
-        node_id atom = established->items[next];
-        poll_at(replay, next);
+    for (size_t next = 0; replay->goal == NO_ID;) {
+        if (next == established->count) {
+            if (!fire_postponed(replay))
+                return;
+            continue;
+        }
+        replay_poll(replay, next);
+        node_id atom = established->items[next++];
         if (atom >= waiting->node_count)
             continue;
         for (uint32_t at = waiting->starts[atom]; at < waiting->starts[atom + 1]; at++)
             if (--replay->matches.items[waiting->targets[at]].missing == 0)
                 fire(replay, waiting->targets[at]);
     }
+}
+
+static void release_calculator(void *replay) {
+    calculator_destroy(((struct replay *)replay)->calculator);
 }
 
 static size_t most_variables(const struct trace *trace) {
@@ -240,7 +283,11 @@ struct replay *replay_trace(struct arena *arena, const struct trace *trace) {
     *replay = (struct replay){.trace = trace,
                               .closure = {.arena = arena},
                               .goal = NO_ID,
-                              .bindings = arena_array(arena, node_id, most_variables(trace))};
+                              .bindings = arena_array(arena, node_id, most_variables(trace)),
+                              .scratch = arena_child(arena)};
+    arena_defer(arena, release_calculator, replay);
+    replay->calculator = calculator_create(arena->job);
+    job_check(arena->job);
     bool *seen_tags = arena_array(arena, bool,
                                   chase_term_limit(trace->chase) -
                                       trace->state->vocabulary->space.first_invented);

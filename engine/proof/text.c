@@ -52,7 +52,8 @@ static void write_tree(struct trees *trees, uint32_t number, uint32_t depth) {
     if (trees->labels[number])
         write_label(trees, is_referred_to ? "see " : "  ", number);
     write_words(writer, "\n");
-    note_rule(trees, step->rule);
+    if (!step->condition) /* the step that cites it has the rule as it was written */
+        note_rule(trees, step->rule);
     for (uint32_t i = 0; !is_referred_to && i < step->premise_count; i++) {
         trees->continues[depth] = i + 1 < step->premise_count;
         write_tree(trees, step->premises[i], depth + 1);

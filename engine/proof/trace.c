@@ -3,82 +3,13 @@
 #include "engine/batch/analysis.h"
 #include "engine/batch/bounds/bounds.h"
 #include "engine/batch/doubts.h"
+#include "engine/chase/conditions/faults.h"
 #include "engine/chase/equality/equality.h"
+#include "engine/proof/race.h"
+#include "storage/computed.h"
 #include "transforms/desingularize.h"
 #include "transforms/optimize/reachability.h"
 #include "transforms/program/rules.h"
-
-enum { FIRST_BUDGET = 1 << 20, BUDGET_GROWTH = 4 };
-
-struct journaling {
-    struct arena *arena;
-    struct signature *signature;
-    rule_list rules, goals;
-};
-
-static struct atom journal_atom(struct arena *arena, const struct journal *journal) {
-    const term_list *variables = &journal->variables;
-    uint32_t arity = variables->count ? (uint32_t)variables->count + 1 : 0;
-    struct term *terms = arena_array(arena, struct term, arity);
-    for (uint32_t i = 0; i < arity; i++)
-        terms[i] = variables->items[i ? i - 1 : 0];
-    return atom_over(journal->predicate, arity, terms);
-}
-
-/* Adds a rule from the body to the journal, and returns the rule with the journal as its body. */
-static struct rule pass_through(struct journaling *journaling, struct rule rule,
-                                struct journal *journal) {
-    struct arena *arena = journaling->arena;
-    struct atom written = journal_atom(arena, journal);
-    written.predicate = journal->predicate =
-        signature_add_helper(journaling->signature, "journal", written.arity);
-    vector_push(arena, &journaling->rules, rule_with_head(arena, rule, written));
-
-    struct term *terms = arena_copy(arena, written.terms, written.arity, sizeof *terms);
-    if (written.arity)
-        terms[0] = term_variable(rule.variable_count);
-    rule_extend_variables(arena, &rule, rule.variable_count + 1);
-    atom_list body = {0};
-    vector_push(arena, &body, atom_over(written.predicate, written.arity, terms));
-    return rule_with_body(rule, &body);
-}
-
-static struct traced_rule sort_variables(struct arena *arena, const struct rule *rule) {
-    struct traced_rule traced = {.rule = rule};
-    const uint32_t *in_body = count_occurrences(arena, rule, rule->body, rule->body_count);
-    const uint32_t *in_head = count_occurrences(arena, rule, rule->head, rule->head_count);
-    for (uint32_t variable = 0; variable < rule->variable_count; variable++) {
-        if (in_body[variable])
-            vector_push(arena, &traced.matches.variables, term_variable(variable));
-        if (in_head[variable])
-            vector_push(arena, in_body[variable] ? &traced.frontier : &traced.existentials,
-                        term_variable(variable));
-    }
-    return traced;
-}
-
-static struct traced_rule add_journals(struct journaling *journaling, const struct rule *written,
-                                       bool is_goal) {
-    struct arena *arena = journaling->arena;
-    struct traced_rule traced = sort_variables(arena, written);
-    struct rule rule = pass_through(journaling, *written, &traced.matches);
-    if (traced.existentials.count) {
-        term_list *variables = &traced.inventions.variables;
-        vector_push(arena, variables, term_variable(rule.variable_count));
-        rule_extend_variables(arena, &rule, rule.variable_count + 1);
-        for (size_t i = 0; i < traced.frontier.count; i++)
-            vector_push(arena, variables, traced.frontier.items[i]);
-        for (size_t i = 0; i < traced.existentials.count; i++)
-            vector_push(arena, variables, traced.existentials.items[i]);
-        rule = pass_through(journaling, rule, &traced.inventions);
-    }
-    if (is_goal)
-        vector_push(arena, &journaling->goals,
-                    rule_with_head(arena, rule, (struct atom){.predicate = PREDICATE_GOAL}));
-    else
-        vector_push(arena, &journaling->rules, rule);
-    return traced;
-}
 
 /* The state of a batch with these rules in place of the document's, and one Boolean query. */
 static struct batch_state *state_for(const struct journaling *journaling,
@@ -100,51 +31,26 @@ static struct batch_state *state_for(const struct journaling *journaling,
     return batch_state_create(arena, batch, false);
 }
 
-typedef bool sufficiency(const struct chase *chase, const void *object);
-
-/* Returns false if the budget ran out first. A chase that may not end goes on depth by depth, lest
- * an endless recursion keep later rules from running. */
-static bool chase_until(struct chase *chase, sufficiency *suffices, const void *object) {
-    for (uint32_t depth = 1; chase_run(chase); chase_deepen(chase, depth += 1 + depth / 8))
-        if (!chase_withheld(chase) || suffices(chase, object))
-            return true;
-    return suffices(chase, object);
+static void measure_journal(struct journal *journal, const struct chase *chase) {
+    journal->relation = chase_relation(chase, journal->predicate);
+    journal->length = journal->relation ? journal->relation->count : 0;
 }
 
-/* Chases each of the programs, which are alternatives, under a growing budget until one finishes or
- * has found enough. So neither a poor plan nor an endless chase hides a short proof for long. */
-static const struct chase *race(struct batch_state *state, const struct program *programs,
-                                size_t count, sufficiency *suffices, const void *object) {
-    struct arena *attempt = arena_child(state->arena);
-    struct origin origin = {.state = state};
-    struct chase_input input = origin_input(&origin);
-    struct chase_options options = batch_chase_options(state);
-    options.horizon.depth = state->may_not_end;
-    batch_enter_phase(state, PHASE_CHASE);
-    for (options.budget = team_grain(state->team, FIRST_BUDGET);; options.budget *= BUDGET_GROWTH) {
-        for (size_t i = 0; i < count; i++) {
-            struct chase *chase =
-                chase_create(attempt, state->team, &programs[i], &input, &options);
-            if (chase_until(chase, suffices, object))
-                return chase;
-            arena_release(attempt);
-        }
+static bool reaches_goal(const struct chase *chase, void *object) {
+    struct trace *trace = object;
+    trace->has_goal = false;
+    for (size_t i = 0; i < trace->rules.count; i++) {
+        struct traced_rule *traced = &trace->rules.items[i];
+        measure_journal(&traced->matches, chase);
+        if (traced->existentials.count)
+            measure_journal(&traced->inventions, chase);
+        trace->has_goal |= traced->is_goal && traced->matches.length;
     }
-}
-
-static bool reaches_goal(const struct chase *chase, const void *object) {
-    const struct trace *trace = object;
-    for (size_t i = trace->first_goal; i < trace->rules.count; i++) {
-        const struct relation *matches =
-            chase_relation(chase, trace->rules.items[i].matches.predicate);
-        if (matches && matches->count)
-            return true;
-    }
-    return false;
+    return trace->has_goal;
 }
 
 /* The passes that drop columns or skip copies are left out, since they would empty the journals. */
-static const struct chase *chase_journals(struct batch_state *state, const struct trace *trace) {
+static const struct chase *chase_journals(struct batch_state *state, struct trace *trace) {
     struct arena *arena = state->arena;
     analysis_run(state);
     struct transformation guarded = route_transformation(arena, state, state->routes),
@@ -153,7 +59,8 @@ static const struct chase *chase_journals(struct batch_state *state, const struc
     passes_run(&guarded, STAGE_QUERY, RECIPE_PROOF);
     passes_run(&plain, STAGE_QUERY, RECIPE_MAT);
     struct program programs[] = {guarded.program, plain.program};
-    return race(state, programs, sizeof programs / sizeof *programs, reaches_goal, trace);
+    return race_run(
+        &(struct race){state, programs, sizeof programs / sizeof *programs, reaches_goal, trace});
 }
 
 struct verdict {
@@ -204,30 +111,52 @@ const struct trace *trace_goals(struct arena *arena, const struct why_request *r
         return NULL;
     struct journaling journaling = {.arena = arena,
                                     .signature = signature_create(arena, request->signature)};
-    struct trace *trace = arena_new(arena, struct trace);
     for (size_t i = 0; i < rules->count; i++)
-        vector_push(arena, &trace->rules, add_journals(&journaling, &rules->items[i], false));
-    trace->first_goal = rules->count;
+        journaling_add(&journaling, &rules->items[i], false);
     for (size_t i = 0; i < goals->count; i++)
-        vector_push(arena, &trace->rules, add_journals(&journaling, &goals->items[i], true));
+        journaling_add(&journaling, &goals->items[i], true);
+    struct trace *trace = arena_new(arena, struct trace);
+    trace->rules = journaling.traced;
 
     struct batch_state *state = state_for(&journaling, request);
     state->may_not_end = is_endless;
     trace->state = state;
     trace->chase = chase_journals(state, trace);
-    for (size_t i = 0; i < trace->rules.count; i++) {
-        struct traced_rule *traced = &trace->rules.items[i];
-        traced->matches.relation = chase_relation(trace->chase, traced->matches.predicate);
-        if (traced->existentials.count)
-            traced->inventions.relation =
-                chase_relation(trace->chase, traced->inventions.predicate);
-    }
-    return reaches_goal(trace->chase, trace) ? trace : NULL;
+    faults_warn(state->faults, arena->job);
+    return trace->has_goal ? trace : NULL;
 }
 
-static bool merges_constants(const struct chase *chase, const void *unused) {
-    (void)unused;
-    return chase_equality(chase)->constants_merged;
+struct slice trace_value(const struct trace *trace, term_id term) {
+    struct job *job = trace->state->arena->job;
+    struct slice value = vocabulary_value(chase_vocabulary(trace->chase), job, term);
+    if (job_failed(job))
+        job_unwind(job);
+    return value;
+}
+
+term_id trace_find_term(const struct trace *trace, struct slice value) {
+    const struct vocabulary *vocabulary = chase_vocabulary(trace->chase);
+    term_id term = vocabulary_find(vocabulary, trace->state->arena->job, value);
+    return term == TERM_NONE ? computed_find(vocabulary->space.computed, value) : term;
+}
+
+bool trace_is_null(const struct trace *trace, term_id term) {
+    return term_is_null(&chase_vocabulary(trace->chase)->space, term);
+}
+
+/* Notes two terms, or TERM_NONE for the first. */
+static bool merges_constants(const struct chase *chase, void *notes) {
+    const struct equality *equality = chase_equality(chase);
+    term_id *pair = notes, member = TERM_PADDING;
+    pair[0] = TERM_NONE;
+    if (!equality->constants_merged)
+        return false;
+    while (term_is_null(&equality->space, member) ||
+           equality_representative(equality, member) == member)
+        member++;
+    pair[0] = member;
+    pair[1] = equality_representative(equality, member);
+    return true;
 }
 
 bool trace_find_clash(struct arena *arena, const struct why_request *request,
@@ -244,20 +173,14 @@ bool trace_find_clash(struct arena *arena, const struct why_request *request,
     }
     struct program program = desingularize(scratch, &state->rules);
     program = prune_unreachable(scratch, &program, NULL);
-    const struct equality *equality =
-        chase_equality(race(state, &program, 1, merges_constants, NULL));
-    bool found = equality->constants_merged;
-    if (found) {
-        term_id member = TERM_PADDING;
-        while (term_is_null(&equality->space, member) ||
-               equality_representative(equality, member) == member)
-            member++;
-        term_id pair[] = {member, equality_representative(equality, member)};
-        for (int side = 0; side < 2; side++) {
-            values[side] = vocabulary_value(state->vocabulary, arena->job, pair[side]);
-            job_check(arena->job);
-            values[side].bytes = arena_text(arena, values[side].bytes, values[side].length);
-        }
+    term_id pair[2];
+    const struct chase *chase =
+        race_run(&(struct race){state, &program, 1, merges_constants, pair});
+    bool found = pair[0] != TERM_NONE;
+    for (int side = 0; found && side < 2; side++) {
+        values[side] = vocabulary_value(chase_vocabulary(chase), arena->job, pair[side]);
+        job_check(arena->job);
+        values[side].bytes = arena_text(arena, values[side].bytes, values[side].length);
     }
     arena_release(scratch);
     return found;

@@ -2,8 +2,11 @@
 
 #include "base/rdf_terms.h"
 #include "base/utf8.h"
+#include "engine/proof/warnings.h"
 #include "engine/proof/wording.h"
 #include "transforms/program/rules.h"
+
+enum { TUPLES_FOR_PEOPLE = 10 };
 
 /* What to prove: any one of the goals. */
 struct question {
@@ -24,10 +27,13 @@ static struct why_result prove(struct arena *arena, const struct question *quest
     struct proof proof = {0};
     if (trace) {
         struct replay *replay = replay_trace(scratch, trace);
-        size_t goal = replay->matches.items[replay->goal].rule - trace->first_goal;
+        size_t goal = (size_t)(trace->rules.items[replay->matches.items[replay->goal].rule].rule -
+                               question->goals.items);
         struct conclusion conclusion = {question->written ? &question->written->items[goal] : NULL,
                                         question->answer};
-        proof = proof_extract(scratch, replay, &conclusion);
+        proof =
+            proof_extract(scratch, replay, &conclusion,
+                          question->request.format == PROOF_JSON ? UINT32_MAX : TUPLES_FOR_PEOPLE);
         proof.query_name = question->query_name;
     }
     struct why_result result = {.proved = trace != NULL};
@@ -84,7 +90,7 @@ static struct rule bind_outputs(struct arena *arena, struct rule rule, const str
     struct term *image = arena_array(arena, struct term, rule.variable_count);
     for (uint32_t variable = 0; variable < rule.variable_count; variable++)
         image[variable] = term_variable(variable);
-    atom_list conditions = {0}, body = {0};
+    atom_list equalities = {0}, body = {0};
     for (uint32_t i = 0; i < rule.head->arity; i++) {
         struct term output = rule.head->terms[i];
         if (output.kind == TERM_VARIABLE)
@@ -92,11 +98,11 @@ static struct rule bind_outputs(struct arena *arena, struct rule rule, const str
         if (output.kind == TERM_VARIABLE)
             image[output.id] = row[i];
         else if (output.id != row[i].id)
-            vector_push(arena, &conditions, ATOM(arena, PREDICATE_EQUALITY, output, row[i]));
+            vector_push(arena, &equalities, ATOM(arena, PREDICATE_EQUALITY, output, row[i]));
     }
     atoms_append(arena, &body, atoms_substitute(arena, rule.body, rule.body_count, image),
                  rule.body_count);
-    atoms_append(arena, &body, conditions.items, conditions.count);
+    atoms_append(arena, &body, equalities.items, equalities.count);
     rule.head_count = 0;
     return rule_with_body(rule, &body);
 }
@@ -127,8 +133,8 @@ static void check_constraints(struct arena *arena, const struct why_request *req
     arena_release(scratch);
 }
 
-struct why_result why_answer(struct arena *arena, const struct why_request *request,
-                             const struct query *query, const struct slice *row) {
+static struct why_result prove_answer(struct arena *arena, const struct why_request *request,
+                                      const struct query *query, const struct slice *row) {
     check_constraints(arena, request);
     struct signature *signature = signature_create(arena, request->signature);
     struct term *constants = arena_array(arena, struct term, query->arity);
@@ -157,7 +163,8 @@ static void ask_for_equality(struct arena *arena, struct question *question,
     vector_push(arena, &question->goals, rule_with_body((struct rule){0}, &body));
 }
 
-struct why_result why_inconsistent(struct arena *arena, const struct why_request *request) {
+static struct why_result prove_inconsistency(struct arena *arena,
+                                             const struct why_request *request) {
     struct question question = {.request = *request,
                                 .denial = "the data is consistent with the rules"};
     struct slice clash[2];
@@ -170,4 +177,32 @@ struct why_result why_inconsistent(struct arena *arena, const struct why_request
         question.goals = *question.written;
     }
     return prove(arena, &question);
+}
+
+struct inquiry {
+    struct arena *arena;
+    const struct why_request *request;
+    const struct query *query; /* NULL for an inconsistency */
+    const struct slice *row;
+    struct why_result result;
+};
+
+static void inquire(void *object) {
+    struct inquiry *inquiry = object;
+    inquiry->result = inquiry->query ? prove_answer(inquiry->arena, inquiry->request,
+                                                    inquiry->query, inquiry->row)
+                                     : prove_inconsistency(inquiry->arena, inquiry->request);
+}
+
+struct why_result why_answer(struct arena *arena, const struct why_request *request,
+                             const struct query *query, const struct slice *row) {
+    struct inquiry inquiry = {arena, request, query, .row = row};
+    warnings_restrain(arena->job, WARN_ONCE, inquire, &inquiry);
+    return inquiry.result;
+}
+
+struct why_result why_inconsistent(struct arena *arena, const struct why_request *request) {
+    struct inquiry inquiry = {arena, .request = request};
+    warnings_restrain(arena->job, WARN_NEVER, inquire, &inquiry);
+    return inquiry.result;
 }

@@ -32,7 +32,7 @@ struct why_result why_answer(struct arena *arena, const struct why_request *requ
                              const struct query *query, const struct slice *row);
 
 /* Proves that two constants are equal, if the settings have UNA, or else that a constraint is
- * violated. */
+ * violated. The caller has found that out, and given the warnings. */
 struct why_result why_inconsistent(struct arena *arena, const struct why_request *request);
 
 #endif

@@ -25,6 +25,9 @@ void write_reason(const struct proof_writer *writer, const struct step *step);
 /* A sentence on where an invented null comes from. */
 void write_invention(const struct proof_writer *writer, uint32_t term);
 
+/* Of an aggregate or one of its tuples. */
+uint32_t group_width(const struct proof *proof, const struct step *step);
+
 /* Without '?'. An anonymous variable is "_". */
 const char *variable_name(const struct rule *rule, uint32_t variable);
 

@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass, field
 
 BRANCH = re.compile(r"((?:[│ ]  )*[├└]─ )?(.*)")
+CONDITION = re.compile(r"absent|never merged|tested|computed|over its ")
 LETTER_WIDTH, BOX_HEIGHT, LEVEL_HEIGHT, GAP = 7.3, 38, 68, 14
 
 
@@ -31,6 +32,7 @@ class Node:
         shapes = [
             f'<rect x="{middle - self.width / 2:.0f}" y="{top}" width="{self.width:.0f}" '
             f'height="{BOX_HEIGHT}" rx="4" stroke="#789" '
+            f'stroke-dasharray="{"4 3" if CONDITION.match(self.reason) else "none"}" '
             f'fill="{"#e8e8e8" if self.reason == "given" else "#fff"}"/>',
             f'<text x="{middle:.0f}" y="{top + 16}">{html.escape(self.claim)}</text>',
             f'<text x="{middle:.0f}" y="{top + 31}" fill="#678">{html.escape(self.reason)}</text>']

@@ -9,15 +9,13 @@ enum { MOST_RULES = 16 }; /* of a predicate, since the base repeats them */
 /* The rule that fills the journal which this rule alone reads, or NO_ID. */
 static uint32_t writer_for(const struct program *program, const struct graph *rules_of,
                            const uint32_t *reader_counts, const struct rule *rule) {
-    if (rule->body_count != 1)
+    if (rule->body_count != 1 || !atom_matches(rule->body))
         return NO_ID;
     predicate_id journal = rule->body->predicate;
     bool is_private = signature_predicate(program->signature, journal)->helper &&
                       reader_counts[journal] == 1 &&
                       rules_of->starts[journal + 1] - rules_of->starts[journal] == 1;
-    return is_private && !atom_is_equality(rule->body)
-               ? rules_of->targets[rules_of->starts[journal]]
-               : NO_ID;
+    return is_private ? rules_of->targets[rules_of->starts[journal]] : NO_ID;
 }
 
 /* The two rules as one, or the reader itself if it does more than copy constants and variables. */

@@ -7,99 +7,23 @@
 #include <string.h>
 
 #include "tests/differential/generator.h"
-#include "tests/differential/proof_checker.h"
+#include "tests/differential/proofs/audit.h"
 #include "tests/differential/recursive_generator.h"
 #include "tests/differential/trial.h"
 #include "tests/support/fixture.h"
 
 enum { DEFAULT_CASES = 100, ROWS_FOR_A_QUERY = 3 };
 
-enum forgery {
-    DROP_FIRST_PREMISE,
-    DROP_ONLY_EQUALITY,
-    CITE_ITSELF,
-    CALL_IT_A_FACT,
-    CHANGE_A_TERM,
-    CHANGE_A_FRONTIER,
-    FORGERY_COUNT
-};
-
 struct examination {
     uint64_t seed, random;
     struct scenario scenario;
     struct verdict verdict;
-    size_t forgeries[FORGERY_COUNT], congruences, chains;
+    struct audit audit;
 };
 
-/* A null that the generator seldom uses. */
-static json_t *stranger(void) {
-    return json_pack("{ss}", "stored_null", value_name(VALUE_COUNT - 1));
-}
-
-static bool is_equality(const json_t *proof, const json_t *id) {
-    const json_t *step =
-        json_array_get(json_object_get(proof, "steps"), json_integer_value(id) - 1);
-    return json_object_get(step, "equal");
-}
-
-/* Spoils the step or the null of that number. Returns false if the forgery does not apply to it. */
-static bool forge(json_t *proof, size_t number, enum forgery forgery) {
-    json_t *step = json_array_get(json_object_get(proof, "steps"), number);
-    json_t *premises = json_object_get(step, "premises");
-    json_t *terms = json_object_get(step, json_object_get(step, "equal") ? "equal" : "terms");
-    json_t *frontier =
-        json_object_get(json_array_get(json_object_get(proof, "nulls"), number), "frontier");
-    size_t count = json_array_size(premises);
-    switch (forgery) {
-    case DROP_FIRST_PREMISE:
-        return json_array_remove(premises, 0) == 0;
-    case DROP_ONLY_EQUALITY:
-        return count > 1 && !is_equality(proof, json_array_get(premises, count - 2)) &&
-               is_equality(proof, json_array_get(premises, count - 1)) &&
-               json_array_remove(premises, count - 1) == 0;
-    case CITE_ITSELF:
-        return json_array_set(premises, 0, json_object_get(step, "id")) == 0;
-    case CALL_IT_A_FACT:
-        return count && json_object_set_new(step, "kind", json_string("fact")) == 0;
-    case CHANGE_A_TERM:
-        return json_array_set_new(terms, 0, stranger()) == 0;
-    default:
-        return json_object_iter_set_new(frontier, json_object_iter(frontier), stranger()) == 0;
-    }
-}
-
-static bool has_stranger(const struct scenario *scenario) {
-    for (int i = 0; i < scenario->fact_count; i++)
-        if (memchr(scenario->facts[i].terms, VALUE_COUNT - 1, scenario->facts[i].arity))
-            return true;
-    return false;
-}
-
-static bool rejects_forgeries(struct examination *examination, const json_t *proof,
-                              const struct literal *answer) {
-    bool rejects = true;
-    for (int forgery = 0; forgery < FORGERY_COUNT; forgery++) {
-        json_t *forged = json_deep_copy(proof);
-        int step_count = (int)json_array_size(json_object_get(proof, "steps"));
-        if (forge(forged, random_below(&examination->random, step_count), forgery)) {
-            rejects &= !proof_is_valid(forged, &examination->scenario, answer);
-            examination->forgeries[forgery]++;
-        }
-        json_decref(forged);
-    }
-    return rejects;
-}
-
-static bool is_sound(struct examination *examination, const char *text,
-                     const struct literal *answer) {
-    json_t *proof = json_loads(text, JSON_REJECT_DUPLICATES, NULL);
-    bool sound =
-        proof && proof_is_valid(proof, &examination->scenario, answer) &&
-        (has_stranger(&examination->scenario) || rejects_forgeries(examination, proof, answer));
-    examination->congruences += sound && strstr(text, "\"congruence\"");
-    examination->chains += sound && strstr(text, "\"chain\"");
-    json_decref(proof);
-    return sound;
+static bool is_sound(struct examination *examination, const char *text, const char *const *row) {
+    return audit_proof(&examination->audit, text,
+                       &(struct theory){.scenario = &examination->scenario}, row);
 }
 
 static void conclude(const struct examination *examination, bool is_right,
@@ -120,10 +44,8 @@ static void conclude(const struct examination *examination, bool is_right,
 static void examine_row(struct examination *examination, struct literal answer, int row) {
     const struct verdict *verdict = &examination->verdict;
     const char *values[MOST_OUTPUTS + 1] = {0};
-    for (int column = 0; column < answer.arity; column++) {
-        answer.terms[column] = (uint8_t)row_constant(row, column);
-        values[column] = value_name(answer.terms[column]);
-    }
+    for (int column = 0; column < answer.arity; column++)
+        values[column] = value_name(row_constant(row, column));
     bool una = !verdict->clash && random_below(&examination->random, 2);
     struct trial trial = trial_draw(&examination->random, NULL, una);
     struct inputs inputs = inputs_of(&examination->scenario, false);
@@ -132,7 +54,7 @@ static void examine_row(struct examination *examination, struct literal answer, 
                         ? outcome.status == QUARRY_INCONSISTENT
                         : outcome.status == QUARRY_OK &&
                               outcome.proved == verdict->answers[answer.predicate][row] &&
-                              (!outcome.proved || is_sound(examination, outcome.text, &answer));
+                              (!outcome.proved || is_sound(examination, outcome.text, values));
     conclude(examination, is_right, &trial, values, outcome);
     inputs_free(&inputs);
 }
@@ -198,9 +120,9 @@ static void proofs_replay_and_forgeries_do_not(void **state) {
     }
     if (seeds.end - seeds.begin < DEFAULT_CASES)
         return;
-    assert_true(examination.chains > 0);
-    for (int forgery = 0; forgery < FORGERY_COUNT; forgery++)
-        assert_true(examination.forgeries[forgery] > 0);
+    assert_true(audit_proofs_with(&examination.audit, "chain") > 0);
+    for (int forgery = 0; forgery <= CHANGE_A_FRONTIER; forgery++)
+        assert_true(examination.audit.forgeries[forgery] > 0);
 }
 
 /* Random scenarios seldom need it. Here a = b follows only once both have their nulls. */
@@ -220,7 +142,7 @@ static void congruence_replays_too(void **state) {
     assert_true(reference_solve(&examination.scenario, &examination.verdict));
     for (int i = 0; i < REPEATS; i++)
         examine_query(&examination, *scenario_query(&examination.scenario, 0));
-    assert_int_equal(examination.congruences, REPEATS);
+    assert_int_equal(audit_proofs_with(&examination.audit, "congruence"), REPEATS);
 }
 
 int main(void) {
