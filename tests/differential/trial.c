@@ -143,13 +143,22 @@ static struct outcome subject_close(struct subject *subject, quarry_status statu
     return outcome;
 }
 
-static int print_result(void *out, quarry_result *result) {
+struct listing {
+    FILE *out;
+    const char *lead; /* of each row, or NULL */
+};
+
+static int print_result(void *context, quarry_result *result) {
+    const struct listing *listing = context;
+    FILE *out = listing->out;
     const quarry_summary *summary = quarry_result_summary(result);
     quarry_value values[MOST_ARGUMENTS];
     for (uint64_t row = 0; row < summary->answers; row++) {
         if (summary->arity > MOST_ARGUMENTS || quarry_result_row(result, row, values) != QUARRY_OK)
             return 1;
         fputs(summary->name, out);
+        if (listing->lead)
+            fprintf(out, ",%s", listing->lead);
         for (size_t column = 0; column < summary->arity; column++)
             fprintf(out, ",%.*s", (int)values[column].length, values[column].text);
         fputs("\n", out);
@@ -157,17 +166,41 @@ static int print_result(void *out, quarry_result *result) {
     return 0;
 }
 
-struct outcome trial_answer(const struct trial *trial, const struct inputs *inputs) {
+static quarry_status bind_file(quarry_batch *batch, const char *const *values, const char *path) {
+    FILE *file = fopen(path, "w");
+    assert_non_null(file);
+    fputs("k\n", file);
+    for (; *values; values++)
+        fprintf(file, "\"%s\"\n", *values);
+    assert_int_equal(fclose(file), 0);
+    return quarry_batch_bind_file(batch, path);
+}
+
+struct outcome trial_look_up(const struct trial *trial, const struct inputs *inputs,
+                             const char *const *values, const char *file) {
     struct subject subject = subject_open(trial, inputs);
     quarry_status status = trial->materializes ? quarry_materialize(subject.base) : QUARRY_OK;
     if (status != QUARRY_OK)
         return subject_close(&subject, status, quarry_error(subject.base));
+    if (file)
+        require(&subject, bind_file(subject.batch, values, file));
     struct page page;
-    status = quarry_answer(subject.batch, print_result, page_open(&page));
+    struct listing listing = {page_open(&page), NULL};
+    do {
+        listing.lead = values && !file ? *values++ : NULL;
+        if (listing.lead)
+            require(&subject,
+                    quarry_batch_bind(subject.batch, "k", listing.lead, strlen(listing.lead)));
+        status = quarry_answer(subject.batch, print_result, &listing);
+    } while (status == QUARRY_OK && listing.lead && *values);
     char *rows = page_close_sorted(&page);
     struct outcome outcome = subject_close(&subject, status, status == QUARRY_OK ? rows : NULL);
     free(rows);
     return outcome;
+}
+
+struct outcome trial_answer(const struct trial *trial, const struct inputs *inputs) {
+    return trial_look_up(trial, inputs, NULL, NULL);
 }
 
 struct outcome trial_answer_from_model(const struct trial *trial, const struct inputs *inputs,
@@ -179,7 +212,7 @@ struct outcome trial_answer_from_model(const struct trial *trial, const struct i
     if (outcome.status != QUARRY_OK)
         return outcome;
     free(outcome.text);
-    return trial_answer(&whole,
+    return trial_answer(trial,
                         &(struct inputs){.queries = inputs->queries, .directory = directory});
 }
 

@@ -49,6 +49,11 @@ struct outcome trial_answer(const struct trial *trial, const struct inputs *inpu
 struct outcome trial_answer_from_model(const struct trial *trial, const struct inputs *inputs,
                                        const char *directory);
 
+/* Asks for each of the values of $k, which end in NULL and lead their answers. With `file`, they
+ * are written there and run side by side; else they are bound in turn. */
+struct outcome trial_look_up(const struct trial *trial, const struct inputs *inputs,
+                             const char *const *values, const char *file);
+
 /* The row ends in NULL. */
 struct outcome trial_why(const struct trial *trial, const struct inputs *inputs,
                          const char *const *row, const char *format);

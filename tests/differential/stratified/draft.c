@@ -315,10 +315,46 @@ static void add_recursive_body(struct drafter *drafter, int predicate) {
     add_conditions(drafter, draft_chance(drafter, 70));
 }
 
+static bool is_edge(const struct relation_plan *relation) {
+    return relation->arity == 2 && relation->kinds[0] == relation->kinds[1];
+}
+
+/* The shapes for which the engine has methods of its own, with conditions that may forbid them. */
+static void draft_path_rule(struct drafter *drafter, int predicate) {
+    enum { X = FIRST_VARIABLE, Y, Z, W, OWN = 1, OTHER };
+    static const struct literal shapes[][3] = {
+        {{OTHER, 2, {X, Y}}},
+        {{OTHER, 2, {X, Z}}, {OTHER, 2, {Z, Y}}, {OTHER, 2, {Y, X}}},
+        {{OWN, 2, {X, Z}}, {OTHER, 2, {Z, Y}}},
+        {{OTHER, 2, {X, Z}}, {OWN, 2, {Z, Y}}},
+        {{OWN, 2, {X, Z}}, {OWN, 2, {Z, Y}}},
+        {{OWN, 2, {Y, X}}},
+        {{OTHER, 2, {Z, X}}, {OWN, 2, {Z, W}}, {OTHER, 2, {W, Y}}}};
+    const struct relation_plan *relation = &drafter->relations[predicate];
+    int shape =
+        drafter->model.model.counts[predicate] ? 1 + below(drafter, 6) : draft_chance(drafter, 15);
+    int other = some_predicate(drafter, relation->layer);
+    if (!is_edge(&drafter->relations[other]) ||
+        drafter->relations[other].kinds[0] != relation->kinds[0])
+        other = predicate;
+    while (drafter->variable_count <= W - X)
+        new_variable(drafter, relation->kinds[0]);
+    for (const struct literal *atom = shapes[shape]; atom < shapes[shape] + 3 && atom->arity;
+         atom++)
+        append(drafter,
+               pair(atom->predicate == OWN ? predicate : other, atom->terms[0], atom->terms[1]));
+    add_conditions(drafter, draft_chance(drafter, 55));
+    drafter->statement.clause.head[drafter->statement.clause.head_count++] = pair(predicate, X, Y);
+}
+
 void draft_rule(struct drafter *drafter, int predicate) {
     const struct relation_plan *relation = &drafter->relations[predicate];
     enum head_style style = HEAD_PLAIN;
     begin(drafter, CLAUSE_RULE, relation->layer);
+    if (is_edge(relation) && draft_chance(drafter, drafter->is_graph ? 70 : 20)) {
+        draft_path_rule(drafter, predicate);
+        return;
+    }
     if (drafter->model.model.counts[predicate] && draft_chance(drafter, 45)) {
         add_recursive_body(drafter, predicate);
     } else {

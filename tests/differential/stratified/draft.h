@@ -22,6 +22,7 @@ struct drafter {
     int id_level;        /* ids merge at this level, and no lower predicate has them */
     int used_constants;  /* of each kind */
     bool is_integral;    /* only what gringo has: integers, no text functions, no averages */
+    bool is_graph;       /* most relations are edges between values of one kind */
     bool invents;        /* nulls */
     struct oracle model; /* of the statements so far */
 

@@ -65,6 +65,10 @@ static void print_term(FILE *out, const struct statement *statement, int term, b
         fprintf(out, "?x%d", term - FIRST_VARIABLE);
         return;
     }
+    if (term == PARAMETER) {
+        fputs("$k", out);
+        return;
+    }
     if (!is_call(term)) {
         bool is_bare =
             is_written_null(term) || (term < FIRST_PATTERN && term / KIND_SIZE != KIND_TEXT &&

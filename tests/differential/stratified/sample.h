@@ -12,6 +12,8 @@ enum { KIND_CONSTANTS = 9, KIND_SIZE = 12, FIRST_PATTERN = KIND_COUNT * KIND_SIZ
 enum { PATTERN_COUNT = 4, WRITTEN_VALUES = FIRST_PATTERN + PATTERN_COUNT };
 enum { FIRST_CALL = 64, MOST_CALLS = 24, MOST_BOUND = 32, MOST_STATEMENTS = 28 };
 
+enum { PARAMETER = FIRST_CALL - 1 }; /* $k, which only the engine gets to see */
+
 extern const char *const WRITTEN[WRITTEN_VALUES];
 
 /* A literal's predicate is one of the user's, EQUALS, one of these, or NOT plus the user's. */

@@ -42,9 +42,12 @@ static void plan_relations(struct sampler *sampler) {
         }
         *relation = (struct relation_plan){layer, arities[below(sampler, sizeof arities)], {0}};
         for (int i = 0; i < relation->arity; i++)
-            relation->kinds[i] = has_ids && layer.level >= drafter->id_level && chance(sampler, 50)
-                                     ? KIND_ID
-                                     : (uint8_t)usual_kinds[below(sampler, 4)];
+            relation->kinds[i] =
+                has_ids && layer.level >= drafter->id_level && chance(sampler, 50)
+                    ? KIND_ID
+                    : (uint8_t)
+                          usual_kinds[drafter->is_graph && chance(sampler, 90) ? 0
+                                                                               : below(sampler, 4)];
     }
 }
 
@@ -104,7 +107,8 @@ static void add_egd(struct sampler *sampler, const struct relation_plan *relatio
 
 static void add_rules(struct sampler *sampler, int predicate) {
     const struct relation_plan *relation = &sampler->drafter.relations[predicate];
-    int wanted = chance(sampler, predicate > 1 ? 90 : 20) + chance(sampler, 40);
+    int wanted = chance(sampler, predicate > 1 ? 90 : 20) +
+                 chance(sampler, sampler->drafter.is_graph && predicate ? 85 : 40);
     for (int attempt = 0; attempt < RULE_ATTEMPTS && wanted; attempt++) {
         draft_rule(&sampler->drafter, predicate);
         wanted -= try_rule(sampler);
@@ -174,7 +178,7 @@ static bool draft_sample(struct sampler *sampler) {
     bool is_used[KIND_COUNT] = {0}; /* the null that occurs once */
     int null_percent = has_nulls && chance(sampler, 60) ? 15 : 0;
     drafter->invents = has_nulls && (!null_percent || chance(sampler, 60));
-    drafter->used_constants = 3 + below(sampler, 5);
+    drafter->used_constants = drafter->is_graph ? 7 : 3 + below(sampler, 5);
     sampler->sample->fact_count = sampler->sample->statement_count = 0;
     plan_relations(sampler);
     for (int predicate = 0; predicate < PREDICATE_COUNT; predicate++)
@@ -225,6 +229,7 @@ struct judgement sample_draw(uint64_t seed, enum sample_class class, struct samp
     struct sampler sampler = {.drafter = {.random = seed, .is_integral = class == SAMPLE_INTEGRAL},
                               .class = class,
                               .sample = sample};
+    sampler.drafter.is_graph = chance(&sampler, 30);
     sampler.keeps_una = has_egds(class) && chance(&sampler, 30);
     for (;;) {
         if (!draft_sample(&sampler))

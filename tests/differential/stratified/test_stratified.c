@@ -1,5 +1,6 @@
 /* Compares the engine with the naive reference on random programs with conditions. Each runs in
- * every mode and from a materialised base, with and without UNA.
+ * every mode and from a materialised base, with and without UNA; then from its exported model, and
+ * as look-ups with a parameter.
  *
  * QUARRY_CASES and QUARRY_SEED choose how many programs, and the first. */
 #include <inttypes.h>
@@ -9,11 +10,17 @@
 #include "tests/differential/generator.h"
 #include "tests/differential/stratified/sampler.h"
 #include "tests/support/fixture.h"
+#include "tests/support/temporary.h"
 
 enum { DEFAULT_CASES = 300, MOST_FAILURES = 5 };
 
+/* Look-ups ask only the last query, with $k for the first constant of its body. */
+enum asking { ASK_PLAINLY, ASK_EXPORT, ASK_IN_TURN, ASK_SIDE_BY_SIDE };
+enum { LOOK_UPS = 4, PLAIN_RUNS = 2 * (MODE_COUNT + 1), RUN_COUNT = PLAIN_RUNS + ASK_SIDE_BY_SIDE };
+
 struct run {
     struct trial trial;
+    enum asking asking;
     bool as_csv;
     enum sample_class class;
     quarry_status found; /* shrinking keeps it, so as to stay with one fault */
@@ -44,10 +51,76 @@ static bool is_right(const struct run *run, const struct judgement *judgement,
     return outcome->status == QUARRY_OK && strcmp(outcome->text, judgement->answers) == 0;
 }
 
-static struct outcome answer(const struct sample *sample, const struct run *run) {
-    struct inputs inputs = sample_inputs(sample, run->as_csv);
-    struct outcome outcome = trial_answer(&run->trial, &inputs);
+/* Drops the other queries. Returns the term to vary, or NULL. */
+static uint8_t *make_look_up(struct sample *sample) {
+    for (int i = sample->statement_count - 1; i-- > 0;)
+        if (sample->statements[i].clause.kind == CLAUSE_QUERY)
+            erase_item(sample->statements, &sample->statement_count, i, sizeof *sample->statements);
+    struct statement *query = &sample->statements[sample->statement_count - 1];
+    for (int i = 0; i < query->clause.body_count; i++) {
+        struct literal *atom = &query->clause.body[(i + query->turn) % query->clause.body_count];
+        if (atom->arity && is_call(atom->terms[0]))
+            atom = &query->calls[atom->terms[0] - FIRST_CALL];
+        for (uint8_t *term = atom->terms; term < atom->terms + atom->arity; term++)
+            if (*term < FIRST_PATTERN)
+                return term;
+    }
+    return NULL;
+}
+
+static int look_up_value(int written, int number) {
+    return written / KIND_SIZE * KIND_SIZE + (written % KIND_SIZE + number) % (KIND_CONSTANTS - 1);
+}
+
+static struct judgement judge(const struct sample *sample, const struct run *run) {
+    struct sample single = *sample;
+    uint8_t *term = run->asking >= ASK_IN_TURN ? make_look_up(&single) : NULL;
+    if (!term)
+        return oracle_judge(&single);
+    struct judgement all = {0};
+    struct page page;
+    page_open(&page);
+    for (int number = 0, written = *term; number < LOOK_UPS && all.ruling == SETTLED; number++) {
+        *term = (uint8_t)look_up_value(written, number);
+        all = oracle_judge(&single);
+        char *rest = NULL;
+        for (char *line = strtok_r(all.answers, "\n", &rest); line;
+             line = strtok_r(NULL, "\n", &rest))
+            fprintf(page.out, "%.2s,%s%s\n", line, WRITTEN[*term], line + 2);
+        free(all.answers);
+    }
+    all.answers = page_close_sorted(&page);
+    return all;
+}
+
+/* `report` gets the program, unless it is NULL. */
+static struct outcome answer(const struct sample *sample, const struct run *run, FILE *report) {
+    struct sample single = *sample;
+    uint8_t *term = run->asking >= ASK_IN_TURN ? make_look_up(&single) : NULL;
+    const char *values[LOOK_UPS + 1] = {0};
+    for (int number = 0; term && number < LOOK_UPS; number++)
+        values[number] = WRITTEN[look_up_value(*term, number)];
+    if (term)
+        *term = PARAMETER;
+    struct memory memory = {0};
+    struct job job;
+    job_init(&job, &memory, NULL);
+    struct arena arena = arena_for(&job);
+    struct inputs inputs = sample_inputs(&single, run->as_csv);
+    const char *file = term && run->asking == ASK_SIDE_BY_SIDE
+                           ? arena_format(&arena, "%s/k.csv", temporary_directory(&arena))
+                           : NULL;
+    struct outcome outcome =
+        run->asking == ASK_EXPORT
+            ? trial_answer_from_model(&run->trial, &inputs, temporary_directory(&arena))
+            : trial_look_up(&run->trial, &inputs, term ? values : NULL, file);
     inputs_free(&inputs);
+    arena_release(&arena);
+    if (report) {
+        inputs = sample_inputs(&single, false);
+        fprintf(report, "%s%s", inputs.rules, inputs.queries);
+        inputs_free(&inputs);
+    }
     return outcome;
 }
 
@@ -56,10 +129,10 @@ static bool still_disagree(const struct sample *sample, const void *context) {
     if (!sample->statement_count ||
         sample->statements[sample->statement_count - 1].clause.kind != CLAUSE_QUERY)
         return false;
-    struct judgement judgement = oracle_judge(sample);
+    struct judgement judgement = judge(sample, run);
     bool disagree = false;
     if (judgement.ruling != TOO_LARGE) {
-        struct outcome outcome = answer(sample, run);
+        struct outcome outcome = answer(sample, run, NULL);
         disagree = outcome.status == run->found && !is_right(run, &judgement, &outcome);
         free(outcome.text);
     }
@@ -68,21 +141,22 @@ static bool still_disagree(const struct sample *sample, const void *context) {
 }
 
 static void report_failure(uint64_t seed, struct sample *sample, const struct run *run) {
-    fprintf(stderr, "QUARRY_SEED=%" PRIu64 ": data as %s, ", seed, run->as_csv ? "CSV" : "facts");
+    static const char *const askings[] = {"", "from the exported model, ", "$k bound in turn, ",
+                                          "$k from a file, "};
+    fprintf(stderr, "QUARRY_SEED=%" PRIu64 ": data as %s, %s", seed, run->as_csv ? "CSV" : "facts",
+            askings[run->asking]);
     trial_print(stderr, &run->trial);
     if (run->class != SAMPLE_UNSTRATIFIED)
         sample_shrink(sample, still_disagree, run);
-    struct inputs inputs = sample_inputs(sample, false);
-    struct judgement judgement = oracle_judge(sample);
-    struct outcome outcome = answer(sample, run);
-    fprintf(stderr, "%s%sexpected%s%s%s:\n%sfound, with status %d:\n%s\n", inputs.rules,
-            inputs.queries, judgement.ruling == UNSETTLED ? " a refusal" : "",
+    struct judgement judgement = judge(sample, run);
+    struct outcome outcome = answer(sample, run, stderr);
+    fprintf(stderr, "expected%s%s%s:\n%sfound, with status %d:\n%s\n",
+            judgement.ruling == UNSETTLED ? " a refusal" : "",
             judgement.clash ? ", with equal constants" : "",
             judgement.violated ? ", with a violated constraint" : "", judgement.answers,
             outcome.status, outcome.text);
     free(outcome.text);
     free(judgement.answers);
-    inputs_free(&inputs);
 }
 
 /* What the programs that were answered must have, by its spelling. */
@@ -105,14 +179,19 @@ static void note_coverage(struct coverage *coverage, const struct sample *sample
 }
 
 static struct run draw_run(uint64_t *random, int number, enum sample_class class) {
-    bool materializes = number / 2 == MODE_COUNT;
+    enum asking asking = number < PLAIN_RUNS ? ASK_PLAINLY : number - PLAIN_RUNS + 1;
+    if (asking != ASK_PLAINLY)
+        number = random_below(random, 2) ? 0 : random_below(random, PLAIN_RUNS);
+    bool materializes = number / 2 == MODE_COUNT && asking != ASK_EXPORT;
     struct run run = {.trial = trial_draw(random, MODES[number / 2 % MODE_COUNT], number % 2),
+                      .asking = asking,
                       .class = class};
     /* Waking threads costs ten times as much as all else, so one run in six has several. */
     if (random_below(random, 4) && !getenv("QUARRY_THREADS"))
         run.trial.threads = THREADS[0];
     run.trial.materializes = materializes;
-    run.trial.loads_lazily = !materializes && random_below(random, 2);
+    /* Only the queries tell that an exported file which says `true` has no arguments. */
+    run.trial.loads_lazily = !materializes && (asking == ASK_EXPORT || random_below(random, 2));
     run.trial.max_facts = "200000"; /* far more than any needs, so an endless run fails */
     run.as_csv = random_below(random, 2);
     return run;
@@ -124,9 +203,15 @@ static bool seed_passes(uint64_t seed, struct coverage *coverage) {
     struct judgement judgement = sample_draw(seed, class, &sample);
     uint64_t random = ~seed;
     bool passes = true, was_refused = false;
-    for (int number = 0; number < 2 * (MODE_COUNT + 1) && passes; number++) {
+    for (int number = 0; number < RUN_COUNT && passes; number++) {
         struct run run = draw_run(&random, number, class);
-        struct outcome outcome = answer(&sample, &run);
+        if (run.asking == ASK_IN_TURN) {
+            free(judgement.answers);
+            judgement = judge(&sample, &run);
+        }
+        if (judgement.ruling == TOO_LARGE)
+            break;
+        struct outcome outcome = answer(&sample, &run, NULL);
         run.found = outcome.status;
         passes = is_right(&run, &judgement, &outcome);
         was_refused |= is_refusal(&outcome);
