@@ -106,7 +106,8 @@ static void note_explanation(void *out, quarry_message_kind kind, const char *te
 }
 
 static struct subject subject_open(const struct trial *trial, const struct inputs *inputs) {
-    /* Loading them for each base would take most of the time. */
+    /* Loading plugins and probing the machine for each base would take most of the time. */
+    setenv("HWLOC_SYNTHETIC", "pu:2", 0);
     setenv("HWLOC_PLUGINS_PATH", "", 0);
     struct subject subject = {quarry_create(), NULL};
     assert_non_null(subject.base);
