@@ -1,10 +1,10 @@
 #include "engine/batch/bounds/search.h"
 
 #include <math.h>
-#include <string.h>
 
 #include "base/sizes.h"
 #include "engine/batch/bounds/paths.h"
+#include "engine/batch/bounds/side.h"
 #include "engine/batch/price.h"
 #include "engine/chase/equality/equality.h"
 #include "engine/chase/frontier.h"
@@ -16,7 +16,6 @@ enum {
     LAST_ALLOWANCE = 64, /* and this many times more, once the lower can go no further */
     SCOUTING_DIVISOR = 3,
     MOST_UPPER_FAILURES = 2,
-    FIRST_DEPTH_WITH_ROOTS = 3,
     DEEPEST = 1 << 30
 };
 
@@ -53,63 +52,6 @@ static uint32_t deeper(const struct search *search, uint32_t depth, uint32_t str
     return depth + stride < deepest(search) ? depth + stride : deepest(search);
 }
 
-void search_explain(struct search *search, const char *remark) {
-    if (search->settings->explain)
-        text_format(search->arena, &search->report->explanation, "\n  %s", remark);
-}
-
-static void explain(struct search *search, const struct side *side, const char *outcome) {
-    if (search->settings->explain && side != &search->trial)
-        search_explain(search, arena_format(search->scratch, "depth %u from %s: %s", side->depth,
-                                            side == &search->lower ? "below" : "above", outcome));
-}
-
-static void account(struct search *search, struct side *side) {
-    if (!side->chase)
-        return;
-    struct chase_statistics now = chase_statistics(side->chase);
-    side->work += now.work - side->counted.work;
-    search->report->work += now.work - side->counted.work;
-    search->report->derived_facts += now.derived_facts - side->counted.derived_facts;
-    side->counted = now;
-}
-
-static void discard(struct search *search, struct side *side) {
-    const struct chase *chase = side->chase;
-    account(search, side);
-    side->chase = NULL;
-    side->counted = (struct chase_statistics){0};
-    if (chase && search->report->profile)
-        chase_profile(chase, search->report->profile);
-    arena_release(side->arena);
-}
-
-/* Of the budget; 0 if there is none. */
-static uint64_t work_left(const struct search *search) {
-    uint64_t work = search->report->work;
-    return search->budget ? larger(search->budget, work + 1) - work : 0;
-}
-
-/* `allowance` is 0 for none. Only a lower chase speaks of clashes and undefined results. */
-static void start(struct search *search, struct side *side, const struct question *question,
-                  uint64_t allowance) {
-    discard(search, side);
-    struct chase_input input = question_input(question);
-    struct chase_options options = batch_chase_options(question->origin.state);
-    uint64_t left = work_left(search);
-    bool is_upper = side == &search->upper, conjectures = question->sentinels.list.count != 0;
-    options.budget = !allowance || (left && left < allowance) ? left : allowance;
-    options.horizon = (struct horizon){.depth = side->depth,
-                                       .folds = is_upper && !conjectures,
-                                       .keeps_roots = side->depth >= FIRST_DEPTH_WITH_ROOTS,
-                                       .folds_later = is_upper && conjectures};
-    if (is_upper || (side == &search->trial && conjectures)) {
-        options.unique_names = NULL;
-        options.faults = NULL;
-    }
-    side->chase = chase_create(side->arena, search->team, &question->program, &input, &options);
-}
-
 /* The stride aims at two to four times the nulls at each step. */
 static void learn_growth(struct search *search, uint64_t withheld) {
     uint64_t before = search->withheld;
@@ -138,9 +80,9 @@ static void doubt_clash(struct search *search) {
     struct question sure = search->question;
     sure.program = sure.sentinels.sure;
     job_forget(search->arena->job);
-    start(search, &search->lower, &sure, 0);
+    side_start(search, &search->lower, &sure, 0);
     run_lower(search);
-    explain(search, &search->lower, "a clash is in doubt");
+    side_explain(search, &search->lower, "a clash is in doubt");
 }
 
 static void note_lower(struct search *search, bool extends, const char *remark) {
@@ -149,10 +91,10 @@ static void note_lower(struct search *search, bool extends, const char *remark) 
     search->proving_depth = (uint32_t)larger(search->lower.depth, search->scouted_depth);
     findings_prove(&search->findings, findings_harvest(&search->findings, chase, extends),
                    has_ended);
-    explain(search, &search->lower,
-            arena_format(search->scratch, "%zu proved%s%s",
-                         findings_totals(&search->findings).proved_rows, remark,
-                         has_ended ? ", and the chase has ended" : ""));
+    side_explain(search, &search->lower,
+                 arena_format(search->scratch, "%zu proved%s%s",
+                              findings_totals(&search->findings).proved_rows, remark,
+                              has_ended ? ", and the chase has ended" : ""));
 }
 
 static void deepen(struct search *search) {
@@ -164,7 +106,7 @@ static void deepen(struct search *search) {
         lower->depth =
             deeper(search, lower->depth, search->settings->forces_bounds ? 1 : search->stride);
         if (is_first || has_sentinels(search))
-            start(search, lower, &search->question, 0);
+            side_start(search, lower, &search->question, 0);
         else
             chase_deepen(lower->chase, lower->depth);
         status = job_try(job, run_lower, search);
@@ -192,7 +134,7 @@ static void deepen(struct search *search) {
     search->has_scouted_out = false;
     learn_growth(search, withheld);
     if (withheld && has_sentinels(search)) {
-        explain(search, lower, "the chase has not ended");
+        side_explain(search, lower, "the chase has not ended");
         return;
     }
     note_lower(search, !is_first && !has_sentinels(search), "");
@@ -243,35 +185,11 @@ static uint64_t upper_allowance(const struct search *search) {
                                                : 0;
 }
 
-enum outcome { TOO_DEAR, UNDECIDED, BOUNDED };
-
-struct speculation {
-    struct chase *chase;
-    bool has_ended;
-};
-
-static void run_speculation(void *object) {
-    struct speculation *speculation = object;
-    speculation->has_ended = chase_run(speculation->chase);
-}
-
-/* A merge that the strata rule out is the user's error only if the lower chase makes it. */
-static enum outcome speculate(struct job *job, struct chase *chase) {
-    struct speculation speculation = {chase, false};
-    quarry_status status = job_try(job, run_speculation, &speculation);
-    if (status == QUARRY_OK)
-        return speculation.has_ended ? BOUNDED : TOO_DEAR;
-    if (status != QUARRY_INPUT)
-        job_unwind(job);
-    job_forget(job);
-    return UNDECIDED;
-}
-
 /* Runs the upper chase, and with sentinels notes what it has before it folds. */
 static enum outcome run_upper(struct search *search) {
     struct chase *chase = search->upper.chase;
     const struct sentinels *sentinels = &search->question.sentinels;
-    enum outcome outcome = speculate(search->arena->job, chase);
+    enum outcome outcome = side_speculate(search->arena->job, chase);
     if (outcome != BOUNDED || !has_sentinels(search))
         return outcome;
     /* Under UNA the strata assume that there is no clash. */
@@ -282,7 +200,7 @@ static enum outcome run_upper(struct search *search) {
     bool has_ended = chase_withheld(chase) == 0;
     if (!has_ended) {
         chase_deepen(chase, search->upper.depth);
-        outcome = speculate(search->arena->job, chase);
+        outcome = side_speculate(search->arena->job, chase);
         if (outcome != BOUNDED)
             return outcome;
     }
@@ -299,7 +217,7 @@ static void bound_from_above(void *object) {
     uint64_t allowance = upper_allowance(search);
     upper->depth = search->upper_depth;
     search->is_upper_due = false;
-    start(search, upper, &search->question, allowance);
+    side_start(search, upper, &search->question, allowance);
     enum outcome outcome = run_upper(search);
     search->is_undecided = outcome == UNDECIDED;
     search->is_over_budget = outcome == TOO_DEAR && !allowance;
@@ -308,7 +226,7 @@ static void bound_from_above(void *object) {
     if (outcome == TOO_DEAR || has_too_many) {
         upper->work += has_too_many ? allowance : 0;
         upper->is_exhausted = search->lower.is_exhausted;
-        explain(search, upper, "put off, since it costs too much");
+        side_explain(search, upper, "put off, since it costs too much");
         return;
     }
     upper->is_exhausted = upper->depth == deepest(search);
@@ -318,32 +236,14 @@ static void bound_from_above(void *object) {
     const char *proved = has_sentinels(search)
                              ? arena_format(search->scratch, "%zu proved and ", totals.proved_rows)
                              : "";
-    explain(search, upper,
-            outcome == UNDECIDED
-                ? "a condition is undecided"
-                : arena_format(search->scratch, "%s%zu in doubt", proved, totals.doubtful_rows));
-}
-
-/* Returns false if the step reached a limit that the other side may not. */
-static bool attempt(struct search *search, struct side *side, void (*step)(void *), void *context) {
-    struct job *job = search->arena->job;
-    quarry_status status = job_try(job, step, context);
-    account(search, side);
-    arena_release(search->scratch);
-    if (status == QUARRY_OK)
-        return true;
-    if (status != QUARRY_LIMIT || job_interrupted(job))
-        job_unwind(job);
-    if (side != &search->trial)
-        memcpy(search->failure, job->message, sizeof search->failure);
-    job_forget(job);
-    discard(search, side);
-    explain(search, side, "reached a limit");
-    return false;
+    side_explain(search, upper,
+                 outcome == UNDECIDED ? "a condition is undecided"
+                                      : arena_format(search->scratch, "%s%zu in doubt", proved,
+                                                     totals.doubtful_rows));
 }
 
 static void step_below(struct search *search) {
-    if (attempt(search, &search->lower, bound_from_below, search))
+    if (side_attempt(search, &search->lower, bound_from_below, search))
         return;
     /* The upper chases may have failed for want of the memory that is now free. */
     search->lower.is_exhausted = true;
@@ -353,8 +253,8 @@ static void step_below(struct search *search) {
 /* A deeper horizon merges less, so it can fit where this one did not. */
 static void step_above(struct search *search) {
     struct side *upper = &search->upper;
-    if (attempt(search, upper, bound_from_above, search)) {
-        discard(search, upper);
+    if (side_attempt(search, upper, bound_from_above, search)) {
+        side_discard(search, upper);
     } else if (++search->upper_failures >= MOST_UPPER_FAILURES || upper->depth == deepest(search)) {
         upper->is_exhausted = true;
     } else {
@@ -387,7 +287,7 @@ void search_step(struct search *search) {
 }
 
 static void adopt(struct search *search, const struct question *question) {
-    discard(search, &search->lower);
+    side_discard(search, &search->lower);
     search->question = *question;
 }
 
@@ -418,25 +318,25 @@ struct challenge {
 static void run_challenger(void *object) {
     struct challenge *challenge = object;
     struct search *search = challenge->search;
-    start(search, &search->trial, challenge->question, 1 + challenge->most);
-    challenge->is_won = speculate(search->arena->job, search->trial.chase) == BOUNDED;
+    side_start(search, &search->trial, challenge->question, 1 + challenge->most);
+    challenge->is_won = side_speculate(search->arena->job, search->trial.chase) == BOUNDED;
 }
 
 bool search_challenge(struct search *search, const struct question *question, uint64_t most) {
     struct challenge challenge = {search, question, most, false};
     search->trial =
         (struct side){search->trial.arena, .depth = deeper(search, search->reached_depth, 1)};
-    attempt(search, &search->trial, run_challenger, &challenge);
+    side_attempt(search, &search->trial, run_challenger, &challenge);
     if (challenge.is_won)
         search_switch(search, question);
     if (!challenge.is_won || has_sentinels(search)) {
-        discard(search, &search->trial);
+        side_discard(search, &search->trial);
         return challenge.is_won;
     }
     struct side winner = search->trial;
     search->trial = search->lower;
     search->lower = winner;
-    chase_set_budget(winner.chase, search->budget ? winner.work + work_left(search) : 0);
+    chase_set_budget(winner.chase, search->budget ? winner.work + search_work_left(search) : 0);
     search->is_ahead = true;
     return true;
 }
@@ -445,7 +345,7 @@ void search_conclude(struct search *search) {
     if (search->lower.chase && search->settings->explain)
         text_format(search->arena, &search->report->explanation, "%s",
                     chase_explanation(search->lower.chase));
-    discard(search, &search->lower);
+    side_discard(search, &search->lower);
 }
 
 void search_release(struct search *search) {
