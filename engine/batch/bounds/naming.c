@@ -1,5 +1,6 @@
 #include "engine/batch/bounds/naming.h"
 
+#include "transforms/program/conditions.h"
 #include "transforms/program/rules.h"
 
 struct naming {
@@ -85,4 +86,13 @@ struct naming *naming_create(struct arena *arena, const struct program *program,
             learn_from(naming, &rules->items[is_forward ? i : rules->count - 1 - i]);
     }
     return naming;
+}
+
+/* Built-ins fail on nulls, and this one on nothing else. */
+struct atom naming_test(struct signature *signature, uint32_t variable) {
+    struct expression value = {.term = term_variable(variable)};
+    return condition_test(signature,
+                          &(struct expression){.operation = operation_find(slice_of("<="), 2),
+                                               .argument_count = 2,
+                                               .arguments = (struct expression[]){value, value}});
 }

@@ -17,4 +17,7 @@ enum nature { NATURE_ANY, NATURE_ONLY_CONSTANTS_MATTER, NATURE_CONSTANT };
 /* By variable. The result lasts until the next call. */
 const enum nature *naming_of(struct naming *naming, const struct rule *rule);
 
+/* A condition that holds of constants alone. */
+struct atom naming_test(struct signature *signature, uint32_t variable);
+
 #endif

@@ -79,27 +79,18 @@ struct chase_input question_input(const struct question *question) {
     return input;
 }
 
-static bool is_answer(const struct equality *equality, const term_id *row, uint32_t arity) {
-    bool is_answer = !row_is_retired(row);
-    for (uint32_t column = 0; is_answer && column < arity; column++)
-        is_answer = !term_is_null(&equality->space, row[column]);
-    return is_answer;
-}
-
 struct row_counts goal_count_rows(struct goal goal, const struct chase *chase) {
     const struct equality *equality = chase_equality(chase);
     if (goal.predicate == PREDICATE_EQUALITY)
         return (struct row_counts){equality->constants_merged, equality->constants_merged};
     const struct relation *relation = chase_relation(chase, goal.predicate);
     uint64_t rows = relation ? relation_size(relation) : 0;
-    if (!goal.arity || !rows || (goal.predicate == PREDICATE_GOAL && !equality->members))
+    if (!goal.arity || !rows || !equality->members)
         return (struct row_counts){rows, rows};
     double sum = 0;
-    rows = 0;
     for (size_t number = 0; number < relation->count; number++) {
         const term_id *row = relation_row(relation, number);
-        double combinations = is_answer(equality, row, goal.arity);
-        rows += combinations > 0;
+        double combinations = !row_is_retired(row);
         for (uint32_t column = 0; combinations > 0 && column < goal.arity; column++)
             combinations *= equality_class(equality, &row[column]).size;
         sum += combinations;
@@ -116,16 +107,7 @@ struct answers goal_rows(struct arena *arena, struct team *team, struct goal goa
         answers.rows = &padding;
         answers.count = goal_count_rows(goal, chase).canonical != 0;
     } else if (relation) {
-        struct relation *copy = relation_thaw(arena, team, relation);
-        for (size_t number = 0; goal.predicate != PREDICATE_GOAL && number < copy->count;
-             number++) {
-            term_id *row = relation_row(copy, number);
-            if (row_is_retired(row) || is_answer(chase_equality(chase), row, goal.arity))
-                continue;
-            row[0] = TERM_NONE;
-            copy->retired++;
-        }
-        expand_answers(arena, team, copy, chase_equality(chase),
+        expand_answers(arena, team, relation_thaw(arena, team, relation), chase_equality(chase),
                        &(struct settings){.canonical = is_canonical}, &answers);
     }
     return answers;

@@ -6,8 +6,8 @@
 #include "engine/batch/bounds/sentinels.h"
 #include "engine/batch/state.h"
 
-/* The relation of one query's answers. That of PREDICATE_EQUALITY stands for whether two constants
- * are equal. */
+/* The relation of one query's answers, without nulls. That of PREDICATE_EQUALITY stands for whether
+ * two constants are equal. */
 struct goal {
     predicate_id predicate;
     uint32_t arity;
@@ -52,7 +52,7 @@ struct row_counts {
 };
 struct row_counts goal_count_rows(struct goal goal, const struct chase *chase);
 
-/* The rows of constants that hold in a chase, which stays as it is. They live in `arena`. */
+/* The rows that hold in a chase, which stays as it is. They live in `arena`. */
 struct answers goal_rows(struct arena *arena, struct team *team, struct goal goal,
                          const struct chase *chase, bool is_canonical);
 

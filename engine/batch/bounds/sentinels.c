@@ -72,15 +72,6 @@ static bool is_named(const struct posting *posting, struct term term) {
     return term.kind == TERM_CONSTANT || posting->natures[term.id] != NATURE_ANY;
 }
 
-/* Built-ins fail on nulls, and this one on nothing else. */
-static struct atom test_for_constant(struct signature *signature, uint32_t variable) {
-    struct expression value = {.term = term_variable(variable)};
-    return condition_test(signature,
-                          &(struct expression){.operation = operation_find(slice_of("<="), 2),
-                                               .argument_count = 2,
-                                               .arguments = (struct expression[]){value, value}});
-}
-
 /* The matches that come to the condition, and for a negation or an inequality maybe more. */
 static atom_list matches_before(const struct posting *posting, const struct atom *condition) {
     const struct rule *rule = posting->rule;
@@ -92,8 +83,7 @@ static atom_list matches_before(const struct posting *posting, const struct atom
     for (uint32_t variable = 0; variable < rule->variable_count; variable++)
         if (posting->order.is_bound[variable] &&
             posting->natures[variable] == NATURE_ONLY_CONSTANTS_MATTER)
-            vector_push(posting->arena, &body,
-                        test_for_constant(posting->program->signature, variable));
+            vector_push(posting->arena, &body, naming_test(posting->program->signature, variable));
     return body;
 }
 

@@ -1,5 +1,6 @@
 #include "engine/batch/bounds/shared.h"
 
+#include "engine/batch/bounds/naming.h"
 #include "engine/batch/price.h"
 #include "transforms/program/rules.h"
 
@@ -42,6 +43,13 @@ static struct atom instantiate(void *context, const struct atom *atom) {
     return result;
 }
 
+/* The chase keeps nulls out of the goal alone. Folded ones would join with very many others. */
+static struct rule without_nulls(struct signature *signature, struct rule rule) {
+    for (struct occurrences at = occurrences_in(rule.head, 1); occurrences_next(&at);)
+        rule = rule_with_first_atom(signature->arena, rule, naming_test(signature, at.variable));
+    return rule;
+}
+
 /* Replaces the goal rules, which the passes have kept in order, by those of each query. */
 static void add_queries(struct shared_bounds *shared, struct program *program,
                         struct question *question) {
@@ -71,7 +79,7 @@ static void add_queries(struct shared_bounds *shared, struct program *program,
         struct program template = {program->signature, {goal_rules.items + first, count, count}};
         rule_list rules = program_rewrite_atoms(arena, &template, instantiate, &own).rules;
         for (size_t at = 0; at < rules.count; at++)
-            vector_push(arena, &program->rules, rules.items[at]);
+            vector_push(arena, &program->rules, without_nulls(program->signature, rules.items[at]));
         vector_push(arena, &goals, (struct goal){own.answers, arity});
         shared->goals[i] = (uint32_t)goals.count;
     }
