@@ -65,7 +65,8 @@ static void destroy(void *object) {
     struct computed *computed = object;
     for (int i = 0; i < SEGMENT_COUNT; i++)
         memory_free((void *)computed->segments[i]);
-    for (struct shard *shard = computed->shards; shard < computed->shards + (1 << SHARD_BITS); shard++) {
+    for (struct shard *shard = computed->shards; shard < computed->shards + (1 << SHARD_BITS);
+         shard++) {
         pthread_mutex_destroy(&shard->lock);
         memory_free(shard->slots);
         for (struct block *block = shard->block; block; block = shard->block) {
@@ -75,7 +76,8 @@ static void destroy(void *object) {
     }
 }
 
-struct computed *computed_create(struct arena *arena, term_id first, const struct computed *earlier) {
+struct computed *computed_create(struct arena *arena, term_id first,
+                                 const struct computed *earlier) {
     struct computed *computed = arena_new(arena, struct computed);
     computed->first = first;
     computed->earlier = earlier;
@@ -91,7 +93,8 @@ struct slice computed_value(const struct computed *computed, term_id term) {
     if (!computed)
         return (struct slice){0};
     struct position at = position_of(computed, term);
-    const link *segment = atomic_load_explicit(&computed->segments[at.segment], memory_order_acquire);
+    const link *segment =
+        atomic_load_explicit(&computed->segments[at.segment], memory_order_acquire);
     const struct entry *entry =
         segment ? atomic_load_explicit(&segment[at.offset], memory_order_acquire) : NULL;
     return entry ? (struct slice){entry->bytes, entry->length} : (struct slice){0};
@@ -129,7 +132,8 @@ term_id computed_find(const struct computed *computed, struct slice value) {
     for (; computed; computed = computed->earlier) {
         uint64_t hash = hash_bytes(value.bytes, value.length);
         struct shard *shard = lock_shard(computed, hash);
-        term_id term = shard->count ? find_slot(computed, shard, (uint32_t)hash, value)->term : TERM_PADDING;
+        term_id term =
+            shard->count ? find_slot(computed, shard, (uint32_t)hash, value)->term : TERM_PADDING;
         pthread_mutex_unlock(&shard->lock);
         if (term != TERM_PADDING)
             return term;
@@ -162,7 +166,8 @@ static struct entry *write_entry(struct shard *shard, struct job *job, struct sl
                    ~(alignof(struct entry) - 1);
     struct block *block = shard->block;
     if (!block || block->size - block->used < bytes) {
-        size_t size = larger(bytes, block ? smaller(2 * block->size, LARGEST_BLOCK_BYTES) : FIRST_BLOCK_BYTES);
+        size_t size = larger(bytes, block ? smaller(2 * block->size, LARGEST_BLOCK_BYTES)
+                                          : FIRST_BLOCK_BYTES);
         block = memory_allocate(job, 1, sizeof *block + size);
         if (!block)
             return NULL;
@@ -181,7 +186,8 @@ static bool link_entry(struct computed *computed, struct job *job, const struct 
     struct position at = position_of(computed, entry->term);
     link *segment = atomic_load_explicit(&computed->segments[at.segment], memory_order_acquire);
     if (!segment) {
-        link *fresh = memory_allocate_zeroed(job, (size_t)1 << (at.segment + FIRST_SEGMENT_BITS), sizeof *fresh);
+        link *fresh = memory_allocate_zeroed(job, (size_t)1 << (at.segment + FIRST_SEGMENT_BITS),
+                                             sizeof *fresh);
         if (!fresh)
             return false;
         if (atomic_compare_exchange_strong(&computed->segments[at.segment], &segment, fresh))

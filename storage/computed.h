@@ -11,7 +11,8 @@
 #include "storage/term.h"
 
 /* For terms from `first` on. `earlier` has those below, and may be NULL. */
-struct computed *computed_create(struct arena *arena, term_id first, const struct computed *earlier);
+struct computed *computed_create(struct arena *arena, term_id first,
+                                 const struct computed *earlier);
 
 /* TERM_NONE if it lacks the value. `computed` may be NULL. */
 term_id computed_find(const struct computed *computed, struct slice value);

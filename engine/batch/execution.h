@@ -12,7 +12,7 @@ struct execution {
     struct job job;
     struct arena arena;
     struct arena *attempt; /* holds the chase */
-    struct arena *values; /* that it has computed, which the answers need */
+    struct arena *values;  /* that it has computed, which the answers need */
     struct team solo;
 
     /* Kept from one attempt to the next, while the route's mode stays. */

@@ -48,7 +48,8 @@ static const struct pass PASSES[] = {
 
     {"split", STAGE_QUERY, AUTO, .run_for_data = split_by_constants, .is_occasional = true},
     {"desingularize", STAGE_QUERY, RECIPE_AUTO_PLAIN, .run = desingularize},
-    {"products", STAGE_QUERY, RECIPE_AUTO_PLAIN, .run_for_data = unfold_products, .is_occasional = true},
+    {"products", STAGE_QUERY, RECIPE_AUTO_PLAIN, .run_for_data = unfold_products,
+     .is_occasional = true},
     {"copies", STAGE_QUERY, AUTO, .run_for_data = alias_copies},
     {"components", STAGE_QUERY, RECIPE_AUTO_PLAIN, .run = merge_unlisted_components,
      .is_occasional = true},

@@ -153,8 +153,12 @@ struct chase_input origin_input(const struct origin *origin) {
         vocabulary = chase_vocabulary(origin->model);
     struct term_space space = vocabulary->space;
     term_id limit = origin->model ? chase_term_limit(origin->model) : 0;
-    return (struct chase_input){relation_of, term_of, origin, space,
-                                limit > space.first_invented ? limit : space.first_invented, vocabulary,
+    return (struct chase_input){relation_of,
+                                term_of,
+                                origin,
+                                space,
+                                limit > space.first_invented ? limit : space.first_invented,
+                                vocabulary,
                                 origin->model ? chase_equality(origin->model) : NULL};
 }
 

@@ -60,7 +60,7 @@ struct batch_state {
     struct program rules; /* singularized and Skolemized */
     bool may_not_end;
     struct stratification strata; /* the user's rules, and the goals after them */
-    struct faults *faults; /* NULL without conditions */
+    struct faults *faults;        /* NULL without conditions */
 
     size_t waiting; /* queries that have neither answers nor an error yet */
     struct turns turns;

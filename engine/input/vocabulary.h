@@ -14,8 +14,8 @@ struct vocabulary {
     term_id first_extra;
     VECTOR(struct slice) extras;
     const struct signature *signature;
-    uint32_t constant_count; /* that it had */
-    bool is_rebound; /* so the signature does not tell the values of the extras */
+    uint32_t constant_count;         /* that it had */
+    bool is_rebound;                 /* so the signature does not tell the values of the extras */
     const struct vocabulary *parent; /* has the terms below first_extra, if it is not NULL */
 };
 

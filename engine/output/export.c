@@ -107,8 +107,8 @@ void export_model(struct arena *arena, struct team *team, const struct model *mo
                                 .model = model,
                                 .directory = directory,
                                 .folder = folder_open(arena, directory, FORMAT_CSV)};
-    if (!team_for(team, term_constant_limit(&model->vocabulary->space), team_grain(team, SURVEY_GRAIN),
-                  look_for_rdf, &exporter))
+    if (!team_for(team, term_constant_limit(&model->vocabulary->space),
+                  team_grain(team, SURVEY_GRAIN), look_for_rdf, &exporter))
         job_unwind(team->job);
     set_marker(&exporter, INCOMPLETE_MARKER,
                "The model in this directory was not written to the end.\n");

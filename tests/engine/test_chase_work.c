@@ -56,8 +56,11 @@ static uint64_t work_at(struct fixture *fixture, const struct shape *shape, term
     shape->generate(&scenario, n);
     struct team *team = fixture_team(fixture, threads);
     team->grain_divisor = 1;
-    struct chase_input input = {
-        relation_of, NULL, &scenario, {.first_invented = scenario.term_limit}, .term_limit = scenario.term_limit};
+    struct chase_input input = {relation_of,
+                                NULL,
+                                &scenario,
+                                {.first_invented = scenario.term_limit},
+                                .term_limit = scenario.term_limit};
     struct chase *chase =
         chase_create(&fixture->arena, team, &program, &input, &(struct chase_options){0});
     assert_true(chase_run(chase));

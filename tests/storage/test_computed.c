@@ -20,7 +20,8 @@ static void add_all(void *object, uint32_t worker, size_t begin, size_t end) {
         for (int value = 0; value < VALUES; value++) {
             char text[16];
             snprintf(text, sizeof text, "v%d", value);
-            race->terms[begin][value] = computed_add(race->computed, race->job, slice_of(text), &race->next_term);
+            race->terms[begin][value] =
+                computed_add(race->computed, race->job, slice_of(text), &race->next_term);
             race->next_term++;
         }
     }

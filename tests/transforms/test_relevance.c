@@ -231,15 +231,18 @@ FIXTURE_TEST(marks_a_cyclic_body) {
 }
 
 FIXTURE_TEST(a_negation_keeps_the_rules_that_could_match_it) {
-    assert_relevant(fixture, "n(1) . t(a) . n(?x) -> bad(?x) . t(?x) -> bad(?x) .", "q(?x) <- n(?x), not bad(?x) .", WITH_UNA,
+    assert_relevant(fixture, "n(1) . t(a) . n(?x) -> bad(?x) . t(?x) -> bad(?x) .",
+                    "q(?x) <- n(?x), not bad(?x) .", WITH_UNA,
                     "n(?x) -> bad(?x) .\n"
                     "q(?v1) <- n(?x), not bad(?x), ?v1 = ?x .\n");
 }
 
 FIXTURE_TEST(a_used_rule_keeps_all_that_its_negation_reads) {
-    const struct relevant_program *result = analyse(fixture,
-        "n(1) . t(a) . n(?x) -> s(?x) . t(?x) -> s(?x) . t(?x) -> bad(?x) . s(?x), not bad(?x) -> good(?x) .",
-        "q(?x) <- good(?x), n(?x) .", WITH_UNA);
+    const struct relevant_program *result =
+        analyse(fixture,
+                "n(1) . t(a) . n(?x) -> s(?x) . t(?x) -> s(?x) . t(?x) -> bad(?x) . s(?x), not "
+                "bad(?x) -> good(?x) .",
+                "q(?x) <- good(?x), n(?x) .", WITH_UNA);
     assert_int_equal(result->method, RELEVANCE_EXACT);
     assert_int_equal(result->program.rules.count, 5);
 }

@@ -17,7 +17,8 @@ static bool is_look_up(const struct survey *survey, const struct rule *rule) {
         if (!atom_is_equality(atom) && component == survey->components[rule->head->predicate])
             return false;
         reads_closure |= !atom_is_equality(atom) && survey->needs_closure[component];
-        has_start |= !atom_is_condition(atom) && (atom_has_constant(atom) || survey->is_tiny[atom->predicate]);
+        has_start |= !atom_is_condition(atom) &&
+                     (atom_has_constant(atom) || survey->is_tiny[atom->predicate]);
     }
     return reads_closure && has_start;
 }

@@ -104,7 +104,8 @@ static atom_list window_atoms(const struct prefix *prefix) {
     }
 }
 
-static struct rule rule_of(struct arena *arena, struct prefix *prefix, atom_list atoms, struct atom head) {
+static struct rule rule_of(struct arena *arena, struct prefix *prefix, atom_list atoms,
+                           struct atom head) {
     vector_push(prefix->scratch, &atoms, head);
     for (struct occurrences at = occurrences_in(atoms.items, atoms.count); occurrences_next(&at);)
         prefix->image[at.variable] = resolve(prefix, at.variable);
@@ -122,13 +123,15 @@ struct rule prefix_rule(struct arena *arena, struct prefix *prefix, struct atom 
 
 bool prefix_grounds(const struct prefix *prefix, const struct atom *condition) {
     for (struct occurrences at = occurrences_in(condition, 1); occurrences_next(&at);)
-        if (at.column + atom_computes(condition) < condition->arity && !prefix_class(prefix, at.variable)->is_grounded &&
+        if (at.column + atom_computes(condition) < condition->arity &&
+            !prefix_class(prefix, at.variable)->is_grounded &&
             class_term(&prefix->classes, at.variable).kind != TERM_CONSTANT)
             return false;
     return true;
 }
 
-struct rule prefix_rule_with(struct arena *arena, struct prefix *prefix, struct atom condition, struct atom head) {
+struct rule prefix_rule_with(struct arena *arena, struct prefix *prefix, struct atom condition,
+                             struct atom head) {
     atom_list atoms = {0};
     atoms_append(prefix->scratch, &atoms, prefix->atoms.items, prefix->atoms.count);
     vector_push(prefix->scratch, &atoms, condition);

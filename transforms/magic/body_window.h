@@ -62,6 +62,7 @@ struct rule prefix_rule(struct arena *arena, struct prefix *prefix, struct atom 
 bool prefix_grounds(const struct prefix *prefix, const struct atom *condition);
 
 /* Makes the rule from the whole prefix and the condition to `head`. */
-struct rule prefix_rule_with(struct arena *arena, struct prefix *prefix, struct atom condition, struct atom head);
+struct rule prefix_rule_with(struct arena *arena, struct prefix *prefix, struct atom condition,
+                             struct atom head);
 
 #endif

@@ -69,13 +69,16 @@ static struct recursive_step step_of(struct arena *arena, struct rule rule, uint
 }
 
 /* Whether the conditions would mean the same without that atom, and in either direction. */
-static bool conditions_stand_alone(struct arena *arena, const struct rule *rule, uint32_t position) {
+static bool conditions_stand_alone(struct arena *arena, const struct rule *rule,
+                                   uint32_t position) {
     if (!rule_has_conditions(rule))
         return true;
     bool *is_matched = binding_order_of(arena, rule, true).is_local;
-    for (struct occurrences at = occurrences_in(rule->body, rule->body_count); occurrences_next(&at);)
+    for (struct occurrences at = occurrences_in(rule->body, rule->body_count);
+         occurrences_next(&at);)
         is_matched[at.variable] |= at.atom != position && atom_matches(&rule->body[at.atom]);
-    for (struct occurrences at = occurrences_in(rule->body, rule->body_count); occurrences_next(&at);)
+    for (struct occurrences at = occurrences_in(rule->body, rule->body_count);
+         occurrences_next(&at);)
         if (atom_is_condition(&rule->body[at.atom]) && !is_matched[at.variable])
             return false;
     return !rule_has_role(rule, ATOM_AGGREGATE);

@@ -73,7 +73,8 @@ static void bind_variables(struct ordering *ordering, const struct atom *atom) {
 }
 
 static bool is_bound(const struct ordering *ordering, uint32_t variable) {
-    return ordering->bound[ordering->classes->root[variable]] || class_term(ordering->classes, variable).kind == TERM_CONSTANT;
+    return ordering->bound[ordering->classes->root[variable]] ||
+           class_term(ordering->classes, variable).kind == TERM_CONSTANT;
 }
 
 static void bind_results(struct ordering *ordering, const struct rule *rule) {
@@ -111,7 +112,9 @@ static void index_places(struct ordering *ordering, uint32_t variable_count) {
 atom_list sips_order(struct arena *arena, const struct signature *signature, const size_t *sizes,
                      const struct rule *rule, const struct variable_classes *classes,
                      const struct atom *guard) {
-    struct ordering ordering = {.arena = arena, .classes = classes, .has_assignments = rule_has_role(rule, ATOM_ASSIGNMENT)};
+    struct ordering ordering = {.arena = arena,
+                                .classes = classes,
+                                .has_assignments = rule_has_role(rule, ATOM_ASSIGNMENT)};
     for (uint32_t i = 0; i < rule->body_count; i++) {
         const struct atom *atom = &rule->body[i];
         if (atom_matches(atom))

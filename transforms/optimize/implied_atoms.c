@@ -118,7 +118,8 @@ static bool is_implied(struct implications *implications, const struct body *bod
     for (uint32_t i = 0; i < body->in_body[variable] && i < WITNESS_LIMIT; i++) {
         struct edge place = body->places.items[body->places_of.targets[first + i]];
         uint32_t witness = column_number(implications, &atoms[place.from], place.to);
-        if (place.from != number && !body->dropped[place.from] && !atom_is_condition(&atoms[place.from]) &&
+        if (place.from != number && !body->dropped[place.from] &&
+            !atom_is_condition(&atoms[place.from]) &&
             implications->reached_in[witness] == implications->search)
             return true;
     }

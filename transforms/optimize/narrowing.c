@@ -32,7 +32,8 @@ static struct atom narrow_atom(void *context, const struct atom *atom) {
     predicate_id narrower = pass->narrower[atom->predicate];
     if (narrower == atom->predicate)
         return *atom;
-    return atom_renamed(*atom, atom_project(pass->arena, atom, narrower, pass->needs.columns[atom->predicate]));
+    return atom_renamed(
+        *atom, atom_project(pass->arena, atom, narrower, pass->needs.columns[atom->predicate]));
 }
 
 struct program prune_columns(struct arena *arena, const struct program *program,

@@ -5,6 +5,7 @@
 #include "transforms/program/program.h"
 
 /* For a desingularized program. Returns the very same rules if there is no such predicate. */
-struct program unfold_products(struct arena *arena, const struct program *program, const size_t *stored_rows);
+struct program unfold_products(struct arena *arena, const struct program *program,
+                               const size_t *stored_rows);
 
 #endif

@@ -128,7 +128,7 @@ static struct rule drop_redundant_atoms(struct arena *arena, struct arena *scrat
     struct buckets peers = buckets_create(scratch, rule.body_count);
     for (uint32_t i = rule.body_count; i-- > 0;)
         if (!atom_is_condition(&rule.body[i]))
- buckets_add(scratch, &peers, rule.body[i].predicate, i);
+            buckets_add(scratch, &peers, rule.body[i].predicate, i);
 
     bool *dropped = arena_array(scratch, bool, rule.body_count);
     for (uint32_t i = rule.body_count; i-- > 0;) {

@@ -20,7 +20,7 @@ struct splitting {
     struct program program;
     const size_t *stored_rows; /* NULL if unknown */
     const bool *may_merge;     /* by constant; may be NULL */
-    bool has_egds; /* so the constants of a negated atom may stand for others */
+    bool has_egds;             /* so the constants of a negated atom may stand for others */
     struct split *splits;      /* by predicate */
     struct interner keys;      /* a predicate and its constants; numbered like the parts */
     VECTOR(struct part) parts;

@@ -6,10 +6,12 @@
 static term_list list_group(struct arena *arena, const struct signature *signature,
                             const struct rule *rule, const struct binding_order *before) {
     uint32_t *counts = count_occurrences(arena, rule, rule->head, rule->head_count);
-    for (struct occurrences at = occurrences_in(rule->body, rule->body_count); occurrences_next(&at);) {
+    for (struct occurrences at = occurrences_in(rule->body, rule->body_count);
+         occurrences_next(&at);) {
         const struct atom *atom = &rule->body[at.atom];
-        bool is_argument = atom->role == ATOM_AGGREGATE && at.column + 1 < atom->arity &&
-                           at.column >= signature_predicate(signature, atom->predicate)->group_count;
+        bool is_argument =
+            atom->role == ATOM_AGGREGATE && at.column + 1 < atom->arity &&
+            at.column >= signature_predicate(signature, atom->predicate)->group_count;
         counts[at.variable] += !before->is_ready[at.atom] && !is_argument;
     }
     term_list group = {0};
@@ -48,7 +50,8 @@ static void add_rules(struct arena *arena, struct program *result, const struct 
     struct binding_order before = binding_order_of(arena, rule, false);
     term_list group = list_group(arena, result->signature, rule, &before);
     uint32_t width = (uint32_t)group.count;
-    struct atom groups = atom_over(signature_add_helper(result->signature, "groups", width), width, group.items);
+    struct atom groups =
+        atom_over(signature_add_helper(result->signature, "groups", width), width, group.items);
     atom_list matching = {0}, folding = {0};
     vector_push(arena, &folding, groups);
     for (uint32_t i = 0; i < rule->body_count; i++)
@@ -59,11 +62,14 @@ static void add_rules(struct arena *arena, struct program *result, const struct 
         if (atom->role != ATOM_AGGREGATE)
             continue;
         struct atom collection = collection_of(arena, result->signature, atom, &group);
-        vector_push(arena, &result->rules, rule_with_head(arena, rule_with_body(*rule, &matching), collection));
+        vector_push(arena, &result->rules,
+                    rule_with_head(arena, rule_with_body(*rule, &matching), collection));
         if (!lists_groups) {
             struct atom any = atom_of_variables(arena, collection.predicate, collection.arity);
             struct rule like = {.variable_count = any.arity, .place = rule->place};
-            vector_push(arena, &result->rules, rule_between(arena, like, any, atom_over(groups.predicate, width, any.terms)));
+            vector_push(
+                arena, &result->rules,
+                rule_between(arena, like, any, atom_over(groups.predicate, width, any.terms)));
         }
         lists_groups = true;
         *atom = fold_of(arena, *atom, collection.predicate, &group);

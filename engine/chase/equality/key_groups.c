@@ -92,7 +92,8 @@ static bool are_twins(const struct compiled_rule *left, const struct compiled_ru
 enum { INSIDE = 1, OUTSIDE = 2 };
 
 /* By variable: which of the patterns have it. */
-static const uint8_t *locate_variables(struct arena *arena, const struct join *join, const bool *inside) {
+static const uint8_t *locate_variables(struct arena *arena, const struct join *join,
+                                       const bool *inside) {
     uint8_t *where = arena_array(arena, uint8_t, join->variable_count);
     for (uint32_t i = 0; i < join->pattern_count; i++) {
         const struct pattern *pattern = &join->patterns[i];
@@ -104,7 +105,8 @@ static const uint8_t *locate_variables(struct arena *arena, const struct join *j
 }
 
 /* Otherwise not every x need go with every y. */
-static bool checks_keep_to_one_side(struct arena *arena, const struct join *join, const bool *inside) {
+static bool checks_keep_to_one_side(struct arena *arena, const struct join *join,
+                                    const bool *inside) {
     const uint8_t *where = join->check_count ? locate_variables(arena, join, inside) : NULL;
     for (uint32_t at = 0; at < join->check_count; at++) {
         const struct check *check = &join->checks[at];
@@ -160,7 +162,8 @@ static void split_rule(struct compiled_program *compiled, const struct compiled_
         const bool *holders[2] = {holders_of(arena, join, action->operands[0]),
                                   holders_of(arena, join, action->operands[1])};
         if (!are_apart(holders[0], holders[1], join->pattern_count) ||
- !checks_keep_to_one_side(arena, join, holders[0]) || !checks_keep_to_one_side(arena, join, holders[1])) {
+            !checks_keep_to_one_side(arena, join, holders[0]) ||
+            !checks_keep_to_one_side(arena, join, holders[1])) {
             struct compiled_rule alone = rule_with(arena, rule, action, NO_ID);
             vector_push(arena, &compiled->rules, alone);
             continue;

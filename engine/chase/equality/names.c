@@ -23,7 +23,8 @@ static bool is_marked(const struct rings *rings, term_id term) {
 
 static term_id mark(const struct rings *rings, term_id term) {
     if (!is_marked(rings, term))
-        atomic_fetch_or_explicit(mark_word(rings, term), (uint64_t)1 << (term % 64), memory_order_relaxed);
+        atomic_fetch_or_explicit(mark_word(rings, term), (uint64_t)1 << (term % 64),
+                                 memory_order_relaxed);
     return term;
 }
 

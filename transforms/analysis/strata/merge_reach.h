@@ -11,8 +11,8 @@ struct stored_values {
 
     /* Takes a word of flags for each column, numbered as in `flow`, and for each constant. Gives
      * each the flags of all that share a value with it. */
-    void (*share_flags)(const struct stored_values *self, struct arena *arena, const struct value_flow *flow,
-                        uint32_t *by_column, uint32_t *by_constant);
+    void (*share_flags)(const struct stored_values *self, struct arena *arena,
+                        const struct value_flow *flow, uint32_t *by_column, uint32_t *by_constant);
 };
 
 /* A value flow through equalities too, and the places where values enter it. */
@@ -20,11 +20,12 @@ struct sources {
     struct value_flow flow;
     struct graph forwards, backwards;
     const struct stored_values *data;
-    edge_list constants; /* from a constant to a node */
+    edge_list constants;                                 /* from a constant to a node */
     bool *is_stored, *is_null, *is_invented, *is_result; /* by node */
 };
 
-struct sources sources_create(struct arena *arena, const struct program *program, const struct stored_values *data);
+struct sources sources_create(struct arena *arena, const struct program *program,
+                              const struct stored_values *data);
 
 /* By node. */
 bool *sources_spread(struct arena *arena, const struct sources *sources, const bool *starts);

@@ -6,6 +6,7 @@
 #include "transforms/analysis/strata/merge_reach.h"
 
 /* Warns once of each rule in which a null can reach a negation, an inequality or an aggregate. */
-void warn_of_deciding_nulls(struct arena *arena, const struct program *program, const struct stored_values *data);
+void warn_of_deciding_nulls(struct arena *arena, const struct program *program,
+                            const struct stored_values *data);
 
 #endif

@@ -1,9 +1,10 @@
-/* Orders the defeasible conditions, so that each is read only when all that could falsify it is done.
+/* Orders the defeasible conditions, so that each is read only when all that could falsify it is
+ * done.
  *
- * A rule depends on the rules of its body's predicates, and on every EGD that may merge a value that
- * it compares. Which values those are is told by the data, but that is asked only if assuming the
- * worst leaves a cycle. Computed values cannot be foreseen: if need be, they are assumed to merge
- * with no other constant, and the chase checks that. */
+ * A rule depends on the rules of its body's predicates, and on every EGD that may merge a value
+ * that it compares. Which values those are is told by the data, but that is asked only if assuming
+ * the worst leaves a cycle. Computed values cannot be foreseen: if need be, they are assumed to
+ * merge with no other constant, and the chase checks that. */
 #ifndef TRANSFORMS_ANALYSIS_STRATA_STRATIFICATION_H
 #define TRANSFORMS_ANALYSIS_STRATA_STRATIFICATION_H
 

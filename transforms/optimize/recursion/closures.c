@@ -97,7 +97,8 @@ static void complete(struct arena *arena, struct closure *closure, const struct 
 
 static bool may_be_transitivity(const struct rule *rule) {
     uint32_t count = count_recursive_atoms(rule);
-    return count >= 2 && count <= MOST_RECURSIVE_ATOMS && !atom_is_equality(rule->head) && !rule_has_conditions(rule);
+    return count >= 2 && count <= MOST_RECURSIVE_ATOMS && !atom_is_equality(rule->head) &&
+           !rule_has_conditions(rule);
 }
 
 closure_list closures_find(struct arena *arena, const struct program *program) {

@@ -92,7 +92,8 @@ static struct rule read_members(struct arena *arena, const struct partition *rep
 }
 
 static bool is_negated(predicate_id predicate, const struct program *program) {
-    for (const struct rule *rule = program->rules.items; rule < program->rules.items + program->rules.count; rule++)
+    for (const struct rule *rule = program->rules.items;
+         rule < program->rules.items + program->rules.count; rule++)
         for (uint32_t i = 0; i < rule->body_count; i++)
             if (rule->body[i].predicate == predicate && rule->body[i].role == ATOM_NEGATED)
                 return true;
@@ -139,7 +140,8 @@ static struct program merge(struct arena *arena, const struct program *program, 
         bool is_alone = (i == 0 || closure_predicate(closure - 1) != closure_predicate(closure)) &&
                         (i + 1 == closures.count ||
                          closure_predicate(closure + 1) != closure_predicate(closure));
-        if (closure_is_total(closure) && is_alone && !is_negated(closure_predicate(closure), program))
+        if (closure_is_total(closure) && is_alone &&
+            !is_negated(closure_predicate(closure), program))
             replaced[closure_predicate(closure)] = partition;
         else
             vector_push(arena, &added, pairing_rule(arena, &partition));

@@ -135,7 +135,8 @@ static void consider(struct linearization *pass, struct family family) {
     for (const struct closure *at = family.closures; at < family.closures + family.count; at++) {
         bool gains = true;
         for (size_t i = 0; i < family.others.count && gains; i++)
-            gains = !rule_has_role(&family.others.items[i], ATOM_AGGREGATE) && !echoes(pass, at, &family.others.items[i]) &&
+            gains = !rule_has_role(&family.others.items[i], ATOM_AGGREGATE) &&
+                    !echoes(pass, at, &family.others.items[i]) &&
                     !invents_key(at, family.others.items[i].head);
         if (gains)
             vector_push(pass->arena, &gaining, *at);
