@@ -100,6 +100,49 @@ class Graphs(CommandTest):
                          expected(100))
 
 
+class Owl(CommandTest):
+    def judge(self, graph, status, *options):
+        self.write("g.ttl", "@prefix : <e:> . @prefix owl: <http://www.w3.org/2002/07/owl#> ."
+                   "@prefix xsd: <http://www.w3.org/2001/XMLSchema#> .\n" + graph)
+        done = self.quarry("answer", "-r", "owl2rl", "-d", "g.ttl", "-e", "q() <- owl:sameAs(?x, ?x)",
+                           *options, status=status)
+        if status == 0:
+            self.assertEqual((done.stdout, done.stderr), ("true\n", ""))
+        return done.stderr
+
+    def test_long_lists_of_what_differs_take_linear_work(self):
+        count = 1000
+        members = " ".join(f":m{n}" for n in range(count))
+        for kind, use, clash in (("AllDifferent", ":m{0} :p :o .", ":m7 owl:sameAs :m900 ."),
+                                 ("AllDisjointClasses", ":x{0} a :m{0} .", ":x7 a :m900 ."),
+                                 ("AllDisjointProperties", ":x{0} :m{0} :o .", ":x7 :m900 :o .")):
+            graph = f"[] a owl:{kind} ; owl:members ({members}) ."
+            graph += "".join(map(use.format, range(count)))
+            self.judge(graph, 0, "--max-facts", 100 * count)
+            self.assertRegex(self.judge(graph + clash, 3, "--max-facts", 100 * count), "<e:m(7|900)>")
+
+    def test_any_two_members_must_differ_but_only_within_one_list(self):
+        lists = "[] a owl:AllDifferent ; owl:distinctMembers (:a :b :c), (:c :d) ."
+        for one, other, status in ("ab3", "ac3", "bc3", "cd3", "ad0", "bd0"):
+            self.judge(f"{lists} :{one} owl:sameAs :{other} .", int(status))
+
+    def test_different_literals_cannot_be_equal(self):
+        noon = '"2020-01-01T12:00:00{}"^^xsd:dateTime'
+        for values, status in (('"x", "y"', 3), ("1, 2", 3), ('1, "x"', 3), ("true, false", 3),
+                               ('"2020-01-01"^^xsd:date, "2020-01-02"^^xsd:date', 3),
+                               ('1, 1.0, [] . :b :p "x"', 0), ('true, "1"^^xsd:boolean', 0),
+                               (f"{noon.format('Z')}, {noon.format('+00:00')}", 0)):
+            for mode in "auto", "all":
+                self.judge(f":p a owl:FunctionalProperty, owl:DatatypeProperty . :a :p {values} .",
+                           status, "--mode", mode)
+        self.judge(":p a owl:DatatypeProperty ."
+                   ':a a [ owl:onProperty :p ; owl:maxCardinality 1 ] ; :p "x", "y" .', 3)
+
+    def test_without_a_declaration_only_numbers_are_literals(self):
+        self.judge(":p a owl:FunctionalProperty . :a :p 1, 2 .", 3)
+        self.judge(":p a owl:FunctionalProperty . :a :p <x>, <y>, :z .", 0)
+
+
 class Limits(CommandTest):
     def write_endless(self, name, start, filler):
         """200 MB of text in a small archive."""
