@@ -87,7 +87,8 @@ class WideOntology(CommandTest):
         for kind in range(self.CLASSES):
             for role in range(self.ROLES):
                 rules.append(f"c{kind}(?x) -> r{role}(?x, ?y), c{self.part(kind, role)}(?y) .")
-            rules.append(f"c{kind}(?x), r{kind % self.ROLES}(?x, ?y), rare(?y) -> c{(kind + 1) % self.CLASSES}(?x) .")
+            rules.append(f"c{kind}(?x), r{kind % self.ROLES}(?x, ?y), rare(?y)"
+                         f" -> c{(kind + 1) % self.CLASSES}(?x) .")
         rules.append("c0(?x), odd(?x) -> rare(?x) . odd(nobody), rare(none) .")
         rules += [f"c{i % self.CLASSES}(i{i}) ." for i in range(self.INDIVIDUALS)]
         self.write("r.txt", "\n".join(rules))
@@ -107,15 +108,18 @@ class WideOntology(CommandTest):
         self.assertLess(query["derived_facts"], self.INDIVIDUALS * self.ROLES ** 3)
 
     def test_a_batch_shares_its_bounds(self):
-        queries = [f"q{role}(?x) <- r{role}(?x, ?y), c{self.part(5, role)}(?y)" for role in range(self.ROLES)]
+        queries = [f"q{role}(?x) <- r{role}(?x, ?y), c{self.part(5, role)}(?y)"
+                   for role in range(self.ROLES)]
         together, explanation = self.ask(*queries)
         (alone,), _ = self.ask(queries[0])
         self.assertIn(f"bounds that {self.ROLES} queries share", explanation)
-        self.assertEqual({query["answers"] for query in together}, {self.INDIVIDUALS // self.CLASSES})
+        self.assertEqual({query["answers"] for query in together},
+                         {self.INDIVIDUALS // self.CLASSES})
         self.assertLess(sum(query["work"] for query in together), self.ROLES * alone["work"] * 3 / 4)
 
     def test_look_ups_keep_their_magic_sets(self):
-        found, explanation = self.ask(*(f"q{i}() <- r0(i{i}, ?y), c{self.part(5, 0)}(?y)" for i in (5, 6)))
+        found, explanation = self.ask(*(f"q{i}() <- r0(i{i}, ?y), c{self.part(5, 0)}(?y)"
+                                        for i in (5, 6)))
         self.assertEqual([query["answers"] for query in found], [1, 0])
         self.assertEqual({query["mode"] for query in found}, {"all"})
         self.assertNotIn("share", explanation)
@@ -153,7 +157,8 @@ class Conditions(CommandTest):
     def test_an_undefined_result_warns_only_if_it_is_real(self):
         query = "q(?z) <- parent(?x, ?x), pet(?p), ?z = ?p + 1"
         self.assertNotIn("dropped", self.quarry("answer", *self.inputs("", query)).stderr)
-        self.assertIn("dropped", self.quarry("answer", *self.inputs("parent(bo, bo) .", query)).stderr)
+        self.assertIn("dropped",
+                      self.quarry("answer", *self.inputs("parent(bo, bo) .", query)).stderr)
 
     def test_a_negation_waits_for_the_depth_that_decides_it(self):
         rules = (f"{THREE_UP} -> old(?x) . parent(?x, ?y), parent(?y, ?y) -> odd(?x) .\n"
@@ -189,13 +194,15 @@ class Conditions(CommandTest):
 
     def test_a_constraint_or_a_clash_needs_a_decided_negation(self):
         def check(head, more):
-            rules = f"{THREE_UP} -> old(?x) . named(?x), not old(?x) -> {head} . named(ann) . {more}"
+            rules = (f"{THREE_UP} -> old(?x) . named(?x), not old(?x) -> {head} .\n"
+                     f"named(ann) . {more}")
             return ("check", *self.inputs(rules, "")[:2], "--una", "--max-depth", 20)
 
         self.quarry(*check("!", ""))
         self.quarry(*check("?x = tom", ""))
         self.refuses(check("!", "named(rex) ."), "violated", status=3)
-        self.refuses(check("?x = tom", f"{THREE_UP} -> ?x = ann, ann = bo ."), "must be equal", status=3)
+        self.refuses(check("?x = tom", f"{THREE_UP} -> ?x = ann, ann = bo ."),
+                     "must be equal", status=3)
 
     def test_arithmetic_on_folded_nulls_cannot_outlast_the_depth_limit(self):
         rules = "at(ann, 0) . at(?x, ?n), parent(?x, ?y), ?m = ?n + 1 -> at(?y, ?m) ."

@@ -8,7 +8,7 @@
 #include "transforms/desingularize.h"
 #include "transforms/optimize/reachability.h"
 
-enum { WORRYING_DEPTH = 8, WORRYING_WORK = 1 << 27, FIRST_PROOF_BUDGET = 1 << 20 };
+enum { WORRYING_DEPTH = 8, WORRYING_WORK = 1 << 27 };
 
 struct pursuit {
     struct search *search;
@@ -102,45 +102,6 @@ bool bounds_answer(struct arena *arena, struct team *team, const struct bounds_r
         question_adopt(arena, &question, &question.route->relevant.program, request->program);
     return settle(search_create(arena, team, &question, request->budget, report), head_start,
                   answers);
-}
-
-/* The depth at which the goal is proved, or 0 if the budget runs out first. */
-static uint32_t proving_depth(struct batch_state *state, const struct question *question,
-                              uint64_t budget) {
-    struct arena *scratch = arena_child(state->arena);
-    struct bounds_report report = {0};
-    struct search *search = search_create(scratch, state->team, question, budget, &report);
-    bool is_settled = settle(search, (struct head_start){0}, &(struct answers){0});
-    uint32_t depth = is_settled ? search->proving_depth : 0;
-    arena_release(scratch);
-    return depth;
-}
-
-const struct chase *bounds_prove(struct batch_state *state, const struct program *source,
-                                 const struct program *programs, size_t count) {
-    static const struct goal goal = {PREDICATE_GOAL, 0};
-    struct question *questions = arena_array(state->arena, struct question, count);
-    bool has_sentinels = false;
-    for (size_t i = 0; i < count; i++) {
-        questions[i] =
-            (struct question){.origin = {.state = state}, .goals = &goal, .goal_count = 1};
-        question_adopt(state->arena, &questions[i], source, programs[i]);
-        has_sentinels |= questions[i].sentinels.list.count != 0;
-    }
-    if (!has_sentinels)
-        return NULL;
-    struct chase_options options = batch_chase_options(state);
-    const struct question *question = NULL;
-    for (size_t round = 0; !options.horizon.depth; round++) {
-        question = &questions[round % count];
-        options.horizon.depth =
-            proving_depth(state, question, (uint64_t)FIRST_PROOF_BUDGET << round);
-    }
-    struct chase_input input = question_input(question);
-    struct chase *chase =
-        chase_create(state->arena, state->team, &question->program, &input, &options);
-    chase_run(chase);
-    return chase;
 }
 
 bool bounds_find_clash(struct batch_state *state) {

@@ -49,14 +49,6 @@ void bounds_share(struct batch_state *state, const rule_list *rules, const bool 
 /* Whether that has found an upper bound for the query, or its answers. */
 bool bounds_are_shared(const struct batch_state *state, const struct instance *instance);
 
-/* For the proof of a Boolean goal that is known to hold: a chase, within a horizon, that has the
- * goal and has decided all conditions on the way to it rightly. The programs are alternatives that
- * the passes made from `source`. Returns NULL if they need no such care, so that any horizon will
- * do.
- */
-const struct chase *bounds_prove(struct batch_state *state, const struct program *source,
-                                 const struct program *programs, size_t count);
-
 /* Whether the EGDs make two constants equal. Under UNA that is thrown instead. */
 bool bounds_find_clash(struct batch_state *state);
 

@@ -88,7 +88,6 @@ static void doubt_clash(struct search *search) {
 static void note_lower(struct search *search, bool extends, const char *remark) {
     const struct chase *chase = search->lower.chase;
     bool has_ended = chase_withheld(chase) == 0;
-    search->proving_depth = (uint32_t)larger(search->lower.depth, search->scouted_depth);
     findings_prove(&search->findings, findings_harvest(&search->findings, chase, extends),
                    has_ended);
     side_explain(search, &search->lower,
@@ -206,7 +205,6 @@ static enum outcome run_upper(struct search *search) {
     }
     if (!sentinels_are_quiet(sentinels, before, sentinels_look(search->scratch, sentinels, chase)))
         return UNDECIDED;
-    search->proving_depth = search->upper.depth;
     findings_prove(&search->findings, conjectures, has_ended);
     return BOUNDED;
 }

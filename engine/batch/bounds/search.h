@@ -44,7 +44,6 @@ struct search {
     bool has_scouted_out;   /* at this depth */
     uint32_t upper_depth;   /* of the next upper chase */
     uint32_t upper_failures;
-    uint32_t proving_depth;         /* of the last lower bound that counted */
     bool is_undecided;              /* the last upper chase could not vouch for the conditions */
     char failure[JOB_MESSAGE_SIZE]; /* of the last limit */
 };
