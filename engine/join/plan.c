@@ -54,7 +54,7 @@ static void choose_keys(struct builder *builder, const struct pattern *pattern,
         columns[access->key_count] = column;
         access->keys[access->key_count++] = refer_to(builder, pattern->operands[column]);
     }
-    if (visit->method == METHOD_RANGE) {
+    if (visit->range) {
         uint64_t key_columns = 0;
         for (uint32_t i = 0; i < access->key_count; i++)
             key_columns |= (uint64_t)1 << columns[i];

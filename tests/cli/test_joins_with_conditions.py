@@ -106,6 +106,14 @@ class JoinsWithConditions(CommandTest):
         done = self.refuses(["answer", "-r", "rules.txt", "-e", "q(?x) <- s(?x)", "--max-memory", "64M"], status=4)
         self.assertNotIn("dropped", done.stderr)
 
+    def test_an_aggregate_in_a_query_leaves_other_classes_alone(self):
+        self.write("rules.txt", "mail(?x,?m), mail(?y,?m) -> ?x = ?y . mail(?x,?m) -> known(?m,?x) . 1 = one .")
+        self.table("mail", ((f"p{i}", f"m{i // 2}") for i in range(4000)))
+        rows = self.answers("-r", "rules.txt", "-d", "mail.csv", "-e", "q(count(?x)) <- known(m7,?x)",
+                            "--mode", "all", "--stats", "stats.json")
+        self.assertEqual(rows, [("1",), ("one",)])
+        self.assertLess(self.read_json("stats.json")["queries"][0]["derived_facts"], 100)
+
     def test_a_key_may_negate_a_computed_value_unless_that_is_merged(self):
         rule = "mail(?x,?m), mail(?y,?m), not public(lower(?m)) -> ?x = ?y . public(desk) ."
         self.write("apart.txt", rule + "mail(a,M), mail(b,M), mail(_:n,M), mail(c,Desk), mail(d,Desk) .")

@@ -29,14 +29,39 @@ struct rule rule_on_demand(struct arena *arena, struct rule rule) {
     return rule;
 }
 
+rule_list demand_late_results(struct arena *arena, const struct rule *rule,
+                              struct demands *demands) {
+    rule_list rules = {0};
+    const bool *is_early = binding_order_of(arena, rule, false).is_ready;
+    struct binding_order order = binding_order_of(arena, rule, true);
+    const uint32_t *counts = count_occurrences(arena, rule, rule->body, rule->body_count);
+    bool *dropped = arena_array(arena, bool, rule->body_count);
+    for (uint32_t i = 0; i < rule->body_count; i++)
+        dropped[i] = !is_early[i];
+    for (uint32_t i = 0; i < order.condition_count; i++) {
+        const struct atom *atom = &rule->body[order.conditions[i]];
+        if (is_early[order.conditions[i]] || !atom_computes(atom))
+            continue;
+        dropped[order.conditions[i]] = false;
+        struct term result = atom->terms[atom->arity - 1];
+        if (result.kind == TERM_VARIABLE && counts[result.id] > 1)
+            vector_push(arena, &rules,
+                        rule_with_head(arena, rule_without_atoms(arena, *rule, dropped),
+                                       ATOM(arena, demands_request_equality(demands), result)));
+    }
+    return rules;
+}
+
 static bool has_undemanded_value(struct arena *arena, const struct rule *rule) {
     struct binding_order order = binding_order_of(arena, rule, false);
     const uint32_t *counts = count_occurrences(arena, rule, rule->body, rule->body_count);
     for (struct occurrences at = occurrences_in(rule->body, rule->body_count);
          occurrences_next(&at);) {
-        const struct atom *atom = &rule->body[at.atom];
-        bool is_result = atom->role == ATOM_AGGREGATE && at.column + 1 == atom->arity;
-        if ((order.is_local[at.variable] || is_result) && counts[at.variable] > 1)
+        enum atom_role role = rule->body[at.atom].role;
+        bool waits_for_result =
+            !order.is_ready[at.atom] && (role == ATOM_NEGATED || role == ATOM_DIFFERENT);
+        if ((order.is_local[at.variable] && counts[at.variable] > 1) ||
+            (waits_for_result && rule->head->predicate != PREDICATE_GOAL))
             return true;
     }
     return false;

@@ -1,8 +1,8 @@
-/* What magic sets cannot do for conditions. */
+/* What magic sets do differently for rules with conditions. */
 #ifndef TRANSFORMS_MAGIC_CONDITIONS_H
 #define TRANSFORMS_MAGIC_CONDITIONS_H
 
-#include "transforms/program/program.h"
+#include "transforms/magic/demands.h"
 
 /* Puts the guard first. A result cannot be traced back to its inputs, so the guard gets a variable
  * of its own in place of one. */
@@ -11,8 +11,13 @@ struct rule rule_with_guard(struct arena *arena, struct rule rule, struct atom g
 /* Marks its conditions as being so. */
 struct rule rule_on_demand(struct arena *arena, struct rule rule);
 
-/* Whether a rule compares a value whose class no magic rule can demand: an aggregate's result, or a
- * variable that only a negated atom has. */
+/* The rules that demand the classes of the results of a rule's aggregates, and of what follows from
+ * them, where the rule compares those. They are the only magic rules that wait for a stratum. */
+rule_list demand_late_results(struct arena *arena, const struct rule *rule,
+                              struct demands *demands);
+
+/* Whether a rule needs a class that no magic rule can demand in time: that of a variable which only
+ * a negated atom has, or of an aggregate's result in a defeasible condition. */
 bool compares_undemanded_values(struct arena *arena, const struct program *program);
 
 #endif

@@ -150,11 +150,11 @@ static void append_built_ins(struct transformation *pass, struct prefix *prefix,
     }
 }
 
-/* They come last, and join no prefix. So no demand waits for a stratum. */
-static void demand_for_defeasible(struct transformation *pass, struct prefix *prefix) {
+/* Defeasible conditions come last and join no prefix, so their demands wait for no stratum. */
+static void demand_for_conditions(struct transformation *pass, struct prefix *prefix) {
     const struct rule *rule = prefix->rule;
     for (const struct atom *atom = rule->body; atom < rule->body + rule->body_count; atom++) {
-        if (!condition_is_defeasible(atom))
+        if (!atom_is_condition(atom))
             continue;
         unify_inputs(pass, prefix, atom);
         if (has_rules(pass, atom->predicate))
@@ -184,7 +184,7 @@ static void add_magic_rules(struct transformation *pass, const struct rule *rule
         unify_with_bound(pass, &prefix, atom);
         append_built_ins(pass, &prefix, is_appended);
     }
-    demand_for_defeasible(pass, &prefix);
+    demand_for_conditions(pass, &prefix);
     /* The outputs of the goal are compared with variables that no relational atom has. */
     unify_with_bound(pass, &prefix, rule->head);
     arena_reset(pass->rule_scratch);
@@ -203,7 +203,13 @@ static void process(struct transformation *pass, struct rule rule, bool is_guard
     /* The heads of one EGD make the same demands. */
     bool is_repeated = !is_guarded && atom_is_equality(rule.head) && pass->last_body == rule.body;
     pass->last_body = rule.body;
-    vector_push(pass->arena, &pass->result, rule_on_demand(pass->arena, rule));
+    rule = rule_on_demand(pass->arena, rule);
+    vector_push(pass->arena, &pass->result, rule);
+    rule_list late = demands_classes(pass) && rule_has_role(&rule, ATOM_AGGREGATE)
+                         ? demand_late_results(pass->arena, &rule, &pass->demands)
+                         : (rule_list){0};
+    for (size_t i = 0; i < late.count; i++)
+        vector_push(pass->arena, &pass->result, late.items[i]);
     const struct atom *guard = is_guarded ? rule.body++ : NULL;
     rule.body_count -= is_guarded;
     if (!is_repeated && makes_demands(pass, &rule))

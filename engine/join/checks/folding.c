@@ -40,7 +40,6 @@ static void count_rows(const struct outcome *outcome, const uint32_t *first_link
     const struct access *access = &outcome->step->access;
     uint32_t links[BATCH], tuples[BATCH], open = 0;
     for (uint32_t tuple = 0; tuple < outcome->state->waiting; tuple++) {
-        counts[tuple] = 0;
         links[open] = first_links[tuple];
         tuples[open] = tuple;
         open += first_links[tuple] != 0;
@@ -86,7 +85,7 @@ static size_t collect_group(const struct outcome *outcome, uint32_t tuple, uint3
 void folding_produce(struct outcome *outcome) {
     struct pipeline *pipeline = outcome->pipeline;
     enum aggregate aggregate = outcome->step->check->built_in->aggregate;
-    uint32_t links[BATCH], counts[BATCH];
+    uint32_t links[BATCH], counts[BATCH] = {0};
     access_first_links(pipeline, &outcome->step->access, outcome->input, outcome->state->waiting,
                        links);
     count_rows(outcome, links, counts);

@@ -70,7 +70,7 @@ bool valuer_reserve(struct valuer *valuer, size_t count) {
 
 const struct scalar *valuer_fetch(struct valuer *valuer, term_id term) {
     struct job *job = valuer->pipeline->job;
-    if (term_is_null(&valuer->vocabulary->space, term) ||
+    if (term == TERM_PADDING || term_is_null(&valuer->vocabulary->space, term) ||
         !note_miss(&valuer->readings, job, sizeof(struct reading)))
         return NULL;
     struct reading *reading = valuer_place(valuer, term);

@@ -63,10 +63,12 @@ static inline struct reading *valuer_place(const struct valuer *valuer, term_id 
     return (struct reading *)valuer->readings.items + (term & valuer->readings.mask);
 }
 
-/* NULL for a null, or if the job fails. It lasts until the next call. */
+/* NULL for a null, in a column that was not loaded, or if the job fails. It lasts until the next
+ * call. */
 static inline const struct scalar *valuer_read(struct valuer *valuer, term_id term) {
     const struct reading *reading = valuer_place(valuer, term);
-    return reading->term == term ? &reading->value : valuer_fetch(valuer, term);
+    return reading->term == term && term != TERM_PADDING ? &reading->value
+                                                         : valuer_fetch(valuer, term);
 }
 
 /* Starts to fetch the values of at most BATCH terms. */
