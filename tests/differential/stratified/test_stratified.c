@@ -1,6 +1,6 @@
 /* Compares the engine with the naive reference on random programs with conditions. Each runs in
- * every mode and from a materialised base, with and without UNA; then from its exported model, and
- * as look-ups with a parameter.
+ * every mode, from a materialised base, and either from its exported model or as look-ups with a
+ * parameter. The other settings are drawn for each run.
  *
  * QUARRY_CASES and QUARRY_SEED choose how many programs, and the first. */
 #include <inttypes.h>
@@ -16,7 +16,7 @@ enum { DEFAULT_CASES = 300, MOST_FAILURES = 5 };
 
 /* Look-ups ask only the last query, with $k for the first constant of its body. */
 enum asking { ASK_PLAINLY, ASK_EXPORT, ASK_IN_TURN, ASK_SIDE_BY_SIDE };
-enum { LOOK_UPS = 4, PLAIN_RUNS = 2 * (MODE_COUNT + 1), RUN_COUNT = PLAIN_RUNS + ASK_SIDE_BY_SIDE };
+enum { LOOK_UPS = 4, MATERIALIZED = MODE_COUNT, ASKED_OTHERWISE, RUN_COUNT };
 
 struct run {
     struct trial trial;
@@ -178,12 +178,15 @@ static void note_coverage(struct coverage *coverage, const struct sample *sample
     inputs_free(&inputs);
 }
 
-static struct run draw_run(uint64_t *random, int number, enum sample_class class) {
-    enum asking asking = number < PLAIN_RUNS ? ASK_PLAINLY : number - PLAIN_RUNS + 1;
+static struct run draw_run(uint64_t *random, int number, enum sample_class class, bool has_clash) {
+    enum asking asking =
+        number == ASKED_OTHERWISE ? ASK_EXPORT + random_below(random, 3) : ASK_PLAINLY;
     if (asking != ASK_PLAINLY)
-        number = random_below(random, 2) ? 0 : random_below(random, PLAIN_RUNS);
-    bool materializes = number / 2 == MODE_COUNT && asking != ASK_EXPORT;
-    struct run run = {.trial = trial_draw(random, MODES[number / 2 % MODE_COUNT], number % 2),
+        number = random_below(random, 2) ? 0 : random_below(random, ASKED_OTHERWISE);
+    bool materializes = number == MATERIALIZED && asking != ASK_EXPORT;
+    /* Under a false promise of UNA, little can be checked. */
+    bool una = random_below(random, has_clash ? 8 : 2) == 0;
+    struct run run = {.trial = trial_draw(random, MODES[number % MODE_COUNT], una),
                       .asking = asking,
                       .class = class};
     /* Waking threads costs ten times as much as all else, so one run in six has several. */
@@ -204,8 +207,8 @@ static bool seed_passes(uint64_t seed, struct coverage *coverage) {
     uint64_t random = ~seed;
     bool passes = true, was_refused = false;
     for (int number = 0; number < RUN_COUNT && passes; number++) {
-        struct run run = draw_run(&random, number, class);
-        if (run.asking == ASK_IN_TURN) {
+        struct run run = draw_run(&random, number, class, judgement.clash);
+        if (run.asking >= ASK_IN_TURN) {
             free(judgement.answers);
             judgement = judge(&sample, &run);
         }
