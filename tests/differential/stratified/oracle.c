@@ -3,216 +3,9 @@
 #include <math.h>
 #include <string.h>
 
-enum { MOST_ROUNDS = 12, MOST_STEPS = 12000, MOST_MATCHES = 200, MOST_RESULTS = 100 };
+#include "tests/differential/stratified/inquiry.h"
 
-struct binding {
-    uint8_t values[MOST_BOUND];
-};
-
-struct inquiry {
-    struct oracle *oracle;
-    struct world *world;          /* what positive atoms read */
-    const struct world *previous; /* what `not` and `!=` read */
-    const struct statement *statement;
-    long steps_left; /* below 0, it has given up */
-    int match_count;
-    struct binding matches[MOST_MATCHES];
-};
-
-struct results {
-    int count;
-    uint8_t values[MOST_RESULTS];
-};
-
-static int value_of(const struct binding *binding, int term) {
-    return is_variable(term) ? binding->values[term - FIRST_VARIABLE] : term;
-}
-
-static bool are_equal(const struct world *world, int left, int right) {
-    return world->classes[left] == world->classes[right];
-}
-
-/* The first constant of the value's class after `name`, or -1. Start with -1. */
-static int next_name(const struct inquiry *inquiry, int value, int name) {
-    const uint8_t *classes = inquiry->world->classes, *next;
-    do {
-        next = memchr(classes + name + 1, classes[value], MOST_VALUES - name - 1);
-        name = next ? (int)(next - classes) : -1;
-    } while (next && inquiry->oracle->values[name].is_null);
-    return name;
-}
-
-static uint8_t give_up(struct inquiry *inquiry) {
-    inquiry->steps_left = -1;
-    return 0;
-}
-
-static uint8_t intern(struct inquiry *inquiry, const struct known_value *wanted) {
-    struct oracle *oracle = inquiry->oracle;
-    for (int i = 0; i < oracle->value_count; i++)
-        if (wanted->is_null ? memcmp(&oracle->values[i], wanted, sizeof *wanted) == 0
-                            : !oracle->values[i].is_null && strcmp(oracle->values[i].spelling.text,
-                                                                   wanted->spelling.text) == 0)
-            return (uint8_t)i;
-    if (oracle->value_count == MOST_VALUES)
-        return give_up(inquiry);
-    oracle->values[oracle->value_count] = *wanted;
-    return (uint8_t)oracle->value_count++;
-}
-
-/* ---- Built-ins ---- */
-
-/* Each variable of one built-in, and each occurrence of a constant, takes one name of its class. */
-struct leaves {
-    int count;
-    uint8_t terms[2 * MOST_CALLS], names[2 * MOST_CALLS];
-};
-
-static void find_leaves(const struct statement *statement, int term, struct leaves *leaves) {
-    if (!is_call(term))
-        leaves->terms[leaves->count++] = (uint8_t)term;
-    for (int i = 0; is_call(term) && i < call_of(statement, term)->arity; i++)
-        find_leaves(statement, call_of(statement, term)->terms[i], leaves);
-}
-
-static enum definedness evaluate(const struct inquiry *inquiry, int term, const uint8_t **names,
-                                 struct spelling *result) {
-    if (!is_call(term)) {
-        *result = inquiry->oracle->values[*(*names)++].spelling;
-        return DEFINED;
-    }
-    const struct literal *call = call_of(inquiry->statement, term);
-    struct spelling arguments[MOST_ARGUMENTS] = {0};
-    for (int i = 0; i < call->arity; i++) {
-        enum definedness definedness = evaluate(inquiry, call->terms[i], names, &arguments[i]);
-        if (definedness != DEFINED)
-            return definedness;
-    }
-    return built_in_apply(call->predicate, arguments, result);
-}
-
-static void try_names(struct inquiry *inquiry, int term, const struct binding *binding,
-                      struct leaves *leaves, int leaf, struct results *results) {
-    if (leaf == leaves->count) {
-        struct known_value result = {0};
-        const uint8_t *names = leaves->names;
-        enum definedness definedness = evaluate(inquiry, term, &names, &result.spelling);
-        inquiry->steps_left -= 8;
-        if (definedness == OUT_OF_RANGE || results->count == MOST_RESULTS)
-            give_up(inquiry);
-        else if (definedness == DEFINED)
-            results->values[results->count++] = intern(inquiry, &result);
-        return;
-    }
-    int first =
-        (int)((uint8_t *)memchr(leaves->terms, leaves->terms[leaf], leaf + 1) - leaves->terms);
-    bool is_chosen = first < leaf && is_variable(leaves->terms[leaf]);
-    int value = value_of(binding, leaves->terms[leaf]);
-    for (int name = -1;
-         inquiry->steps_left >= 0 && (name = next_name(inquiry, value, name)) >= 0;) {
-        if (is_chosen && name != leaves->names[first])
-            continue;
-        leaves->names[leaf] = (uint8_t)name;
-        try_names(inquiry, term, binding, leaves, leaf + 1, results);
-    }
-}
-
-static struct results results_of(struct inquiry *inquiry, int term, const struct binding *binding) {
-    struct results results = {0};
-    struct leaves leaves = {0};
-    if (!is_call(term))
-        return (struct results){1, {(uint8_t)value_of(binding, term)}};
-    find_leaves(inquiry->statement, term, &leaves);
-    try_names(inquiry, term, binding, &leaves, 0, &results);
-    return results;
-}
-
-/* ---- Bodies ---- */
-
-static bool unify(const struct world *world, struct binding *binding, const struct literal *pattern,
-                  const struct literal *fact) {
-    for (int i = 0; i < pattern->arity; i++) {
-        int value = value_of(binding, pattern->terms[i]);
-        if (value == NO_VALUE)
-            binding->values[pattern->terms[i] - FIRST_VARIABLE] = fact->terms[i];
-        else if (!are_equal(world, value, fact->terms[i]))
-            return false;
-    }
-    return true;
-}
-
-/* Whether a fact of the predicate matches the terms of the pattern. */
-static bool has_fact(const struct world *world, int predicate, const struct literal *pattern,
-                     const struct binding *binding) {
-    for (int row = 0; row < world->counts[predicate]; row++) {
-        struct binding extended = *binding;
-        if (unify(world, &extended, pattern, &world->rows[predicate][row]))
-            return true;
-    }
-    return false;
-}
-
-/* `?x != ?y` beside the head `?x = ?y` changes nothing. */
-static bool only_spares_work(const struct clause *clause, const struct literal *inequality) {
-    const uint8_t *sides = inequality->terms, *merged = clause->head->terms;
-    return clause->head_count == 1 && clause->head->predicate == EQUALS &&
-           ((sides[0] == merged[0] && sides[1] == merged[1]) ||
-            (sides[0] == merged[1] && sides[1] == merged[0]));
-}
-
-static bool holds(struct inquiry *inquiry, const struct literal *atom,
-                  const struct binding *binding) {
-    if (atom->predicate >= NOT)
-        return !has_fact(inquiry->previous, atom->predicate - NOT, atom, binding);
-    if (atom->predicate == DIFFERS && only_spares_work(&inquiry->statement->clause, atom))
-        return true;
-    struct results left = results_of(inquiry, atom->terms[0], binding);
-    struct results right = results_of(inquiry, atom->terms[1], binding);
-    bool found = false;
-    for (int i = 0; i < left.count; i++) {
-        if (atom->predicate == HOLDS)
-            found |= strcmp(inquiry->oracle->values[left.values[i]].spelling.text, "true") == 0;
-        for (int j = 0; j < right.count && atom->predicate != HOLDS; j++)
-            found |= atom->predicate == EQUALS
-                         ? are_equal(inquiry->world, left.values[i], right.values[j])
-                         : !are_equal(inquiry->previous, left.values[i], right.values[j]);
-    }
-    return found;
-}
-
-static void match_from(struct inquiry *inquiry, int position, struct binding binding) {
-    const struct clause *clause = &inquiry->statement->clause;
-    const struct literal *atom = &clause->body[position];
-    if (--inquiry->steps_left < 0 || inquiry->match_count == MOST_MATCHES) {
-        give_up(inquiry);
-    } else if (position == clause->body_count) {
-        inquiry->matches[inquiry->match_count++] = binding;
-    } else if (atom->predicate < EQUALS) {
-        for (int row = 0; row < inquiry->world->counts[atom->predicate]; row++) {
-            struct binding extended = binding;
-            if (unify(inquiry->world, &extended, atom, &inquiry->world->rows[atom->predicate][row]))
-                match_from(inquiry, position + 1, extended);
-        }
-    } else if (atom->predicate == EQUALS && value_of(&binding, atom->terms[0]) == NO_VALUE) {
-        struct results results = results_of(inquiry, atom->terms[1], &binding);
-        for (int i = 0; i < results.count; i++) {
-            binding.values[atom->terms[0] - FIRST_VARIABLE] = results.values[i];
-            match_from(inquiry, position + 1, binding);
-        }
-    } else if (holds(inquiry, atom, &binding)) {
-        match_from(inquiry, position + 1, binding);
-    }
-}
-
-static void find_matches(struct inquiry *inquiry, const struct statement *statement,
-                         struct world *world) {
-    struct binding empty;
-    memset(&empty, NO_VALUE, sizeof empty);
-    inquiry->statement = statement;
-    inquiry->world = world;
-    inquiry->match_count = 0;
-    match_from(inquiry, 0, empty);
-}
+enum { MOST_ROUNDS = 12, MOST_STEPS = 12000 };
 
 /* ---- Aggregates ---- */
 
@@ -235,7 +28,7 @@ static struct results tuples_of(struct inquiry *inquiry, const struct literal *c
         for (int j = 0; j < firsts.count && is_new; j++)
             is_new = !agree_on(inquiry, call, i, seen[j]);
         if (is_new && firsts.count == MOST_RESULTS) {
-            give_up(inquiry);
+            inquiry_give_up(inquiry);
         } else if (is_new) {
             seen[firsts.count] = i;
             firsts.values[firsts.count++] = (uint8_t)value_of(&inquiry->matches[i], call->terms[0]);
@@ -246,7 +39,7 @@ static struct results tuples_of(struct inquiry *inquiry, const struct literal *c
 
 static bool has_one_number(const struct inquiry *inquiry, int value, double *number) {
     bool found = false;
-    for (int name = -1; (name = next_name(inquiry, value, name)) >= 0;) {
+    for (int name = -1; (name = inquiry_next_name(inquiry, value, name)) >= 0;) {
         double next;
         if (!built_in_number(inquiry->oracle->values[name].spelling.text, &next))
             continue;
@@ -277,7 +70,7 @@ static enum definedness extreme(const struct inquiry *inquiry, const struct resu
                                 bool is_maximum, struct spelling *result) {
     bool found = false;
     for (int i = 0; i < firsts->count; i++)
-        for (int name = -1; (name = next_name(inquiry, firsts->values[i], name)) >= 0;) {
+        for (int name = -1; (name = inquiry_next_name(inquiry, firsts->values[i], name)) >= 0;) {
             const struct spelling *next = &inquiry->oracle->values[name].spelling;
             if (!found || built_in_beats(next, result, is_maximum)) {
                 *result = *next;
@@ -298,8 +91,8 @@ static uint8_t aggregate(struct inquiry *inquiry, const struct literal *call, in
     else
         definedness = add_up(inquiry, &firsts, call->predicate == CALL_AVG, &result.spelling);
     if (definedness == OUT_OF_RANGE)
-        give_up(inquiry);
-    return definedness == DEFINED ? intern(inquiry, &result) : NO_VALUE;
+        inquiry_give_up(inquiry);
+    return definedness == DEFINED ? inquiry_intern(inquiry, &result) : NO_VALUE;
 }
 
 /* ---- Heads ---- */
@@ -310,7 +103,7 @@ static uint8_t invent(struct inquiry *inquiry, int number, int variable, int mat
     struct known_value null = {{""}, true, true, (uint8_t)number, (uint8_t)variable, {0}};
     for (int i = 0; i < MOST_BOUND; i++)
         null.frontier[i] = in_head >> i & 1 ? inquiry->matches[match].values[i] : NO_VALUE;
-    return intern(inquiry, &null);
+    return inquiry_intern(inquiry, &null);
 }
 
 /* The atom of the statement of that number, under a match. False if an aggregate has no result. */
@@ -339,10 +132,10 @@ static bool merge(struct world *world, int left, int right) {
 static bool add(struct inquiry *inquiry, struct world *world, const struct literal *fact) {
     if (fact->predicate == EQUALS)
         return merge(world, fact->terms[0], fact->terms[1]);
-    if (has_fact(world, fact->predicate, fact, &(struct binding){0}))
+    if (world_has_fact(world, fact->predicate, fact, &(struct binding){0}))
         return false;
     if (world->counts[fact->predicate] == MOST_ROWS)
-        return give_up(inquiry);
+        return inquiry_give_up(inquiry);
     world->rows[fact->predicate][world->counts[fact->predicate]++] = *fact;
     return true;
 }
@@ -380,7 +173,7 @@ static void saturate(struct inquiry *inquiry, const struct sample *sample, int f
             const struct statement *rule = &sample->statements[number];
             if (rule->clause.kind != CLAUSE_RULE)
                 continue;
-            find_matches(inquiry, rule, statement_aggregates(rule) ? previous : world);
+            inquiry_match(inquiry, rule, statement_aggregates(rule) ? previous : world);
             for (int match = 0; match < inquiry->match_count; match++)
                 for (int i = 0; i < rule->clause.head_count; i++) {
                     struct literal fact = rule->clause.head[i];
@@ -395,7 +188,8 @@ static void saturate(struct inquiry *inquiry, const struct sample *sample, int f
 static bool includes(const struct world *larger, const struct world *smaller) {
     for (int predicate = 0; predicate < PREDICATE_COUNT; predicate++)
         for (int row = 0; row < smaller->counts[predicate]; row++)
-            if (!has_fact(larger, predicate, &smaller->rows[predicate][row], &(struct binding){0}))
+            if (!world_has_fact(larger, predicate, &smaller->rows[predicate][row],
+                                &(struct binding){0}))
                 return false;
     return true;
 }
@@ -446,7 +240,7 @@ int oracle_count(struct oracle *oracle, const struct statement *statement) {
     struct inquiry inquiry = {
         .oracle = oracle, .previous = &oracle->model, .steps_left = MOST_STEPS / 24};
     int value_count = oracle->value_count;
-    find_matches(&inquiry, statement, &oracle->model);
+    inquiry_match(&inquiry, statement, &oracle->model);
     oracle->value_count = value_count;
     return inquiry.steps_left < 0 ? -1 : inquiry.match_count;
 }
@@ -472,7 +266,7 @@ static void print_answers(struct inquiry *inquiry, FILE *out, struct literal row
     }
     int value = row.terms[column];
     for (int name = -1;
-         inquiry->steps_left >= 0 && (name = next_name(inquiry, value, name)) >= 0;) {
+         inquiry->steps_left >= 0 && (name = inquiry_next_name(inquiry, value, name)) >= 0;) {
         row.terms[column] = (uint8_t)name;
         print_answers(inquiry, out, row, column + 1);
     }
@@ -503,7 +297,7 @@ struct judgement oracle_judge(const struct sample *sample) {
         const struct clause *clause = &sample->statements[number].clause;
         if (clause->kind == CLAUSE_RULE)
             continue;
-        find_matches(&inquiry, &sample->statements[number], &oracle.model);
+        inquiry_match(&inquiry, &sample->statements[number], &oracle.model);
         judgement.violated |= clause->kind == CLAUSE_CONSTRAINT && inquiry.match_count;
         for (int match = 0; match < inquiry.match_count && clause->kind == CLAUSE_QUERY; match++) {
             struct literal row = *clause->head;
