@@ -44,7 +44,8 @@ def digests(directory: Path) -> dict[str, Digest]:
     return found
 
 
-def run_once(lab: Lab, runner: str, command: Command, seen: dict[str, dict[str, Digest]]) -> Outcome:
+def run_once(lab: Lab, runner: str, command: Command,
+             seen: dict[str, dict[str, Digest]]) -> Outcome:
     # Soufflé does not make its output directory.
     outcome = measure_confined(lab, ["sh", "-c", f'mkdir {OUTPUT} && exec "$@"', "sh", *command],
                                lab.options.timeout)
@@ -60,7 +61,8 @@ def run_once(lab: Lab, runner: str, command: Command, seen: dict[str, dict[str, 
 
 def describe(runner: str, outcome: Outcome, quarry: Outcome) -> Row:
     peak, own_peak = (None if run.failure else run.peak_bytes for run in (outcome, quarry))
-    return {"engine": runner, "seconds": outcome.time, "time / Quarry's": ratio(outcome.time, quarry.time),
+    return {"engine": runner, "seconds": outcome.time,
+            "time / Quarry's": ratio(outcome.time, quarry.time),
             "peak GB": ratio(peak, GIGABYTE), "memory / Quarry's": ratio(peak, own_peak),
             "status": outcome.status}
 
@@ -72,18 +74,22 @@ def run(lab: Lab, report: Report) -> None:
         raise BenchmarkError(f"{facts} is not a directory")
     quarry = lab.binary("quarry")
     # A refusal should not wait for the compiler.
-    execute([quarry, "check", "--quiet", "--rules", program])
+    execute([quarry, "rewrite", "--after", "singularize", "--quiet", "--rules", program,
+             "--facts", facts])
     commands: dict[str, Command] = {
         "Quarry": [quarry, "answer", "--rules", program, "--facts", facts, "--format", "souffle",
                    "--output", OUTPUT, "-j", options.threads],
         "Soufflé": [compiled(lab, program), "-F", facts, "-D", OUTPUT, "-j", options.threads]}
     seen: dict[str, dict[str, Digest]] = {}
     trials: dict[str, Callable[[], Outcome]] = {
-        runner: partial(run_once, lab, runner, command, seen) for runner, command in commands.items()}
-    runs = {runner: median(outcomes) for runner, outcomes in take_turns(options.repeats, trials).items()}
+        runner: partial(run_once, lab, runner, command, seen)
+        for runner, command in commands.items()}
+    runs = {runner: median(outcomes)
+            for runner, outcomes in take_turns(options.repeats, trials).items()}
     report.table("times", f"{program.name}: whole process, without compiling",
                  [describe(runner, outcome, runs["Quarry"]) for runner, outcome in runs.items()])
     if len(seen) < len(commands):
         raise BenchmarkError("a run did not finish, so the outputs were not compared")
     report.table("outputs", "The outputs agree",
-                 [{"output": name, "lines": digest.rows} for name, digest in sorted(seen["Quarry"].items())])
+                 [{"output": name, "lines": digest.rows}
+                  for name, digest in sorted(seen["Quarry"].items())])
