@@ -1,5 +1,6 @@
 #include "base/formula/formula.h"
 
+#include "base/ascii.h"
 #include "base/formula/operations.h"
 #include "base/memory.h"
 #include "base/sizes.h"
@@ -12,16 +13,35 @@ struct scratch {
     char bytes[];
 };
 
-const struct operation *operation_find(struct slice name, uint32_t argument_count) {
+/* Readers ask this of every atom, so most names are ruled out by their form: none is one letter or
+ * has a capital or a digit, and those in the long tables of other languages have an underscore. */
+static const struct operation *find(struct slice name, uint32_t fewest, uint32_t most) {
     static const struct operation *const TABLES[] = {
         NUMBER_OPERATIONS, ORDER_OPERATIONS, TEXT_OPERATIONS,   SIMILARITY_OPERATIONS,
         REGEX_OPERATIONS,  NEMO_OPERATIONS,  SOUFFLE_OPERATIONS};
-    for (size_t i = 0; i < sizeof TABLES / sizeof *TABLES; i++)
+    enum { NATIVE_TABLES = 5 };
+    if (name.length == 0 || (name.length == 1 && ascii_is_letter(name.bytes[0])))
+        return NULL;
+    bool has_prefix = false;
+    for (size_t i = 0; i < name.length; i++) {
+        if (ascii_is_digit(name.bytes[i]) || ascii_lower(name.bytes[i]) != name.bytes[i])
+            return NULL;
+        has_prefix |= name.bytes[i] == '_';
+    }
+    for (size_t i = 0; i < (has_prefix ? sizeof TABLES / sizeof *TABLES : NATIVE_TABLES); i++)
         for (const struct operation *entry = TABLES[i]; entry->name; entry++)
-            if (slices_equal(name, slice_of(entry->name)) &&
-                argument_count >= entry->least_arguments && argument_count <= entry->most_arguments)
+            if (entry->name[0] == name.bytes[0] && slices_equal(name, slice_of(entry->name)) &&
+                most >= entry->least_arguments && fewest <= entry->most_arguments)
                 return entry;
     return NULL;
+}
+
+const struct operation *operation_find(struct slice name, uint32_t argument_count) {
+    return find(name, argument_count, argument_count);
+}
+
+bool operation_exists(struct slice name) {
+    return find(name, 0, MOST_ARGUMENTS) != NULL;
 }
 
 struct calculator *calculator_create(struct job *job) {

@@ -37,6 +37,7 @@ struct formula {
 
 /* NULL if there is none of that name for so many arguments. */
 const struct operation *operation_find(struct slice name, uint32_t argument_count);
+bool operation_exists(struct slice name);
 
 /* Holds texts under construction, and compiled regular expressions. Neither call throws: without
  * memory, the job fails and the result is NULL. */

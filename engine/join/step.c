@@ -138,7 +138,8 @@ static void drop_satisfied(struct pipeline *pipeline, uint32_t at) {
     state->turn = 0;
 }
 
-void step_carry(struct pipeline *pipeline, uint32_t at, const uint32_t *sources, uint32_t count) {
+void step_carry(struct pipeline *pipeline, uint32_t at, const uint32_t *restrict sources,
+                uint32_t count) {
     const struct step *step = &pipeline->plan->steps[at];
     term_id *output = pipeline_output(pipeline, at);
     for (uint32_t column = 0; column < step->carried_count; column++, output += BATCH) {

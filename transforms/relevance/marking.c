@@ -252,6 +252,8 @@ static struct encoding start_encoding(struct marking *marking, const struct rule
                             .outputs = arena_array(arena, bool, count),
                             .query = term_variable(2 * count)};
     vector_push(arena, &rule.nodes, (struct node){0});
+    if (!rule_has_conditions(source))
+        return rule;
     for (uint32_t variable = 0; variable < count; variable++)
         rule.image[variable] = class_value(&rule, variable);
     for (struct occurrences at = occurrences_in(source->body, source->body_count);

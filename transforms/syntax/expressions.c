@@ -174,7 +174,8 @@ static term_list terms_of(struct parser *parser, const operand_list *operands) {
 
 static bool find_aggregate(struct slice name, enum aggregate *aggregate) {
     for (*aggregate = AGGREGATE_COUNT; *aggregate <= AGGREGATE_AVG; (*aggregate)++)
-        if (slices_equal(name, slice_of(aggregate_name(*aggregate))))
+        if (name.length && name.bytes[0] == *aggregate_name(*aggregate) &&
+            slices_equal(name, slice_of(aggregate_name(*aggregate))))
             return true;
     return false;
 }
@@ -222,10 +223,7 @@ bool expression_is_function(const struct parser *parser, const struct token *nam
         return false;
     if (parser->rls)
         return rls_function_find(name->text);
-    for (uint32_t count = 1; count <= 3; count++)
-        if (operation_find(name->text, count))
-            return true;
-    return find_aggregate(name->text, &(enum aggregate){0});
+    return operation_exists(name->text) || find_aggregate(name->text, &(enum aggregate){0});
 }
 
 void expression_refuse_count(const struct parser *parser, const struct token *name, size_t count) {
