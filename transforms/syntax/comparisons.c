@@ -48,6 +48,9 @@ void comparison_read(struct parser *parser, bool is_negated) {
     }
     struct token relation = parser_take(parser);
     sides[1] = expression_read_above(parser, BINDS_AS_SUM, 0);
+    if (expression_precedence(&parser->token) == BINDS_AS_RELATION)
+        parser_refuse(parser, &parser->token,
+                      "follows another comparison; write them apart, as in 1 < ?x, ?x < 5");
     if (!token_is_equality_sign(&relation)) {
         push_test(parser, &first, expression_combine(parser, &relation, sides, 2), is_negated);
         return;

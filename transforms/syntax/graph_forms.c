@@ -289,12 +289,12 @@ static void expand_rule(const struct joining *joining, struct rule rule, rule_li
         rules = atom_is_condition(&rule.body[index]) ? expand_negated(joining, rules, index, &forms)
                                                      : expand_atom(joining, rules, index, &forms);
         /* Each rule of a union would aggregate only its own matches. */
-        if (rules.count > (rule_has_aggregate(&rule) ? 1 : MOST_ALTERNATIVES))
+        if (rules.count > (rule_has_role(&rule, ATOM_AGGREGATE) ? 1 : MOST_ALTERNATIVES))
             diagnostic_throw(joining->scratch, rule.place, 1,
                              "this query reads %s, which the rules feed in too many ways to %s; "
                              "write it as a rule, and ask for that rule's head",
                              about(joining, id)->name,
-                             rule_has_aggregate(&rule) ? "aggregate" : "list");
+                             rule_has_role(&rule, ATOM_AGGREGATE) ? "aggregate" : "list");
     }
     for (size_t i = 0; i < rules.count; i++)
         vector_push(joining->arena, expanded, rules.items[i]);

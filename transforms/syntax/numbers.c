@@ -254,7 +254,7 @@ static void add_variants(struct respelling *respelling, rule_list *rules, size_t
         if (denied.count)
             deny_others(respelling, &rule, &denied);
     }
-    if (choices.count && rule_has_aggregate(&rule)) {
+    if (choices.count && rule_has_role(&rule, ATOM_AGGREGATE)) {
         accept_others(respelling, &rule, &choices);
         choices.count = 0;
     }

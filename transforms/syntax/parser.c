@@ -81,8 +81,25 @@ static const char *foreign_construct(const struct parser *parser) {
     return token->kind == TOKEN_WORD && strchr("+-", token->text.bytes[0]) ? "arithmetic" : NULL;
 }
 
+/* For the habits of other languages in an expression. NULL if there is none. */
+static const char *advice_on_operators(const struct parser *parser) {
+    const struct token *token = &parser->token;
+    if (!has_conditions(parser) || token->place.column == 1 || parser->statement.terms.count == 0)
+        return NULL;
+    char before = token->text.bytes[-1];
+    if (token->kind == '=' && before == '=')
+        return "; equality is written as =";
+    if (token->kind == '%' && parser->statement.place.line == token->place.line)
+        return "; a remainder is written as mod(?x, ?y), and a comment starts with #";
+    if (token->kind == TOKEN_VARIABLE && strchr("+-/", before))
+        return "; an operator needs spaces around it";
+    return NULL;
+}
+
 static const char *advice(const struct parser *parser) {
     const struct token *token = &parser->token;
+    if (advice_on_operators(parser))
+        return advice_on_operators(parser);
     if (parser->lexer.language == LANGUAGE_NATIVE && (token_is(token, ":-") || token->kind == '%'))
         return "; DLGP and Nemo files are known by their suffix, .dlgp or .rls";
     if (parser->lexer.language == LANGUAGE_NATIVE && token->kind == '{')

@@ -160,12 +160,13 @@ struct shown_atom {
     const struct atom *atom;
     const char *const *names;
     const struct slice *values;
+    bool has_values;
 };
 
 static struct slice constant_at(const struct printer *printer, const struct shown_atom *shown,
                                 uint32_t column) {
     const struct term *term = &shown->atom->terms[column];
-    if (shown->values)
+    if (shown->has_values)
         return shown->values[column];
     return term->kind == TERM_CONSTANT ? signature_constant(printer->signature, term->id)
                                        : (struct slice){0};
@@ -173,7 +174,7 @@ static struct slice constant_at(const struct printer *printer, const struct show
 
 static void put_column(const struct printer *printer, const struct shown_atom *shown,
                        uint32_t column) {
-    if (!shown->values)
+    if (!shown->has_values)
         print_term(printer, &shown->atom->terms[column], shown->names);
     else if (shown->values[column].bytes)
         print_value(printer, shown->values[column]);
@@ -242,7 +243,7 @@ static void put_test(const struct printer *printer, const struct shown_atom *sho
                      const struct formula *formula) {
     bool is_negated = formula->operation && strcmp(formula->operation->name, "not") == 0;
     const struct formula *inner = is_negated ? &formula->arguments[0] : formula;
-    if (shown->values || precedence(inner) == 0) {
+    if (shown->has_values || precedence(inner) == 0) {
         put(printer, is_negated ? "not " : "");
         put_formula(printer, shown, inner, 0);
         return;
@@ -266,7 +267,7 @@ static void put_built_in(const struct printer *printer, const struct shown_atom 
         return;
     }
     put(printer, aggregate_name(about->aggregate));
-    if (shown->values)
+    if (shown->has_values)
         put(printer, "(...)");
     else
         put_columns(printer, shown, about->group_count, atom->arity - 1);
@@ -295,7 +296,7 @@ void print_atom(const struct printer *printer, const struct atom *atom, const ch
 
 void print_instance(const struct printer *printer, const struct atom *atom,
                     const struct slice *values) {
-    put_atom(printer, &(struct shown_atom){atom, .values = values});
+    put_atom(printer, &(struct shown_atom){atom, .values = values, .has_values = true});
 }
 
 /* Ends in a blank unless there are no atoms. */

@@ -21,11 +21,4 @@ term_list safety_least_group(struct arena *arena, const struct rule *rule);
  * only that atom has are new ones in the second, or they would have to be bound. */
 void safety_append_denial(struct arena *arena, struct rule *rule, uint32_t index, struct atom form);
 
-static inline bool rule_has_aggregate(const struct rule *rule) {
-    for (uint32_t i = 0; i < rule->body_count; i++)
-        if (rule->body[i].role == ATOM_AGGREGATE)
-            return true;
-    return false;
-}
-
 #endif

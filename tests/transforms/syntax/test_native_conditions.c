@@ -153,6 +153,14 @@ FIXTURE_TEST(refuses_misplaced_conditions) {
               "r.txt:1:18: error: 2+1 is not a number; an operator needs spaces around it, and a "
               "variable starts with ?"),
         RULES("p(?x), lowr(?x) = a -> ! .", "r.txt:1:8: error: lowr is not a built-in function"),
+        RULES("p(?x), 1 < ?x < 5 -> ! .", "r.txt:1:15: error: < follows another comparison; write "
+                                          "them apart, as in 1 < ?x, ?x < 5"),
+        RULES("p(?x), ?y = 1+?x -> ! .", "r.txt:1:15: error: expected ',', '->', '<-' or '.', but "
+                                         "found '?x'; an operator needs spaces around it"),
+        RULES("p(?x), ?x == 1 -> ! .", "r.txt:1:12: error: expected a variable or a constant, but "
+                                       "found '='; equality is written as ="),
+        RULES("p(?x), regex(?x, \"(a\") -> ! .", "r.txt:1:8: error: this is no regular expression: "
+                                                 "missing closing parenthesis at character 3"),
         RULES("p(?x) -> r(pow(?x)) .", "r.txt:1:12: error: pow does not take 1 argument"),
         RULES("p(?x), ?y = max(?x, 1) -> ! .",
               "r.txt:1:13: error: max is an aggregate, which stands in a head, as in b(?g, ?v) -> "
