@@ -188,6 +188,9 @@ quarry_status quarry_add_arrow(quarry *base, const char *relation, struct ArrowA
 }
 
 int quarry_has_data(const quarry *base) {
+    for (size_t i = 0; base && i < base->document->transfers.count; i++)
+        if (base->document->transfers.items[i].kind == TRANSFER_INPUT)
+            return true;
     return base &&
            (base->has_data_input || base->document->facts.count || base->document->imports.count);
 }
