@@ -40,5 +40,6 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
 # Only a program that links libquarry.a needs these.
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS
-  "libbz2-dev, libhwloc-dev, liblzma-dev, libserd-dev, libxxhash-dev, libzstd-dev, zlib1g-dev")
+  "libbz2-dev, libhwloc-dev, liblzma-dev, libpcre2-dev, libserd-dev, libutf8proc-dev, \
+libxxhash-dev, libzstd-dev, zlib1g-dev")
 include(CPack)
