@@ -9,6 +9,7 @@
 #include "bench/gen/workloads.h"
 #include "parallel/union_find.h"
 #include "storage/io/input.h"
+#include "transforms/program/conditions.h"
 #include "transforms/program/rules.h"
 #include "transforms/syntax/diagnostic.h"
 #include "transforms/syntax/printer.h"
@@ -44,9 +45,8 @@ static void read_paths(struct document *document, const path_list *paths, enum r
 
 static bool has_constant(const struct atom *atoms, uint32_t count) {
     for (uint32_t i = 0; i < count; i++)
-        for (uint32_t column = 0; column < atoms[i].arity; column++)
-            if (atoms[i].terms[column].kind == TERM_CONSTANT)
-                return true;
+        if (atom_has_constant(&atoms[i]))
+            return true;
     return false;
 }
 
@@ -65,6 +65,10 @@ static bool body_is_connected(struct arena *arena, const struct rule *rule) {
 }
 
 static void require_one_world(struct arena *arena, const struct rule *rule) {
+    if (rule_has_conditions(rule))
+        job_throw(arena->job, QUARRY_INPUT,
+                  "%s: error: no data can be generated for a rule with a condition; leave it out",
+                  place_text(arena, rule->place));
     if (has_constant(rule->body, rule->body_count) || has_constant(rule->head, rule->head_count) ||
         !body_is_connected(arena, rule))
         job_throw(arena->job, QUARRY_INPUT,

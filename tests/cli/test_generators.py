@@ -129,7 +129,8 @@ class GeneratorTest(CommandTest):
         self.assertIn(row, expected)
 
     def test_ibench_refuses_rules_that_could_break_una(self):
-        for rule in "p(?x), p(?y) -> ?x = ?y .", "p(?x) -> q(?x, c) .":
+        for rule in ("p(?x), p(?y) -> ?x = ?y .", "p(?x) -> q(?x, c) .",
+                     "p(?x, ?y), ?z = ?x + ?y -> ?x = ?z ."):
             self.write("rules.txt", "\n" + rule)
             self.assertIn("rules.txt:2:1: error:",
                           self.generate("ibench", "-r", "rules.txt", "-n", 5, "-o", "o", status=2))
