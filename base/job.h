@@ -80,8 +80,7 @@ bool job_interrupted(const struct job *job);
 /* Forgets a failure, so that the leader can try another way. */
 void job_forget(struct job *job);
 
-/* Also lifts the time limit and the watch for cancelling, so that the leader can
- * put things in order. */
+/* Also lifts the time limit and the watch for cancelling, so that the leader can clean up. */
 void job_recover(struct job *job);
 
 /* Names the phase for progress reports. `phase` is a literal. */

@@ -4,6 +4,8 @@
 #include <string.h>
 #include <sys/mman.h>
 
+#include "base/sizes.h"
+
 /* Older C libraries lack the name. Linux before 5.14 refuses the advice, which costs only time. */
 #ifndef MADV_POPULATE_WRITE
 #define MADV_POPULATE_WRITE 23
@@ -137,7 +139,7 @@ void *memory_resize(struct job *job, void *block, size_t count, size_t size) {
         return grow(job, header, bytes);
     void *moved = allocate(job, bytes, FOR_GROWING);
     if (moved) {
-        memcpy(moved, block, net_size(bytes < header->bytes ? bytes : header->bytes));
+        memcpy(moved, block, net_size(smaller(bytes, header->bytes)));
         memory_free(block);
     }
     return moved;

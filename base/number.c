@@ -4,6 +4,8 @@
 #include <string.h>
 #include <strings.h>
 
+#include "base/ascii.h"
+
 enum { MOST_PADDING_ZEROS = 40, LARGEST_EXPONENT = 1000000000 };
 
 /* The value is 0.DIGITS times ten to the power of `point`. */
@@ -15,7 +17,7 @@ struct decimal {
 };
 
 static bool is_digit(const char *at, const char *end) {
-    return at < end && *at >= '0' && *at <= '9';
+    return at < end && ascii_is_digit(*at);
 }
 
 static bool take_sign(const char **at, const char *end) {

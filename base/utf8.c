@@ -26,6 +26,15 @@ size_t utf8_decode(const char *text, size_t length, uint32_t *code_point) {
     return size;
 }
 
+size_t utf8_encode(uint32_t code_point, char *out) {
+    static const unsigned char LEADS[] = {0, 0xC0, 0xE0, 0xF0};
+    size_t followers = (code_point >= 0x80) + (code_point >= 0x800) + (code_point >= 0x10000);
+    for (size_t i = followers; i > 0; i--, code_point >>= 6)
+        out[i] = (char)(0x80 | (code_point & 0x3F));
+    out[0] = (char)(LEADS[followers] | code_point);
+    return followers + 1;
+}
+
 /* Whether eight bytes are all ASCII and none is a NUL, which would borrow and so gain a top bit. */
 static bool is_plain_word(const char *text) {
     uint64_t word = 0;

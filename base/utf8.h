@@ -9,6 +9,9 @@
 /* Reads one character. Returns its length in bytes, or 0 if the bytes are not valid UTF-8. */
 size_t utf8_decode(const char *text, size_t length, uint32_t *code_point);
 
+/* Writes one character, in at most four bytes, and returns how many. */
+size_t utf8_encode(uint32_t code_point, char *out);
+
 /* The length of the longest prefix that is UTF-8 without a NUL. */
 size_t utf8_valid_length(const char *text, size_t length);
 

@@ -4,6 +4,7 @@
 #include <sys/prctl.h>
 
 #include "base/pages.h"
+#include "base/sizes.h"
 
 /* Present when the executable links jemalloc. The library works without it. */
 __attribute__((weak)) int mallctl(const char *name, void *old_value, size_t *old_size,
@@ -31,7 +32,7 @@ uint32_t heaps_affordable(size_t memory_limit) {
 /* jemalloc opens a heap for each new thread, before that can choose another. */
 void heaps_expect_threads(size_t memory_limit, uint32_t threads) {
     const char *policy = "";
-    uint32_t heaps = heap_count(), opened = threads < heaps ? threads : heaps;
+    uint32_t heaps = heap_count(), opened = smaller(threads, heaps);
     if (memory_limit && memory_limit / LIMIT_FOR_OPEN_HEAP < opened &&
         read_option("opt.thp", &policy, sizeof policy) && strcmp(policy, "always") == 0)
         (void)prctl(PR_SET_THP_DISABLE, 1UL, 0UL, 0UL, 0UL);

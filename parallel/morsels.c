@@ -5,6 +5,7 @@
  * morsels lacks its bit only while a worker is about to set it, and that worker goes on taking. */
 #include "parallel/morsels.h"
 
+#include "base/sizes.h"
 #include "parallel/resources.h"
 #include "parallel/team.h"
 
@@ -39,7 +40,7 @@ struct morsels morsels_create(struct arena *arena, const struct team *team) {
 }
 
 void morsels_deal(struct morsels *morsels, size_t count) {
-    size_t dealt = count < morsels->share_count ? count : morsels->share_count;
+    size_t dealt = smaller(count, morsels->share_count);
     for (size_t word = 0, first = 0; word < word_count(morsels); word++, first += 64) {
         _Atomic uint64_t *bits = &morsels->stock->words[word];
         for (uint64_t left = *bits; left; left &= left - 1)

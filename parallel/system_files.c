@@ -7,6 +7,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/sizes.h"
+
 enum { LINE_ROOM = 8192, PATH_ROOM = 8192 };
 
 /* Reads a file of any length without allocating. One that cannot be read is empty. */
@@ -144,7 +146,7 @@ static uint64_t tightest(const char *root, const char *controller, group_limit *
         for (char *slash = NULL; (slash = strrchr(below_mount, '/'));) {
             *slash = '\0';
             uint64_t limit = limit_of(group, is_unified);
-            most = limit < most ? limit : most;
+            most = smaller(limit, most);
         }
     }
     return most;

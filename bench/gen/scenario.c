@@ -8,6 +8,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "storage/io/bytes.h"
 #include "storage/io/directory.h"
 
 enum { PARTS_PER_WORKER = 16, OPEN_DIRECTORIES = 4, USUAL_ROW_BYTES = 256 };
@@ -19,9 +20,9 @@ struct scenario {
     const char *draft; /* where the files are until the commit; NULL if there is none */
 };
 
+/* Workers fill them side by side. */
 struct buffer {
-    alignas(CACHE_LINE) char *bytes;
-    size_t length, capacity;
+    alignas(CACHE_LINE) struct bytes text;
 };
 
 struct part {
@@ -95,38 +96,26 @@ static bool append(struct job *job, const char *path, const struct buffer *buffe
         return fail_to_write(job, path);
     bool written = true;
     for (size_t i = 0; i < count && written; i++) {
-        const struct buffer *buffer = &buffers[i * stride];
-        written = !buffer->length || fwrite(buffer->bytes, buffer->length, 1, file) == 1;
+        const struct bytes *buffer = &buffers[i * stride].text;
+        written = !buffer->length || fwrite(buffer->data, buffer->length, 1, file) == 1;
     }
     return (fclose(file) == 0 && written) || fail_to_write(job, path);
 }
 
 void scenario_write_file(struct scenario *scenario, const char *folder, const char *name,
                          const char *text) {
-    struct buffer buffer = {.bytes = (char *)text, .length = strlen(text)};
+    struct buffer buffer = {{.data = (char *)text, .length = strlen(text)}};
     append(scenario->arena->job, prepare_path(scenario, folder, name), &buffer, 1, 0);
     job_check(scenario->arena->job);
 }
 
-static bool buffer_reserve(struct job *job, struct buffer *buffer, size_t extra) {
-    if (buffer->length + extra <= buffer->capacity)
-        return true;
-    size_t capacity = 2 * (buffer->length + extra);
-    char *bytes = memory_resize(job, buffer->bytes, capacity, 1);
-    if (!bytes)
-        return false;
-    buffer->bytes = bytes;
-    buffer->capacity = capacity;
-    return true;
-}
-
 void part_write(struct part *part, size_t table, const char *format, ...) {
-    struct buffer *buffer = &part->buffers[table];
-    for (size_t needed = USUAL_ROW_BYTES; buffer_reserve(part->job, buffer, needed);) {
+    struct bytes *buffer = &part->buffers[table].text;
+    for (size_t needed = USUAL_ROW_BYTES; bytes_reserve(buffer, part->job, needed);) {
         size_t room = buffer->capacity - buffer->length;
         va_list arguments;
         va_start(arguments, format);
-        size_t length = (size_t)vsnprintf(buffer->bytes + buffer->length, room, format, arguments);
+        size_t length = (size_t)vsnprintf(buffer->data + buffer->length, room, format, arguments);
         va_end(arguments);
         if (length < room) {
             buffer->length += length;
@@ -142,7 +131,7 @@ static void generate_parts(void *context, uint32_t worker, size_t begin, size_t 
     for (size_t i = begin; i < end; i++) {
         struct part part = {wave->job, &wave->buffers[i * wave->tables.count]};
         for (size_t table = 0; table < wave->tables.count; table++)
-            part.buffers[table].length = 0;
+            part.buffers[table].text.length = 0;
         wave->tables.generate(wave->tables.context, wave->first + i, &part);
     }
 }
@@ -158,7 +147,7 @@ static void append_tables(void *context, uint32_t worker, size_t begin, size_t e
 static void free_buffers(void *object) {
     const struct wave *wave = object;
     for (size_t i = 0; i < wave->capacity * wave->tables.count; i++)
-        memory_free(wave->buffers[i].bytes);
+        bytes_free(&wave->buffers[i].text);
 }
 
 void scenario_write_tables(struct scenario *scenario, struct tables tables) {

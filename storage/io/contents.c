@@ -4,6 +4,7 @@
 #include <strings.h>
 
 #include "base/ascii.h"
+#include "base/sizes.h"
 #include "base/utf8.h"
 
 enum { SAMPLE_BYTES = 1024, UTF16_SAMPLE_BYTES = 256, HEADER_BYTES = 32, TELLING_CONTROLS = 3 };
@@ -62,7 +63,7 @@ static uint32_t controls_in(struct slice text) {
 }
 
 static struct slice sample_of(struct slice head, size_t most) {
-    return (struct slice){head.bytes, head.length < most ? head.length : most};
+    return (struct slice){head.bytes, smaller(head.length, most)};
 }
 
 static bool is_utf8(struct slice head) {

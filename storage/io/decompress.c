@@ -8,6 +8,8 @@
 #include <zstd.h>
 #include <zstd_errors.h>
 
+#include "base/sizes.h"
+
 enum {
     GZIP_WINDOW = 16 + MAX_WBITS,
     SHORTEST_MAGIC = 4, /* of those that a cut archive may have only the start of */
@@ -57,7 +59,7 @@ static void advance(struct transfer *transfer, size_t archive_left, size_t room_
 }
 
 static bool starts_like(struct slice head, const char *magic, size_t length) {
-    size_t compared = head.length < length ? head.length : length;
+    size_t compared = smaller(head.length, length);
     return (compared == length || compared >= SHORTEST_MAGIC) &&
            memcmp(head.bytes, magic, compared) == 0;
 }
@@ -219,9 +221,7 @@ struct decompressor *decompressor_create(struct job *job, const char *name, stru
 
 /* A window may be gigabytes wide, but takes memory only as it fills. */
 static bool count_window(struct decompressor *decompressor, struct job *job) {
-    size_t filled = decompressor->unpacked_bytes < decompressor->window_bytes
-                        ? decompressor->unpacked_bytes
-                        : decompressor->window_bytes;
+    size_t filled = smaller(decompressor->unpacked_bytes, decompressor->window_bytes);
     if (filled < decompressor->counted_bytes + COUNTING_STEP)
         return true;
     if (!bytes_are_available(job, COUNTING_STEP))

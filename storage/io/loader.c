@@ -1,5 +1,7 @@
 #include "storage/io/loader.h"
 
+#include "base/sizes.h"
+
 enum { PIECE_CELLS = 1 << 16 };
 
 struct queued_rows {
@@ -90,7 +92,7 @@ static void make_room(struct loader *loader, struct table *table) {
 static void queue_pieces(struct loader *loader, struct table *table,
                          const struct term_buffer *buffer, size_t from, size_t cell_count) {
     for (size_t done = 0; done < cell_count; done += PIECE_CELLS) {
-        size_t cells = cell_count - done < PIECE_CELLS ? cell_count - done : PIECE_CELLS;
+        size_t cells = smaller(cell_count - done, PIECE_CELLS);
         vector_push(loader->arena, &loader->queue,
                     (struct queued_rows){table, table->cell_count, from + done, cells, buffer});
         table->cell_count += cells;

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <string.h>
 
+#include "base/sizes.h"
 #include "storage/io/directory.h"
 
 enum {
@@ -21,7 +22,7 @@ static bool open_file(struct stream *stream, struct job *job) {
 
 /* Each stage appends some bytes, perhaps none, for each call. */
 static bool read_raw(struct stream *stream, struct job *job, struct bytes *out, size_t most) {
-    size_t length = stream->unread < most ? stream->unread : most;
+    size_t length = smaller(stream->unread, most);
     if (!bytes_reserve(out, job, length))
         return false;
     if (stream->given) {

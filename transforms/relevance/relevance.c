@@ -48,8 +48,8 @@ static bool can_fire(const struct rule *rule, const size_t *sizes) {
     return true;
 }
 
-static void collect_rules(struct analysis *analysis, struct arena *scratch,
-                          const rule_list *queries) {
+static void collect_rules(struct analysis *analysis, struct arena *scratch) {
+    const rule_list *queries = analysis->input->queries;
     const struct program *source = analysis->input->rules;
     size_t count = source->rules.count;
     for (uint32_t query = 0; query < analysis->query_count; query++)
@@ -264,7 +264,7 @@ struct relevant_program *relevance(struct arena *arena, const struct relevance_i
                                 .results = results,
                                 .stored_nulls = follows_nulls ? &stored_nulls : NULL,
                                 .query_count = (uint32_t)input->query_count};
-    collect_rules(&analysis, scratch, input->queries);
+    collect_rules(&analysis, scratch);
     drop_idle_rules(&analysis, scratch);
     enum relevance_method method = analyse(&analysis, arena_child(scratch), input->first_method);
     for (uint32_t query = 0; query < analysis.query_count; query++)

@@ -7,7 +7,6 @@
 
 enum {
     STEP_WORK = 4,
-    FETCH_WORK = 2,
     WORDS_FOR_A_UNIT = 4,
     LOOKAHEAD = 4,
     HUB_SIZE = 256,

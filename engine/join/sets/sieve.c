@@ -2,8 +2,7 @@
 
 enum {
     CELLS_FOR_A_PROBE = 6, /* reading so many in a row costs as much as one search of a table */
-    CELLS_AT_ONCE = 32,
-    FETCH_WORK = 2
+    CELLS_AT_ONCE = 32
 };
 
 /* Returns whether the walker's bitmap has the sieve, once the values tested have paid for that. */

@@ -1,6 +1,6 @@
 /* Where a cycle closes, most values fetch a set that has nothing in common with one that was bound
  * earlier: the sieve. They are dropped in bulk, before any is bound. A sieve that is used often
- * enough is copied to a bitmap, against which a set is tested at a nanosecond a member.
+ * enough is copied to a bitmap, which is faster to test.
  * Threads: any worker, with its own walker. */
 #ifndef ENGINE_JOIN_SETS_SIEVE_H
 #define ENGINE_JOIN_SETS_SIEVE_H

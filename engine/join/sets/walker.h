@@ -9,6 +9,7 @@
 
 /* A walker's work is in members visited, and so many cost about as much as a pipeline's row. */
 enum { SET_WORK_FOR_A_UNIT = 4 };
+enum { FETCH_WORK = 2 }; /* of finding a key's set */
 
 enum { VALUES_AT_ONCE = 64 }; /* their cache misses overlap */
 

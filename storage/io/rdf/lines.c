@@ -2,6 +2,7 @@
 
 #include "base/ascii.h"
 #include "base/rdf_terms.h"
+#include "base/sizes.h"
 #include "base/utf8.h"
 
 enum {
@@ -57,8 +58,7 @@ static size_t closed_line_end(struct slice text, size_t start, size_t limit) {
 
 /* Neighbours agree on a cut, since it depends on nothing before `from`. */
 static size_t cut_after(struct slice text, size_t from, size_t limit) {
-    size_t end =
-        line_end((struct slice){text.bytes, limit < text.length ? limit : text.length}, from);
+    size_t end = line_end((struct slice){text.bytes, smaller(limit, text.length)}, from);
     return end >= limit ? SIZE_MAX : closed_line_end(text, after_line_end(text, end), limit);
 }
 
@@ -149,7 +149,6 @@ static inline bool take_resource(struct splitting *line, struct slice *value) {
 /* Returns the length of the UTF-8, or 0 for anything but the digits of a character. */
 static size_t decode_character(const char *digits, size_t count, char *out) {
     static const char HEX[] = "0123456789abcdef";
-    static const unsigned char LEADS[] = {0, 0, 0xC0, 0xE0, 0xF0};
     uint32_t code = 0;
     for (size_t i = 0; i < count; i++) {
         if (!ascii_is_one_of(ascii_lower(digits[i]), HEX))
@@ -158,11 +157,7 @@ static size_t decode_character(const char *digits, size_t count, char *out) {
     }
     if (code == 0 || code > 0x10FFFF || (code >= 0xD800 && code <= 0xDFFF))
         return 0;
-    size_t length = 1U + (code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
-    for (size_t i = length - 1; i > 0; i--, code >>= 6)
-        out[i] = (char)(0x80 | (code & 0x3F));
-    out[0] = (char)(LEADS[length] | code);
-    return length;
+    return utf8_encode(code, out);
 }
 
 static bool unescape(struct arena *arena, struct slice *text) {
@@ -310,7 +305,7 @@ static void parse(struct line_reader *reader, enum rdf_syntax syntax, struct sli
 static struct slice fill(struct line_reader *reader, struct job *job, const struct input *input,
                          size_t begin, size_t length) {
     struct bytes *text = &reader->text;
-    length = length < input->size - begin ? length : input->size - begin;
+    length = smaller(length, input->size - begin);
     size_t had = text->length;
     if (!bytes_reserve(text, job, 1 + length - had + PADDING) ||
         !input_read(input, job, begin + had, length - had, text->data + 1 + had))

@@ -5,6 +5,7 @@
 
 #include "base/ascii.h"
 #include "base/rdf_terms.h"
+#include "base/sizes.h"
 #include "storage/io/input.h"
 
 enum { FAULT_BYTES = 200, QUOTED_BYTES = 200, PAGE_BYTES = 4 << 10, HARMLESS_BYTES = 1 << 20 };
@@ -91,7 +92,7 @@ static struct slice expand(struct parsing *parsing, int role) {
         return slice_of_text(iri);
     }
     statements_fail(parsing->out, offset_of(parsing), "%.*s %s",
-                    (int)(text.length < QUOTED_BYTES ? text.length : QUOTED_BYTES), text.bytes,
+                    (int)smaller(text.length, QUOTED_BYTES), text.bytes,
                     names && colon ? "has an unknown prefix; declare it with @prefix"
                                    : "is no IRI; write one between < and >");
     return text;

@@ -1,6 +1,7 @@
 #include "storage/io/rdf/rows.h"
 
 #include "base/number.h"
+#include "base/sizes.h"
 
 enum { MOST_WARNINGS = 5, QUOTED_BYTES = 40 };
 
@@ -153,8 +154,7 @@ static bool respell(struct making *making, const struct table *table, uint32_t c
         making->rows.fault = (struct rdf_fault){
             arena_format(making->maker->arena, "column %u of %.200s is declared %s, but holds %.*s",
                          column + 1, table->name, type == COLUMN_INTEGER ? "INTEGER" : "DOUBLE",
-                         (int)(text.length < QUOTED_BYTES ? text.length : QUOTED_BYTES),
-                         text.bytes),
+                         (int)smaller(text.length, QUOTED_BYTES), text.bytes),
             offset};
     return value->bytes != NULL;
 }

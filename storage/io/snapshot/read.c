@@ -7,6 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/sizes.h"
 #include "storage/io/loader.h"
 #include "storage/io/snapshot/format.h"
 #include "storage/io/snapshot/snapshot.h"
@@ -78,9 +79,8 @@ static void require_sense(const struct reading *reading, bool holds) {
 
 static void read_header(struct reading *reading, size_t size) {
     struct snapshot_header header = {0};
-    memcpy(&header, reading->guard->file, size < sizeof header ? size : sizeof header);
-    if (memcmp(header.magic, SNAPSHOT_MAGIC,
-               size < sizeof header.magic ? size : sizeof header.magic) != 0)
+    memcpy(&header, reading->guard->file, smaller(size, sizeof header));
+    if (memcmp(header.magic, SNAPSHOT_MAGIC, smaller(size, sizeof header.magic)) != 0)
         refuse(reading, "this is not a snapshot: one is made by `quarry load`, and cannot be read "
                         "while it is compressed");
     if (size < sizeof header)
