@@ -12,6 +12,7 @@ enum { RULE_OFFSET = 32, TERM_COUNT = 256, UNBOUND = 255, MOST_REWRITINGS = 1 <<
 struct rewritings {
     int count;
     struct clause queries[MOST_REWRITINGS];
+    uint8_t predicates[MOST_REWRITINGS]; /* a bit for each that the body has */
 };
 
 struct mapping {
@@ -50,10 +51,15 @@ static bool maps_into(const struct clause *query, const struct literal *head,
 }
 
 static void offer(struct rewritings *found, const struct clause *query) {
+    uint8_t predicates = 0;
+    for (int i = 0; i < query->body_count; i++)
+        predicates |= 1U << query->body[i].predicate;
     for (int i = 0; i < found->count; i++)
-        if (maps_into(&found->queries[i], query->head, query->body, query->body_count))
+        if (!(found->predicates[i] & ~predicates) &&
+            maps_into(&found->queries[i], query->head, query->body, query->body_count))
             return;
     assert_true(found->count < MOST_REWRITINGS);
+    found->predicates[found->count] = predicates;
     found->queries[found->count++] = *query;
 }
 

@@ -13,7 +13,7 @@ enum { MOST_TEXT = 1 << 12 };
 /* Each text is a newline and then lines, without the query's name and any mark. */
 struct rows {
     char proved[MOST_TEXT], doubtful[MOST_TEXT];
-    bool is_exact, is_bounded;
+    bool is_bounded;
 };
 
 struct run {
@@ -43,12 +43,11 @@ static int note_result(void *object, quarry_result *result) {
     const quarry_summary *summary = quarry_result_summary(result);
     struct rows *rows = &((struct run *)object)->queries[summary->name[1] - '0'];
     rows->proved[0] = rows->doubtful[0] = '\n';
-    rows->is_exact = summary->status == QUARRY_OK;
-    rows->is_bounded = rows->is_exact || (strstr(summary->error, " in doubt") &&
-                                          !strstr(summary->error, "all others"));
+    rows->is_bounded = summary->status == QUARRY_OK || (strstr(summary->error, " in doubt") &&
+                                                        !strstr(summary->error, "all others"));
     FILE *file = tmpfile();
     assert_non_null(file);
-    quarry_result_write(result, fileno(file));
+    rows->is_bounded &= quarry_result_write(result, fileno(file)) == QUARRY_OK;
     char text[MOST_TEXT] = {0}, *rest = NULL;
     assert_in_range(pread(fileno(file), text, sizeof text, 0), 0, sizeof text - 1);
     fclose(file);
@@ -140,6 +139,23 @@ static void each_bound_is_true_at_every_depth(void **state) {
     assert_true(decided > 0 && undecided > 0);
 }
 
+static void a_failed_allocation_leaves_no_guess(void **state) {
+    (void)state;
+    static struct run truth, run;
+    int interrupted = 0;
+    for (seed = 0; !draw(&truth, false);)
+        seed++;
+    for (int allocation = 1; allocation < 4000; allocation += 41) {
+        char number[16];
+        snprintf(number, sizeof number, "%d", allocation);
+        answer(&run,
+               OPTIONS("test-force-bounds", "yes", "threads", "1", "test-fail-allocation", number));
+        compare(&run, &truth);
+        interrupted += run.status == QUARRY_LIMIT && run.queries[0].proved[0];
+    }
+    assert_true(interrupted > 0);
+}
+
 static void the_restricted_chase_decides_conditions_on_constants_alike(void **state) {
     (void)state;
     static struct run truth, run;
@@ -159,6 +175,7 @@ static void the_restricted_chase_decides_conditions_on_constants_alike(void **st
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_bound_is_true_at_every_depth),
+        cmocka_unit_test(a_failed_allocation_leaves_no_guess),
         cmocka_unit_test(the_restricted_chase_decides_conditions_on_constants_alike)};
     int failed = cmocka_run_group_tests(tests, NULL, NULL);
     inputs_free(&inputs);
