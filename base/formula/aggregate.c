@@ -86,7 +86,7 @@ static undefined divide_sum(const struct scalar *values, size_t count, size_t di
         whole += values[i].kind == SCALAR_INTEGER ? values[i].integer : 0;
     }
     if (!has_doubles) {
-        __int128 quotient = divisor == 1 ? whole : whole / divisor;
+        __int128 quotient = divisor > 1 ? whole / divisor : whole;
         if (quotient * divisor != whole)
             return give_real(result, (double)whole / (double)divisor);
         return quotient == (int64_t)quotient ? give_integer(result, (int64_t)quotient)

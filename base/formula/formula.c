@@ -103,6 +103,14 @@ static undefined apply(const struct formula *formula, struct calculator *calcula
     return formula->operation->apply(calculator, arguments, count, result);
 }
 
+/* As in `?x < 3`, whose arguments then need no copy. */
+static bool takes_inputs_as_they_are(const struct formula *formula) {
+    for (uint32_t i = 0; i < formula->argument_count; i++)
+        if (formula->arguments[i].operation || formula->arguments[i].input != i)
+            return false;
+    return true;
+}
+
 undefined formula_evaluate(const struct formula *formula, struct calculator *calculator,
                            const struct scalar *inputs, struct scalar *result) {
     if (!formula->operation) {
@@ -110,5 +118,7 @@ undefined formula_evaluate(const struct formula *formula, struct calculator *cal
         return NULL;
     }
     calculator->used = 0;
+    if (takes_inputs_as_they_are(formula))
+        return formula->operation->apply(calculator, inputs, formula->argument_count, result);
     return apply(formula, calculator, inputs, result);
 }

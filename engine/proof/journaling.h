@@ -53,6 +53,6 @@ struct journaling {
 };
 
 /* The rule must outlive the journaling. A goal has no head. */
-void journaling_add(struct journaling *journaling, const struct rule *rule, bool is_goal);
+void journaling_add(struct journaling *journaling, const struct rule *written, bool is_goal);
 
 #endif

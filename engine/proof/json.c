@@ -65,7 +65,7 @@ static void write_list(const struct proof_writer *writer, const char *key, const
     WRITE(writer, ", \"%s\": [", key);
     for (uint32_t i = first; i < end; i++) {
         write_words(writer, i > first ? ", " : "");
-        if (step->terms[i] == NO_ID)
+        if (step->condition && step->terms[i] == NO_ID)
             WRITE(writer, "{\"any\": %u}", any_number(step, i));
         else
             write_json_term(writer, step->terms[i]);

@@ -144,7 +144,7 @@ static struct why_result prove_answer(struct arena *arena, const struct why_requ
     struct question question = {.request = *request,
                                 .written = &query->rules,
                                 .query_name = query->name,
-                                .answer = {PREDICATE_GOAL, query->arity, constants}};
+                                .answer = atom_over(PREDICATE_GOAL, query->arity, constants)};
     question.request.signature = signature;
     question.denial = deny_answer(arena, signature, &question);
     for (size_t i = 0; i < query->rules.count; i++)

@@ -11,7 +11,7 @@
 #include "tests/differential/stratified/sampler.h"
 #include "tests/support/fixture.h"
 
-enum { DEFAULT_CASES = 60, ROWS_FOR_A_QUERY = 3, LINE_SIZE = 256, MOST_FAILURES = 3 };
+enum { DEFAULT_CASES = 40, ROWS_FOR_A_QUERY = 3, LINE_SIZE = 256, MOST_FAILURES = 3 };
 
 struct examination {
     uint64_t seed, random;

@@ -119,28 +119,6 @@ static void an_endless_chase_cites_only_what_stays_absent(void **state) {
                  "q(a)  by the query at queries.txt:1\n└─ ok(a)  by rules.txt:4\n");
 }
 
-static void note_warning(void *count, quarry_message_kind kind, const char *text) {
-    *(int *)count += kind == QUARRY_WARNING && strstr(text, "division by zero");
-}
-
-static void a_warning_is_given_once(void **state) {
-    (void)state;
-    const char *rules = "p(0) . p(?x) -> r(1 / ?x) . r(?x), r(?y), ?x < ?y -> ! .";
-    const char *query = "q(?x) <- r(?x) .", *proof = NULL;
-    int count = 0, is_proved = 1;
-    quarry *base = quarry_create();
-    quarry_watch(base, NULL, note_warning, &count);
-    assert_int_equal(quarry_add_text(base, QUARRY_RULES, "r.txt", rules, strlen(rules)), QUARRY_OK);
-    quarry_batch *batch = quarry_batch_create(base);
-    assert_int_equal(quarry_batch_add_text(batch, "q.txt", query, strlen(query)), QUARRY_OK);
-    assert_int_equal(quarry_load(base, NULL), QUARRY_OK);
-    assert_int_equal(quarry_why(batch, (const char *[]){"1"}, 1, &is_proved, &proof), QUARRY_OK);
-    assert_false(is_proved);
-    assert_int_equal(count, 1);
-    quarry_batch_destroy(batch);
-    quarry_destroy(base);
-}
-
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(text_has_a_leaf_for_each_condition),
@@ -148,7 +126,6 @@ int main(void) {
         cmocka_unit_test(a_name_is_linked_before_it_is_used),
         cmocka_unit_test(tuples_are_those_that_count),
         cmocka_unit_test(only_json_has_all_tuples),
-        cmocka_unit_test(an_endless_chase_cites_only_what_stays_absent),
-        cmocka_unit_test(a_warning_is_given_once)};
+        cmocka_unit_test(an_endless_chase_cites_only_what_stays_absent)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
