@@ -81,9 +81,10 @@ static const struct database *load_file(quarry_batch *batch, struct arena *arena
     struct team *team = arena_copy(scratch, &solo, 1, sizeof solo);
     struct database *database = database_create(arena);
     struct loader *loader = loader_for(scratch, team, database, signature_create(scratch, NULL));
-    struct csv_file file = {{.name = path, .encoding = batch->caller.options.files.encoding},
-                            loader_table(loader, slice_of("the header")),
-                            {.header = HEADER_NEVER}};
+    struct csv_file file = {
+        {.name = path, .encoding = batch->caller.options.files.encoding},
+        loader_table(loader, slice_of("the header")),
+        {.header = HEADER_NEVER, .trims = batch->caller.options.files.csv.trims}};
     csv_load(loader, &file, 1);
     loader_finish(loader);
     if (database->relations.count == 0)

@@ -141,6 +141,35 @@ def test_facts_come_and_go(materialized, tmp_path):
     assert sorted(stored.answer(SAME, who="ann")) == ANNS
 
 
+@pytest.mark.parametrize("materialized", [False, True])
+def test_computed_values_are_like_any_other(materialized, tmp_path):
+    base = quarry.Quarry("price(?x, ?p), ?d = ?p * 2 -> double(?x, ?d) . limit(1) .",
+                         {"price": [("a", 21), ("b", 4)]})
+    if materialized:
+        base.materialize()
+    base.update(add={"limit": [(42,), (100,)], "price": [("c", 50)]})
+    assert sorted(base.answer("q(?x) <- double(?x, ?d), limit(?d)")) == [("a",), ("c",)]
+    for who, more, expected in ("a", 1, "43"), ("b", 34, "42"), ("c", 0.5, "100.5"), ("b", 1, "9"):
+        answers = base.answer("q(?s) <- double($who, ?d), ?s = ?d + $more", who=who, more=more)
+        assert answers.to_arrow().to_pydict() == {"s": [expected]}
+    for value, expected in (8, [("b",)]), (100, [("c",)]), (7, []), (42, [("a",)]):
+        assert list(base.answer("q(?x) <- double(?x, $value)", value=value)) == expected
+    if materialized:
+        base.save(tmp_path / "model.qdb", model=True)
+        stored = quarry.Quarry(data=tmp_path / "model.qdb")
+        assert sorted(stored.answer("q(?d) <- double(?x, ?d)")) == [("100",), ("42",), ("8",)]
+
+
+def test_a_model_warns_where_a_null_decides():
+    base = quarry.Quarry("p(?x) -> r(?x) .", {"p": [("a",)]})
+    base.materialize()
+    assert list(base.answer("q(count(?x)) <- r(?x)")) == [("1",)]
+    base.add("p", [(None,)])
+    with pytest.warns(quarry.QuarryWarning) as caught:
+        assert list(base.answer("q(count(?x)) <- r(?x)")) == [("2",)]
+    assert any("a null can decide" in str(warning.message) for warning in caught)
+
+
 def test_errors_and_warnings_carry_their_place():
     with pytest.raises(quarry.InputError) as caught:
         quarry.Quarry("p(a) .\np(?x) -> q($y) .")

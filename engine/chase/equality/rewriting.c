@@ -3,6 +3,7 @@
 #include "base/prefetch.h"
 #include "base/search.h"
 #include "base/sizes.h"
+#include "engine/chase/equality/mentions.h"
 #include "engine/chase/equality/term_rows.h"
 
 enum {
@@ -19,13 +20,6 @@ enum {
  * BATCH rows of one slot. */
 enum { PARCEL_SLOT, PARCEL_COUNT, PARCEL_HEADER };
 
-/* Where a rule has a constant. Rules may share an operand, so each remembers what it saw. */
-struct mention {
-    struct operand *operand;
-    term_id term;
-    uint32_t rule; /* to restart if the term changes; NO_ID in a head */
-};
-
 struct rewriter {
     struct arena *arena;
     struct compiled_program *compiled;
@@ -35,7 +29,7 @@ struct rewriter {
     struct team *team;
     term_id stored_limit; /* shared relations have only terms below this */
     size_t shared_rows;
-    VECTOR(struct mention) mentions;
+    mention_list mentions;
     struct term_buffer *parcels;
     atomic_bool *must_thaw; /* by slot */
 
@@ -49,14 +43,6 @@ struct rewriter {
     _Atomic uint64_t failed_exchanges;
 };
 
-static void note_mentions(struct rewriter *rewriter, struct operand *operands, uint32_t count,
-                          uint32_t rule) {
-    for (uint32_t i = 0; i < count; i++)
-        if (operands[i].is_constant && operands[i].value != TERM_PADDING)
-            vector_push(rewriter->arena, &rewriter->mentions,
-                        (struct mention){&operands[i], operands[i].value, rule});
-}
-
 struct rewriter *rewriter_create(struct arena *arena, struct agenda *agenda,
                                  struct executor *executor, struct equality *equality) {
     struct compiled_program *compiled = agenda->compiled;
@@ -69,36 +55,13 @@ struct rewriter *rewriter_create(struct arena *arena, struct agenda *agenda,
                           .equality = equality,
                           .team = executor->team,
                           .stored_limit = (term_id)executor->next_term,
+                          .mentions = mentions_find(compiled),
                           .parcels = term_buffers_create(arena, executor->team),
                           .must_thaw = arena_array(arena, atomic_bool, compiled->slots.count)};
-    for (uint32_t i = 0; i < compiled->rules.count; i++) {
-        const struct compiled_rule *rule = &compiled->rules.items[i];
-        const struct join *join = &rule->join;
-        note_mentions(rewriter, rule->conditions, rule->condition_count, i);
-        for (uint32_t at = 0; at < join->pattern_count; at++)
-            note_mentions(rewriter, join->patterns[at].operands, join->patterns[at].relation->arity,
-                          i);
-        for (uint32_t at = 0; at < join->action_count; at++)
-            note_mentions(rewriter, join->actions[at].operands, action_width(&join->actions[at]),
-                          NO_ID);
-    }
     for (size_t slot = 0; slot < compiled->slots.count; slot++)
         if (compiled->slots.items[slot].relation->shared)
             rewriter->shared_rows += compiled->slots.items[slot].relation->count;
     return rewriter;
-}
-
-/* A body that now names another term may match rows that it has seen. */
-static void rewrite_rules(struct rewriter *rewriter) {
-    for (size_t i = 0; i < rewriter->mentions.count; i++) {
-        struct mention *mention = &rewriter->mentions.items[i];
-        if (union_find_is_root(&rewriter->equality->sets, mention->term))
-            continue;
-        mention->term = equality_representative(rewriter->equality, mention->term);
-        mention->operand->value = mention->term;
-        if (mention->rule != NO_ID)
-            agenda_restart(rewriter->agenda, mention->rule);
-    }
 }
 
 static struct relation *relation_in(const struct rewriter *rewriter, uint32_t slot) {
@@ -419,7 +382,7 @@ void rewriter_run(struct rewriter *rewriter, struct arena *scratch) {
             equality_mark_displaced(rewriter->equality, limit) < rewriter->stored_limit;
         /* A computed term may represent a rule's constant. */
         if (stored_too || rewriter->equality->space.computed)
-            rewrite_rules(rewriter);
+            mentions_rewrite(&rewriter->mentions, rewriter->agenda, rewriter->equality);
         retire_stale_rows(rewriter, scratch, displaced, stored_too);
         equality_update_members(rewriter->equality, limit);
         for (uint32_t worker = 0; worker < rewriter->team->size; worker++)
