@@ -57,7 +57,8 @@ term_id *relation_give_rows(struct relation *relation) {
 void relation_clear(struct relation *relation) {
     index_drop_below(&relation->indexes, SIZE_MAX);
     memory_free(relation_give_rows(relation));
-    relation->retired = relation->claims.promised = relation->claims.claimed = 0;
+    relation->retired = 0;
+    relation->claims.promised = relation->claims.claimed = 0;
     relation_drop_set(relation);
     relation->set_is_complete = true;
     memset(relation->columns, 0, (relation->width + 1) * sizeof *relation->columns);

@@ -68,7 +68,8 @@ static uint64_t work_of(const quarry *base) {
 /* Returns the most memory that the addition took at any time: a copy of anything would show. */
 static size_t add_people(quarry *base, const char *relation, const char *rows) {
     const struct edition *edition = base->editions.current;
-    size_t used = base->memory.peak = base->memory.used;
+    size_t used = base->memory.used;
+    base->memory.peak = used;
     assert_int_equal(sample_change(base, QUARRY_ADD, relation, rows), QUARRY_OK);
     assert_ptr_equal(base->editions.current, edition);
     return base->memory.peak - used;
