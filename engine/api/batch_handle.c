@@ -22,8 +22,8 @@ quarry_batch *quarry_batch_create(quarry *base) {
     batch->returned = arena_for(&batch->caller.job);
     caller_init(&batch->caller, &base->memory, base->caller.options);
     caller_run(&batch->caller, CALL_BREAKS_ON_FAILURE, create_document, batch);
-    caller_watch(&batch->caller, monitor->on_progress, monitor->on_message,
-                 monitor->progress_context);
+    caller_watch(&batch->caller, base->caller.on_progress, monitor->on_message,
+                 monitor->message_context);
     return batch;
 }
 

@@ -22,6 +22,7 @@ void caller_destroy(struct caller *caller) {
 
 void caller_watch(struct caller *caller, quarry_progress_callback *on_progress,
                   quarry_message_callback *on_message, void *context) {
+    caller->on_progress = on_progress;
     caller->monitor.on_progress = on_progress ? on_progress : ignore_progress;
     caller->monitor.on_message = on_message;
     caller->monitor.progress_context = caller->monitor.message_context = context;

@@ -8,8 +8,9 @@
 struct caller {
     struct job job; /* holds the last call's outcome */
     struct monitor monitor;
-    struct arena arena;   /* lives as long as the handle */
-    struct arena scratch; /* of one call */
+    quarry_progress_callback *on_progress; /* as it was given: an update wraps the monitor's */
+    struct arena arena;                    /* lives as long as the handle */
+    struct arena scratch;                  /* of one call */
     struct options options;
     struct team *team; /* of the running call, if it has one */
 

@@ -31,8 +31,7 @@ static const char *const RULES[] = {
     "edge(?x, ?y), not size(?y, ?) -> bare(?x, ?y) .",
     "size(?x, ?n), size(?y, ?n), ?x != ?y -> bare(?x, ?y) .",
     "size(?x, ?n) -> bare(?x, count(?n)) .",
-    "edge(?x, ?y), not path(?y, ?x) -> bare(?y, ?z), sole(?z, ?x) . sole(?z, ?x), bare(?y, ?z) -> "
-    "bare(?x, ?y) .",
+    "edge(?x,?y), not path(?y,?x) -> bare(?y,?z), s(?z,?x) . s(?z,?x), bare(?y,?z) -> bare(?x,?y).",
     "path(?x, ?x), size(?x, 2) -> ! .",
     "size(?x, hub), not edge(?x, ?) -> ! ."};
 
