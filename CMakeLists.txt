@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(quarry VERSION 0.1.1 LANGUAGES C
+project(quarry VERSION 0.2.0 LANGUAGES C
   DESCRIPTION "Certain answers of queries over existential rules with equality")
 
 option(QUARRY_COMMAND "Build the quarry command and the data generator" ${PROJECT_IS_TOP_LEVEL})
