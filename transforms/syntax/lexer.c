@@ -366,13 +366,8 @@ bool lexer_is_absolute_iri(struct slice text) {
 }
 
 static void append_code_point(struct arena *arena, struct text *text, uint32_t code_point) {
-    static const unsigned char LEADS[] = {0, 0xC0, 0xE0, 0xF0};
-    size_t followers = (code_point >= 0x80) + (code_point >= 0x800) + (code_point >= 0x10000);
     char bytes[4];
-    for (size_t i = followers; i > 0; i--, code_point >>= 6)
-        bytes[i] = (char)(0x80 | (code_point & 0x3F));
-    bytes[0] = (char)(LEADS[followers] | code_point);
-    text_append(arena, text, bytes, followers + 1);
+    text_append(arena, text, bytes, utf8_encode(code_point, bytes));
 }
 
 /* Reads \uXXXX or \UXXXXXXXX. Returns its length, or 0 if it is not there. */

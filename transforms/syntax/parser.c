@@ -158,8 +158,15 @@ struct token parser_take_term(struct parser *parser) {
     return parser_take(parser);
 }
 
+/* Most arguments are like that, and need no parser of expressions. */
+static bool is_lone_variable(const struct parser *parser) {
+    const struct lexer *lexer = &parser->lexer;
+    return parser->token.kind == TOKEN_VARIABLE && !parser->rls && lexer->at < lexer->end &&
+           (*lexer->at == ',' || *lexer->at == ')');
+}
+
 static void read_term(struct parser *parser) {
-    if (has_conditions(parser)) {
+    if (has_conditions(parser) && !is_lone_variable(parser)) {
         comparison_read_argument(parser);
         return;
     }
