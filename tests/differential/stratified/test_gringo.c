@@ -19,11 +19,11 @@ struct translation {
     char letter; /* of variables */
 };
 
+static const char *sign_of(enum callee callee) {
+    return callee == CALL_DIV ? "/" : callee == CALL_MOD ? "\\" : CALLEES[callee];
+}
+
 static void write_term(const struct translation *to, int term) {
-    static const char *const signs[] = {
-        [CALL_PLUS] = "+",     [CALL_MINUS] = "-",   [CALL_TIMES] = "*",
-        [CALL_DIV] = "/",      [CALL_MOD] = "\\",    [CALL_LESS] = "<",
-        [CALL_AT_MOST] = "<=", [CALL_GREATER] = ">", [CALL_AT_LEAST] = ">="};
     if (is_variable(term)) {
         fprintf(to->out, "%c%d", to->letter, term - FIRST_VARIABLE);
     } else if (!is_call(term)) {
@@ -36,7 +36,7 @@ static void write_term(const struct translation *to, int term) {
         fputs(call->predicate == CALL_ABS ? "|" : compares ? "" : "(", to->out);
         write_term(to, call->terms[0]);
         if (call->arity == 2) {
-            fputs(signs[call->predicate], to->out);
+            fputs(sign_of(call->predicate), to->out);
             write_term(to, call->terms[1]);
         }
         fputs(call->predicate == CALL_ABS ? "|" : compares ? "" : ")", to->out);
