@@ -8,7 +8,7 @@
 #include "tests/endless/layers.h"
 #include "tests/support/fixture.h"
 
-enum { MOST_TEXT = 1 << 12 };
+enum { MOST_TEXT = 1 << 12, USUAL_CASES = 60 };
 
 /* Each text is a newline and then lines, without the query's name and any mark. */
 struct rows {
@@ -122,7 +122,7 @@ static void each_bound_is_true_at_every_depth(void **state) {
     (void)state;
     static const char *const depths[] = {"1", "2", "3", "4", "none"};
     static struct run truth, run;
-    struct seeds seeds = seeds_to_test(60);
+    struct seeds seeds = seeds_to_test(USUAL_CASES);
     for (seed = seeds.begin; seed < seeds.end; seed++) {
         if (!draw(&truth, seed % 3 == 0))
             continue;
@@ -136,7 +136,8 @@ static void each_bound_is_true_at_every_depth(void **state) {
         expect(run.status == QUARRY_OK, "they do so unforced");
     }
     print_message("sentinels were quiet for %d queries, and not for %d\n", decided, undecided);
-    assert_true(decided > 0 && undecided > 0);
+    if (seeds.end - seeds.begin >= USUAL_CASES)
+        assert_true(decided > 0 && undecided > 0);
 }
 
 static void a_failed_allocation_leaves_no_guess(void **state) {
@@ -159,7 +160,7 @@ static void a_failed_allocation_leaves_no_guess(void **state) {
 static void the_restricted_chase_decides_conditions_on_constants_alike(void **state) {
     (void)state;
     static struct run truth, run;
-    struct seeds seeds = seeds_to_test(60);
+    struct seeds seeds = seeds_to_test(USUAL_CASES);
     int compared = 0;
     for (seed = seeds.begin; seed < seeds.end; seed++) {
         if (!draw(&truth, true))
