@@ -73,6 +73,24 @@ class JoinsWithConditions(CommandTest):
         self.assertEqual(answers, len(rows))
         self.assertLess(work, 50 * len(rows))
 
+    def test_a_negated_atom_that_repeats_a_variable_is_not_walked_for_each_tuple(self):
+        rows = 3000
+        tables = (self.table("a", ((key, i) for key in "jk" for i in range(rows))),
+                  self.table("p", [*((key, i, i + 1) for key in "jk" for i in range(rows)), ("j", 0, 0)]))
+        for negated, expected in ("p(?k,?y,?y)", rows), ("p(?y,?,?y)", 2 * rows), ("p(?,?y,?y)", 0):
+            answers, work, _ = self.cost("", f"q(?k,?x) <- a(?k,?x), not {negated}", *tables)
+            self.assertEqual(answers, expected, negated)
+            self.assertLess(work, 100 * rows, negated)
+
+    def test_the_names_that_an_aggregate_tries_count_as_work(self):
+        """Limits are polled by work."""
+        names, groups = 1000, 300
+        tables = (self.table("same", (("n0", f"n{i}") for i in range(names))),
+                  self.table("v", ((i, "n0") for i in range(groups))))
+        answers, work, _ = self.cost("same(?x,?y) -> ?x = ?y .", "q(?g,sum(?v)) <- v(?g,?v)", *tables)
+        self.assertEqual(answers, 0)
+        self.assertGreater(work, (names - 1) * groups)
+
     def test_a_recursion_finds_its_next_step_by_a_computed_value(self):
         steps = 5000
         answers, work, _ = self.cost(

@@ -25,6 +25,29 @@ static void keep_non_members(struct outcome *outcome) {
     outcome->state->waiting = 0;
 }
 
+static inline bool chain_has_match(const struct outcome *outcome, uint32_t tuple, uint32_t link) {
+    struct pipeline *pipeline = outcome->pipeline;
+    const struct access *access = &outcome->step->access;
+    while (link && relation_verify(access->relation, pipeline->job, link - 1, link) &&
+           !access_passes(pipeline, access, relation_row(access->relation, link - 1),
+                          outcome->input + tuple) &&
+           check_count_work(pipeline))
+        link = access_next_link(access, pipeline->job, link);
+    return link != 0;
+}
+
+static bool tests_like_previous(const struct outcome *outcome, uint32_t tuple) {
+    const struct access *access = &outcome->step->access;
+    for (const struct test *test = access->tests; test < access->tests + access->test_count; test++)
+        if (test->expected.kind == REFERENCE_TUPLE &&
+            lane(outcome->input, test->expected.at)[tuple] !=
+                lane(outcome->input, test->expected.at)[tuple - 1])
+            return false;
+    return true;
+}
+
+/* No index answers `not p(?k, ?y, ?y)`, so a chain may be long. A run of equal keys walks it once.
+ */
 static void keep_unmatched(struct outcome *outcome) {
     struct pipeline *pipeline = outcome->pipeline;
     const struct access *access = &outcome->step->access;
@@ -33,15 +56,12 @@ static void keep_unmatched(struct outcome *outcome) {
     for (uint32_t tuple = 0; tuple < waiting; tuple++)
         if (links[tuple])
             prefetch(relation_row(access->relation, links[tuple] - 1));
-    for (uint32_t tuple = 0; tuple < waiting; tuple++) {
-        uint32_t link = links[tuple];
-        for (; link && relation_verify(access->relation, pipeline->job, link - 1, link) &&
-               !access_passes(pipeline, access, relation_row(access->relation, link - 1),
-                              outcome->input + tuple);
-             pipeline->tally.work++)
-            link = access_next_link(access, pipeline->job, link);
+    bool has_match = false;
+    for (uint32_t tuple = 0; tuple < waiting && !job_failed(pipeline->job); tuple++) {
+        if (tuple == 0 || links[tuple] != links[tuple - 1] || !tests_like_previous(outcome, tuple))
+            has_match = chain_has_match(outcome, tuple, links[tuple]);
         outcome->sources[outcome->count] = tuple;
-        outcome->count += link == 0;
+        outcome->count += !has_match;
     }
     outcome->state->waiting = 0;
 }

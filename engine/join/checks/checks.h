@@ -15,6 +15,14 @@ struct outcome {
     uint32_t sources[BATCH];
 };
 
+enum { WORK_BETWEEN_POLLS = 1 << 16 };
+
+/* Counts one turn of a loop that the size of a batch does not bound. Returns false if the job has
+ * failed. */
+static inline bool check_count_work(struct pipeline *pipeline) {
+    return ++pipeline->tally.work % WORK_BETWEEN_POLLS != 0 || job_poll(pipeline->job);
+}
+
 /* Goes on with the waiting tuples. */
 void check_produce(struct pipeline *pipeline, uint32_t at);
 

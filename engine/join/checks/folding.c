@@ -2,8 +2,6 @@
 #include "engine/join/checks/checks.h"
 #include "engine/join/checks/valuer.h"
 
-enum { ROWS_BETWEEN_POLLS = 1 << 16 };
-
 /* Appends what a term contributes: all its names to an extreme, and its one number to a sum. */
 static void collect(const struct outcome *outcome, term_id term, size_t *count) {
     struct valuer *valuer = outcome->pipeline->valuer;
@@ -27,7 +25,7 @@ static void collect(const struct outcome *outcome, term_id term, size_t *count) 
             return;
         }
         name = valuer_next_name(valuer, name);
-    } while (name != term);
+    } while (name != term && check_count_work(outcome->pipeline));
     if (*count == first)
         outcome_note_fault(outcome, refusal);
 }
@@ -56,7 +54,7 @@ static void count_rows(const struct outcome *outcome, const uint32_t *first_link
                 links[turn] = links[--open];
                 tuples[turn] = tuples[open];
             }
-            if (++pipeline->tally.work % ROWS_BETWEEN_POLLS == 0 && !job_poll(pipeline->job))
+            if (!check_count_work(pipeline))
                 return;
         }
     }
@@ -67,7 +65,7 @@ static size_t collect_group(const struct outcome *outcome, uint32_t tuple, uint3
     struct pipeline *pipeline = outcome->pipeline;
     const struct access *access = &outcome->step->access;
     size_t count = 0;
-    while (link && (count < ROWS_BETWEEN_POLLS || job_poll(pipeline->job))) {
+    while (link && (count < WORK_BETWEEN_POLLS || job_poll(pipeline->job))) {
         term_id terms[BATCH];
         uint32_t found = 0;
         for (; link && found < BATCH; link = access_next_link(access, pipeline->job, link)) {
@@ -76,7 +74,7 @@ static size_t collect_group(const struct outcome *outcome, uint32_t tuple, uint3
             found += access_passes(pipeline, access, row, outcome->input + tuple);
         }
         valuer_prefetch(pipeline->valuer, terms, found);
-        for (uint32_t i = 0; i < found; i++)
+        for (uint32_t i = 0; i < found && !job_failed(pipeline->job); i++)
             collect(outcome, terms[i], &count);
     }
     return count;
@@ -93,7 +91,7 @@ void folding_produce(struct outcome *outcome) {
          tuple++) {
         size_t count = aggregate == AGGREGATE_COUNT ? counts[tuple]
                                                     : collect_group(outcome, tuple, links[tuple]);
-        if (count == 0)
+        if (count == 0 || job_failed(pipeline->job))
             continue;
         struct scalar result = scalar_integer((int64_t)count);
         undefined fault =
