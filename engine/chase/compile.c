@@ -1,7 +1,5 @@
 #include "engine/chase/compile.h"
 
-#include <string.h>
-
 #include "engine/chase/conditions/helpers.h"
 #include "engine/chase/equality/key_groups.h"
 #include "engine/chase/views.h"
@@ -9,6 +7,14 @@
 
 /* How far back to look for an invention to share. Missing one only costs a second look-up. */
 enum { RECENT_ACTIONS = 64 };
+
+/* These begin the parts of a shape that are no patterns, where those have their slot. */
+#define MARK_EQUALITY NO_ID
+#define MARK_HEAD (NO_ID - 1)
+#define MARK_GOAL_HEAD (NO_ID - 2)
+#define MARK_EQUALITY_HEAD (NO_ID - 3)
+#define MARK_CONDITION (NO_ID - 4)
+#define MARK_ALTERNATIVE (NO_ID - 5)
 
 typedef VECTOR(uint32_t) word_list;
 
@@ -48,7 +54,7 @@ static struct relation *relation_in(const struct lowering *lowering, uint32_t sl
     return lowering->compiled->slots.items[slot].relation;
 }
 
-/* Stored rows are read where they are, unless rules add to them; see add_copy_rule. */
+/* Stored rows are read where they are, unless rules add to them; see compiled_copy_stored. */
 static uint32_t slot_of(struct lowering *lowering, predicate_id predicate, uint32_t arity) {
     struct compiled_program *compiled = lowering->compiled;
     if (compiled->slot_numbers[predicate] == 0) {
@@ -159,7 +165,7 @@ static void lower_condition(struct lowering *lowering, const struct atom *atom,
     if (check.kind == CHECK_ABSENT || check.kind == CHECK_FOLD)
         check.slot = slot_of(lowering, atom->predicate, predicate->arity);
     vector_push(lowering->scratch, &lowering->checks, check);
-    describe(lowering, NO_ID - 4, NULL, 0);
+    describe(lowering, MARK_CONDITION, NULL, 0);
     describe(lowering, atom->stratum, NULL, 0);
     describe(lowering, atom->predicate, check.operands, atom->arity);
     lowering->stratum = atom->stratum > lowering->stratum ? atom->stratum : lowering->stratum;
@@ -168,7 +174,7 @@ static void lower_condition(struct lowering *lowering, const struct atom *atom,
 static void lower_conditions(struct lowering *lowering, const struct rule *rule) {
     lowering->checks.count = lowering->stratum = 0;
     if (lowering->alternative.number)
-        describe(lowering, NO_ID - 5,
+        describe(lowering, MARK_ALTERNATIVE,
                  &(struct operand){lowering->alternative.is_fallback, lowering->alternative.number},
                  1);
     if (!rule_has_conditions(rule))
@@ -197,7 +203,7 @@ static void lower_body(struct lowering *lowering, const struct rule *rule) {
         }
         vector_push(lowering->scratch, &lowering->conditions, operands[0]);
         vector_push(lowering->scratch, &lowering->conditions, operands[1]);
-        describe(lowering, NO_ID, operands, 2);
+        describe(lowering, MARK_EQUALITY, operands, 2);
     }
     lower_conditions(lowering, rule);
 }
@@ -219,7 +225,11 @@ static void mark_variables(const struct lowering *lowering, const struct term *t
 static uint32_t find_shape(struct lowering *lowering, const struct atom *head, const bool *used) {
     size_t body_length = lowering->shape.count;
     bool is_goal = head->predicate == PREDICATE_GOAL;
-    describe(lowering, NO_ID - 1 - is_goal - 2U * atom_is_equality(head), NULL, 0);
+    describe(lowering,
+             is_goal                  ? MARK_GOAL_HEAD
+             : atom_is_equality(head) ? MARK_EQUALITY_HEAD
+                                      : MARK_HEAD,
+             NULL, 0);
     if (is_goal || (lowering->patterns.count > 1 && !atom_is_equality(head)))
         for (uint32_t variable = 0; variable < lowering->variable_count; variable++)
             vector_push(lowering->scratch, &lowering->shape, used[variable]);
@@ -326,49 +336,13 @@ static void note_functions(struct lowering *lowering, const struct atom *atoms, 
     }
 }
 
-/* Brings the stored rows of a predicate that also has rules into its own relation. */
-static void add_copy_rule(struct compiled_program *compiled, struct relation *stored,
-                          uint32_t slot) {
-    struct arena *arena = compiled->arena;
-    struct operand *operands = arena_array(arena, struct operand, stored->width);
-    operands[0] = (struct operand){true, TERM_PADDING};
-    for (uint32_t column = 0; column < stored->arity; column++)
-        operands[column] = operand_variable(column);
-    uint32_t source = (uint32_t)compiled->slots.count;
-    const char *name = compiled->slots.items[slot].name;
-    vector_push(arena, &compiled->slots, (struct slot){stored, name, NULL});
-    compiled_add_copy(compiled, source, operands, slot, operands, stored->arity)->copies_stored =
-        true;
-}
-
-static void connect(struct compiled_program *compiled, struct arena *scratch) {
-    edge_list edges = {0};
-    for (uint32_t i = 0; i < compiled->rules.count; i++) {
-        struct compiled_rule *rule = &compiled->rules.items[i];
-        rule->seen = arena_array(compiled->arena, size_t, rule->join.pattern_count);
-        for (uint32_t pattern = 0; pattern < rule->join.pattern_count; pattern++)
-            vector_push(scratch, &edges, (struct edge){rule->reads[pattern], i});
-    }
-    compiled->readers = graph_from_edges(compiled->arena, (uint32_t)compiled->slots.count, &edges);
-}
-
-static const struct program *with_helpers(struct arena *arena, const struct program *program,
-                                          const struct alternative **alternatives) {
-    struct program *result = arena_new(arena, struct program);
-    *result = (struct program){signature_create(arena, program->signature), program->rules};
-    *result = collect_for_aggregates(arena, result);
-    *result = tabulate_results(arena, result);
-    *result = add_fallbacks(arena, result, alternatives);
-    return result;
-}
-
 struct compiled_program *compile_program(struct arena *arena, const struct program *program,
                                          const struct chase_input *input,
                                          const struct chase_options *options) {
     predicate_id first_helper = program->signature->predicate_count;
     const struct alternative *alternatives = NULL;
     if (rules_have_conditions(&program->rules))
-        program = with_helpers(arena, program, &alternatives);
+        program = program_with_helpers(arena, program, &alternatives);
     const struct signature *signature = program->signature;
     const struct rule *rules = program->rules.items;
     struct arena *scratch = arena_child(arena);
@@ -406,11 +380,11 @@ struct compiled_program *compile_program(struct arena *arena, const struct progr
         struct relation *stored =
             lowering.is_derived[id] ? input->relation_of(input->context, signature, id) : NULL;
         if (stored)
-            add_copy_rule(compiled, stored, compiled->slot_numbers[id] - 1);
+            compiled_copy_stored(compiled, stored, compiled->slot_numbers[id] - 1);
     }
     group_by_keys(compiled);
     add_views(compiled, scratch, options);
-    connect(compiled, scratch);
+    compiled_connect(compiled, scratch);
     arena_release(scratch);
     return compiled;
 }

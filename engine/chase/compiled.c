@@ -24,3 +24,28 @@ struct compiled_rule *compiled_add_copy(struct compiled_program *compiled, uint3
     vector_push(arena, &compiled->rules, rule);
     return &compiled->rules.items[compiled->rules.count - 1];
 }
+
+void compiled_copy_stored(struct compiled_program *compiled, struct relation *stored,
+                          uint32_t slot) {
+    struct arena *arena = compiled->arena;
+    struct operand *operands = arena_array(arena, struct operand, stored->width);
+    operands[0] = (struct operand){true, TERM_PADDING};
+    for (uint32_t column = 0; column < stored->arity; column++)
+        operands[column] = operand_variable(column);
+    uint32_t source = (uint32_t)compiled->slots.count;
+    const char *name = compiled->slots.items[slot].name;
+    vector_push(arena, &compiled->slots, (struct slot){stored, name, NULL});
+    compiled_add_copy(compiled, source, operands, slot, operands, stored->arity)->copies_stored =
+        true;
+}
+
+void compiled_connect(struct compiled_program *compiled, struct arena *scratch) {
+    edge_list edges = {0};
+    for (uint32_t i = 0; i < compiled->rules.count; i++) {
+        struct compiled_rule *rule = &compiled->rules.items[i];
+        rule->seen = arena_array(compiled->arena, size_t, rule->join.pattern_count);
+        for (uint32_t pattern = 0; pattern < rule->join.pattern_count; pattern++)
+            vector_push(scratch, &edges, (struct edge){rule->reads[pattern], i});
+    }
+    compiled->readers = graph_from_edges(compiled->arena, (uint32_t)compiled->slots.count, &edges);
+}

@@ -72,4 +72,11 @@ struct compiled_rule *compiled_add_copy(struct compiled_program *compiled, uint3
                                         struct operand *read, uint32_t target,
                                         struct operand *written, uint32_t variable_count);
 
+/* Adds a rule that brings the stored rows of a predicate that also has rules into its own slot. */
+void compiled_copy_stored(struct compiled_program *compiled, struct relation *stored,
+                          uint32_t slot);
+
+/* Finds the readers of each slot, once all rules are there. */
+void compiled_connect(struct compiled_program *compiled, struct arena *scratch);
+
 #endif

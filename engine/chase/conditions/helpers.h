@@ -27,4 +27,8 @@ struct alternative {
 struct program add_fallbacks(struct arena *arena, const struct program *program,
                              const struct alternative **alternatives);
 
+/* Applies all three. The helpers go into a signature of their own. */
+const struct program *program_with_helpers(struct arena *arena, const struct program *program,
+                                           const struct alternative **alternatives);
+
 #endif

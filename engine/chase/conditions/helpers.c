@@ -1,0 +1,11 @@
+#include "engine/chase/conditions/helpers.h"
+
+const struct program *program_with_helpers(struct arena *arena, const struct program *program,
+                                           const struct alternative **alternatives) {
+    struct program *result = arena_new(arena, struct program);
+    *result = (struct program){signature_create(arena, program->signature), program->rules};
+    *result = collect_for_aggregates(arena, result);
+    *result = tabulate_results(arena, result);
+    *result = add_fallbacks(arena, result, alternatives);
+    return result;
+}
