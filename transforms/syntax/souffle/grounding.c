@@ -12,7 +12,7 @@ void dl_flag_variables(const struct dl_node *node, enum dl_reach reach, bool *fl
             dl_flag_variables(dl_child(node, i), reach, flags);
 }
 
-const struct dl_node *dl_without_casts(const struct dl_node *value) {
+static const struct dl_node *without_casts(const struct dl_node *value) {
     while (value->kind == DL_CAST)
         value = dl_child(value, 0);
     return value;
@@ -37,7 +37,7 @@ static bool has_value(const struct dl_node *value, const struct dl_node *pending
 
 /* This and the next return whether they grounded anything new. */
 static bool give_value(const struct dl_node *value, bool *is_grounded) {
-    value = dl_without_casts(value);
+    value = without_casts(value);
     if (!is_variable(value) || is_grounded[value->id])
         return false;
     return is_grounded[value->id] = true;

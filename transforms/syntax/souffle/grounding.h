@@ -24,9 +24,6 @@ dl_variable_list dl_shared_variables(struct arena *arena, const struct dl_node *
 
 bool dl_all_flagged(const dl_variable_list *variables, const bool *flags);
 
-/* What `as` is applied to, or else the node itself. */
-const struct dl_node *dl_without_casts(const struct dl_node *value);
-
 /* Whether the node or one below it is of that kind and, unless `text` is NULL, has that token. */
 bool dl_contains(const struct dl_node *node, enum dl_node_kind kind, const char *text);
 

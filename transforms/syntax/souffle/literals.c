@@ -11,7 +11,8 @@ static bool may_be_other_zero(const struct dl_rule *rule, const struct expressio
     return constant.kind == SCALAR_INTEGER && constant.integer == 0;
 }
 
-struct atom dl_atom(struct dl_rule *rule, struct dl_body *body, const struct dl_node *atom) {
+static struct atom lower_atom(struct dl_rule *rule, struct dl_body *body,
+                              const struct dl_node *atom) {
     uint32_t arity = (uint32_t)atom->children.count;
     struct term *terms = arena_array(rule->arena, struct term, arity);
     for (uint32_t column = 0; column < arity; column++) {
@@ -120,7 +121,7 @@ void dl_add_literals(struct dl_rule *rule, struct dl_body *body, const struct dl
     add_disjunctions(rule, body, conjunction, is_wanted);
     for (size_t i = 0; i < conjunction->children.count; i++) {
         if (dl_child(conjunction, i)->kind == DL_ATOM) {
-            struct atom atom = dl_atom(rule, body, dl_child(conjunction, i));
+            struct atom atom = lower_atom(rule, body, dl_child(conjunction, i));
             vector_push(rule->arena, &body->atoms, atom);
         }
     }
@@ -134,7 +135,7 @@ void dl_lower(struct dl_rule *rule) {
     bool *is_wanted = dl_no_variables(rule);
     dl_flag_variables(rule->head, DL_EVERYWHERE, is_wanted);
     dl_add_literals(rule, &body, rule->body, is_wanted);
-    struct atom head = dl_atom(rule, &body, rule->head);
+    struct atom head = lower_atom(rule, &body, rule->head);
     dl_finish_tasks(rule, &body);
     dl_emit(rule, head, &body);
 }

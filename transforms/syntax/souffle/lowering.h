@@ -46,8 +46,6 @@ void dl_add_test(struct dl_rule *rule, struct dl_body *body, struct expression t
 
 /* ---- literals.c ---- */
 
-struct atom dl_atom(struct dl_rule *rule, struct dl_body *body, const struct dl_node *atom);
-
 /* `is_wanted` flags the variables that are used elsewhere. It matters only for disjunctions. */
 void dl_add_literals(struct dl_rule *rule, struct dl_body *body, const struct dl_node *conjunction,
                      const bool *is_wanted);
