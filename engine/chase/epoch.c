@@ -5,6 +5,7 @@
 #include "engine/chase/methods.h"
 #include "engine/chase/novelty.h"
 #include "engine/chase/report.h"
+#include "engine/join/checks/range_index.h"
 #include "engine/join/decomposition.h"
 
 enum {
@@ -127,6 +128,8 @@ static void assign_rule(struct epoch *epoch, struct compiled_rule *rule) {
     if (rule->is_dormant || !can_match(rule))
         return;
     refresh_checks(epoch->runner, &rule->join);
+    if (!rule->started)
+        range_indexes_forget(&rule->join);
     if (rule->is_goal && !epoch->runner->compiled->is_resumable)
         set_store_release(epoch->runner->executor->sets);
     note_move(epoch, rule, method_review(epoch->arena, epoch->team, rule));
@@ -241,6 +244,9 @@ void epoch_run(const struct epoch_runner *runner, struct arena *scratch, number_
                           .arena = runner->compiled->arena,
                           .scratch = scratch,
                           .team = executor->team};
+    if (executor_follow_values(runner->executor))
+        for (size_t i = 0; i < runner->compiled->rules.count; i++)
+            range_indexes_forget(&runner->compiled->rules.items[i].join);
     uint64_t clock = executor_nanoseconds(executor);
     for (size_t i = 0; i < rules.count; i++) {
         assign_rule(&epoch, &runner->compiled->rules.items[rules.items[i]]);

@@ -7,6 +7,7 @@
 #include "engine/join/checks/valuer.h"
 #include "engine/join/sets/shape.h"
 #include "engine/join/worker.h"
+#include "storage/dictionary/layer.h"
 
 enum {
     PARALLEL_COST = 1 << 15, /* less than this is done before a barrier would be */
@@ -59,6 +60,18 @@ void executor_provide_values(struct executor *executor, struct valuation *valuat
     valuation->least_integer_batch = (uint32_t)team_grain(executor->team, LEAST_INTEGER_BATCH);
     for (uint32_t i = 0; i < executor->worker_count; i++)
         executor->workers[i].pipeline.valuation = valuation;
+}
+
+bool executor_follow_values(struct executor *executor) {
+    const struct valuation *valuation = executor->workers->pipeline.valuation;
+    if (!valuation || executor->spellings == valuation->vocabulary->dictionary->own.entries)
+        return false;
+    executor->spellings = valuation->vocabulary->dictionary->own.entries;
+    for (uint32_t i = 0; i < executor->worker_count; i++) {
+        valuer_destroy(executor->workers[i].pipeline.valuer);
+        executor->workers[i].pipeline.valuer = NULL;
+    }
+    return true;
 }
 
 uint64_t executor_nanoseconds(const struct executor *executor) {

@@ -39,6 +39,7 @@ struct executor {
     struct worker *workers;
     uint32_t worker_count;  /* the team may be gone before the arena is released */
     struct handover *dealt; /* those of the round */
+    const char *spellings;  /* where the dictionary had them; see executor_follow_values */
     struct morsels shared_morsels, solo_morsels;
 
     /* Workers write these, so each has a line to itself. */
@@ -52,6 +53,10 @@ struct executor *executor_create(struct arena *arena, struct team *team, struct 
 
 /* Needed for joins that read values. */
 void executor_provide_values(struct executor *executor, struct valuation *valuation);
+
+/* Facts that are added to a lasting model may move the dictionary's spellings. If so, the workers
+ * forget the values that they have read, and it returns true: all others must do the same. */
+bool executor_follow_values(struct executor *executor);
 
 /* Runs the tasks and publishes the relations that they write. Throws if the job fails; stops early
  * if the budget runs out. */

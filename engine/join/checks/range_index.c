@@ -25,6 +25,12 @@ void range_indexes_create(struct arena *arena, struct join *join,
         join->ranges[i] = (struct range_indexes){.arena = arena, .vocabulary = vocabulary};
 }
 
+void range_indexes_forget(const struct join *join) {
+    for (uint32_t i = 0; join->ranges && i < join->pattern_count; i++)
+        for (struct range_index *index = join->ranges[i].newest; index; index = index->older)
+            clear(index);
+}
+
 static bool reads_input(const struct formula *formula, uint32_t input) {
     bool reads = !formula->operation && formula->input == input;
     for (uint32_t i = 0; !reads && i < formula->argument_count; i++)

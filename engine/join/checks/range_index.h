@@ -53,6 +53,10 @@ enum { MOST_RANGE_COLUMNS = 64 };
 void range_indexes_create(struct arena *arena, struct join *join,
                           const struct vocabulary *vocabulary);
 
+/* For when rows have been replaced, which their number need not show, or their values have moved.
+ */
+void range_indexes_forget(const struct join *join);
+
 /* The best range for a pattern, given which variables are bound. Returns its number of bounds. */
 uint32_t range_find(const struct join *join, const struct pattern *pattern, const bool *is_bound,
                     struct range *range);
