@@ -55,8 +55,7 @@ void warn_of_deciding_nulls(struct arena *arena, const struct program *program,
         if (doubt)
             job_say(arena->job, QUARRY_WARNING,
                     "%s: warning: a null can decide this %s: a value that is missing or invented "
-                    "counts as "
-                    "different from all that it is not merged with",
+                    "counts as different from all that it is not merged with",
                     place_text(scratch, rule->place), doubt);
     }
     arena_release(scratch);
