@@ -28,9 +28,9 @@ static bool fits_after(const struct fitting *fitting, struct progress progress) 
 }
 
 static bool unify(const struct checker *checker, struct bindings *bindings, int term, int value) {
-    if (value_of(bindings, term) == INVALID)
+    if (bound_to(bindings, term) == INVALID)
         bindings->terms[term - FIRST_VARIABLE] = value;
-    return are_equal(checker, value_of(bindings, term), value);
+    return are_linked(checker, bound_to(bindings, term), value);
 }
 
 /* `names` has the one name that each variable takes in this formula. */
@@ -38,10 +38,10 @@ static bool fits_formula(const struct fitting *fitting, const json_t *formula, i
                          const struct bindings *bindings, struct bindings *names) {
     if (!is_call(term)) {
         int name = term_of(fitting->checker, formula);
-        if (value_of(names, term) == INVALID)
+        if (bound_to(names, term) == INVALID)
             names->terms[term - FIRST_VARIABLE] = name;
-        return (!is_variable(term) || value_of(names, term) == name) &&
-               are_equal(fitting->checker, name, value_of(bindings, term));
+        return (!is_variable(term) || bound_to(names, term) == name) &&
+               are_linked(fitting->checker, name, bound_to(bindings, term));
     }
     const struct literal *call = call_of(fitting->statement, term);
     const json_t *arguments = json_object_get(formula, "arguments");
@@ -66,13 +66,13 @@ static bool fits_absence(const struct fitting *fitting, const json_t *leaf,
                 number_in(json_string_value(json_object_get(leaf, "predicate")), 'p',
                           PREDICATE_COUNT) == atom->predicate - NOT;
     for (int i = 0; fits && i < atom->arity; i++) {
-        int value = value_of(bindings, atom->terms[i]), first = 0;
+        int value = bound_to(bindings, atom->terms[i]), first = 0;
         while (atom->terms[first] != atom->terms[i])
             first++;
         const json_t *term = json_array_get(terms, i);
         fits = value == INVALID
                    ? integer_at(term, "any") == first + 1
-                   : are_equal(fitting->checker, value, term_of(fitting->checker, term));
+                   : are_linked(fitting->checker, value, term_of(fitting->checker, term));
     }
     return fits;
 }
@@ -94,8 +94,8 @@ static bool fits_with(const struct fitting *fitting, const json_t *leaf, struct 
     }
     bool fits = has_text(leaf, "kind", "different");
     for (int side = 0; side < 2; side++)
-        fits &= are_equal(checker, progress.sides[side],
-                          term_of(checker, json_array_get(json_object_get(leaf, "terms"), side)));
+        fits &= are_linked(checker, progress.sides[side],
+                           term_of(checker, json_array_get(json_object_get(leaf, "terms"), side)));
     return fits && fits_after(fitting, progress);
 }
 
@@ -117,10 +117,10 @@ static bool is_needless(const struct fitting *fitting, const struct progress *pr
         return false;
     bool is_found = false;
     for (int side = 0; side < 2; side++)
-        is_found |= are_equal(fitting->checker, progress->sides[0],
-                              value_of(&progress->bindings, clause->head->terms[side])) &&
-                    are_equal(fitting->checker, progress->sides[1],
-                              value_of(&progress->bindings, clause->head->terms[!side]));
+        is_found |= are_linked(fitting->checker, progress->sides[0],
+                               bound_to(&progress->bindings, clause->head->terms[side])) &&
+                    are_linked(fitting->checker, progress->sides[1],
+                               bound_to(&progress->bindings, clause->head->terms[!side]));
     return is_found;
 }
 
@@ -129,7 +129,7 @@ static bool fits_comparison(const struct fitting *fitting, struct progress progr
     for (; progress.side < 2; progress.side++) {
         if (is_call(atom->terms[progress.side]))
             return fits_some_leaf(fitting, progress);
-        progress.sides[progress.side] = value_of(&progress.bindings, atom->terms[progress.side]);
+        progress.sides[progress.side] = bound_to(&progress.bindings, atom->terms[progress.side]);
     }
     if (atom->predicate == DIFFERS)
         return fits_some_leaf(fitting, progress) ||
@@ -138,7 +138,7 @@ static bool fits_comparison(const struct fitting *fitting, struct progress progr
         if (progress.sides[side] == INVALID && is_variable(atom->terms[side]))
             progress.bindings.terms[atom->terms[side] - FIRST_VARIABLE] = progress.sides[side] =
                 progress.sides[!side];
-    return are_equal(fitting->checker, progress.sides[0], progress.sides[1]) &&
+    return are_linked(fitting->checker, progress.sides[0], progress.sides[1]) &&
            fits_after(fitting, progress);
 }
 

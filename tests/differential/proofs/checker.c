@@ -75,7 +75,7 @@ static bool is_invented_here(struct checker *checker, const json_t *step, int te
     json_object_foreach(json_object_get(null, "frontier"), name, argument) {
         int listed = number_in(name, 'x', MOST_VARIABLES);
         if (listed == INVALID ||
-            !are_equal(checker, bindings->terms[listed], term_of(checker, argument)))
+            !are_linked(checker, bindings->terms[listed], term_of(checker, argument)))
             return false;
     }
     return !checker->oracle ||
@@ -88,11 +88,11 @@ static bool concludes(struct checker *checker, const json_t *step, const struct 
     struct claim claim = claim_of(checker, step);
     bool holds = claim.predicate == head->predicate && claim.arity == head->arity;
     for (int i = 0; holds && i < head->arity; i++) {
-        int value = value_of(bindings, head->terms[i]);
+        int value = bound_to(bindings, head->terms[i]);
         if (value == INVALID)
             holds = is_invented_here(checker, step, claim.terms[i], head->terms[i], bindings);
         else
-            holds = is_call(head->terms[i]) || are_equal(checker, value, claim.terms[i]);
+            holds = is_call(head->terms[i]) || are_linked(checker, value, claim.terms[i]);
     }
     return holds;
 }
@@ -119,10 +119,10 @@ static bool is_linked(struct checker *checker, const json_t *step, const json_t 
     for (int i = 0; i < count; i++) {
         int link = is_constant ? i : term_of(checker, json_array_get(group, i));
         assume_equalities(checker, tuple);
-        if (!are_equal(checker, own, link))
+        if (!are_linked(checker, own, link))
             continue;
         assume_equalities(checker, step);
-        if (are_equal(checker, link, concluded))
+        if (are_linked(checker, link, concluded))
             return true;
     }
     return false;
@@ -137,8 +137,8 @@ static bool check_tuple(struct checker *checker, const json_t *step, const json_
     bool holds = has_text(tuple, "kind", "tuple") && json_array_size(terms) == call->arity &&
                  body_holds(checker, tuple, statement_at(checker, step), &bindings);
     for (int i = 0; holds && i < call->arity; i++)
-        holds = are_equal(checker, value_of(&bindings, call->terms[i]),
-                          term_of(checker, json_array_get(terms, i)));
+        holds = are_linked(checker, bound_to(&bindings, call->terms[i]),
+                           term_of(checker, json_array_get(terms, i)));
     for (int i = 0; holds && i < MOST_BOUND; i++)
         holds = group->terms[i] == INVALID ||
                 is_linked(checker, step, tuple, i, bindings.terms[i], group->terms[i]);
@@ -152,8 +152,8 @@ static bool check_aggregate(struct checker *checker, const json_t *step, const j
     assume_equalities(checker, step);
     bool holds = has_text(aggregate, "kind", "aggregate") &&
                  has_text(aggregate, "function", CALLEES[call->predicate]) &&
-                 are_equal(checker, claim_of(checker, step).terms[column],
-                           term_of(checker, json_object_get(aggregate, "result")));
+                 are_linked(checker, claim_of(checker, step).terms[column],
+                            term_of(checker, json_object_get(aggregate, "result")));
     for (size_t i = 0; holds && i < premise_count(aggregate); i++)
         holds = agree_on(aggregate, premise_of(checker, aggregate, i), "group") &&
                 check_tuple(checker, step, premise_of(checker, aggregate, i), call, group);

@@ -3,6 +3,9 @@
 #include <string.h>
 
 #include "tests/differential/proofs/steps.h"
+#include "tests/differential/stratified/inquiry.h"
+
+enum { SEARCH_STEPS = 1000000 };
 
 /* The model's class of a term, or INVALID. */
 static int class_of(const struct checker *checker, int term) {
@@ -199,7 +202,10 @@ bool aggregate_is_whole(struct checker *checker, const json_t *step,
             oracle.model.rows[wanted->predicate][(*count)++] = row;
         if (*count < MOST_ROWS && value + 1 < oracle.value_count)
             continue;
-        if (oracle_count(&oracle, &search) != 0)
+        struct inquiry inquiry = {
+            .oracle = &oracle, .previous = &oracle.model, .steps_left = SEARCH_STEPS};
+        inquiry_match(&inquiry, &search, &oracle.model);
+        if (inquiry.match_count || inquiry.steps_left < 0)
             return false;
         *count = 0;
     }

@@ -99,6 +99,6 @@ void assume_equalities(struct checker *checker, const json_t *step) {
     }
 }
 
-bool are_equal(const struct checker *checker, int left, int right) {
+bool are_linked(const struct checker *checker, int left, int right) {
     return left != INVALID && right != INVALID && checker->classes[left] == checker->classes[right];
 }

@@ -56,7 +56,7 @@ const struct statement *statement_at(const struct checker *checker, const json_t
 
 /* Makes equal just what the premises of the step do. */
 void assume_equalities(struct checker *checker, const json_t *step);
-bool are_equal(const struct checker *checker, int left, int right);
+bool are_linked(const struct checker *checker, int left, int right);
 
 static inline struct bindings no_bindings(void) {
     struct bindings bindings;
@@ -65,7 +65,7 @@ static inline struct bindings no_bindings(void) {
     return bindings;
 }
 
-static inline int value_of(const struct bindings *bindings, int term) {
+static inline int bound_to(const struct bindings *bindings, int term) {
     return is_variable(term) ? bindings->terms[term - FIRST_VARIABLE] : term;
 }
 
