@@ -134,6 +134,7 @@ struct rule prefix_rule_with(struct arena *arena, struct prefix *prefix, struct 
                              struct atom head) {
     atom_list atoms = {0};
     atoms_append(prefix->scratch, &atoms, prefix->atoms.items, prefix->atoms.count);
+    condition.stays_apart = false; /* a part of the body may compute what the whole does not */
     vector_push(prefix->scratch, &atoms, condition);
     return rule_of(arena, prefix, atoms, head);
 }
