@@ -42,7 +42,8 @@ struct ArrowArrayStream sample_rows(const char *text) {
         columns += *at == ',' && rows == 0;
     }
     size_t words = rows + 1 + (rows / 8 + 1 + length) / sizeof(int64_t) + 1; /* for a column */
-    const void **buffers = calloc(columns * (BUFFERS_OF_A_COLUMN + words), sizeof(int64_t));
+    size_t bytes = BUFFERS_OF_A_COLUMN * sizeof(void *) + words * sizeof(int64_t);
+    const void **buffers = calloc(columns, bytes);
     if (!buffers)
         abort();
     for (size_t column = 0; column < columns; column++) {

@@ -35,7 +35,7 @@ static size_t take_stretch(struct equality *equality, size_t room) {
     size_t start = equality->member_cells + 1, end = start + room;
     if (end >= UINT32_MAX)
         job_throw(job, QUARRY_LIMIT, TOO_MANY_MEMBERS);
-    if (end > equality->member_capacity) {
+    if (!equality->members || end > equality->member_capacity) {
         term_id *members = memory_resize(job, equality->members, end + end / 2, sizeof *members);
         if (!members)
             job_unwind(job);
