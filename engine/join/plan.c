@@ -191,9 +191,13 @@ static void open_access(struct builder *builder, const struct check *check, stru
 }
 
 static void add_check(struct builder *builder, struct check *check) {
+    /* A calculation keeps a name for each operand in one lane. */
     if (check->operand_count > BATCH && !check->relation)
-        job_throw(builder->team->job, QUARRY_LIMIT, "error: a condition has more than %d terms",
-                  BATCH);
+        job_throw(builder->team->job, QUARRY_LIMIT,
+                  "%s:%u:%u: error: an expression of this rule has more than the limit of %d "
+                  "variables and constants; assign a part of it to a variable",
+                  check->place->source ? check->place->source->name : "", check->place->line,
+                  check->place->column, BATCH);
     struct step *step = open_step(builder, STEP_CHECK);
     step->check = check;
     step->operands = refer_to_operands(builder, check);

@@ -119,6 +119,13 @@ class JoinsWithConditions(CommandTest):
         self.assertEqual(done.stdout, "6\n8\n")
         self.assertIn("two different numbers", done.stderr)
 
+    def test_an_expression_with_too_many_terms_is_refused_at_its_rule(self):
+        def rules(parts):
+            total = " + ".join(["(" + " + ".join(["1"] * 30) + ")"] * parts)
+            return "-r", self.write("rules.txt", f"p(1) .\np(?x), ?y = ?x + {total} -> r(?y) ."), "-e", "q(?y) <- r(?y)"
+        self.assertEqual(self.answers(*rules(17)), [("511",)])
+        self.refuses(["answer", *rules(18)], "rules.txt:2:1: error", "limit of 512", status=4)
+
     def test_a_limit_is_not_called_an_undefined_result(self):
         self.write("rules.txt", "s(a) . s(?x) -> s(concat(?x,?x)) .")
         done = self.refuses(["answer", "-r", "rules.txt", "-e", "q(?x) <- s(?x)", "--max-memory", "64M"], status=4)
