@@ -285,7 +285,9 @@ static void add_head(struct drafter *drafter, int predicate, const struct relati
         int kind = relation->kinds[i];
         if (style == HEAD_AGGREGATES && draft_chance(drafter, kind == KIND_NUMBER ? 75 : 20))
             head.terms[i] = aggregate_of(drafter, kind);
-        else if (style == HEAD_INVENTS && draft_chance(drafter, 40))
+        else if (style == HEAD_INVENTS && draft_chance(drafter, 40) &&
+                 (kind == KIND_ID || !drafter->hides_ids ||
+                  drafter->layer.level != drafter->id_level))
             head.terms[i] = new_variable(drafter, kind);
         else
             head.terms[i] = operand(drafter, kind, 4);

@@ -19,11 +19,12 @@ struct relation_plan {
 struct drafter {
     uint64_t random;
     struct relation_plan relations[PREDICATE_COUNT];
-    int id_level;        /* ids merge at this level, and no lower predicate has them */
-    int used_constants;  /* of each kind */
-    bool is_integral;    /* only what gringo has: integers, no text functions, no averages */
-    bool is_graph;       /* most relations are edges between values of one kind */
-    bool invents;        /* nulls */
+    int id_level;       /* ids merge at this level, and no lower predicate has them */
+    int used_constants; /* of each kind */
+    bool is_integral;   /* only what gringo has: integers, no text functions, no averages */
+    bool is_graph;      /* most relations are edges between values of one kind */
+    bool hides_ids; /* no condition sees them merge, not even through nulls that are made of them */
+    bool invents;   /* nulls */
     struct oracle model; /* of the statements so far */
 
     /* The statement at hand. */

@@ -230,6 +230,7 @@ struct judgement sample_draw(uint64_t seed, enum sample_class class, struct samp
                               .class = class,
                               .sample = sample};
     sampler.drafter.is_graph = chance(&sampler, 30);
+    sampler.drafter.hides_ids = class == SAMPLE_LATE_MERGES;
     sampler.keeps_una = has_egds(class) && chance(&sampler, 30);
     for (;;) {
         if (!draft_sample(&sampler))
