@@ -150,8 +150,9 @@ struct lasting_model *lasting_build(struct arena *arena, struct team *team,
     lasting->causes_merges =
         find_merge_causes(arena, knowledge->document, signature->predicate_count);
     lasting->is_defeasible = is_defeasible(knowledge->document);
-    lasting->model = model_build(arena, team, watched, signature, &lasting->settings);
-    lasting->space = chase_vocabulary(lasting->model.chase)->space;
+    struct model model = model_build(arena, team, watched, signature, &lasting->settings);
+    lasting->model = model;
+    lasting->space = model.vocabulary->space;
 
     struct document *document = arena_copy(arena, knowledge->document, 1, sizeof *document);
     document->rules = document->constraints = (rule_list){0};
