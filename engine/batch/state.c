@@ -52,7 +52,7 @@ static void prepare_rules(struct batch_state *state) {
     struct transformation prepared = transformation_create(
         arena, state->batch->signature, &state->batch->knowledge->document->rules, &goals,
         state->stored_rows);
-    state->strata = strata_assign(state, &prepared.program);
+    strata_assign(state, &prepared.program);
     passes_run(&prepared, STAGE_BATCH, recipe_of(state->settings->mode, state->settings->mode));
     state->rules = prepared.program;
     size_t taken = state->rules.rules.count -= goals.count;

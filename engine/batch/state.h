@@ -10,7 +10,6 @@
 #include "engine/batch/turns.h"
 #include "engine/chase/chase.h"
 #include "engine/chase/profile.h"
-#include "transforms/analysis/strata/stratification.h"
 #include "transforms/relevance/relevance.h"
 
 /* How the queries of one template are answered. */
@@ -59,8 +58,7 @@ struct batch_state {
     size_t route_count;
     struct program rules; /* singularized and Skolemized */
     bool may_not_end;
-    struct stratification strata; /* the user's rules, and the goals after them */
-    struct faults *faults;        /* NULL without conditions */
+    struct faults *faults; /* NULL without conditions */
 
     size_t waiting; /* queries that have neither answers nor an error yet */
     struct turns turns;

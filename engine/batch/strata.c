@@ -2,6 +2,7 @@
 
 #include "engine/chase/conditions/faults.h"
 #include "transforms/analysis/strata/null_doubts.h"
+#include "transforms/analysis/strata/stratification.h"
 #include "transforms/program/conditions.h"
 
 enum { ROW_GRAIN = 1 << 14 };
@@ -94,14 +95,11 @@ static void share_flags(const struct stored_values *values, struct arena *arena,
         by_constant[constant] = exchange.by_term[vocabulary->terms[constant]];
 }
 
-struct stratification strata_assign(struct batch_state *state, struct program *program) {
+void strata_assign(struct batch_state *state, struct program *program) {
     if (!rules_have_conditions(&program->rules))
-        return (struct stratification){.rules = program->rules};
+        return;
     struct data data = {{has_rows, has_nulls, share_flags}, state};
-    struct stratification strata =
-        stratify(state->arena, program, &data.values, state->settings->una);
-    program->rules = strata.rules;
+    program->rules = stratify(state->arena, program, &data.values, state->settings->una).rules;
     warn_of_deciding_nulls(state->arena, program, &data.values);
     state->faults = faults_create(state->arena, program->rules.count);
-    return strata;
 }

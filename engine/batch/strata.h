@@ -3,11 +3,9 @@
 #define ENGINE_BATCH_STRATA_H
 
 #include "engine/batch/state.h"
-#include "transforms/analysis/strata/stratification.h"
 
 /* Stamps the conditions of a program of the user's rules and goals, and warns if nulls can decide
- * them. Throws QUARRY_INPUT if they have no strata. Without conditions it does nothing, and
- * returns no layers. */
-struct stratification strata_assign(struct batch_state *state, struct program *program);
+ * them. Throws QUARRY_INPUT if they have no strata. */
+void strata_assign(struct batch_state *state, struct program *program);
 
 #endif

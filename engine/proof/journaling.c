@@ -29,17 +29,6 @@ static struct rule pass_through(struct journaling *journaling, struct rule rule,
     return rule_with_body(rule, &body);
 }
 
-/* Stratification ignores `?x != ?y` beside the head `?x = ?y`, but cannot see that through a
- * journal. */
-static bool is_idle(const struct rule *rule, const struct atom *atom) {
-    if (atom->role != ATOM_DIFFERENT || rule->head_count != 1 || !atom_is_equality(rule->head))
-        return false;
-    const struct term *merged = rule->head->terms;
-    bool is_turned = !term_equal(&atom->terms[0], &merged[0]);
-    return term_equal(&atom->terms[0], &merged[is_turned]) &&
-           term_equal(&atom->terms[1], &merged[!is_turned]) && !rule_has_role(rule, ATOM_AGGREGATE);
-}
-
 /* The atoms that the order has ready, but for those that `earlier` has, which may be NULL. An
  * equality after an aggregate, such as a goal has for its outputs, belongs to the later part. */
 static struct traced_rule cut_part(struct arena *arena, const struct rule *rule,
@@ -63,7 +52,7 @@ static struct traced_rule cut_part(struct arena *arena, const struct rule *rule,
         uint32_t number = order->conditions[i];
         const struct atom *atom = &rule->body[number];
         if (atom->role != ATOM_AGGREGATE && !(earlier && earlier->is_ready[number]) &&
-            !is_idle(rule, atom))
+            !condition_is_idle(rule, atom))
             vector_push(arena, &body, *atom);
     }
     traced.part = rule_with_body(*rule, &body);

@@ -94,6 +94,15 @@ struct atom condition_aggregate(struct signature *signature, enum aggregate aggr
                         &terms);
 }
 
+bool condition_is_idle(const struct rule *rule, const struct atom *atom) {
+    if (atom->role != ATOM_DIFFERENT || rule->head_count != 1 || !atom_is_equality(rule->head))
+        return false;
+    const struct term *merged = rule->head->terms;
+    bool is_turned = !term_equal(&atom->terms[0], &merged[0]);
+    return term_equal(&atom->terms[0], &merged[is_turned]) &&
+           term_equal(&atom->terms[1], &merged[!is_turned]) && !rule_has_role(rule, ATOM_AGGREGATE);
+}
+
 bool rule_has_role(const struct rule *rule, enum atom_role role) {
     for (uint32_t i = 0; i < rule->body_count; i++)
         if (rule->body[i].role == role)

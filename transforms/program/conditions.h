@@ -35,6 +35,9 @@ static inline bool condition_is_defeasible(const struct atom *atom) {
            atom->role == ATOM_AGGREGATE;
 }
 
+/* If ?x = ?y is all that a rule derives, ?x != ?y in its body makes no difference. */
+bool condition_is_idle(const struct rule *rule, const struct atom *atom);
+
 bool rule_has_role(const struct rule *rule, enum atom_role role);
 bool rule_has_conditions(const struct rule *rule);
 bool rules_have_conditions(const rule_list *rules);

@@ -44,16 +44,12 @@ static bool is_egd(const struct rule *rule) {
     return false;
 }
 
-/* If ?x = ?y is all that a rule derives, it makes no difference whether they are equal already. */
 static struct rule drop_idle_inequalities(struct arena *arena, struct rule rule) {
-    if (rule.head_count != 1 || !atom_is_equality(rule.head) ||
-        rule_has_role(&rule, ATOM_AGGREGATE))
+    if (!is_egd(&rule))
         return rule;
     bool *dropped = arena_array(arena, bool, rule.body_count);
     for (uint32_t i = 0; i < rule.body_count; i++)
-        for (int side = 0; side < 2 && rule.body[i].role == ATOM_DIFFERENT; side++)
-            dropped[i] |= term_equal(&rule.body[i].terms[0], &rule.head->terms[side]) &&
-                          term_equal(&rule.body[i].terms[1], &rule.head->terms[!side]);
+        dropped[i] = condition_is_idle(&rule, &rule.body[i]);
     return rule_without_atoms(arena, rule, dropped);
 }
 
