@@ -232,7 +232,8 @@ QUARRY_API const quarry_phase *quarry_batch_phase(const quarry_batch *batch, siz
 /* Each query's program after the pass that the option "after" names. */
 QUARRY_API quarry_status quarry_rewrite(quarry_batch *batch, const char **programs);
 
-/* Whether the chase can be shown to end on all data, and why. Needs no loading. */
+/* Whether the chase can be shown to end on all data, and why. The report also lists the strata, and
+ * without any the call is QUARRY_INPUT. Needs no loading. */
 QUARRY_API quarry_status quarry_check_termination(quarry_batch *batch, int *terminates,
                                                   const char **report);
 

@@ -101,5 +101,6 @@ void strata_assign(struct batch_state *state, struct program *program) {
     struct data data = {{has_rows, has_nulls, share_flags}, state};
     program->rules = stratify(state->arena, program, &data.values, state->settings->una).rules;
     warn_of_deciding_nulls(state->arena, program, &data.values);
+    mark_null_readers(state->arena, program, &data.values);
     state->faults = faults_create(state->arena, program->rules.count);
 }

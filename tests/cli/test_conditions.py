@@ -26,6 +26,18 @@ class Negation(ConditionTest):
         self.assert_answers(rules, "q(?x) <- guest(?x), not paid(?x)", "una")
         self.assert_answers(rules, "q(?x, ?y) <- guest(?x), paid(?y), ?x != ?y", "una,tom una,thomas")
 
+    def test_nulls_merge_with_their_arguments_before_they_are_told_apart(self):
+        rules = """s(a), s(b), e(a) . e(?x) -> f(?x) . f(?x) -> g(?x) . g(?x) -> ?x = b .
+                   s(?x) -> t(?x, ?n) . t(?, ?n), t(?, ?m), ?n != ?m -> two() ."""
+        self.assert_answers(rules, "q() <- two()", "false")
+
+    def test_no_mode_leaves_out_the_merging_of_a_nulls_arguments(self):
+        rules = """s(a), s(b), e(a,b), first(a), second(b) . e(?x,?y) -> ?x = ?y . s(?x) -> t(?x,?n) .
+                   t(?x,?n) -> u(?n) . t(?x,?n), second(?x) -> v(?n) ."""
+        self.assert_answers(rules, "q() <- u(?n), u(?m), ?n != ?m", "false")
+        self.assert_answers(rules, "q(count(?n)) <- u(?n)", "1")
+        self.assert_answers(rules, "q() <- u(?n), not v(?n)", "false")
+
     def test_a_variable_of_its_own_means_for_no_value(self):
         rules = "n(a), n(b), n(c), e(a, b, b), e(b, a, c) ."
         self.assert_answers(rules, "q(?x) <- n(?x), not e(?x, ?, ?)", "c")

@@ -72,5 +72,5 @@ bool compares_undemanded_values(struct arena *arena, const struct program *progr
         if (rule_has_conditions(&program->rules.items[i]) &&
             has_undemanded_value(arena, &program->rules.items[i]))
             return true;
-    return false;
+    return rules_tell_nulls_apart(&program->rules);
 }

@@ -17,7 +17,8 @@ rule_list demand_late_results(struct arena *arena, const struct rule *rule,
                               struct demands *demands);
 
 /* Whether a rule needs a class that no magic rule can demand in time: that of a variable which only
- * a negated atom has, or of an aggregate's result in a defeasible condition. */
+ * a negated atom has, of an aggregate's result in a defeasible condition, or of a null's arguments.
+ */
 bool compares_undemanded_values(struct arena *arena, const struct program *program);
 
 #endif

@@ -124,6 +124,14 @@ bool rules_have_conditions(const rule_list *rules) {
     return false;
 }
 
+bool rules_tell_nulls_apart(const rule_list *rules) {
+    for (size_t i = 0; i < rules->count; i++)
+        for (uint32_t at = 0; at < rules->items[i].body_count; at++)
+            if (rules->items[i].body[at].tells_nulls_apart)
+                return true;
+    return false;
+}
+
 static bool *find_locals(struct arena *arena, const struct rule *rule) {
     uint32_t *elsewhere = count_in_rule(arena, rule);
     bool *is_local = arena_array(arena, bool, rule->variable_count);

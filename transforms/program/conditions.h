@@ -41,6 +41,7 @@ bool condition_is_idle(const struct rule *rule, const struct atom *atom);
 bool rule_has_role(const struct rule *rule, enum atom_role role);
 bool rule_has_conditions(const struct rule *rule);
 bool rules_have_conditions(const rule_list *rules);
+bool rules_tell_nulls_apart(const rule_list *rules);
 
 /* What a body gives values to. */
 struct binding_order {

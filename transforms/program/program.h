@@ -35,8 +35,9 @@ struct atom {
     enum atom_role role;
 
     /* Set by stratification.h. */
-    uint32_t stratum : 30;    /* of a defeasible condition */
-    uint32_t stays_apart : 1; /* the strata assume that its results merge with no constant */
+    uint32_t stratum : 29;          /* of a defeasible condition */
+    uint32_t stays_apart : 1;       /* the strata assume that its results merge with no constant */
+    uint32_t tells_nulls_apart : 1; /* so the merging of any null's arguments may matter */
 
     uint32_t is_on_demand : 1; /* magic sets settle it only for matches of the rest of the body */
 };

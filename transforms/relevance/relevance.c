@@ -99,6 +99,15 @@ static struct program needed_rules(struct arena *arena, const struct program *pr
     return needed;
 }
 
+/* Neither method follows the merging of a null's arguments to a condition that sees the null. */
+static bool needs_all_egds(struct arena *arena, const struct program *program,
+                           const struct needs *needs) {
+    if (!rules_tell_nulls_apart(&program->rules) || !program_has_egds(program))
+        return false;
+    struct program needed = needed_rules(arena, program, needs);
+    return rules_tell_nulls_apart(&needed.rules);
+}
+
 static void analyse_statically(struct analysis *analysis, struct arena *scratch) {
     struct needs_options options = {.collapsed = true, .stored_nulls = analysis->stored_nulls};
     for (uint32_t query = 0; query < analysis->query_count; query++) {
@@ -107,6 +116,8 @@ static void analyse_statically(struct analysis *analysis, struct arena *scratch)
             if (analysis->query_of[i] == NO_ID || analysis->query_of[i] == query)
                 vector_push(scratch, &program.rules, analysis->program.rules.items[i]);
         struct needs needs = needs_of_program(scratch, &program, options);
+        if (needs_all_egds(scratch, &program, &needs))
+            needs = needs_of_program(scratch, &program, (struct needs_options){.collapsed = true});
         program = needed_rules(analysis->arena, &program, &needs);
         analysis->results[query].program =
             program_has_egds(&program) ? program : desingularize(analysis->arena, &program);
@@ -208,7 +219,7 @@ static bool analyse_by_fixpoint(struct analysis *analysis, struct arena *scratch
                                     .stored_nulls = analysis->stored_nulls};
     struct needs needs = needs_of_program(scratch, &analysis->program, options);
     struct program needed = needed_rules(scratch, &analysis->program, &needs);
-    if (is_too_large(&needed, budget))
+    if (is_too_large(&needed, budget) || needs_all_egds(scratch, &analysis->program, &needs))
         return false;
 
     enum abstract_equality equality = input->una ? EQUALITY_BY_VALUE : EQUALITY_MERGING;

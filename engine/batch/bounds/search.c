@@ -126,7 +126,7 @@ static void deepen(struct search *search) {
     uint64_t nulls = chase_term_limit(lower->chase) - question_input(&search->question).term_limit;
     double work = (double)chase_statistics(lower->chase).work;
     search->next_work =
-        (uint64_t)fmin(work + work * (double)withheld / (double)(nulls + 1), INT64_MAX / 64.0);
+        (uint64_t)fmin(work + work * (double)withheld / (double)(nulls + 1), 0x1p57);
     if (is_first)
         search->withheld = nulls;
     search->scouted_depth = is_first ? 0 : search->scouted_depth;

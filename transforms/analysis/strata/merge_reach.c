@@ -62,6 +62,21 @@ static rule_list without_conditions(struct arena *arena, const rule_list *rules)
     return result;
 }
 
+static struct graph link_merging(struct arena *arena, const struct sources *sources) {
+    edge_list edges = sources->flow.edges;
+    edges.capacity = edges.count;
+    for (size_t i = 0; i < sources->flow.rules.count; i++) {
+        const struct rule *rule = sources->flow.rules.items[i].rule;
+        uint32_t first = sources->flow.rules.items[i].first_variable;
+        for (uint32_t null = first; null < first + rule->variable_count; null++)
+            for (struct occurrences at = occurrences_in(rule->head, rule->head_count);
+                 sources->is_invented[null] && occurrences_next(&at);)
+                if (!sources->is_invented[first + at.variable])
+                    vector_push(arena, &edges, (struct edge){first + at.variable, null});
+    }
+    return graph_from_edges(arena, sources->flow.node_count, &edges);
+}
+
 struct sources sources_create(struct arena *arena, const struct program *program,
                               const struct stored_values *data) {
     struct sources sources = {value_flow_create(arena, program->signature), .data = data};
@@ -79,6 +94,7 @@ struct sources sources_create(struct arena *arena, const struct program *program
     add_data(&sources);
     sources.forwards = value_flow_forwards(&sources.flow);
     sources.backwards = value_flow_backwards(&sources.flow);
+    sources.merging = link_merging(arena, &sources);
     return sources;
 }
 
@@ -147,11 +163,12 @@ static struct merge_reach reach_of(struct arena *arena, const struct sources *so
         constants[constant] = feed.has_results || flags.by_constant[constant] & flag;
     for (size_t i = 0; i < sources->constants.count; i++)
         starts[sources->constants.items[i].to] |= constants[sources->constants.items[i].from];
-    struct merge_reach reach = {.nodes = sources_spread(arena, sources, starts),
-                                .constants = constants};
+    graph_mark_reachable(arena, &sources->merging, starts);
+    struct merge_reach reach = {arena_copy(arena, starts, count, sizeof *starts), constants,
+                                starts};
     for (uint32_t node = 0; node < count; node++)
         starts[node] |= sources->is_result[node] && feed.has_constants;
-    reach.nodes_with_results = sources_spread(arena, sources, starts);
+    graph_mark_reachable(arena, &sources->merging, reach.nodes_with_results);
     return reach;
 }
 

@@ -19,6 +19,7 @@ struct stored_values {
 struct sources {
     struct value_flow flow;
     struct graph forwards, backwards;
+    struct graph merging; /* also from its arguments to a null, which merges if they do */
     const struct stored_values *data;
     edge_list constants;                                 /* from a constant to a node */
     bool *is_stored, *is_null, *is_invented, *is_result; /* by node */

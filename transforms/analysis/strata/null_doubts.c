@@ -60,3 +60,21 @@ void warn_of_deciding_nulls(struct arena *arena, const struct program *program,
     }
     arena_release(scratch);
 }
+
+void mark_null_readers(struct arena *arena, struct program *program,
+                       const struct stored_values *data) {
+    struct arena *scratch = arena_child(arena);
+    struct sources sources = sources_create(scratch, program, data);
+    const bool *has_nulls = sources_spread(scratch, &sources, sources.is_invented);
+    for (size_t i = 0; i < program->rules.count; i++) {
+        struct rule *rule = &program->rules.items[i];
+        if (!rule_has_conditions(rule) ||
+            !find_doubt(scratch, &sources, sources.flow.rules.items[i], has_nulls))
+            continue;
+        struct atom *body = arena_copy(arena, rule->body, rule->body_count, sizeof *body);
+        for (uint32_t at = 0; at < rule->body_count; at++)
+            body[at].tells_nulls_apart = condition_is_defeasible(&body[at]);
+        rule->body = body;
+    }
+    arena_release(scratch);
+}

@@ -9,4 +9,9 @@
 void warn_of_deciding_nulls(struct arena *arena, const struct program *program,
                             const struct stored_values *data);
 
+/* Sets `tells_nulls_apart` where invented nulls can. Two nulls merge when their arguments do, which
+ * no positive rule can notice, and so no demand asks for. */
+void mark_null_readers(struct arena *arena, struct program *program,
+                       const struct stored_values *data);
+
 #endif
