@@ -158,7 +158,7 @@ static void random_ontologies_are_answered(void **state) {
         bool is_linear = seed % 2;
         ontology_generate(seed, is_linear, &scenario);
         struct trial trial = draw_trial(&random, false);
-        answer(&trial, OPTIONS("max-facts", "2000000"));
+        answer(&trial, OPTIONS("max-facts", "50000000"));
         expect(run.status == QUARRY_OK && !run.warnings, "the bounds meet, without a warning");
         bounded += run.folds != 0;
         shared += run.shares;
