@@ -134,6 +134,17 @@ static void post(struct posting *posting, const struct atom *condition) {
     vector_push(arena, &posting->sentinels.list, sentinel);
 }
 
+static void post_for_rule(struct posting *posting, struct naming *naming, const struct rule *rule,
+                          const bool *is_unsettled) {
+    posting->rule = rule;
+    posting->natures = naming_of(naming, rule);
+    posting->order = binding_order_of(posting->arena, rule, false);
+    for (const struct atom *atom = rule->body; atom < rule->body + rule->body_count; atom++)
+        if (condition_is_defeasible(atom) &&
+            (posting->may_merge || reads_unsettled(rule, atom, is_unsettled)))
+            post(posting, atom);
+}
+
 struct sentinels sentinels_post(struct arena *arena, const struct program *source,
                                 struct program *program, const struct batch_state *state) {
     if (!rules_have_conditions(&source->rules))
@@ -150,16 +161,10 @@ struct sentinels sentinels_post(struct arena *arena, const struct program *sourc
                                 rules_join(arena, &rules, &(rule_list){0})};
     posting.sentinels.sure.signature = program->signature;
     for (size_t i = 0; i < rules.count; i++) {
-        const struct rule *rule = posting.rule = &rules.items[i];
+        const struct rule *rule = &rules.items[i];
         size_t before = posting.sentinels.list.count;
-        if (rule_has_conditions(rule)) {
-            posting.natures = naming_of(naming, rule);
-            posting.order = binding_order_of(arena, rule, false);
-        }
-        for (const struct atom *atom = rule->body; atom < rule->body + rule->body_count; atom++)
-            if (condition_is_defeasible(atom) &&
-                (posting.may_merge || reads_unsettled(rule, atom, is_unsettled)))
-                post(&posting, atom);
+        if (rule_has_conditions(rule))
+            post_for_rule(&posting, naming, rule, is_unsettled);
         if (posting.sentinels.list.count == before)
             vector_push(arena, &posting.sentinels.sure.rules, *rule);
     }

@@ -58,9 +58,10 @@ static void add_queries(struct shared_bounds *shared, struct program *program,
     rule_list all = program->rules, goal_rules = {0};
     program->rules = (rule_list){0};
     for (size_t i = 0; i < all.count; i++)
-        vector_push(arena,
-                    all.items[i].head->predicate == PREDICATE_GOAL ? &goal_rules : &program->rules,
-                    all.items[i]);
+        if (all.items[i].head->predicate == PREDICATE_GOAL)
+            vector_push(arena, &goal_rules, all.items[i]);
+        else
+            vector_push(arena, &program->rules, all.items[i]);
     size_t *firsts = arena_array(arena, size_t, state->route_count + 1);
     for (size_t i = 0; i < state->route_count; i++)
         firsts[i + 1] = firsts[i] + (takes_part(shared, i) ? state->routes[i].goals.count : 0);
