@@ -63,6 +63,18 @@ void calculator_destroy(struct calculator *calculator) {
     memory_free(calculator);
 }
 
+static void release_calculator(void *holder) {
+    calculator_destroy(*(struct calculator **)holder);
+}
+
+struct calculator *calculator_in(struct arena *arena) {
+    struct calculator **holder = arena_new(arena, struct calculator *);
+    arena_defer(arena, release_calculator, holder);
+    *holder = calculator_create(arena->job);
+    job_check(arena->job);
+    return *holder;
+}
+
 /* Blocks double, so the older ones together are smaller than the newest. */
 void *calculator_allocate(struct calculator *calculator, size_t bytes) {
     const size_t alignment = _Alignof(struct scalar);

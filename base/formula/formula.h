@@ -8,6 +8,7 @@
 #ifndef BASE_FORMULA_FORMULA_H
 #define BASE_FORMULA_FORMULA_H
 
+#include "base/arena.h"
 #include "base/formula/scalar.h"
 
 struct calculator;
@@ -43,6 +44,9 @@ bool operation_exists(struct slice name);
  * memory, the job fails and the result is NULL. */
 struct calculator *calculator_create(struct job *job);
 void calculator_destroy(struct calculator *calculator);
+
+/* One that goes with the arena. This throws. */
+struct calculator *calculator_in(struct arena *arena);
 
 /* The result lasts until the calculator is next used. It is also undefined if the job fails. */
 undefined formula_evaluate(const struct formula *formula, struct calculator *calculator,

@@ -266,10 +266,6 @@ static void fire_until_goal(struct replay *replay, const struct graph *waiting) 
     }
 }
 
-static void release_calculator(void *replay) {
-    calculator_destroy(((struct replay *)replay)->calculator);
-}
-
 static size_t most_variables(const struct trace *trace) {
     size_t most = 0;
     for (size_t i = 0; i < trace->rules.count; i++)
@@ -284,10 +280,8 @@ struct replay *replay_trace(struct arena *arena, const struct trace *trace) {
                               .closure = {.arena = arena},
                               .goal = NO_ID,
                               .bindings = arena_array(arena, node_id, most_variables(trace)),
-                              .scratch = arena_child(arena)};
-    arena_defer(arena, release_calculator, replay);
-    replay->calculator = calculator_create(arena->job);
-    job_check(arena->job);
+                              .scratch = arena_child(arena),
+                              .calculator = calculator_in(arena)};
     bool *seen_tags = arena_array(arena, bool,
                                   chase_term_limit(trace->chase) -
                                       trace->state->vocabulary->space.first_invented);

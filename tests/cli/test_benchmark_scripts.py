@@ -14,8 +14,8 @@ from harness import PATIENCE_SECONDS, QUARRY, SOURCE, CommandTest
 
 sys.path.insert(0, str(SOURCE / "bench"))
 
-from quarrybench import (planner, process, quarry, recursion, report, rules, scenarios, shapes,
-                         threads)
+from quarrybench import (planner, process, quarry, recursion, report, restricted, rules, scenarios,
+                         shapes, threads)
 from quarrybench.peers import datalog, duckdb, egglog, nemo, peer
 from quarrybench.lab import BenchmarkError, Lab, Untranslatable
 
@@ -46,6 +46,20 @@ class BenchmarkScriptTest(LabTest):
         (scenario.data / "edge.csv").write_text("c0,c1\nc1,other\n")
         with self.assertRaisesRegex(BenchmarkError, "answers to q .* differ"):
             quarry.answer(self.lab, scenario, "mat")
+
+    def test_the_sizes_of_models_count_only_derived_relations(self):
+        home = self.directory / "staff"
+        for name, text in {
+                "dependencies/rules.txt": "boss(?x, ?y) -> reports(?x, ?y) .\n"
+                                          "person(?x) -> reports(?x, ?y) .\n",
+                "data/person.csv": "ann\nbob\ncy\n", "data/boss.csv": "ann,bob\n",
+                "queries/q.txt": "q(?x) <- reports(?x, ?y) .\n"}.items():
+            (home / name).parent.mkdir(parents=True, exist_ok=True)
+            (home / name).write_text(text)
+        self.lab.options.vlog = None
+        rows = restricted.compare_chases(self.lab, scenarios.self_contained("staff", home))
+        self.assertEqual([(row["chase"], row["facts"], row["status"]) for row in rows],
+                         [("skolem", 4, "ok"), ("restricted", 3, "ok")])
 
     def test_a_run_that_fails_has_no_time(self):
         scenario = shapes.shape_scenario(self.lab, "one key for all rows", 3)

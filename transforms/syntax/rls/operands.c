@@ -129,27 +129,6 @@ struct operand rls_read_term(struct parser *parser, const struct token *token, u
     return is_number(token) ? read_number(parser, token) : read_literal(parser, token);
 }
 
-struct folding {
-    struct parser *parser;
-    struct calculator *calculator;
-    const struct operation *operation;
-    const struct scalar *arguments;
-    uint32_t count;
-    struct slice value; /* without bytes if it is undefined */
-};
-
-static void evaluate(void *context) {
-    struct folding *folding = context;
-    struct scalar result;
-    char buffer[SCALAR_SPELLING_SIZE];
-    if (folding->operation->apply(folding->calculator, folding->arguments, folding->count, &result))
-        return;
-    struct slice text = scalar_spell(&result, buffer);
-    if (text.length <= READER_MAX_TOKEN_BYTES)
-        folding->value = (struct slice){
-            arena_text(folding->parser->scratch, text.bytes, text.length), text.length};
-}
-
 /* Returns false if the result is undefined, which is then left for the run to report. */
 static bool fold(struct parser *parser, const struct call *call, const struct operand *operands,
                  uint32_t count, struct operand *result) {
@@ -162,17 +141,20 @@ static bool fold(struct parser *parser, const struct call *call, const struct op
         arguments[i] = scalar_of(value_of(parser, &operands[i]));
     }
     rls_settle(parser->rls->kinds, call, kinds, count);
-    struct job *job = parser->scratch->job;
-    struct folding folding = {parser, calculator_create(job), call->operation, arguments, count,
-                              {0}};
-    if (folding.calculator)
-        job_try(job, evaluate, &folding);
-    calculator_destroy(folding.calculator);
-    job_check(job);
-    if (folding.value.bytes)
-        *result = rls_constant(parser, &result->token, folding.value,
+    struct arena *workspace = arena_child(parser->scratch);
+    struct scalar value;
+    char buffer[SCALAR_SPELLING_SIZE];
+    undefined why = call->operation->apply(calculator_in(workspace), arguments, count, &value);
+    job_check(workspace->job);
+    struct slice text = why ? (struct slice){0} : scalar_spell(&value, buffer);
+    bool folds = !why && text.length <= READER_MAX_TOKEN_BYTES;
+    if (folds) {
+        text.bytes = arena_text(parser->scratch, text.bytes, text.length);
+        *result = rls_constant(parser, &result->token, text,
                                rls_result_kinds(call->function, kinds, count).possible);
-    return folding.value.bytes != NULL;
+    }
+    arena_release(workspace);
+    return folds;
 }
 
 static struct operand apply_once(struct parser *parser, const struct rls_function *function,

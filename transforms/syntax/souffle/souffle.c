@@ -43,20 +43,12 @@ static void add_clause(struct arena *scratch, struct dl_rule model, const struct
     arena_reset(scratch);
 }
 
-static void destroy_calculator(void *object) {
-    calculator_destroy(*(struct calculator **)object);
-}
-
 void souffle_read(struct document *document, const struct source *source) {
     struct arena *arena = arena_child(document->signature->arena);
     struct dl_tree tree = dl_parse(arena, document, source);
     struct dl_schema schema = dl_schema_create(arena, document, &tree);
-    struct calculator **calculator = arena_new(arena, struct calculator *);
-    arena_defer(arena, destroy_calculator, calculator);
-    *calculator = calculator_create(arena->job);
-    job_check(arena->job);
     struct dl_rule model = {arena_child(arena), &schema, document->signature,
-                            .calculator = *calculator};
+                            .calculator = calculator_in(arena)};
     struct arena *scratch = arena_child(arena);
     for (size_t i = 0; i < tree.clauses.count; i++)
         for (size_t j = 0; j < tree.clauses.items[i].head->children.count; j++)
