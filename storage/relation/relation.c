@@ -166,6 +166,11 @@ bool relation_leave_room(struct relation *relation, struct team *team, term_id t
         relation->set_end = relation->capacity;
         return rowset_fit(relation, team, term_limit);
     }
+    if (relation->set.slot_count) {
+        relation->set_end = larger(relation->set_end, capacity);
+        if (!rowset_fit(relation, team, term_limit))
+            return false;
+    }
     size_t end = relation->set_begin + rowset_most_rows(&relation->set);
     relation->set_end = larger(relation->set_end, smaller(end, relation->capacity));
     return true;

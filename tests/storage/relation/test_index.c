@@ -1,5 +1,6 @@
 /* Eight workers build indexes, and a scan of the relation says what each chain must hold.
  * A row is (its number, a term for its key, the key modulo 3). */
+#include "base/sizes.h"
 #include "storage/relation/indexing.h"
 #include "tests/support/fixture.h"
 #include "tests/support/scatter.h"
@@ -146,6 +147,21 @@ FIXTURE_TEST(sharing_drops_only_the_indexes_that_lag) {
     assert_ptr_equal(index_find(&table.relation->indexes, KEY_COLUMNS, 2), current);
 }
 
+FIXTURE_TEST(room_that_was_left_takes_rows_without_rehashing) {
+    struct table table = {.key_of = random_key, .stride = 1};
+    create(fixture, &table);
+    struct relation *relation = table.relation;
+    grow_to(&table, ROWS);
+    uint32_t full = (uint32_t)rowset_most_rows(&relation->set);
+    assert_true(relation_leave_room(relation, table.team, TERM_NONE));
+    grow_to(&table, (uint32_t)smaller(full, relation->set_end));
+
+    assert_true(relation_leave_room(relation, table.team, TERM_NONE));
+    size_t slot_count = relation->set.slot_count;
+    grow_to(&table, (uint32_t)(relation->count + relation->count / SPARE_SHARE));
+    assert_int_equal(relation->set.slot_count, slot_count);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_dense_column_follows_a_growing_relation),
@@ -153,6 +169,7 @@ int main(void) {
         cmocka_unit_test(two_columns_follow_a_growing_relation),
         cmocka_unit_test(workers_that_ask_at_once_share_one_index),
         cmocka_unit_test(sharing_drops_only_the_indexes_that_lag),
+        cmocka_unit_test(room_that_was_left_takes_rows_without_rehashing),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
