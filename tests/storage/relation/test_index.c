@@ -1,6 +1,5 @@
 /* Eight workers build indexes, and a scan of the relation says what each chain must hold.
  * A row is (its number, a term for its key, the key modulo 3). */
-#include "base/sizes.h"
 #include "storage/relation/indexing.h"
 #include "tests/support/fixture.h"
 #include "tests/support/scatter.h"
@@ -151,15 +150,13 @@ FIXTURE_TEST(room_that_was_left_takes_rows_without_rehashing) {
     struct table table = {.key_of = random_key, .stride = 1};
     create(fixture, &table);
     struct relation *relation = table.relation;
-    grow_to(&table, ROWS);
-    uint32_t full = (uint32_t)rowset_most_rows(&relation->set);
-    assert_true(relation_leave_room(relation, table.team, TERM_NONE));
-    grow_to(&table, (uint32_t)smaller(full, relation->set_end));
-
-    assert_true(relation_leave_room(relation, table.team, TERM_NONE));
-    size_t slot_count = relation->set.slot_count;
-    grow_to(&table, (uint32_t)(relation->count + relation->count / SPARE_SHARE));
-    assert_int_equal(relation->set.slot_count, slot_count);
+    grow_to(&table, KEYS);
+    while (relation->count < ROWS) {
+        assert_true(relation_leave_room(relation, table.team, TERM_NONE));
+        size_t slot_count = relation->set.slot_count;
+        grow_to(&table, (uint32_t)(relation->count + relation->count / SPARE_SHARE));
+        assert_int_equal(relation->set.slot_count, slot_count);
+    }
 }
 
 int main(void) {
