@@ -7,6 +7,9 @@
 
 enum { FIRST_CHUNK = 8 << 10, LARGEST_CHUNK = 512 << 10 };
 
+/* A vector of larger items starts with room for one, since most never get a second. */
+enum { SMALL_ITEM = 32 };
+
 struct chunk {
     struct chunk *older;
     size_t bytes;
@@ -63,7 +66,7 @@ void arena_defer(struct arena *arena, void (*release)(void *object), void *objec
 }
 
 /* Every pass allocates as it goes, so checking the job here gives each of them a time limit. */
-static void add_chunk(struct arena *arena, size_t needed) {
+__attribute__((noinline)) static void add_chunk(struct arena *arena, size_t needed) {
     job_check(arena->job);
     size_t bytes = arena->chunks ? 2 * arena->chunks->bytes : FIRST_CHUNK;
     if (bytes > LARGEST_CHUNK)
@@ -79,7 +82,8 @@ static void add_chunk(struct arena *arena, size_t needed) {
     arena->end = arena->next + bytes;
 }
 
-void *arena_allocate(struct arena *arena, size_t count, size_t size) {
+/* The bytes are not cleared. */
+static inline char *take(struct arena *arena, size_t count, size_t size) {
     size_t bytes = 0;
     if (__builtin_mul_overflow(count, size, &bytes) || bytes > SIZE_MAX / 2)
         job_throw(arena->job, QUARRY_LIMIT, "error: out of memory");
@@ -88,23 +92,29 @@ void *arena_allocate(struct arena *arena, size_t count, size_t size) {
         add_chunk(arena, bytes + alignment);
     char *start = arena->next + (-(uintptr_t)arena->next & (alignment - 1));
     arena->next = start + bytes;
-    return memset(start, 0, bytes);
+    return start;
+}
+
+void *arena_allocate(struct arena *arena, size_t count, size_t size) {
+    return memset(take(arena, count, size), 0, count * size);
 }
 
 void *arena_copy(struct arena *arena, const void *items, size_t count, size_t size) {
-    void *copy = arena_allocate(arena, count, size);
+    void *copy = take(arena, count, size);
     return count ? memcpy(copy, items, count * size) : copy;
 }
 
 char *arena_text(struct arena *arena, const char *text, size_t length) {
-    char *copy = arena_allocate(arena, length + 1, 1);
+    char *copy = take(arena, length + 1, 1);
+    copy[length] = '\0';
     return length ? memcpy(copy, text, length) : copy;
 }
 
 void *arena_grow(struct arena *arena, void *items, size_t count, size_t *capacity, size_t size) {
-    size_t larger = count ? 2 * count : 4;
-    void *moved = arena_allocate(arena, larger, size);
+    size_t larger = count ? 2 * count : size > SMALL_ITEM ? 1 : 4;
+    char *moved = take(arena, larger, size);
     *capacity = larger;
+    memset(moved + count * size, 0, (larger - count) * size);
     return count ? memcpy(moved, items, count * size) : moved;
 }
 

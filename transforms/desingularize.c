@@ -40,7 +40,7 @@ struct rule desingularize_rule(struct arena *arena, struct rule rule, const bool
 }
 
 struct program desingularize(struct arena *arena, const struct program *program) {
-    struct program result = {.signature = program->signature};
+    struct program result = program_like(arena, program);
     const struct term *image = NULL;
     for (size_t i = 0; i < program->rules.count; i++) {
         struct rule rule = program->rules.items[i];

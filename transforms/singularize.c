@@ -46,7 +46,7 @@ struct rule singularize_rule(struct arena *arena, struct rule rule) {
 }
 
 struct program singularize(struct arena *arena, const struct program *program) {
-    struct program result = {.signature = program->signature};
+    struct program result = program_like(arena, program);
     for (size_t i = 0; i < program->rules.count; i++)
         vector_push(arena, &result.rules, singularize_rule(arena, program->rules.items[i]));
     return result;

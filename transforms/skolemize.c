@@ -48,7 +48,7 @@ static const struct atom *skolemize_head(struct arena *arena, struct arena *scra
 }
 
 struct program skolemize(struct arena *arena, const struct program *program) {
-    struct program result = {.signature = program->signature};
+    struct program result = program_like(arena, program);
     struct arena *scratch = arena_child(arena);
     for (size_t i = 0; i < program->rules.count; i++) {
         const struct rule *rule = &program->rules.items[i];

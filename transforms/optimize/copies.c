@@ -1,5 +1,7 @@
 #include "transforms/optimize/copies.h"
 
+#include <string.h>
+
 #include "transforms/program/rules.h"
 
 /* A predicate that is another under a new name. */
@@ -95,8 +97,11 @@ struct program alias_copies(struct arena *arena, const struct program *program,
         shorten_chain(scratch, signature, pass.aliases, id);
         made[id] = !pass.aliases[id].columns;
     }
-    struct program remaining = program_restrict(scratch, program, made);
-    struct program result = program_rewrite_atoms(arena, &remaining, read_source, &pass);
+    struct program result = *program;
+    if (memchr(made, false, count)) {
+        struct program remaining = program_restrict(scratch, program, made);
+        result = program_rewrite_atoms(arena, &remaining, read_source, &pass);
+    }
     arena_release(scratch);
     return result;
 }

@@ -129,7 +129,7 @@ static bool is_implied(struct implications *implications, const struct body *bod
 rule_list drop_implied_atoms(struct arena *arena, struct implications *implications,
                              const rule_list *rules) {
     struct arena *scratch = arena_child(arena);
-    rule_list result = {0};
+    rule_list result = rules_with_room(arena, rules->count);
     for (size_t i = 0; i < rules->count; i++) {
         struct rule rule = rules->items[i];
         if (rule.body_count > 1) {

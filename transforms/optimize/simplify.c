@@ -174,7 +174,7 @@ static bool is_subsumed(struct subsumption *pass, uint32_t number) {
 
 struct program simplify(struct arena *arena, const struct program *program) {
     struct arena *scratch = arena_child(arena), *rule_scratch = arena_child(scratch);
-    rule_list rules = {0};
+    rule_list rules = rules_with_room(arena, program->rules.count);
     uint32_t variable_count = 0;
     for (size_t i = 0; i < program->rules.count; i++) {
         struct rule rule = program->rules.items[i];

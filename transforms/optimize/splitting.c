@@ -244,7 +244,7 @@ static bool split_once(struct splitting *pass, bool needs_crowd) {
         for (uint32_t i = 0; i < rule->head_count; i++)
             if (pass->splits[rule->head[i].predicate].columns)
                 note_head(pass, &rule->head[i], rule->place);
-    rule_list result = {0};
+    rule_list result = rules_with_room(pass->arena, rules->count);
     for (size_t i = 0; i < rules->count; i++) {
         struct rule rule = rules->items[i];
         rule.body = redirect_all(pass, rule.body, rule.body_count, true);

@@ -167,6 +167,14 @@ struct rule rule_without_atoms(struct arena *arena, struct rule rule, const bool
     return rule_with_body(rule, &body);
 }
 
+rule_list rules_with_room(struct arena *arena, size_t count) {
+    return (rule_list){arena_array(arena, struct rule, count), 0, count};
+}
+
+struct program program_like(struct arena *arena, const struct program *program) {
+    return (struct program){program->signature, rules_with_room(arena, program->rules.count)};
+}
+
 rule_list rules_join(struct arena *arena, const rule_list *first, const rule_list *second) {
     size_t count = first->count + second->count;
     rule_list rules = {arena_array(arena, struct rule, count), count, count};
@@ -265,20 +273,30 @@ struct program program_restrict(struct arena *arena, const struct program *progr
     return result;
 }
 
+/* Returns the very same atoms if none changes. */
+static const struct atom *rewrite_atoms(struct arena *arena, const struct atom *atoms,
+                                        uint32_t count, atom_rewriter *rewrite, void *context) {
+    struct atom *copy = NULL;
+    for (uint32_t i = 0; i < count; i++) {
+        struct atom atom = rewrite(context, &atoms[i]);
+        if (!copy && memcmp(&atom, &atoms[i], sizeof atom) != 0)
+            copy = arena_copy(arena, atoms, count, sizeof atom);
+        if (copy)
+            copy[i] = atom;
+    }
+    return copy ? copy : atoms;
+}
+
 struct program program_rewrite_atoms(struct arena *arena, const struct program *program,
                                      atom_rewriter *rewrite, void *context) {
-    struct program result = {.signature = program->signature};
-    struct atom *body = NULL;
+    struct program result = program_like(arena, program);
     for (size_t i = 0; i < program->rules.count; i++) {
-        const struct rule *rule = &program->rules.items[i];
-        if (i == 0 || !rule_shares_body(rule, rule - 1)) {
-            body = arena_array(arena, struct atom, rule->body_count);
-            for (uint32_t j = 0; j < rule->body_count; j++)
-                body[j] = rewrite(context, &rule->body[j]);
-        }
-        struct rule rewritten = rule_with_head(arena, *rule, rewrite(context, rule->head));
-        rewritten.body = body;
-        vector_push(arena, &result.rules, rewritten);
+        struct rule rule = program->rules.items[i];
+        rule.body = i > 0 && rule_shares_body(&rule, &program->rules.items[i - 1])
+                        ? result.rules.items[i - 1].body
+                        : rewrite_atoms(arena, rule.body, rule.body_count, rewrite, context);
+        rule.head = rewrite_atoms(arena, rule.head, rule.head_count, rewrite, context);
+        vector_push(arena, &result.rules, rule);
     }
     return result;
 }

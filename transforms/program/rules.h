@@ -121,6 +121,12 @@ struct rule rule_between(struct arena *arena, struct rule source, struct atom bo
 /* The rule without the body atoms that are flagged. If none is, it keeps its very body. */
 struct rule rule_without_atoms(struct arena *arena, struct rule rule, const bool *dropped);
 
+/* An empty list that can take this many rules before it has to move. */
+rule_list rules_with_room(struct arena *arena, size_t count);
+
+/* An empty program over the same signature, with room for as many rules. */
+struct program program_like(struct arena *arena, const struct program *program);
+
 /* A new list with the rules of both, in order. */
 rule_list rules_join(struct arena *arena, const rule_list *first, const rule_list *second);
 
