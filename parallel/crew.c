@@ -18,8 +18,9 @@
 
 enum { OPEN = 1, DISMISSED = 2, ASLEEP = 1 << 30, WAKE_FAN = 4, SPINS_BETWEEN_CLOCKS = 32 };
 
-/* About what sleeping and waking cost, so that spinning at most doubles the price of a wait. */
-static const double SPIN_SECONDS = 200e-6;
+/* About a time slice. A thread that sleeps gives up its CPU, in a virtual machine also the host's,
+ * and may have to wait that long to get it back from the writeback of answers or another guest. */
+static const double SPIN_SECONDS = 3e-3;
 static const double ACTIVE_SPIN_SECONDS = 0.1;
 
 /* No two of these words share a cache line. One thread at most sleeps on each. */
