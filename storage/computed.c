@@ -5,6 +5,7 @@
 
 #include "base/hash.h"
 #include "base/memory.h"
+#include "base/prefetch.h"
 #include "base/sizes.h"
 
 enum {
@@ -22,9 +23,11 @@ struct entry {
     char bytes[];
 };
 
-struct slot {
-    uint32_t tag;
-    term_id term; /* TERM_PADDING if it is free */
+/* A table that is outgrown stays, since a reader may still be in it. */
+struct table {
+    struct table *smaller;
+    size_t mask;
+    _Atomic uint64_t slots[]; /* 0, or the hash's low half above the term */
 };
 
 struct block {
@@ -35,8 +38,7 @@ struct block {
 
 struct shard {
     alignas(CACHE_LINE) pthread_mutex_t lock;
-    struct slot *slots;
-    uint32_t slot_count, count;
+    uint32_t count;
     struct block *block;
     term_id limit;
 };
@@ -46,7 +48,8 @@ typedef _Atomic(const struct entry *) link;
 struct computed {
     term_id first;
     const struct computed *earlier;
-    _Atomic(link *) segments[SEGMENT_COUNT]; /* by term; each is as long as all before it */
+    _Atomic(link *) segments[SEGMENT_COUNT];         /* by term; each is as long as all before it */
+    _Atomic(struct table *) tables[1 << SHARD_BITS]; /* apart from the lines of the locks */
     struct shard shards[1 << SHARD_BITS];
 };
 
@@ -68,7 +71,11 @@ static void destroy(void *object) {
     for (struct shard *shard = computed->shards; shard < computed->shards + (1 << SHARD_BITS);
          shard++) {
         pthread_mutex_destroy(&shard->lock);
-        memory_free(shard->slots);
+        for (struct table *table = computed->tables[shard - computed->shards], *next = NULL; table;
+             table = next) {
+            next = table->smaller;
+            memory_free(table);
+        }
         for (struct block *block = shard->block; block; block = shard->block) {
             shard->block = block->older;
             memory_free(block);
@@ -87,21 +94,37 @@ struct computed *computed_create(struct arena *arena, term_id first,
     return computed;
 }
 
-struct slice computed_value(const struct computed *computed, term_id term) {
+/* NULL if the term's segment has not been made. */
+static const link *link_of(const struct computed *computed, term_id term) {
     while (computed && term < computed->first)
         computed = computed->earlier;
     if (!computed)
-        return (struct slice){0};
+        return NULL;
     struct position at = position_of(computed, term);
     const link *segment =
         atomic_load_explicit(&computed->segments[at.segment], memory_order_acquire);
-    const struct entry *entry =
-        segment ? atomic_load_explicit(&segment[at.offset], memory_order_acquire) : NULL;
+    return segment ? &segment[at.offset] : NULL;
+}
+
+static const struct entry *entry_of(const struct computed *computed, term_id term) {
+    const link *place = link_of(computed, term);
+    return place ? atomic_load_explicit(place, memory_order_acquire) : NULL;
+}
+
+struct slice computed_value(const struct computed *computed, term_id term) {
+    const struct entry *entry = entry_of(computed, term);
     return entry ? (struct slice){entry->bytes, entry->length} : (struct slice){0};
 }
 
+void computed_prefetch(const struct computed *computed, const term_id *terms, size_t count) {
+    for (size_t i = 0; computed && i < count; i++)
+        prefetch(link_of(computed, terms[i]));
+    for (size_t i = 0; computed && i < count; i++)
+        prefetch(entry_of(computed, terms[i]));
+}
+
 bool computed_has(const struct computed *computed, term_id term) {
-    return computed_value(computed, term).bytes != NULL;
+    return entry_of(computed, term) != NULL;
 }
 
 term_id computed_limit(const struct computed *computed) {
@@ -111,54 +134,93 @@ term_id computed_limit(const struct computed *computed) {
     return limit;
 }
 
-static struct shard *lock_shard(const struct computed *computed, uint64_t hash) {
-    struct shard *shard = (struct shard *)&computed->shards[hash >> (64 - SHARD_BITS)];
-    pthread_mutex_lock(&shard->lock);
-    return shard;
+static uint32_t shard_of(uint64_t hash) {
+    return (uint32_t)(hash >> (64 - SHARD_BITS));
 }
 
-/* The value's slot, or the free one where it belongs. */
-static struct slot *find_slot(const struct computed *computed, const struct shard *shard,
-                              uint32_t tag, struct slice value) {
-    for (uint32_t at = tag;; at++) {
-        struct slot *slot = &shard->slots[at & (shard->slot_count - 1)];
-        if (slot->term == TERM_PADDING ||
-            (slot->tag == tag && slices_equal(computed_value(computed, slot->term), value)))
-            return slot;
-    }
+static struct table *table_of(const struct computed *computed, uint64_t hash) {
+    return atomic_load_explicit(&computed->tables[shard_of(hash)], memory_order_acquire);
 }
 
-term_id computed_find(const struct computed *computed, struct slice value) {
-    for (; computed; computed = computed->earlier) {
-        uint64_t hash = hash_bytes(value.bytes, value.length);
-        struct shard *shard = lock_shard(computed, hash);
-        term_id term =
-            shard->count ? find_slot(computed, shard, (uint32_t)hash, value)->term : TERM_PADDING;
-        pthread_mutex_unlock(&shard->lock);
-        if (term != TERM_PADDING)
-            return term;
+/* The next term from slot `*at` on that has this hash, or TERM_NONE at a free slot. */
+static term_id next_candidate(const struct table *table, uint64_t hash, size_t *at) {
+    for (; table; ++*at) {
+        uint64_t slot =
+            atomic_load_explicit(&table->slots[*at & table->mask], memory_order_acquire);
+        if (slot == 0)
+            break;
+        if (slot >> 32 == (uint32_t)hash)
+            return (term_id)slot;
     }
     return TERM_NONE;
 }
 
-static bool make_slot_room(struct shard *shard, struct job *job) {
-    if (shard->count < shard->slot_count / 2)
-        return true;
-    uint32_t count = shard->slot_count ? 2 * shard->slot_count : FIRST_SLOTS;
-    struct slot *slots = memory_allocate_zeroed(job, count, sizeof *slots);
-    if (!slots)
-        return false;
-    for (uint32_t i = 0; i < shard->slot_count; i++) {
-        uint32_t at = shard->slots[i].tag;
-        while (shard->slots[i].term != TERM_PADDING && slots[at & (count - 1)].term != TERM_PADDING)
-            at++;
-        if (shard->slots[i].term != TERM_PADDING)
-            slots[at & (count - 1)] = shard->slots[i];
+static term_id find_own(const struct computed *computed, uint64_t hash, struct slice value) {
+    const struct table *table = table_of(computed, hash);
+    for (size_t at = (uint32_t)hash;; at++) {
+        term_id term = next_candidate(table, hash, &at);
+        if (term == TERM_NONE || slices_equal(computed_value(computed, term), value))
+            return term;
     }
-    memory_free(shard->slots);
-    shard->slots = slots;
-    shard->slot_count = count;
-    return true;
+}
+
+static term_id find(const struct computed *computed, uint64_t hash, struct slice value) {
+    term_id term = TERM_NONE;
+    for (; computed && term == TERM_NONE; computed = computed->earlier)
+        term = find_own(computed, hash, value);
+    return term;
+}
+
+term_id computed_find(const struct computed *computed, struct slice value) {
+    return computed ? find(computed, hash_bytes(value.bytes, value.length), value) : TERM_NONE;
+}
+
+void computed_expect(const struct computed *computed, const uint64_t *hashes, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        const struct table *table = table_of(computed, hashes[i]);
+        if (table)
+            prefetch(&table->slots[(uint32_t)hashes[i] & table->mask]);
+    }
+    term_id terms[MOST_EXPECTED_VALUES];
+    size_t found = 0;
+    for (size_t i = 0; i < count; i++) {
+        size_t at = (uint32_t)hashes[i];
+        terms[found] = next_candidate(table_of(computed, hashes[i]), hashes[i], &at);
+        if (terms[found] == TERM_NONE)
+            prefetch_to_write(&computed->shards[shard_of(hashes[i])]);
+        else
+            found++;
+    }
+    computed_prefetch(computed, terms, found);
+}
+
+/* The release lets a reader without the lock see the term's link. */
+static void put_slot(struct table *table, uint64_t slot) {
+    size_t at = slot >> 32;
+    while (atomic_load_explicit(&table->slots[at & table->mask], memory_order_relaxed))
+        at++;
+    atomic_store_explicit(&table->slots[at & table->mask], slot, memory_order_release);
+}
+
+/* The shard's table, with room for one more, or NULL if the job fails. */
+static struct table *table_with_room(struct computed *computed, struct job *job, uint64_t hash) {
+    struct table *old = table_of(computed, hash);
+    size_t size = old ? old->mask + 1 : 0, new_size = old ? 2 * size : FIRST_SLOTS;
+    if (computed->shards[shard_of(hash)].count < size / 4 * 3)
+        return old;
+    struct table *table =
+        memory_allocate_zeroed(job, 1, sizeof *table + new_size * sizeof *table->slots);
+    if (!table)
+        return NULL;
+    table->smaller = old;
+    table->mask = new_size - 1;
+    for (size_t i = 0; i < size; i++) {
+        uint64_t slot = atomic_load_explicit(&old->slots[i], memory_order_relaxed);
+        if (slot)
+            put_slot(table, slot);
+    }
+    atomic_store_explicit(&computed->tables[shard_of(hash)], table, memory_order_release);
+    return table;
 }
 
 static struct entry *write_entry(struct shard *shard, struct job *job, struct slice value) {
@@ -200,12 +262,10 @@ static bool link_entry(struct computed *computed, struct job *job, const struct 
 }
 
 static term_id add_to_shard(struct computed *computed, struct shard *shard, struct job *job,
-                            uint32_t tag, struct slice value, _Atomic uint64_t *next_term) {
-    if (!make_slot_room(shard, job))
+                            uint64_t hash, struct slice value, _Atomic uint64_t *next_term) {
+    struct table *table = table_with_room(computed, job, hash);
+    if (!table)
         return TERM_NONE;
-    struct slot *slot = find_slot(computed, shard, tag, value);
-    if (slot->term != TERM_PADDING)
-        return slot->term;
     uint64_t term = atomic_fetch_add_explicit(next_term, 1, memory_order_relaxed);
     if (term >= TERM_NONE - 1 || value.length >= UINT32_MAX) {
         job_fail(job, QUARRY_LIMIT, "error: the rules compute more than Quarry can number");
@@ -217,7 +277,7 @@ static term_id add_to_shard(struct computed *computed, struct shard *shard, stru
     entry->term = (term_id)term;
     if (!link_entry(computed, job, entry))
         return TERM_NONE;
-    *slot = (struct slot){tag, entry->term};
+    put_slot(table, hash << 32 | entry->term);
     shard->count++;
     shard->limit = entry->term + 1;
     return entry->term;
@@ -225,12 +285,15 @@ static term_id add_to_shard(struct computed *computed, struct shard *shard, stru
 
 term_id computed_add(struct computed *computed, struct job *job, struct slice value,
                      _Atomic uint64_t *next_term) {
-    term_id term = computed_find(computed->earlier, value);
+    uint64_t hash = hash_bytes(value.bytes, value.length);
+    term_id term = find(computed, hash, value);
     if (term != TERM_NONE)
         return term;
-    uint64_t hash = hash_bytes(value.bytes, value.length);
-    struct shard *shard = lock_shard(computed, hash);
-    term = add_to_shard(computed, shard, job, (uint32_t)hash, value, next_term);
+    struct shard *shard = &computed->shards[shard_of(hash)];
+    pthread_mutex_lock(&shard->lock);
+    term = find_own(computed, hash, value);
+    if (term == TERM_NONE)
+        term = add_to_shard(computed, shard, job, hash, value, next_term);
     pthread_mutex_unlock(&shard->lock);
     return term;
 }

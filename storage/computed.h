@@ -2,7 +2,7 @@
  * counter that its nulls come from, so that all terms stay dense.
  *
  * A term is entered before anyone gets it. So a reader that has a term and finds no entry has a
- * null, and needs no lock. Adding locks one of many shards.
+ * null, and needs no lock. Nor does finding a value; adding a new one locks one of many shards.
  * Threads: any. */
 #ifndef STORAGE_COMPUTED_H
 #define STORAGE_COMPUTED_H
@@ -23,5 +23,13 @@ term_id computed_add(struct computed *computed, struct job *job, struct slice va
 
 /* Without bytes if it lacks the term. `computed` may be NULL. */
 struct slice computed_value(const struct computed *computed, term_id term);
+
+/* Starts to fetch the values of those of the terms that it has. `computed` may be NULL. */
+void computed_prefetch(const struct computed *computed, const term_id *terms, size_t count);
+
+enum { MOST_EXPECTED_VALUES = 64 };
+
+/* Starts to fetch what adding the values with these results of hash_bytes will read. */
+void computed_expect(const struct computed *computed, const uint64_t *hashes, size_t count);
 
 #endif

@@ -20,15 +20,17 @@ static bool is_spelled_before(const struct scalar *left, const struct scalar *ri
                           &(struct scalar){.text = scalar_spell(right, buffers[1])}) < 0;
 }
 
+static bool beats(enum aggregate aggregate, const struct scalar *value, const struct scalar *best) {
+    int order = scalar_compare(value, best);
+    return order ? (order < 0) == (aggregate == AGGREGATE_MIN) : is_spelled_before(value, best);
+}
+
 const struct scalar *aggregate_extreme(enum aggregate aggregate, const struct scalar *values,
                                        size_t count) {
     const struct scalar *best = values;
-    for (size_t i = 1; i < count; i++) {
-        int order = scalar_compare(&values[i], best);
-        if (order ? (order < 0) == (aggregate == AGGREGATE_MIN)
-                  : is_spelled_before(&values[i], best))
+    for (size_t i = 1; i < count; i++)
+        if (beats(aggregate, &values[i], best))
             best = &values[i];
-    }
     return best;
 }
 
@@ -38,11 +40,7 @@ enum {
     LIMB_COUNT = (FRACTION_BITS + DBL_MAX_EXP) / LIMB_BITS + 4,
     ROUNDED_LIMBS = 3 /* they hold a significand and the bits that round it */
 };
-
-/* A fixed-point number that holds any sum of doubles exactly. Carries wait in the limbs. */
-struct exact_sum {
-    __int128 limbs[LIMB_COUNT];
-};
+_Static_assert((int)LIMB_COUNT == (int)EXACT_SUM_LIMBS, "the header has the size of a sum");
 
 static void add_double(struct exact_sum *sum, double real) {
     int exponent = 0;
@@ -77,34 +75,73 @@ static double round_and_divide(struct exact_sum *sum, size_t divisor) {
     return is_negative ? -size : size;
 }
 
-static undefined divide_sum(const struct scalar *values, size_t count, size_t divisor,
-                            struct scalar *result) {
-    __int128 whole = 0;
-    bool has_doubles = false;
-    for (size_t i = 0; i < count; i++) {
-        has_doubles |= values[i].kind == SCALAR_DOUBLE;
-        whole += values[i].kind == SCALAR_INTEGER ? values[i].integer : 0;
-    }
-    if (!has_doubles) {
-        __int128 quotient = divisor > 1 ? whole / divisor : whole;
-        if (quotient * divisor != whole)
-            return give_real(result, (double)whole / (double)divisor);
-        return quotient == (int64_t)quotient ? give_integer(result, (int64_t)quotient)
-                                             : UNDEFINED_OVERFLOW;
-    }
-    struct exact_sum sum = {.limbs[FRACTION_BITS / LIMB_BITS] = whole};
-    for (size_t i = 0; i < count; i++)
-        if (values[i].kind == SCALAR_DOUBLE)
-            add_double(&sum, values[i].real);
-    return give_real(result, round_and_divide(&sum, divisor));
+void accumulator_start(struct accumulator *accumulator, enum aggregate aggregate) {
+    memset(accumulator, 0, offsetof(struct accumulator, doubles));
+    accumulator->aggregate = aggregate;
 }
 
-undefined aggregate_fold(enum aggregate aggregate, struct scalar *values, size_t count,
-                         struct scalar *result) {
+static struct exact_sum *doubles_of(struct accumulator *accumulator) {
+    if (!accumulator->has_doubles)
+        accumulator->doubles = (struct exact_sum){0};
+    accumulator->has_doubles = true;
+    return &accumulator->doubles;
+}
+
+static void offer_extreme(struct accumulator *accumulator, const struct scalar *value) {
+    if (accumulator->count == 0 || beats(accumulator->aggregate, value, &accumulator->extreme))
+        accumulator->extreme = *value;
+}
+
+void accumulator_add(struct accumulator *accumulator, const struct scalar *value) {
+    if (aggregate_is_extreme(accumulator->aggregate))
+        offer_extreme(accumulator, value);
+    else if (value->kind == SCALAR_INTEGER)
+        accumulator->integers += value->integer;
+    else
+        add_double(doubles_of(accumulator), value->real);
+    accumulator->count++;
+}
+
+void accumulator_merge(struct accumulator *accumulator, const struct accumulator *other) {
+    if (aggregate_is_extreme(accumulator->aggregate) && other->count)
+        offer_extreme(accumulator, &other->extreme);
+    for (int i = 0; other->has_doubles && i < LIMB_COUNT; i++)
+        doubles_of(accumulator)->limbs[i] += other->doubles.limbs[i];
+    accumulator->integers += other->integers;
+    accumulator->count += other->count;
+}
+
+static undefined divide_sum(const struct accumulator *accumulator, size_t divisor,
+                            struct scalar *result) {
+    __int128 whole = accumulator->integers;
+    if (accumulator->has_doubles) {
+        struct exact_sum sum = accumulator->doubles;
+        sum.limbs[FRACTION_BITS / LIMB_BITS] += whole;
+        return give_real(result, round_and_divide(&sum, divisor));
+    }
+    __int128 quotient = divisor > 1 ? whole / divisor : whole;
+    if (quotient * divisor != whole)
+        return give_real(result, (double)whole / (double)divisor);
+    return quotient == (int64_t)quotient ? give_integer(result, (int64_t)quotient)
+                                         : UNDEFINED_OVERFLOW;
+}
+
+undefined accumulator_result(const struct accumulator *accumulator, struct scalar *result) {
+    enum aggregate aggregate = accumulator->aggregate;
     if (aggregate == AGGREGATE_COUNT)
-        return give_integer(result, (int64_t)count);
-    if (aggregate == AGGREGATE_SUM || aggregate == AGGREGATE_AVG)
-        return divide_sum(values, count, aggregate == AGGREGATE_AVG ? count : 1, result);
-    *result = *aggregate_extreme(aggregate, values, count);
+        return give_integer(result, (int64_t)accumulator->count);
+    if (!aggregate_is_extreme(aggregate))
+        return divide_sum(accumulator, aggregate == AGGREGATE_AVG ? accumulator->count : 1, result);
+    *result = accumulator->extreme;
     return NULL;
+}
+
+undefined aggregate_fold(enum aggregate aggregate, const struct scalar *values, size_t count,
+                         struct scalar *result) {
+    struct accumulator accumulator;
+    accumulator_start(&accumulator, aggregate);
+    for (size_t i = 0; aggregate != AGGREGATE_COUNT && i < count; i++)
+        accumulator_add(&accumulator, &values[i]);
+    accumulator.count = count;
+    return accumulator_result(&accumulator, result);
 }

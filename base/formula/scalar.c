@@ -9,11 +9,12 @@
 #include "base/sizes.h"
 
 enum {
-    SAFE_INTEGER_DIGITS = 18,  /* so many always fit in 64 bits */
-    SAFE_DOUBLE_DIGITS = 15,   /* so many survive the trip through a double */
-    ENOUGH_DOUBLE_DIGITS = 17, /* so many tell all doubles apart */
-    DECIDING_DIGITS = 800,     /* of later digits, rounding asks only whether all are 0 */
-    LARGEST_EXACT_POWER = 22,  /* of ten, in a double */
+    SAFE_INTEGER_DIGITS = 18,   /* so many always fit in 64 bits */
+    SAFE_DOUBLE_DIGITS = 15,    /* so many survive the trip through a double */
+    ENOUGH_DOUBLE_DIGITS = 17,  /* so many tell all doubles apart */
+    DECIDING_DIGITS = 800,      /* of later digits, rounding asks only whether all are 0 */
+    LARGEST_EXACT_POWER = 22,   /* of ten, in a double */
+    LARGEST_POWER_OF_FIVE = 27, /* in 63 bits */
     LARGEST_EXPONENT = 100000000,
     INTEGER_SIZE = 24
 };
@@ -56,10 +57,31 @@ static struct slice numeral_text(struct numeral *numeral) {
     return (struct slice){numeral->digits, (size_t)(end - numeral->digits)};
 }
 
+static uint64_t power_of_five(int64_t exponent) {
+    uint64_t power = 1;
+    for (uint64_t square = 5; exponent; exponent /= 2, square *= square)
+        power *= exponent % 2 ? square : 1;
+    return power;
+}
+
+/* The quotient has more bits than a double, so its last can stand for the remainder. */
+static double divide_by_power_of_ten(uint64_t significand, int exponent) {
+    uint64_t divisor = power_of_five(exponent);
+    int shift = 62 + __builtin_clzll(significand) - __builtin_clzll(divisor);
+    unsigned __int128 dividend = (unsigned __int128)significand << shift;
+    uint64_t quotient = (uint64_t)(dividend / divisor);
+    quotient |= (unsigned __int128)quotient * divisor != dividend;
+    return ldexp((double)(int64_t)quotient, -shift - exponent);
+}
+
+/* The numeral is not 0. */
 static double numeral_to_double(struct numeral *numeral) {
     int64_t exponent = numeral->exponent;
     if (numeral->count > SAFE_DOUBLE_DIGITS || llabs(exponent) > LARGEST_EXACT_POWER)
-        return strtod(numeral_text(numeral).bytes, NULL);
+        return numeral->count <= SAFE_INTEGER_DIGITS && exponent <= 0 &&
+                       exponent >= -LARGEST_POWER_OF_FIVE
+                   ? divide_by_power_of_ten(numeral_significand(numeral), (int)-exponent)
+                   : strtod(numeral_text(numeral).bytes, NULL);
     double significand = (double)numeral_significand(numeral);
     return exponent < 0 ? significand / POWERS[-exponent] : significand * POWERS[exponent];
 }
@@ -164,7 +186,30 @@ static bool find_few_digits(double size, struct numeral *numeral) {
     return (double)significand / POWERS[places] == size;
 }
 
+/* Rounds as printf does, in integers. Returns false for a size that is too far from 1 for that. */
+static bool round_in_integers(double size, int count, struct numeral *numeral) {
+    int bits = 0;
+    uint64_t significand = (uint64_t)(frexp(size, &bits) * 0x1p53);
+    /* These are the places for `count` digits, or for one more. */
+    for (int places = count - 1 - (int)floor((bits - 1) * log10(2));; places--) {
+        int shift = 53 - bits - places;
+        if (places < 0 || places > LARGEST_POWER_OF_FIVE || shift <= 0)
+            return false;
+        unsigned __int128 scaled = (unsigned __int128)significand * power_of_five(places);
+        uint64_t whole = (uint64_t)(scaled >> shift);
+        if (whole >= (uint64_t)POWERS[count])
+            continue;
+        unsigned __int128 half = (unsigned __int128)1 << (shift - 1),
+                          rest = scaled & (2 * half - 1);
+        numeral_set(numeral, (int64_t)whole + (rest > half || (rest == half && whole % 2)),
+                    -places);
+        return true;
+    }
+}
+
 static void round_to_digits(double size, int count, struct numeral *numeral) {
+    if (round_in_integers(size, count, numeral))
+        return;
     char text[2 * INTEGER_SIZE];
     snprintf(text, sizeof text, "%.*e", count - 1, size);
     const char *exponent = strrchr(text, 'e');

@@ -82,9 +82,15 @@ struct slice vocabulary_value(const struct vocabulary *vocabulary, struct job *j
     return dictionary_value(vocabulary->dictionary, job, term);
 }
 
+void vocabulary_prefetch(const struct vocabulary *vocabulary, struct job *job, const term_id *terms,
+                         size_t count) {
+    dictionary_prefetch(vocabulary->dictionary, job, terms, count);
+    computed_prefetch(vocabulary->space.computed, terms, count);
+}
+
 void vocabulary_values(const struct vocabulary *vocabulary, struct job *job, const term_id *terms,
                        size_t count, struct slice *values) {
-    dictionary_prefetch(vocabulary->dictionary, job, terms, count);
+    vocabulary_prefetch(vocabulary, job, terms, count);
     for (size_t i = 0; i < count; i++)
         values[i] = vocabulary_value(vocabulary, job, terms[i]);
 }

@@ -43,4 +43,8 @@ struct slice vocabulary_value(const struct vocabulary *vocabulary, struct job *j
 void vocabulary_values(const struct vocabulary *vocabulary, struct job *job, const term_id *terms,
                        size_t count, struct slice *values);
 
+/* Starts to fetch the values of the terms. */
+void vocabulary_prefetch(const struct vocabulary *vocabulary, struct job *job, const term_id *terms,
+                         size_t count);
+
 #endif

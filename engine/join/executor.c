@@ -4,7 +4,7 @@
 #include <time.h>
 
 #include "base/sizes.h"
-#include "engine/join/checks/valuer.h"
+#include "engine/join/checks/groups.h"
 #include "engine/join/sets/shape.h"
 #include "engine/join/worker.h"
 #include "storage/dictionary/layer.h"
@@ -15,6 +15,7 @@ enum {
     COST_OF_A_WORK_UNIT = 4,
     YIELD_GROWTH = 8,
     LEAST_INTEGER_BATCH = 16,
+    LEAST_LARGE_GROUP = 1 << 12,
     TASK_COST = 256, /* of the cache misses on a plan and its tables, however few its rows */
 };
 
@@ -58,6 +59,7 @@ struct executor *executor_create(struct arena *arena, struct team *team, struct 
 
 void executor_provide_values(struct executor *executor, struct valuation *valuation) {
     valuation->least_integer_batch = (uint32_t)team_grain(executor->team, LEAST_INTEGER_BATCH);
+    valuation->least_large_group = (uint32_t)team_grain(executor->team, LEAST_LARGE_GROUP);
     for (uint32_t i = 0; i < executor->worker_count; i++)
         executor->workers[i].pipeline.valuation = valuation;
 }
@@ -194,7 +196,7 @@ void executor_publish(struct executor *executor, struct relation *relation) {
     executor->team->statistics.shared_writes += atomic_exchange(&relation->claims.writes, 0);
 }
 
-static void run_round(struct run *run) {
+static void run_round(struct run *run, struct arena *scratch) {
     struct executor *executor = run->executor;
     struct team *team = executor->team;
     do {
@@ -207,6 +209,9 @@ static void run_round(struct run *run) {
             worker->failed_exchanges = 0;
             if (worker->blocked)
                 unblock(run, worker);
+            if (worker->pipeline.awaited_fold && !executor_is_spent(executor))
+                large_groups_fold(executor, scratch, worker->pipeline.awaited_fold);
+            worker->pipeline.awaited_fold = NULL;
             if (executor_is_spent(executor))
                 worker->task = NULL;
         }
@@ -239,10 +244,13 @@ void executor_run(struct executor *executor, struct arena *scratch, struct task 
     run.first_morsels = arena_array(scratch, size_t, count);
     prepare(&run, scratch);
     do
-        run_round(&run);
+        run_round(&run, scratch);
     while (deal_handovers(&run, scratch) && !executor_is_spent(executor));
     for (size_t i = 0; i < run.targets.count; i++)
         executor_publish(executor, run.targets.items[i]);
+    for (uint32_t i = executor->workers->pipeline.large_groups ? executor->worker_count : 0;
+         i-- > 0;)
+        executor->workers[i].pipeline.large_groups = NULL;
 }
 
 bool executor_can_spend(struct executor *executor, double work) {

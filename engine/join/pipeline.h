@@ -25,8 +25,10 @@ struct pipeline {
     struct merger *merger;
     _Atomic uint64_t *next_term;
     uint32_t worker;
-    const struct valuation *valuation; /* NULL unless a check reads values */
-    struct valuer *valuer;             /* made when one first does */
+    const struct valuation *valuation;       /* NULL unless a check reads values */
+    struct valuer *valuer;                   /* made when one first does */
+    const struct large_groups *large_groups; /* see checks/groups.h */
+    const struct check *awaited_fold; /* it cannot go on without the large groups of this one */
 
     const struct plan *plan;
     size_t row, end; /* what is left of the morsel */

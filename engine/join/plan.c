@@ -296,6 +296,19 @@ static struct reference *refer_to_arguments(struct builder *builder, const struc
     return arguments;
 }
 
+/* Few groups may have many rows. It costs the same in every order, but decides the morsels. */
+static double cost_of_folds(const struct plan *plan) {
+    enum { COST_OF_A_ROW = 8 };
+    const struct relation *driver = plan->steps->access.relation;
+    double rows = 0;
+    for (uint32_t i = 0; i < plan->join->check_count; i++)
+        if (plan->join->checks[i].kind == CHECK_FOLD)
+            rows += (double)plan->join->checks[i].relation->count;
+    return rows && driver && driver->count
+               ? COST_OF_A_ROW * rows * (double)(plan->end - plan->begin) / (double)driver->count
+               : 0;
+}
+
 struct plan *plan_create(struct arena *arena, struct team *team, const struct order *order) {
     const struct join *join = order->join;
     struct plan *plan = arena_new(arena, struct plan);
@@ -320,6 +333,7 @@ struct plan *plan_create(struct arena *arena, struct team *team, const struct or
     for (uint32_t i = plan->steps[0].kind == STEP_SCAN; i < order->visit_count; i++)
         add_visit(&builder, &order->visits[i]);
     add_checks(&builder, URGENCY_ACTION);
+    plan->cost += cost_of_folds(plan);
     plan->is_boolean = builder.width == 0;
     for (uint32_t i = 0; i < join->action_count; i++)
         plan->arguments[i] = refer_to_arguments(&builder, &join->actions[i]);

@@ -144,7 +144,7 @@ static bool advance(const struct run *run, struct worker *worker) {
     if (!step_produce(pipeline, pipeline->depth))
         return pipeline->depth-- > pipeline->floor;
     if (pipeline->states[pipeline->depth].produced == 0)
-        return true;
+        return !pipeline->awaited_fold;
     if (!worker->is_handing_over) {
         if (++pipeline->depth < plan->step_count)
             step_begin(pipeline, pipeline->depth);
@@ -176,7 +176,7 @@ void worker_run(void *object, uint32_t number) {
         report(run, worker);
         worker->is_handing_over |=
             worker->morsel_work > long_morsel && team->size > 1 && run->has_idle_workers;
-        if (worker->blocked)
+        if (worker->blocked || worker->pipeline.awaited_fold)
             run->paused = true;
         else if (!unfinished || worker->task->state != TASK_OPEN)
             worker->task = NULL;

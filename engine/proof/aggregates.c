@@ -88,10 +88,6 @@ static struct scalar scalar_at(const struct tally *tally, term_id term) {
     return scalar_of(trace_value(tally->replay->trace, term));
 }
 
-static bool takes_extreme(const struct tally *tally) {
-    return tally->aggregate == AGGREGATE_MIN || tally->aggregate == AGGREGATE_MAX;
-}
-
 /* The name under which a class takes part, or TERM_NONE if it is left out. */
 static term_id choose_name(const struct tally *tally, term_id root) {
     const term_id *next = tally->replay->groups->next_names;
@@ -104,7 +100,8 @@ static term_id choose_name(const struct tally *tally, term_id root) {
     do {
         pair[1] = scalar_at(tally, name);
         if (!aggregate_accepts(tally->aggregate, &pair[1])) {
-            if (chosen != TERM_NONE && !takes_extreme(tally) && scalar_compare(pair, &pair[1]))
+            if (chosen != TERM_NONE && !aggregate_is_extreme(tally->aggregate) &&
+                scalar_compare(pair, &pair[1]))
                 return TERM_NONE;
             if (chosen == TERM_NONE || aggregate_extreme(tally->aggregate, pair, 2) != pair) {
                 chosen = name;
@@ -163,7 +160,7 @@ static node_id fold(struct tally *tally) {
         tuples[count++] = tuples[i];
     }
     tally->tuples.count = count;
-    if (count && takes_extreme(tally)) {
+    if (count && aggregate_is_extreme(tally->aggregate)) {
         size_t extreme = (size_t)(aggregate_extreme(tally->aggregate, values, count) - values);
         struct tuple first = tuples[0];
         tuples[0] = tuples[extreme];

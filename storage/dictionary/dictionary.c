@@ -56,6 +56,17 @@ term_id dictionary_find(const struct dictionary *dictionary, struct job *job, st
     return term != TERM_NONE ? term : layer_find(&dictionary->own, job, value, tag);
 }
 
+static void layer_expect(const struct dictionary_layer *layer, const uint64_t *hashes,
+                         size_t count) {
+    for (size_t i = 0; layer->slot_count && i < count; i++)
+        prefetch(&layer->slots[hash_slot(hash_tag(hashes[i]), layer->slot_count)]);
+}
+
+void dictionary_expect(const struct dictionary *dictionary, const uint64_t *hashes, size_t count) {
+    layer_expect(&dictionary->frozen, hashes, count);
+    layer_expect(&dictionary->own, hashes, count);
+}
+
 static const struct dictionary_layer *layer_of(const struct dictionary *dictionary, term_id term) {
     return term >= dictionary->own.first_term ? &dictionary->own : &dictionary->frozen;
 }

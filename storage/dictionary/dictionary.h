@@ -21,6 +21,9 @@ struct slice dictionary_value(const struct dictionary *dictionary, struct job *j
 void dictionary_prefetch(const struct dictionary *dictionary, struct job *job, const term_id *terms,
                          size_t count);
 
+/* Starts to fetch what finding the values with these results of hash_bytes will read first. */
+void dictionary_expect(const struct dictionary *dictionary, const uint64_t *hashes, size_t count);
+
 /* The space in which nulls are invented right after the dictionary's terms. */
 struct term_space dictionary_space(const struct dictionary *dictionary, struct job *job);
 

@@ -1,6 +1,7 @@
 #include <stdlib.h>
 
 #include "base/formula/aggregate.h"
+#include "base/number.h"
 #include "tests/support/fixture.h"
 
 #define IRI(letters) "\xFF<" letters ">"
@@ -245,6 +246,14 @@ FIXTURE_TEST(slow_operations_can_be_stopped) {
     }
 }
 
+static const char *shortest_by_printf(struct arena *arena, double real) {
+    const char *text = "0";
+    for (int places = 0; strtod(text, NULL) != real; places++)
+        text = arena_format(arena, "%.*e", places, real);
+    struct slice canonical = number_respell(arena, slice_of(text), COLUMN_DOUBLE);
+    return arena_text(arena, canonical.bytes, canonical.length);
+}
+
 FIXTURE_TEST(doubles_have_the_shortest_spelling_that_reads_back) {
     static const struct {
         double real;
@@ -263,12 +272,14 @@ FIXTURE_TEST(doubles_have_the_shortest_spelling_that_reads_back) {
     unsigned seed = 1;
     for (int round = 0; round < 20000; round++) {
         double real = rand_r(&seed) / (round % 2 ? 1000.0 : -7.0);
-        for (int i = rand_r(&seed) % 30; i > 0; i--)
-            real *= round % 3 ? 1e-9 : 1e9;
+        for (int i = rand_r(&seed) % (round % 5 ? 8 : 30); i > 0; i--)
+            real *= round % 5 ? 1e-3 : round % 3 ? 1e-9 : 1e9;
         struct scalar number = scalar_real(real);
         const char *text = shown(&fixture->arena, NULL, &number);
         struct scalar back = scalar_of(slice_of(text));
         assert_true(strtod(text, NULL) == real);
+        if (number.kind == SCALAR_DOUBLE)
+            assert_string_equal(text, shortest_by_printf(&fixture->arena, real));
         assert_true(back.kind == number.kind && scalar_compare(&back, &number) == 0);
     }
     static const char *const TEXTS[] = {"",   "-",     ".",   "1e",  "1e+",   " 1",     "1 ",
@@ -304,6 +315,15 @@ FIXTURE_TEST(aggregates_do_not_depend_on_order) {
                 values[j] = given[(j + turn) % count];
             assert_null(aggregate_accepts(aggregate, values));
             undefined why = aggregate_fold(aggregate, values, count, &result);
+            assert_string_equal(shown(&fixture->arena, why, &result), CASES[i].result);
+
+            struct accumulator parts[2];
+            accumulator_start(&parts[0], aggregate);
+            accumulator_start(&parts[1], aggregate);
+            for (uint32_t j = 0; j < count; j++)
+                accumulator_add(&parts[j >= turn], &given[j]);
+            accumulator_merge(&parts[0], &parts[1]);
+            why = accumulator_result(&parts[0], &result);
             assert_string_equal(shown(&fixture->arena, why, &result), CASES[i].result);
         }
     }

@@ -198,7 +198,7 @@ static struct operand read_aggregate(struct parser *parser, const struct token *
         operand_list group = read_arguments(parser, name, READER_MAX_ARITY, nesting);
         definition.has_group = true;
         definition.group = terms_of(parser, &group);
-    } else if (arguments.count > 1 && (aggregate == AGGREGATE_MIN || aggregate == AGGREGATE_MAX)) {
+    } else if (arguments.count > 1 && aggregate_is_extreme(aggregate)) {
         token_warn(parser->scratch, name,
                    "ranges over its first argument alone; least and greatest compare several");
     }

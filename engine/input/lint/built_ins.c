@@ -21,7 +21,7 @@ bool formula_gives_number(const struct formula *formula) {
 bool atom_gives_number(const struct signature *signature, const struct atom *atom) {
     const struct predicate *helper = signature_predicate(signature, atom->predicate);
     if (atom->role == ATOM_AGGREGATE)
-        return helper->aggregate != AGGREGATE_MIN && helper->aggregate != AGGREGATE_MAX;
+        return !aggregate_is_extreme(helper->aggregate);
     return atom->role == ATOM_ASSIGNMENT && formula_gives_number(helper->formula);
 }
 

@@ -2,6 +2,7 @@
  * an odometer, which is kept in the step's state lanes, so a tuple can have any number of results.
  */
 #include "base/formula/integer_batch.h"
+#include "base/sizes.h"
 #include "engine/join/checks/checks.h"
 #include "engine/join/checks/valuer.h"
 
@@ -81,13 +82,6 @@ static void try_next_names(struct outcome *outcome, uint32_t input_count) {
         outcome_note_fault(outcome, fault);
 }
 
-/* Returns false unless the term has one name, which is an integer. */
-static inline bool read_integer(struct valuer *valuer, term_id term, int64_t *integer) {
-    const struct scalar *value = valuer_read(valuer, term);
-    *integer = value && value->kind == SCALAR_INTEGER ? value->integer : 0;
-    return value && value->kind == SCALAR_INTEGER && valuer_next_name(valuer, term) == term;
-}
-
 /* Returns false if it does not pay, which the first tuple is taken to show. */
 static bool evaluate_integers(const struct outcome *outcome, uint32_t input_count,
                               struct integer_batch *batch) {
@@ -98,38 +92,71 @@ static bool evaluate_integers(const struct outcome *outcome, uint32_t input_coun
     if (count < outcome->pipeline->valuation->least_integer_batch ||
         !integer_batch_suits(formula) || formula->operation->is_test != (check->kind == CHECK_TEST))
         return false;
-    for (uint32_t i = 0; i < input_count; i++)
-        if (!read_integer(valuer, outcome_operand(outcome, i, 0), batch->inputs[i]))
-            return false;
     memset(batch->is_odd, false, count);
     for (uint32_t i = 0; i < input_count; i++) {
+        term_id first = outcome_operand(outcome, i, 0);
+        valuer_read_integers(valuer, &first, 1, batch->inputs[i], batch->is_odd);
+    }
+    if (batch->is_odd[0])
+        return false;
+    for (uint32_t i = 0; i < input_count; i++) {
         struct reference reference = outcome->step->operands[i];
-        int64_t *integers = batch->inputs[i];
+        int64_t *integers = batch->inputs[i], first = integers[0];
+        if (reference.kind == REFERENCE_TUPLE)
+            valuer_read_integers(valuer, lane(outcome->input, reference.at), count, integers,
+                                 batch->is_odd);
         for (uint32_t tuple = 1; reference.kind == REFERENCE_CONSTANT && tuple < count; tuple++)
-            integers[tuple] = integers[0];
-        for (uint32_t tuple = 1; reference.kind == REFERENCE_TUPLE && tuple < count; tuple++)
-            batch->is_odd[tuple] |=
-                !read_integer(valuer, lane(outcome->input, reference.at)[tuple], &integers[tuple]);
+            integers[tuple] = first;
     }
     integer_batch_evaluate(batch, formula);
     return true;
 }
 
-/* Goes on up to the next odd tuple. */
-static void take_integers(struct outcome *outcome, const struct integer_batch *batch) {
-    bool is_test = outcome->step->check->kind == CHECK_TEST;
-    uint32_t tuple = outcome->state->turn;
-    for (; tuple < batch->count && outcome->count < BATCH && !batch->is_odd[tuple]; tuple++) {
-        if (is_test) {
-            outcome->sources[outcome->count] = tuple;
-            outcome->count += (uint32_t)batch->results[tuple];
-        } else {
-            struct scalar result = scalar_integer(batch->results[tuple]);
-            outcome_add_result(outcome, tuple, &result);
-        }
+/* Of a step that only compares its results, the tuples up to `end` that may pass. Another integer
+ * rules one out, unless constants merge. */
+static uint32_t list_candidates(const struct outcome *outcome, const struct integer_batch *batch,
+                                uint32_t end, uint32_t *tuples) {
+    struct valuer *valuer = outcome->pipeline->valuer;
+    uint32_t last = outcome->step->check->operand_count - 1, count = 0;
+    const struct scalar *expected = NULL;
+    term_id known = TERM_PADDING;
+    for (uint32_t tuple = outcome->state->turn; tuple < end; tuple++) {
+        term_id term = outcome_operand(outcome, last, tuple);
+        if (term != known && !valuer->names)
+            expected = valuer_read(valuer, known = term);
+        tuples[count] = tuple;
+        count += !expected || expected->kind != SCALAR_INTEGER ||
+                 expected->integer == batch->results[tuple];
     }
-    outcome->pipeline->tally.work += tuple - outcome->state->turn;
-    outcome->state->turn = tuple;
+    return count;
+}
+
+/* Goes on up to the next odd tuple, or as far as the output has room. */
+static void take_integers(struct outcome *outcome, const struct integer_batch *batch) {
+    const struct step *step = outcome->step;
+    uint32_t first = outcome->state->turn, tuples[BATCH], count = 0;
+    size_t most = smaller(batch->count - first, BATCH - outcome->count);
+    const bool *odd = memchr(batch->is_odd + first, true, most);
+    uint32_t end = odd ? (uint32_t)(odd - batch->is_odd) : first + (uint32_t)most;
+    if (step->check->kind == CHECK_TEST) {
+        uint32_t kept = outcome->count;
+        for (uint32_t tuple = first; tuple < end; tuple++) {
+            outcome->sources[kept] = tuple;
+            kept += (uint32_t)batch->results[tuple];
+        }
+        outcome->count = kept;
+    } else if (step->binds_result) {
+        for (; first + count < end; count++)
+            tuples[count] = first + count;
+    } else {
+        count = list_candidates(outcome, batch, end, tuples);
+    }
+    for (uint32_t i = 0; i < count; i++) {
+        struct scalar result = scalar_integer(batch->results[tuples[i]]);
+        outcome_add_result(outcome, tuples[i], &result);
+    }
+    outcome->pipeline->tally.work += end - first;
+    outcome->state->turn = end;
 }
 
 void calculation_produce(struct outcome *outcome) {
@@ -139,10 +166,10 @@ void calculation_produce(struct outcome *outcome) {
     uint32_t input_count = check->operand_count - check_computes(check), evaluations = 0;
     if (!valuer_reserve(pipeline->valuer, input_count))
         return;
-    if (state->turn == 0 && !state->is_midway)
-        prefetch_values(outcome, input_count);
     struct integer_batch batch;
     bool has_integers = evaluate_integers(outcome, input_count, &batch);
+    if (!has_integers && state->turn == 0 && !state->is_midway)
+        prefetch_values(outcome, input_count);
     for (; state->turn < state->waiting && outcome->count < BATCH &&
            evaluations < MOST_EVALUATIONS_AT_ONCE;
          evaluations++) {

@@ -70,9 +70,7 @@ bool outcome_add_result(struct outcome *outcome, uint32_t tuple, const struct sc
     const struct step *step = outcome->step;
     struct valuer *valuer = outcome->pipeline->valuer;
     if (outcome->results) {
-        outcome->results[outcome->count] = valuer_represent(valuer, step->check, result);
-        if (outcome->results[outcome->count] == TERM_NONE)
-            return false;
+        valuer_request(valuer, result, &outcome->results[outcome->count]);
     } else if (!step->binds_result &&
                !valuer_equals(valuer, step->check, result,
                               outcome_operand(outcome, step->check->operand_count - 1, tuple))) {
@@ -100,6 +98,8 @@ void check_produce(struct pipeline *pipeline, uint32_t at) {
         keep_different(&outcome);
     else if (valuer_of(pipeline))
         (step->check->kind == CHECK_FOLD ? folding_produce : calculation_produce)(&outcome);
+    if (outcome.results && pipeline->valuer)
+        valuer_represent(pipeline->valuer, step->check, outcome.results, outcome.count);
     if (job_failed(pipeline->job))
         outcome.state->waiting = outcome.count = 0;
     if (atomic_load_explicit(&step->check->tried, memory_order_relaxed) < SAMPLED_TUPLES) {

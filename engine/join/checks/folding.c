@@ -1,38 +1,12 @@
-/* Each tuple names a group, whose rows are one chain of an index. */
+/* Each tuple names a group. A step that meets a large one gives nothing, and tries again once the
+ * team has folded it. */
 #include "engine/join/checks/checks.h"
-#include "engine/join/checks/valuer.h"
-
-/* Appends what a term contributes: all its names to an extreme, and its one number to a sum. */
-static void collect(const struct outcome *outcome, term_id term, size_t *count) {
-    struct valuer *valuer = outcome->pipeline->valuer;
-    enum aggregate aggregate = outcome->step->check->built_in->aggregate;
-    bool takes_all = aggregate == AGGREGATE_MIN || aggregate == AGGREGATE_MAX;
-    size_t first = *count;
-    undefined refusal = NULL;
-    term_id name = term;
-    do {
-        const struct scalar *value = valuer_read(valuer, name);
-        if (!value || !valuer_reserve(valuer, *count + 1))
-            return;
-        undefined fault = aggregate_accepts(aggregate, value);
-        refusal = fault ? fault : refusal;
-        if (!fault && (takes_all || *count == first)) {
-            valuer->scalars[(*count)++] = *value;
-        } else if (!fault && scalar_compare(value, &valuer->scalars[first]) != 0) {
-            outcome_note_fault(outcome,
-                               "a sum over a value that is equal to two different numbers");
-            *count = first;
-            return;
-        }
-        name = valuer_next_name(valuer, name);
-    } while (name != term && check_count_work(outcome->pipeline));
-    if (*count == first)
-        outcome_note_fault(outcome, refusal);
-}
+#include "engine/join/checks/groups.h"
 
 /* Counts the rows of each group. The groups take turns, so that their cache misses overlap; that
- * also readies the rows for the walk that reads their values. */
-static void count_rows(const struct outcome *outcome, const uint32_t *first_links,
+ * also readies the rows for the walk that reads their values. Returns false at a count of `most`,
+ * or if the job fails. */
+static bool count_rows(const struct outcome *outcome, const uint32_t *first_links, size_t most,
                        uint32_t *counts) {
     struct pipeline *pipeline = outcome->pipeline;
     const struct access *access = &outcome->step->access;
@@ -47,6 +21,8 @@ static void count_rows(const struct outcome *outcome, const uint32_t *first_link
             counts[tuples[turn]] +=
                 access_passes(pipeline, access, relation_row(access->relation, links[turn] - 1),
                               outcome->input + tuples[turn]);
+            if (counts[tuples[turn]] >= most || !check_count_work(pipeline))
+                return false;
             links[turn] = access_next_link(access, pipeline->job, links[turn]);
             if (links[turn]) {
                 access_prefetch(access, links[turn]);
@@ -54,18 +30,17 @@ static void count_rows(const struct outcome *outcome, const uint32_t *first_link
                 links[turn] = links[--open];
                 tuples[turn] = tuples[open];
             }
-            if (!check_count_work(pipeline))
-                return;
         }
     }
+    return true;
 }
 
-/* Returns how many values the valuer has for the group. */
-static size_t collect_group(const struct outcome *outcome, uint32_t tuple, uint32_t link) {
+static void walk_group(const struct outcome *outcome, uint32_t tuple, uint32_t link,
+                       struct group_values *group) {
     struct pipeline *pipeline = outcome->pipeline;
     const struct access *access = &outcome->step->access;
-    size_t count = 0;
-    while (link && (count < WORK_BETWEEN_POLLS || job_poll(pipeline->job))) {
+    for (size_t rows = 0; link && (rows < WORK_BETWEEN_POLLS || job_poll(pipeline->job));
+         rows += BATCH) {
         term_id terms[BATCH];
         uint32_t found = 0;
         for (; link && found < BATCH; link = access_next_link(access, pipeline->job, link)) {
@@ -74,34 +49,58 @@ static size_t collect_group(const struct outcome *outcome, uint32_t tuple, uint3
             found += access_passes(pipeline, access, row, outcome->input + tuple);
         }
         valuer_prefetch(pipeline->valuer, terms, found);
-        for (uint32_t i = 0; i < found && !job_failed(pipeline->job); i++)
-            collect(outcome, terms[i], &count);
+        group_add(group, pipeline->valuer, terms, found);
     }
-    return count;
+}
+
+/* NULL unless the team has folded the tuple's group. */
+static const struct group_values *find_large(const struct outcome *outcome,
+                                             const struct large_groups *large, uint32_t tuple) {
+    uint32_t width = outcome->step->check->operand_count - 1;
+    term_id *key = outcome->pipeline->memory + outcome->pipeline->plan->scratch_offset;
+    for (uint32_t i = 0; i < width; i++)
+        key[i] = outcome_operand(outcome, i, tuple);
+    uint32_t number = interner_find(&large->keys, key, width * sizeof *key);
+    return number == NO_ID ? NULL : &large->groups[number];
+}
+
+static void give_result(struct outcome *outcome, uint32_t tuple, const struct group_values *group) {
+    if (group->fault)
+        outcome_note_fault(outcome, group->fault);
+    if (group->accumulator.count == 0)
+        return;
+    struct scalar result;
+    undefined fault = accumulator_result(&group->accumulator, &result);
+    if (fault)
+        outcome_note_fault(outcome, fault);
+    else
+        outcome_add_result(outcome, tuple, &result);
 }
 
 void folding_produce(struct outcome *outcome) {
     struct pipeline *pipeline = outcome->pipeline;
-    enum aggregate aggregate = outcome->step->check->built_in->aggregate;
-    uint32_t links[BATCH], counts[BATCH] = {0};
-    access_first_links(pipeline, &outcome->step->access, outcome->input, outcome->state->waiting,
-                       links);
-    count_rows(outcome, links, counts);
-    for (uint32_t tuple = 0; tuple < outcome->state->waiting && !job_failed(pipeline->job);
-         tuple++) {
-        size_t count = aggregate == AGGREGATE_COUNT ? counts[tuple]
-                                                    : collect_group(outcome, tuple, links[tuple]);
-        if (count == 0 || job_failed(pipeline->job))
-            continue;
-        struct scalar result = scalar_integer((int64_t)count);
-        undefined fault =
-            aggregate == AGGREGATE_COUNT
-                ? NULL
-                : aggregate_fold(aggregate, pipeline->valuer->scalars, count, &result);
-        if (fault)
-            outcome_note_fault(outcome, fault);
+    const struct check *fold = outcome->step->check;
+    const struct large_groups *large = large_groups_of(pipeline, fold);
+    const struct group_values *folded[BATCH];
+    uint32_t links[BATCH], counts[BATCH] = {0}, waiting = outcome->state->waiting;
+    access_first_links(pipeline, &outcome->step->access, outcome->input, waiting, links);
+    for (uint32_t tuple = 0; tuple < waiting; tuple++) {
+        folded[tuple] = large ? find_large(outcome, large, tuple) : NULL;
+        links[tuple] = folded[tuple] ? 0 : links[tuple];
+    }
+    if (!count_rows(outcome, links, large ? SIZE_MAX : large_group_size(pipeline->valuation, fold),
+                    counts)) {
+        pipeline->awaited_fold = job_failed(pipeline->job) ? NULL : fold;
+        return;
+    }
+    for (uint32_t tuple = 0; tuple < waiting && !job_failed(pipeline->job); tuple++) {
+        struct group_values own;
+        group_start(&own, fold);
+        if (fold->built_in->aggregate == AGGREGATE_COUNT)
+            own.accumulator.count = counts[tuple];
         else
-            outcome_add_result(outcome, tuple, &result);
+            walk_group(outcome, tuple, links[tuple], &own);
+        give_result(outcome, tuple, folded[tuple] ? folded[tuple] : &own);
     }
     outcome->state->waiting = 0;
 }

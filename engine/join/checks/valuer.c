@@ -2,7 +2,6 @@
 
 #include "base/hash.h"
 #include "base/sizes.h"
-#include "storage/computed.h"
 
 enum {
     FEWEST_CONVERSIONS = 1 << 6,
@@ -86,14 +85,37 @@ void valuer_prefetch(const struct valuer *valuer, const term_id *terms, uint32_t
         missing_count += valuer_place(valuer, terms[i])->term != terms[i];
     }
     if (missing_count)
-        dictionary_prefetch(valuer->vocabulary->dictionary, valuer->pipeline->job, missing,
-                            missing_count);
+        vocabulary_prefetch(valuer->vocabulary, valuer->pipeline->job, missing, missing_count);
 }
 
-static term_id intern(const struct valuer *valuer, const struct scalar *result) {
+static inline bool is_integer(const struct scalar *value, int64_t *integer) {
+    *integer = value && value->kind == SCALAR_INTEGER ? value->integer : 0;
+    return value && value->kind == SCALAR_INTEGER;
+}
+
+void valuer_read_integers(struct valuer *valuer, const term_id *terms, uint32_t count,
+                          int64_t *integers, bool *is_odd) {
+    const struct reading *readings = valuer->readings.items;
+    uint32_t mask = valuer->readings.mask, places[BATCH], other_count = 0;
+    term_id others[BATCH];
+    for (uint32_t i = 0; i < count; i++) {
+        const struct reading *reading = &readings[terms[i] & mask];
+        integers[i] = reading->value.integer;
+        if (reading->term != terms[i] || reading->value.kind != SCALAR_INTEGER) {
+            others[other_count] = terms[i];
+            places[other_count++] = i;
+        }
+    }
+    if (other_count)
+        valuer_prefetch(valuer, others, other_count);
+    for (uint32_t i = 0; i < other_count; i++)
+        is_odd[places[i]] |= !is_integer(valuer_read(valuer, others[i]), &integers[places[i]]);
+    for (uint32_t i = 0; valuer->names && i < count; i++)
+        is_odd[i] = is_odd[i] || valuer_next_name(valuer, terms[i]) != terms[i];
+}
+
+static term_id intern(const struct valuer *valuer, struct slice value) {
     const struct pipeline *pipeline = valuer->pipeline;
-    char buffer[SCALAR_SPELLING_SIZE];
-    struct slice value = scalar_spell(result, buffer);
     term_id term = vocabulary_find(valuer->vocabulary, pipeline->job, value);
     if (term != TERM_NONE)
         return term;
@@ -107,17 +129,48 @@ static struct result *place_of(const struct valuer *valuer, const struct scalar 
     return (struct result *)valuer->results.items + (bits & valuer->results.mask);
 }
 
-static term_id term_of(struct valuer *valuer, const struct scalar *value) {
-    if (value->kind == SCALAR_TEXT || value->text.bytes)
-        return intern(valuer, value);
-    const struct result *known = place_of(valuer, value);
-    if (known->kind == value->kind && known->bits == value->integer)
-        return known->term;
-    if (!note_miss(&valuer->results, valuer->pipeline->job, sizeof *known))
-        return TERM_NONE;
-    term_id term = intern(valuer, value);
-    *place_of(valuer, value) = (struct result){term, value->kind, value->integer};
-    return term;
+static bool was_computed(const struct scalar *value) {
+    return value->kind != SCALAR_TEXT && !value->text.bytes;
+}
+
+static void settle_pending(struct valuer *valuer) {
+    const struct pipeline *pipeline = valuer->pipeline;
+    dictionary_expect(valuer->vocabulary->dictionary, valuer->hashes, valuer->pending_count);
+    computed_expect(pipeline->valuation->computed, valuer->hashes, valuer->pending_count);
+    for (uint32_t i = 0; i < valuer->pending_count; i++) {
+        const struct pending_result *pending = &valuer->pending[i];
+        term_id term = intern(valuer, (struct slice){pending->spelling, pending->length});
+        if (was_computed(&pending->value) && term != TERM_NONE)
+            *place_of(valuer, &pending->value) =
+                (struct result){term, pending->value.kind, pending->value.integer};
+        *pending->term = term;
+    }
+    valuer->pending_count = 0;
+}
+
+void valuer_request(struct valuer *valuer, const struct scalar *result, term_id *term) {
+    if (was_computed(result)) {
+        const struct result *known = place_of(valuer, result);
+        if (known->kind == result->kind && known->bits == result->integer) {
+            *term = known->term;
+            return;
+        }
+        note_miss(&valuer->results, valuer->pipeline->job, sizeof *known);
+    }
+    char buffer[SCALAR_SPELLING_SIZE];
+    struct slice text = scalar_spell(result, buffer);
+    struct pending_result *pending = &valuer->pending[valuer->pending_count];
+    if (text.length > sizeof pending->spelling) {
+        *term = intern(valuer, text);
+        return;
+    }
+    pending->value = *result;
+    pending->term = term;
+    pending->length = (uint32_t)text.length;
+    memcpy(pending->spelling, text.bytes, text.length);
+    valuer->hashes[valuer->pending_count++] = hash_bytes(text.bytes, text.length);
+    if (valuer->pending_count == MOST_EXPECTED_VALUES)
+        settle_pending(valuer);
 }
 
 static void report_merged_result(const struct valuer *valuer, const struct place *place,
@@ -133,21 +186,26 @@ static void report_merged_result(const struct valuer *valuer, const struct place
         (int)smaller(value.length, LONGEST_QUOTED_VALUE), value.bytes);
 }
 
-term_id valuer_represent(struct valuer *valuer, const struct check *check,
-                         const struct scalar *result) {
-    term_id term = term_of(valuer, result);
-    if (!valuer->names || term == TERM_NONE)
-        return term;
-    if (check->stays_apart && valuer_next_name(valuer, term) != term)
-        report_merged_result(valuer, check->place, term);
-    return valuer->names->represent(valuer->names, term);
+void valuer_represent(struct valuer *valuer, const struct check *check, term_id *terms,
+                      uint32_t count) {
+    if (valuer->pending_count)
+        settle_pending(valuer);
+    for (uint32_t i = 0; valuer->names && i < count && !job_failed(valuer->pipeline->job); i++) {
+        if (check->stays_apart && valuer_next_name(valuer, terms[i]) != terms[i])
+            report_merged_result(valuer, check->place, terms[i]);
+        terms[i] = valuer->names->represent(valuer->names, terms[i]);
+    }
 }
 
 /* Without merges, a result that is only compared needs no term. */
 bool valuer_equals(struct valuer *valuer, const struct check *check, const struct scalar *result,
                    term_id representative) {
-    if (valuer->names)
-        return valuer_represent(valuer, check, result) == representative;
+    if (valuer->names) {
+        term_id term = TERM_NONE;
+        valuer_request(valuer, result, &term);
+        valuer_represent(valuer, check, &term, 1);
+        return term == representative;
+    }
     const struct scalar *value = valuer_read(valuer, representative);
     if (!value || (value->kind == SCALAR_INTEGER && result->kind == SCALAR_INTEGER &&
                    value->integer != result->integer))

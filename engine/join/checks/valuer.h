@@ -5,6 +5,7 @@
 
 #include "engine/input/vocabulary.h"
 #include "engine/join/pipeline.h"
+#include "storage/computed.h"
 
 /* The constants that are equal to a term. */
 struct names {
@@ -18,6 +19,7 @@ struct valuation {
     struct computed *computed;    /* gets the results that the vocabulary lacks */
     struct names *names;          /* NULL if no constants merge */
     uint32_t least_integer_batch; /* fewer tuples are evaluated one by one */
+    uint32_t least_large_group;   /* see groups.h */
 };
 
 /* A recent conversion. A term has one place among the readings, and a number one among the results.
@@ -40,6 +42,14 @@ struct conversions {
     uint64_t misses;
 };
 
+/* A result that waits for others, so that the cache misses of finding their terms overlap. */
+struct pending_result {
+    struct scalar value; /* its text may be gone */
+    term_id *term;
+    uint32_t length;
+    char spelling[84]; /* a longer one does not wait */
+};
+
 struct valuer {
     struct pipeline *pipeline;
     const struct vocabulary *vocabulary;
@@ -48,6 +58,9 @@ struct valuer {
     struct scalar *scalars; /* see valuer_reserve */
     size_t capacity;
     struct conversions readings, results;
+    uint32_t pending_count;
+    struct pending_result pending[MOST_EXPECTED_VALUES];
+    uint64_t hashes[MOST_EXPECTED_VALUES]; /* of their spellings */
 };
 
 /* The pipeline's own, or NULL if the job fails. */
@@ -78,9 +91,16 @@ static inline term_id valuer_next_name(const struct valuer *valuer, term_id term
     return valuer->names ? valuer->names->next(valuer->names, term) : term;
 }
 
-/* The representative of a check's result, or TERM_NONE if the job fails. */
-term_id valuer_represent(struct valuer *valuer, const struct check *check,
-                         const struct scalar *result);
+/* For at most BATCH terms. Sets `is_odd` unless the term has one name, which is an integer. */
+void valuer_read_integers(struct valuer *valuer, const term_id *terms, uint32_t count,
+                          int64_t *integers, bool *is_odd);
+
+/* Writes the result's term, now or in the next call of valuer_represent. */
+void valuer_request(struct valuer *valuer, const struct scalar *result, term_id *term);
+
+/* Turns the requested terms of a check's results into representatives, unless the job fails. */
+void valuer_represent(struct valuer *valuer, const struct check *check, term_id *terms,
+                      uint32_t count);
 
 bool valuer_equals(struct valuer *valuer, const struct check *check, const struct scalar *result,
                    term_id representative);
