@@ -270,7 +270,7 @@ TEXT_OPERATION(nemo_regex) {
     bool matches = false;
     undefined why = read_pair(calculator, arguments, pair);
     if (!why)
-        why = regex_match(calculator, pair[1].letters, pair[0].letters, REGEX_ANYWHERE, &matches);
+        why = nemo_regex_match(calculator, pair[1].letters, pair[0].letters, &matches);
     return why ? why : give_truth(result, matches);
 }
 

@@ -14,4 +14,7 @@ text_operation nemo_length, nemo_reverse, nemo_substring, nemo_before, nemo_afte
     nemo_levenshtein, nemo_uri_encode, nemo_uri_decode, nemo_language, nemo_with_language, nemo_iri,
     nemo_is_iri, nemo_is_string, nemo_integer, nemo_double;
 
+undefined nemo_regex_match(struct calculator *calculator, struct slice pattern, struct slice text,
+                           bool *matches);
+
 #endif

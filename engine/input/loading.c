@@ -78,8 +78,10 @@ static void load_graphs(struct loader *loader, const data_source_list *sources) 
         struct table *table =
             source->relation ? loader_table(loader, slice_of(source->relation)) : NULL;
         if (!table || !table->declared.is_unwanted)
-            vector_push(loader->arena, &files,
-                        (struct rdf_file){source->input, source->syntax, table});
+            vector_push(
+                loader->arena, &files,
+                (struct rdf_file){source->input, source->syntax, table,
+                                  source->options.is_import ? &source->options.uses : NULL});
     }
     rdf_load(loader, files.items, files.count);
 }

@@ -176,6 +176,7 @@ static void store_table(struct loader *loader, struct table *table) {
 }
 
 void loader_finish(struct loader *loader) {
+    import_types_warn(&loader->import_types, loader->team->job);
     interning_finish(loader->interning);
     for (size_t i = 0; i < loader->tables.count; i++)
         if (loader->tables.items[i]->cell_count)

@@ -5,6 +5,7 @@
 
 #include "storage/database.h"
 #include "storage/dictionary/interning.h"
+#include "storage/io/import_types.h"
 #include "storage/term_buffer.h"
 
 #define ARITY_UNKNOWN UINT32_MAX
@@ -44,6 +45,7 @@ struct loader {
     struct interner names;
     VECTOR(struct table *) tables;
     VECTOR(struct queued_rows) queue;
+    struct import_types import_types;
 };
 
 /* A snapshot must be in the database by now. */

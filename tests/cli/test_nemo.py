@@ -107,6 +107,42 @@ class NemoTest(CommandTest):
                 (table + "s(?y) :- t(_, ?y) . r(?y + 1) :- s(?y) .", "t.csv:1:5: warning: the rules")]:
             self.assertIn(warning, self.run_program(program + " @output r .").stderr, program)
 
+    def test_warns_of_imported_values_whose_type_is_lost(self):
+        def typed(text, datatype):
+            return f'<a:s> <a:p> "{text}"^^<http://www.w3.org/2001/XMLSchema#{datatype}> .\n'
+
+        for name, data, more, warning in [
+                ("t.csv", 'a\n"""a"""\n', "", "t.csv:2:2: warning: the imports have strings"),
+                ("t.csv", '"""a"""\n', "s(a) .", "t.csv:1:2: warning: the rules have this string"),
+                ("t.csv", '1\n"""2"""\n', "", "t.csv:2:2: warning: this string is a number"),
+                ("t.csv", '"""a"""\n"""b c"""\n7\n', "s(b) .", None),
+                ("t.nt", typed(1, "int") + '<a:s> <a:p> "2" .\n', "", "t.nt:2:16: warning: this string"),
+                ("t.ttl", "<a:s> <a:p> 2e0 .\n", "", "warning: this double is an integer"),
+                ("t.nt", typed(0.1, "float"), "", "warning: this float is a double"),
+                ("t.nt", "_:b <a:p> <a:o> .\n", "s(STR(?x)) :- r(?x, _, _) .", "warning: STR has no"),
+                ("t.nt", '_:b <a:p> "a" .\n' + typed(2.5, "double") + typed(2, "long"), "", None)]:
+            self.write(name, data)
+            source = "csv{format=(any), " if name == "t.csv" else "rdf{"
+            said = self.run_program(f'@import r :- {source}resource="{name}"}} . {more} @output r .',
+                                    "--with-nulls").stderr
+            if warning:
+                self.assertIn(warning, said, data)
+            else:
+                self.assertEqual(said, "", data)
+
+    def test_patterns_are_those_of_nemo(self):
+        cases = [("e\u0301", r"^\w+$", "true"), ("½", r"[\w]", "false"), ("e\u0301", r"e\b", "false"),
+                 ("é a", r"\W\ba", "true"), ("éa", r"\Ba", "true"), ("]", "^[]a]$", "true"),
+                 ("Ab", r"(?i)(?<n>a)\p{L}+", "true"), ("a", "[[:alpha:]]", "true"),
+                 ("\u180e", r"\s", "false"), ("ab", "a(?=b)", None), ("aa", r"(a)\1", None)]
+        self.write("t.csv", "".join(f"{text},{pattern}\n" for text, pattern, _ in cases))
+        program = """@import t :- csv{resource="t.csv", format=(string, string)} .
+                     r(?t, ?p, REGEX(?t, ?p)) :- t(?t, ?p) ."""
+        self.check(program, [case for case in cases if case[2]])
+        for foreign in "a,[a-z&&[^b]]", r"a,\<a", "é,[[:alpha:]]", "aa,a++a":
+            self.write("t.csv", foreign + "\n")
+            self.assertIn("a pattern that Nemo reads in another way", self.check(program, []))
+
     def test_is_quiet_where_types_are_clear(self):
         self.write("t.csv", "a b,2.5,x,7\n")
         self.assertEqual(self.check(

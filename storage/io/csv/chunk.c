@@ -137,6 +137,18 @@ static bool take_plain_numbers(const struct csv_text *text, const struct csv_row
     return true;
 }
 
+static bool spell_terms(struct pass *pass, uint32_t cell, struct slice *values) {
+    enum written_as written[INTERN_BATCH];
+    if (!csv_spell_terms(&pass->reader->speller, pass->loader->team->job, values, written,
+                         pass->batch.count))
+        return false;
+    for (uint32_t row = 0; row < pass->batch.count; row++)
+        if (values[row].bytes)
+            sightings_add(&pass->chunk->sightings, &pass->chunk->file->options.uses, values[row],
+                          written[row], pass->origin + span_at(&pass->batch, row, cell).start);
+    return true;
+}
+
 /* Returns the sorts of the column's values, or 0 after a fault or a failure. */
 static uint32_t read_column(struct pass *pass, uint32_t column, struct slice *values) {
     const struct csv_rows batch = pass->batch;
@@ -159,7 +171,7 @@ static uint32_t read_column(struct pass *pass, uint32_t column, struct slice *va
         for (uint32_t row = 0; row < batch.count; row++)
             values[row] = value_of(&text, span_at(&batch, row, cell));
     if (keeps_empty && !(options->string_columns && options->string_columns[column]) &&
-        !csv_spell_terms(&pass->reader->speller, pass->loader->team->job, values, batch.count))
+        !spell_terms(pass, cell, values))
         return 0;
     if (options->has_rdf_terms)
         mark_rdf_terms(values, batch.count);
@@ -371,6 +383,7 @@ static void attempt(struct pass *pass, bool starts_in_quotes) {
     chunk->fault = FAULT_NONE;
     for (enum csv_doubt kind = 0; kind < DOUBT_COUNT; kind++)
         chunk->doubts[kind] = SIZE_MAX;
+    chunk->sightings = (struct sightings){0};
     if (prepare_batch(pass))
         read_texts(pass, starts_in_quotes);
     if (chunk->fault != FAULT_NONE)

@@ -48,6 +48,7 @@ struct csv_chunk {
     size_t fault_offset;
     uint32_t fault_column;      /* or the row's width */
     size_t doubts[DOUBT_COUNT]; /* the offset of the first of each kind, or SIZE_MAX */
+    struct sightings sightings;
 };
 
 struct csv_reader {

@@ -267,6 +267,8 @@ static void collect_rows(struct csv_loading *loading) {
             break;
         }
         doubts_of_chunk(&loading->doubts, chunk, source->said);
+        import_types_note(&loading->loader->import_types, loading->loader->arena,
+                          &source->file.input, &chunk->sightings);
         loader_queue_rows(loading->loader, source->file.table, &loading->buffers[chunk->worker],
                           chunk->first_cell, chunk->cell_count);
         source->next_row = chunk->stop;

@@ -32,6 +32,7 @@ struct csv_options {
     bool is_import;
     const bool *string_columns;
     const bool *computed_columns; /* flags those that should hold only integers; may be NULL */
+    struct import_uses uses;
 };
 
 struct csv_file {

@@ -37,7 +37,8 @@ static struct slice unescape(struct arena *arena, struct slice text) {
 }
 
 /* "a", "a"@en or "a"^^<type>. Any other text with a quote at its start stays as it is. */
-static struct slice spell_literal(struct arena *arena, struct slice text) {
+static struct slice spell_literal(struct arena *arena, struct slice text,
+                                  enum written_as *written) {
     const char *close = memrchr(text.bytes + 1, '"', text.length - 1);
     if (!close)
         return text;
@@ -50,18 +51,19 @@ static struct slice spell_literal(struct arena *arena, struct slice text) {
         datatype = without_ends(between(close + 3, end));
     else if (rest.length)
         return text;
+    *written = written_as_literal(datatype);
     struct slice lexical = unescape(arena, between(text.bytes + 1, close));
     return language.length || datatype.length
                ? rdf_literal(arena, &(struct text){0}, lexical, language, datatype)
                : lexical;
 }
 
-static struct slice spell(struct arena *arena, struct slice text) {
+static struct slice spell(struct arena *arena, struct slice text, enum written_as *written) {
     text = csv_trim(text);
     if (text.length == 0 || number_is_plain(text))
         return text;
     if (text.bytes[0] == '"')
-        return spell_literal(arena, text);
+        return spell_literal(arena, text, written);
     if (ascii_is_one_of(text.bytes[0], "0123456789+-."))
         return rdf_number(arena, &(struct text){0}, text);
     struct slice word = is_bracketed(text) ? without_ends(text) : text;
@@ -73,26 +75,29 @@ static struct slice spell(struct arena *arena, struct slice text) {
 struct spelling {
     struct arena *arena;
     struct slice *values;
+    enum written_as *written;
     uint32_t count;
 };
 
 static void spell_all(void *context) {
     const struct spelling *spelling = context;
-    for (struct slice *value = spelling->values; value < spelling->values + spelling->count;
-         value++)
+    for (uint32_t i = 0; i < spelling->count; i++) {
+        struct slice *value = &spelling->values[i];
+        spelling->written[i] = WRITTEN_OTHERWISE;
         if (value->bytes && !value_is_marked(*value))
-            *value = spell(spelling->arena, *value);
+            *value = spell(spelling->arena, *value, &spelling->written[i]);
+    }
 }
 
 bool csv_spell_terms(struct csv_speller *speller, struct job *job, struct slice *values,
-                     uint32_t count) {
+                     enum written_as *written, uint32_t count) {
     if (!speller->arena.job) {
         job_init(&speller->job, job->memory, NULL);
         speller->arena = arena_for(&speller->job);
     }
     arena_reset(&speller->arena);
-    quarry_status status =
-        job_try(&speller->job, spell_all, &(struct spelling){&speller->arena, values, count});
+    quarry_status status = job_try(&speller->job, spell_all,
+                                   &(struct spelling){&speller->arena, values, written, count});
     return status == QUARRY_OK || job_fail(job, status, "%s", speller->job.message);
 }
 

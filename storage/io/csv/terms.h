@@ -3,7 +3,7 @@
 #ifndef STORAGE_IO_CSV_TERMS_H
 #define STORAGE_IO_CSV_TERMS_H
 
-#include "base/value.h"
+#include "storage/io/import_types.h"
 
 /* Spelling needs an arena, which throws, so it has a job of its own. Zeroed, it is ready. */
 struct csv_speller {
@@ -14,7 +14,7 @@ struct csv_speller {
 /* Replaces each text by the value that it spells, which lasts until the next call. Nulls stay.
  * Returns false if `job` fails. */
 bool csv_spell_terms(struct csv_speller *speller, struct job *job, struct slice *values,
-                     uint32_t count);
+                     enum written_as *written, uint32_t count);
 
 void csv_speller_free(struct csv_speller *speller);
 

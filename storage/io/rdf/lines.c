@@ -196,7 +196,9 @@ static bool take_language(struct splitting *line, struct slice *language) {
     return true;
 }
 
-static inline bool take_literal(struct splitting *line, struct slice *value) {
+static inline bool take_literal(struct splitting *line, struct rdf_statement *statement) {
+    struct slice *value = &statement->values[RDF_OBJECT];
+    statement->written = WRITTEN_AS_STRING;
     const char *text = line->text;
     size_t start = line->at + 1, end = next_mark(line->marks, start, true);
     bool has_escapes = text[end] == '\\';
@@ -214,6 +216,7 @@ static inline bool take_literal(struct splitting *line, struct slice *value) {
                                : take_iri(line, &node.datatype)))
         return false;
     *value = statements_spell(line->out, &node);
+    statement->written = written_as_literal(node.datatype);
     return true;
 }
 
@@ -241,8 +244,9 @@ static inline bool take_line(struct splitting *line, enum rdf_syntax syntax, siz
         line->text[line->at] != '<' || !take_resource(line, &values[RDF_PREDICATE]) ||
         !skip_spaces(line))
         return false;
+    statement.written = WRITTEN_OTHERWISE;
     statement.has_iri_object = line->text[line->at] == '<';
-    if (!(line->text[line->at] == '"' ? take_literal(line, &values[RDF_OBJECT])
+    if (!(line->text[line->at] == '"' ? take_literal(line, &statement)
                                       : take_resource(line, &values[RDF_OBJECT])))
         return false;
     statement.offset = origin + line->at;

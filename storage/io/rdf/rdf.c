@@ -34,6 +34,7 @@ struct task {
     const struct rdf_piece *piece;
     const struct term_buffer *buffer; /* set once it is done */
     struct rdf_rows rows;
+    struct sightings sightings;
 };
 
 struct worker {
@@ -120,11 +121,23 @@ static void open_files(struct rdf_loading *loading) {
     }
 }
 
+static struct sightings sight_types(const struct import_uses *uses,
+                                    const struct rdf_statements *read) {
+    struct sightings sightings = {0};
+    for (const struct rdf_statement *at = read->items; at < read->items + read->count; at++) {
+        sightings_add(&sightings, uses, at->values[RDF_SUBJECT], WRITTEN_OTHERWISE, at->offset);
+        sightings_add(&sightings, uses, at->values[RDF_OBJECT], at->written, at->offset);
+    }
+    return sightings;
+}
+
 static struct rdf_rows read_rows(struct worker *worker, bool is_hasty) {
     const struct rdf_source *source = &worker->task->reading->source;
     statements_reset(&worker->statements, &worker->job, source->scope);
     struct rdf_statements read =
         source_read(source, worker->task->piece, is_hasty, &worker->lines, &worker->statements);
+    if (source->file.uses && read.count)
+        worker->task->sightings = sight_types(source->file.uses, &read);
     struct rdf_rows rows = rows_make(&worker->maker, read.items, read.count, source->file.table);
     if (!rows.fault.cause && read.fault.cause)
         rows.fault = (struct rdf_fault){arena_format(&worker->results, "%s", read.fault.cause),
@@ -260,16 +273,19 @@ static void review(struct rdf_loading *loading, struct reading *reading) {
 }
 
 static void collect_rows(struct rdf_loading *loading) {
+    struct loader *loader = loading->routes.loader;
     for (size_t i = 0; i < loading->tasks.count; i++) {
         const struct task *task = &loading->tasks.items[i];
         struct reading *reading = task->reading;
         if (task->rows.fault.cause)
             note_failure(loading, reading, task->rows.fault);
+        import_types_note(&loader->import_types, loader->arena, reading->source.ready->text,
+                          &task->sightings);
         if (!loading->failed)
             routes_queue_rows(&loading->routes, &task->rows, task->buffer,
                               reading->source.file.table, reading->origin);
     }
-    loader_append_queued(loading->routes.loader);
+    loader_append_queued(loader);
 }
 
 /* The failed file stays open, but behind the others; no file is opened after it. */

@@ -14,7 +14,8 @@ enum { RDF_MAX_NESTING = 256, RDF_MAX_ELEMENT_NESTING = 4096 };
 struct rdf_file {
     struct input input; /* not yet open */
     enum rdf_syntax syntax;
-    struct table *table; /* if set, the triples go there and nowhere else */
+    struct table *table;            /* if set, the triples go there and nowhere else */
+    const struct import_uses *uses; /* NULL unless a .rls file imports it */
 };
 
 /* Call it once for a loader. Throws the first error of the first file that has one. */

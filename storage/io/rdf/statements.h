@@ -6,6 +6,7 @@
 
 #include "storage/dictionary/interning.h"
 #include "storage/io/bytes.h"
+#include "storage/io/import_types.h"
 
 enum rdf_role { RDF_SUBJECT, RDF_PREDICATE, RDF_OBJECT, RDF_ROLE_COUNT };
 
@@ -21,6 +22,7 @@ struct rdf_statement {
     struct slice values[RDF_ROLE_COUNT];
     size_t offset; /* in the file's text, near the end of the object */
     bool has_iri_object;
+    enum written_as written; /* the object */
 };
 
 struct rdf_fault {

@@ -177,7 +177,7 @@ static const char *doubt_about(const struct call *call, const struct kind_set *a
     bool is_total = function->domain == ON_EQUALITY ||
                     (function->domain == ON_TYPES && function->result == TRUTH && !call->is_guard);
     if ((is_total && (spread.some.possible & KIND_NULL)) ||
-        (function->result == STRING && (spread.some.stated & KIND_NULL)))
+        (rls_takes_letters(function) && (spread.some.stated & KIND_NULL)))
         return "may get a null, for which it has no result here, unlike in Nemo";
     return NULL;
 }

@@ -36,6 +36,11 @@ static inline bool rls_takes_numbers(const struct rls_function *function) {
     return function->domain < ON_STRINGS;
 }
 
+/* Whether it is STR, which in Nemo also spells a null. */
+static inline bool rls_takes_letters(const struct rls_function *function) {
+    return function->domain == ON_ANYTHING && function->result == KINDS_STRING;
+}
+
 static inline bool rls_compares(const struct rls_function *function) {
     return function->domain == ON_EQUALITY;
 }

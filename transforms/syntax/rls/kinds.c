@@ -25,6 +25,7 @@ struct kinds {
     number_list written;      /* by constant: the kinds in which atoms have had it */
     VECTOR(struct imported) imports;
     struct interner causes;
+    struct interner *names; /* lasts as long as the document */
 
     /* Of the statement at hand. */
     number_list variables, definitions; /* by variable; 0 for none */
@@ -70,6 +71,7 @@ struct kinds *kinds_create(struct arena *arena, struct document *document) {
     kinds->arena = arena;
     kinds->document = document;
     kinds->signature = document->signature;
+    kinds->names = arena_new(document->signature->arena, struct interner);
     for (unsigned set = 0; set < KIND_SETS; set++)
         vector_push(arena, &kinds->nodes, (struct node){.set = kinds_stated(set)});
     return kinds;
@@ -116,6 +118,9 @@ void kinds_note_term(struct kinds *kinds, const struct token *token, struct term
                    "is one value here with another that the file has, as a and \"a\", or 2, 2.0 "
                    "and \"2\" are; Nemo tells them apart");
     *written = node;
+    struct slice value = signature_constant(kinds->signature, term.id);
+    if (node == KIND_NAME)
+        interner_add(kinds->signature->arena, kinds->names, value.bytes, value.length);
 }
 
 static uint32_t column_node(struct kinds *kinds, predicate_id predicate, uint32_t column) {
@@ -348,11 +353,14 @@ void kinds_finish(struct kinds *kinds) {
         graph_from_edges(kinds->arena, (uint32_t)kinds->nodes.count, &kinds->inputs);
     propagate(kinds, &inputs);
     flag_computed_columns(kinds);
+    bool takes_letters = false;
     for (uint32_t id = KIND_SETS; id < inputs.node_count; id++) {
         const struct node *node = &kinds->nodes.items[id];
         if (node->type == NODE_CALL) {
-            struct kind_set arguments[MOST_ARGUMENTS];
+            struct kind_set arguments[MOST_ARGUMENTS] = {0};
             rls_settle(kinds, &node->call, arguments, gather(kinds, &inputs, id, arguments));
+            takes_letters |=
+                rls_takes_letters(node->call.function) && arguments->possible != arguments->stated;
         }
         if (node->type == NODE_JOIN ||
             (node->type == NODE_CALL && rls_compares(node->call.function)))
@@ -361,5 +369,10 @@ void kinds_finish(struct kinds *kinds) {
         if (node->type == NODE_UNION && node->call.token.kind &&
             (node->set.stated & KIND_WHOLE_DOUBLE) && (node->set.stated & KIND_INTEGER))
             kinds_warn(kinds, &node->call.token, CONFUSIONS[0].cause);
+    }
+    for (size_t i = 0; i < kinds->imports.count; i++) {
+        struct import *import = &kinds->document->imports.items[kinds->imports.items[i].number];
+        import->names = kinds->names;
+        import->gives_letters = takes_letters;
     }
 }

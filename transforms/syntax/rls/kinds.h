@@ -90,8 +90,8 @@ void kinds_add_import(struct kinds *kinds, struct imported import);
 /* Warns "`token` `cause`", unless the file has had that cause. */
 void kinds_warn(struct kinds *kinds, const struct token *token, const char *cause);
 
-/* Sets the operation of each call, gives the warnings, and flags the imported columns that are
- * computed with. */
+/* Sets the operation of each call, gives the warnings, and tells the imports what the rules do
+ * with their values. */
 void kinds_finish(struct kinds *kinds);
 
 #endif

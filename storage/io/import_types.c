@@ -1,0 +1,77 @@
+#include "storage/io/import_types.h"
+
+#include "base/formula/scalar.h"
+
+static bool ends_with(struct slice text, const char *ending) {
+    size_t length = strlen(ending);
+    return text.length >= length && memcmp(text.bytes + text.length - length, ending, length) == 0;
+}
+
+enum written_as written_as_literal(struct slice datatype) {
+    if (datatype.length == 0 || ends_with(datatype, "#string"))
+        return WRITTEN_AS_STRING;
+    if (ends_with(datatype, "#double"))
+        return WRITTEN_AS_DOUBLE;
+    return ends_with(datatype, "#float") ? WRITTEN_AS_FLOAT : WRITTEN_OTHERWISE;
+}
+
+/* SIGHTING_COUNT if the value is nothing to note. */
+static enum sighting classify(const struct import_uses *uses, struct slice value,
+                              enum written_as written) {
+    if (value_is_marked(value))
+        return uses->takes_letters && value_sort(value) == SORT_NULL ? SIGHTING_NULL
+                                                                     : SIGHTING_COUNT;
+    enum scalar_kind kind = scalar_of(value).kind;
+    if (kind != SCALAR_TEXT)
+        return written == WRITTEN_AS_STRING                             ? SIGHTING_NUMERAL
+               : written == WRITTEN_AS_FLOAT                            ? SIGHTING_FLOAT
+               : written == WRITTEN_AS_DOUBLE && kind == SCALAR_INTEGER ? SIGHTING_WHOLE_DOUBLE
+                                                                        : SIGHTING_COUNT;
+    if (value.length == 0 || memchr(value.bytes, ' ', value.length))
+        return SIGHTING_COUNT;
+    if (written != WRITTEN_AS_STRING)
+        return slices_equal(value, slice_of("true")) || slices_equal(value, slice_of("false"))
+                   ? SIGHTING_COUNT
+                   : SIGHTING_NAME;
+    return uses->names && interner_find(uses->names, value.bytes, value.length) != NO_ID
+               ? SIGHTING_WORD_OF_RULES
+               : SIGHTING_WORD;
+}
+
+void sightings_add(struct sightings *sightings, const struct import_uses *uses, struct slice value,
+                   enum written_as written, size_t offset) {
+    enum sighting sighting = classify(uses, value, written);
+    if (sighting != SIGHTING_COUNT &&
+        (!sightings->first[sighting] || offset < sightings->first[sighting]))
+        sightings->first[sighting] = offset + 1;
+}
+
+void import_types_note(struct import_types *types, struct arena *arena, const struct input *input,
+                       const struct sightings *sightings) {
+    for (enum sighting sighting = 0; sighting < SIGHTING_COUNT; sighting++)
+        if (sightings->first[sighting] && !types->places[sighting])
+            types->places[sighting] = input_place(arena, input, sightings->first[sighting] - 1);
+}
+
+void import_types_warn(const struct import_types *types, struct job *job) {
+    static const char *const TEXTS[SIGHTING_COUNT] = {
+        [SIGHTING_WORD_OF_RULES] = "the rules have this string as a bare name: \"a\" and a are one "
+                                   "value here, and two in Nemo",
+        [SIGHTING_NUMERAL] = "this string is a number here: \"2\" and 2 are one value, and two in "
+                             "Nemo",
+        [SIGHTING_WHOLE_DOUBLE] =
+            "this double is an integer here: 2.0 and 2 are one value, and two "
+            "in Nemo",
+        [SIGHTING_FLOAT] = "this float is a double here, so it may join and compute otherwise than "
+                           "in Nemo",
+        [SIGHTING_NULL] = "STR has no result for a blank node such as this one, unlike in Nemo"};
+    if (types->places[SIGHTING_WORD] && types->places[SIGHTING_NAME])
+        job_say(job, QUARRY_WARNING,
+                "%s: warning: the imports have strings such as this one, and bare names as at %s: "
+                "\"a\" and a are one value here, and two in Nemo",
+                types->places[SIGHTING_WORD], types->places[SIGHTING_NAME]);
+    for (enum sighting sighting = 0; sighting < SIGHTING_COUNT; sighting++)
+        if (TEXTS[sighting] && types->places[sighting])
+            job_say(job, QUARRY_WARNING, "%s: warning: %s", types->places[sighting],
+                    TEXTS[sighting]);
+}
