@@ -15,6 +15,7 @@ Cell = str | int | float | None
 Row = dict[str, Cell]
 COMPARISONS = {"at least": operator.ge, "at most": operator.le, "under": operator.lt}
 GIGABYTE = 1e9
+MOST_STOLEN_SHARE = 0.03
 
 
 def ratio(numerator: float | None, denominator: float | None) -> float | None:
@@ -53,11 +54,19 @@ def describe_machine(lab: Lab) -> Row:
     }
 
 
+def processor_ticks() -> tuple[int, int]:
+    """The time for which all CPUs had work, and the part of it that a host gave to other guests."""
+    user, nice, system, _, _, irq, softirq, stolen = map(
+        int, Path("/proc/stat").read_text().split()[1:9])
+    return user + nice + system + irq + softirq + stolen, stolen
+
+
 class Report:
     def __init__(self, directory: Path, lab: Lab) -> None:
         self.directory = directory
         self._sections: list[str] = []
         self._targets: list[Row] = []
+        self._ticks = processor_ticks()
         directory.mkdir(parents=True, exist_ok=True)
         # Only a finished experiment has a report.
         (directory / "report.md").unlink(missing_ok=True)
@@ -85,5 +94,10 @@ class Report:
 
     def finish(self) -> None:
         self.table("targets", "Targets", self._targets)
+        wanted, stolen = (now - then for now, then in zip(processor_ticks(), self._ticks))
+        if stolen > MOST_STOLEN_SHARE * wanted:
+            self._sections.append(f"The host withheld {stolen / wanted:.0%} of the processor time, "
+                                  "so these times may not repeat.\n")
+            print(self._sections[-1], flush=True)
         (self.directory / "report.md").write_text("\n".join(self._sections))
         say(f"results are in {self.directory}")

@@ -166,6 +166,22 @@ class Aggregates(ConditionTest):
     def test_a_group_without_tuples_has_no_row(self):
         self.assert_answers(self.RULES, "q(count(?s)) <- sale(?s, ?, ?v), ?v > 100", "")
 
+    def test_large_groups_beside_small_ones(self):
+        rows = [(i, ("g0", "g1", "g1", f"g{i % 997}")[i % 4], i * 7919 % 10007 / 8 if i % 3 else i)
+                for i in range(40000)]
+        self.write("t.csv", "".join(f"{i},{group},{value}\n" for i, group, value in rows) + "x,g0,none\n")
+        groups = {}
+        for _, group, value in rows:
+            groups.setdefault(group, []).append(value * 2)
+        expected = {group: [len(values), sum(values), min(values), max(values)]
+                    for group, values in groups.items()}
+        query = "q(?g, count(?i), sum(?w, ?i), min(?w), max(?w)) <- t(?i, ?g, ?v), ?w = ?v * 2"
+        for threads in 1, 4:
+            found = self.answers("-d", "t.csv", "-e", query, "-j", threads)
+            self.assertEqual({row[0]: list(map(float, row[1:])) for row in found}, expected)
+            line, = self.warnings("", "q(?g, sum(?v, ?i)) <- t(?i, ?g, ?v)", "-d", "t.csv", "-j", threads)
+            self.assertIn("text in arithmetic", line)
+
 
 class Check(ConditionTest):
     def report(self, rules):
