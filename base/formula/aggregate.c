@@ -37,10 +37,10 @@ const struct scalar *aggregate_extreme(enum aggregate aggregate, const struct sc
 enum {
     LIMB_BITS = 32,
     FRACTION_BITS = 36 * LIMB_BITS, /* below the last bit of any double's significand */
-    LIMB_COUNT = (FRACTION_BITS + DBL_MAX_EXP) / LIMB_BITS + 4,
-    ROUNDED_LIMBS = 3 /* they hold a significand and the bits that round it */
+    ROUNDED_LIMBS = 3               /* they hold a significand and the bits that round it */
 };
-_Static_assert((int)LIMB_COUNT == (int)EXACT_SUM_LIMBS, "the header has the size of a sum");
+_Static_assert(LIMB_COUNT == (FRACTION_BITS + DBL_MAX_EXP) / LIMB_BITS + 4,
+               "with room for carries");
 
 static void add_double(struct exact_sum *sum, double real) {
     int exponent = 0;

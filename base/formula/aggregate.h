@@ -18,11 +18,11 @@ const char *aggregate_name(enum aggregate aggregate);
 /* Whether the aggregate can take the value; if not, its tuple is left out. */
 undefined aggregate_accepts(enum aggregate aggregate, const struct scalar *value);
 
-enum { EXACT_SUM_LIMBS = 72 };
+enum { LIMB_COUNT = 72 };
 
 /* A fixed-point number that holds any sum of doubles exactly. Carries wait in the limbs. */
 struct exact_sum {
-    __int128 limbs[EXACT_SUM_LIMBS];
+    __int128 limbs[LIMB_COUNT];
 };
 
 /* Some of a group's values. It points to the text of an extreme. */

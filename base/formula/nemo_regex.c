@@ -16,8 +16,9 @@ static const char FOREIGN[] = "a pattern that Nemo reads in another way, or not 
 
 /* Writes to `out`, or only measures if that is NULL. */
 struct translation {
-    bool is_text_ascii;
+    bool is_text_ascii, has_final_newline;
     bool is_in_class;
+    bool ignores_case, has_lines; /* somewhere, as flags are not followed to their groups' ends */
     char *out;
     size_t length;
 };
@@ -47,78 +48,128 @@ static const char *replace_escape(const struct translation *to, char letter) {
                            : NULL;
 }
 
-/* These two return the length of the item at `at`, or 0 if it is foreign. */
-static size_t measure_escape(const struct translation *to, const char *at, const char *end) {
-    if (at + 1 == end)
-        return 0;
-    if (!ascii_is_letter(at[1]) && !ascii_is_digit(at[1]))
-        return at[1] == '<' || at[1] == '>' ? 0 : 2;
-    if (!ascii_is_one_of(at[1], to->is_in_class ? "adDfnpPrsStvwWx" : "aAbBdDfnpPrsStvwWxz") ||
-        (ascii_is_one_of(at[1], "SW") && to->is_in_class && !to->is_text_ascii))
-        return 0;
-    if (!has_prefix(at + 2, end, "{") || !ascii_is_one_of(at[1], "bpPx"))
-        return 2;
-    const char *brace = memchr(at, '}', (size_t)(end - at));
-    return brace && at[1] != 'b' ? (size_t)(brace + 1 - at) : 0;
+/* Each of these returns the end of the item at `at`, or NULL if it is foreign. */
+
+static const char *pass_escape(const struct translation *to, const char *at, const char *end) {
+    if (at + 1 == end || is_one_of_at(at + 1, end, "<>"))
+        return NULL;
+    char letter = at[1];
+    if (!ascii_is_letter(letter) && !ascii_is_digit(letter))
+        return at + 2;
+    if (!ascii_is_one_of(letter, to->is_in_class ? "adDfnpPrsStvwWx" : "aAbBdDfnpPrsStvwWxz") ||
+        (ascii_is_one_of(letter, "SW") && to->is_in_class && !to->is_text_ascii))
+        return NULL;
+    const char *after = at + 2;
+    if (has_prefix(after, end, "{") && ascii_is_one_of(letter, "bpPx")) {
+        const char *brace = memchr(at, '}', (size_t)(end - at));
+        if (!brace || letter == 'b')
+            return NULL;
+        after = brace + 1;
+    }
+    bool has_cases = ascii_is_one_of(letter, "pP") && !has_prefix(at + 2, end, "{L}");
+    bool starts_range = to->is_in_class && ascii_is_one_of(letter, "sw") &&
+                        has_prefix(after, end, "-") && !has_prefix(after, end, "-]");
+    return (has_cases && to->ignores_case) || starts_range ? NULL : after;
 }
 
-static size_t measure_item(struct translation *to, const char *at, const char *end) {
-    if (*at == '\\')
-        return measure_escape(to, at, end);
-    if (to->is_in_class && *at == '[') {
-        /* Only Rust nests classes, and its named ones are ASCII. */
-        const char *close = memmem(at, (size_t)(end - at), ":]", 2);
-        return has_prefix(at, end, "[:") && close && to->is_text_ascii ? (size_t)(close + 2 - at)
-                                                                       : 0;
-    }
-    if (to->is_in_class) {
-        to->is_in_class = *at != ']';
-        return !(ascii_is_one_of(*at, "&-~") && at + 1 < end && at[1] == *at);
-    }
+/* Only Rust nests classes or combines them, and its named ones are ASCII. */
+static const char *pass_in_class(struct translation *to, const char *at, const char *end) {
     if (*at == '[') {
-        size_t length = 1 + is_one_of_at(at + 1, end, "^");
+        const char *close = memmem(at, (size_t)(end - at), ":]", 2);
+        bool is_alike = to->is_text_ascii && !to->ignores_case;
+        return has_prefix(at, end, "[:") && close && is_alike ? close + 2 : NULL;
+    }
+    to->is_in_class = *at != ']';
+    return ascii_is_one_of(*at, "&-~") && at + 1 < end && at[1] == *at ? NULL : at + 1;
+}
+
+static const char *pass_group_start(struct translation *to, const char *at, const char *end) {
+    for (at += strlen("(?"); is_one_of_at(at, end, "imsU-"); at++) {
+        to->ignores_case |= *at == 'i';
+        to->has_lines |= *at == 'm';
+    }
+    bool is_name =
+        has_prefix(at, end, "P<") || (has_prefix(at, end, "<") && !is_one_of_at(at + 1, end, "=!"));
+    return is_name || is_one_of_at(at, end, ":)") ? at : NULL;
+}
+
+/* PCRE2 takes a malformed count for letters, and a plus after any for possession. */
+static const char *pass_repetition(const char *at, const char *end) {
+    if (*at == '{') {
+        if (!is_one_of_at(++at, end, "0123456789"))
+            return NULL;
+        for (bool has_comma = false;
+             is_one_of_at(at, end, has_comma ? "0123456789" : "0123456789,");)
+            has_comma |= *at++ == ',';
+        if (!has_prefix(at, end, "}"))
+            return NULL;
+    }
+    return has_prefix(at + 1, end, "+") ? NULL : at + 1;
+}
+
+static const char *pass_item(struct translation *to, const char *at, const char *end) {
+    if (*at == '\\')
+        return pass_escape(to, at, end);
+    if (to->is_in_class)
+        return pass_in_class(to, at, end);
+    if (*at == '[') {
         to->is_in_class = true;
-        return length + is_one_of_at(at + length, end, "]");
+        at += 1 + has_prefix(at + 1, end, "^");
+        return at + has_prefix(at, end, "]");
     }
-    if (has_prefix(at, end, "(?")) {
-        const char *flag = at + 2;
-        while (is_one_of_at(flag, end, "imsU-"))
-            flag++;
-        bool is_name = has_prefix(flag, end, "P<") ||
-                       (has_prefix(flag, end, "<") && !is_one_of_at(flag + 1, end, "=!"));
-        return is_name || is_one_of_at(flag, end, ":)") ? 2 : 0;
-    }
-    bool repeats_twice = ascii_is_one_of(*at, "*+?}") && is_one_of_at(at + 1, end, "+");
-    bool is_stray_brace = *at == '{' && !is_one_of_at(at + 1, end, "0123456789");
-    return !repeats_twice && !is_stray_brace && !has_prefix(at, end, "(*");
+    if (has_prefix(at, end, "(?"))
+        return pass_group_start(to, at, end);
+    if (ascii_is_one_of(*at, "*+?{"))
+        return pass_repetition(at, end);
+    /* Only for Rust does a line start after the last newline. */
+    bool may_differ = *at == '^' && to->has_lines && to->has_final_newline;
+    return may_differ || has_prefix(at, end, "(*") ? NULL : at + 1;
+}
+
+static void put(struct translation *to, struct slice text) {
+    if (to->out)
+        memcpy(to->out + to->length, text.bytes, text.length);
+    to->length += text.length;
+}
+
+/* Whether it is a script, to which PCRE2 would add the characters that other scripts share. */
+static bool names_script(struct slice item) {
+    if (item.length < strlen("\\p{Yi}") || item.bytes[0] != '\\' ||
+        ascii_lower(item.bytes[1]) != 'p')
+        return false;
+    bool is_category = item.length == strlen("\\p{Lu}") && ascii_lower(item.bytes[3]) != 'y';
+    return !is_category && !memchr(item.bytes, '=', item.length);
 }
 
 /* Returns false if the pattern is foreign. */
 static bool translate(struct translation *to, struct slice pattern) {
-    for (const char *at = pattern.bytes, *end = at + pattern.length; at < end;) {
-        struct slice item = {at, measure_item(to, at, end)};
-        if (item.length == 0)
+    for (const char *at = pattern.bytes, *end = at + pattern.length, *next = NULL; at < end;
+         at = next) {
+        next = pass_item(to, at, end);
+        if (!next)
             return false;
+        struct slice item = {at, (size_t)(next - at)};
         const char *replacement = *at == '\\' ? replace_escape(to, at[1]) : NULL;
-        at += item.length;
-        item = replacement ? slice_of(replacement) : item;
-        if (to->out)
-            memcpy(to->out + to->length, item.bytes, item.length);
-        to->length += item.length;
+        if (names_script(item)) {
+            put(to, (struct slice){at, strlen("\\p{")});
+            put(to, slice_of("sc="));
+            item = (struct slice){at + strlen("\\p{"), item.length - strlen("\\p{")};
+        }
+        put(to, replacement ? slice_of(replacement) : item);
     }
     return true;
 }
 
 undefined nemo_regex_match(struct calculator *calculator, struct slice pattern, struct slice text,
                            bool *matches) {
-    bool is_ascii = true;
+    struct translation written = {true, text.length && text.bytes[text.length - 1] == '\n',
+                                  .out = NULL};
     for (size_t i = 0; i < text.length; i++)
-        is_ascii &= (unsigned char)text.bytes[i] < 0x80;
-    struct translation measured = {is_ascii, .out = NULL};
+        written.is_text_ascii &= (unsigned char)text.bytes[i] < 0x80;
+    struct translation measured = written;
     if (!translate(&measured, pattern))
         return FOREIGN;
-    struct translation written = {is_ascii,
-                                  .out = calculator_allocate(calculator, measured.length + 1)};
+    written.out = calculator_allocate(calculator, measured.length + 1);
     if (!written.out)
         return UNDEFINED_STOPPED;
     translate(&written, pattern);

@@ -206,7 +206,7 @@ static void add_imports(quarry *base) {
         options.is_import = true;
         options.string_columns = import->string_columns;
         options.computed_columns = import->computed_columns;
-        options.uses = (struct import_uses){import->names, import->gives_letters};
+        options.uses = (struct import_uses){import->names, import->takes_letters};
         struct input input = {.name = import->path,
                               .encoding = base->caller.options.files.encoding};
         data_sources_add_named(&base->caller.arena, &base->sources, import->predicate, input,

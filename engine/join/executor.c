@@ -15,7 +15,6 @@ enum {
     COST_OF_A_WORK_UNIT = 4,
     YIELD_GROWTH = 8,
     LEAST_INTEGER_BATCH = 16,
-    LEAST_LARGE_GROUP = 1 << 12,
     TASK_COST = 256, /* of the cache misses on a plan and its tables, however few its rows */
 };
 
@@ -59,7 +58,7 @@ struct executor *executor_create(struct arena *arena, struct team *team, struct 
 
 void executor_provide_values(struct executor *executor, struct valuation *valuation) {
     valuation->least_integer_batch = (uint32_t)team_grain(executor->team, LEAST_INTEGER_BATCH);
-    valuation->least_large_group = (uint32_t)team_grain(executor->team, LEAST_LARGE_GROUP);
+    large_groups_define(valuation, executor->team);
     for (uint32_t i = 0; i < executor->worker_count; i++)
         executor->workers[i].pipeline.valuation = valuation;
 }
@@ -212,10 +211,10 @@ static void run_round(struct run *run, struct arena *scratch) {
             if (worker->pipeline.awaited_fold && !executor_is_spent(executor))
                 large_groups_fold(executor, scratch, worker->pipeline.awaited_fold);
             worker->pipeline.awaited_fold = NULL;
-            if (executor_is_spent(executor))
-                worker->task = NULL;
         }
     } while (run->paused && !executor_is_spent(executor));
+    for (uint32_t i = 0; i < run->worker_count; i++)
+        executor->workers[i].task = NULL;
 }
 
 /* Makes morsels of what was handed over. Returns false if there is none. */
@@ -242,15 +241,13 @@ void executor_run(struct executor *executor, struct arena *scratch, struct task 
                   size_t count) {
     struct run run = {.executor = executor, .tasks = tasks, .task_count = count};
     run.first_morsels = arena_array(scratch, size_t, count);
+    large_groups_forget(executor);
     prepare(&run, scratch);
     do
         run_round(&run, scratch);
     while (deal_handovers(&run, scratch) && !executor_is_spent(executor));
     for (size_t i = 0; i < run.targets.count; i++)
         executor_publish(executor, run.targets.items[i]);
-    for (uint32_t i = executor->workers->pipeline.large_groups ? executor->worker_count : 0;
-         i-- > 0;)
-        executor->workers[i].pipeline.large_groups = NULL;
 }
 
 bool executor_can_spend(struct executor *executor, double work) {

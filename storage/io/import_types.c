@@ -22,7 +22,8 @@ static enum sighting classify(const struct import_uses *uses, struct slice value
         return uses->takes_letters && value_sort(value) == SORT_NULL ? SIGHTING_NULL
                                                                      : SIGHTING_COUNT;
     enum scalar_kind kind = scalar_of(value).kind;
-    if (kind != SCALAR_TEXT)
+    if (kind != SCALAR_TEXT || slices_equal(value, slice_of("true")) ||
+        slices_equal(value, slice_of("false")))
         return written == WRITTEN_AS_STRING                             ? SIGHTING_NUMERAL
                : written == WRITTEN_AS_FLOAT                            ? SIGHTING_FLOAT
                : written == WRITTEN_AS_DOUBLE && kind == SCALAR_INTEGER ? SIGHTING_WHOLE_DOUBLE
@@ -30,9 +31,7 @@ static enum sighting classify(const struct import_uses *uses, struct slice value
     if (value.length == 0 || memchr(value.bytes, ' ', value.length))
         return SIGHTING_COUNT;
     if (written != WRITTEN_AS_STRING)
-        return slices_equal(value, slice_of("true")) || slices_equal(value, slice_of("false"))
-                   ? SIGHTING_COUNT
-                   : SIGHTING_NAME;
+        return written == WRITTEN_OTHERWISE ? SIGHTING_NAME : SIGHTING_COUNT;
     return uses->names && interner_find(uses->names, value.bytes, value.length) != NO_ID
                ? SIGHTING_WORD_OF_RULES
                : SIGHTING_WORD;
@@ -42,8 +41,15 @@ void sightings_add(struct sightings *sightings, const struct import_uses *uses, 
                    enum written_as written, size_t offset) {
     enum sighting sighting = classify(uses, value, written);
     if (sighting != SIGHTING_COUNT &&
-        (!sightings->first[sighting] || offset < sightings->first[sighting]))
+        (!sightings->first[sighting] || offset + 1 < sightings->first[sighting]))
         sightings->first[sighting] = offset + 1;
+}
+
+bool import_types_lack(const struct import_types *types, const struct sightings *sightings) {
+    for (enum sighting sighting = 0; sighting < SIGHTING_COUNT; sighting++)
+        if (sightings->first[sighting] && !types->places[sighting])
+            return true;
+    return false;
 }
 
 void import_types_note(struct import_types *types, struct arena *arena, const struct input *input,
@@ -57,8 +63,8 @@ void import_types_warn(const struct import_types *types, struct job *job) {
     static const char *const TEXTS[SIGHTING_COUNT] = {
         [SIGHTING_WORD_OF_RULES] = "the rules have this string as a bare name: \"a\" and a are one "
                                    "value here, and two in Nemo",
-        [SIGHTING_NUMERAL] = "this string is a number here: \"2\" and 2 are one value, and two in "
-                             "Nemo",
+        [SIGHTING_NUMERAL] = "this string is a number or a truth value here: \"2\" and 2 are one "
+                             "value, and two in Nemo",
         [SIGHTING_WHOLE_DOUBLE] =
             "this double is an integer here: 2.0 and 2 are one value, and two "
             "in Nemo",

@@ -39,12 +39,15 @@ void sightings_add(struct sightings *sightings, const struct import_uses *uses, 
                    enum written_as written, size_t offset);
 
 /* In one load. Zeroed, it is empty.
- * Threads: the leader's; both functions throw. */
+ * Threads: the leader's; workers may only ask what it lacks. */
 struct import_types {
     const char *places[SIGHTING_COUNT];
 };
 
-/* The input must still have the stretch. */
+/* Whether one of the sightings is the first of its kind. */
+bool import_types_lack(const struct import_types *types, const struct sightings *sightings);
+
+/* The input must still have the stretch. Throws. */
 void import_types_note(struct import_types *types, struct arena *arena, const struct input *input,
                        const struct sightings *sightings);
 void import_types_warn(const struct import_types *types, struct job *job);

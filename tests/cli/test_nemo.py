@@ -1,10 +1,10 @@
-"""Programs in Nemo's language. The expected rows are those of Nemo 0.10, unless a warning is."""
+"""Programs in Nemo's language. The expected rows are those of Nemo 0.10, unless Quarry warns."""
 from harness import MODES, CommandTest, parse_rows
 
 
 class NemoTest(CommandTest):
-    def run_program(self, text, *options, **more):
-        return self.quarry("answer", "-r", self.write("r.rls", text), *options, **more)
+    def run_program(self, text, *options):
+        return self.quarry("answer", "-r", self.write("r.rls", text), *options)
 
     def check(self, text, expected, *options):
         done = self.run_program(text + " @output r .", *options)
@@ -117,7 +117,7 @@ class NemoTest(CommandTest):
                 ("t.csv", '1\n"""2"""\n', "", "t.csv:2:2: warning: this string is a number"),
                 ("t.csv", '"""a"""\n"""b c"""\n7\n', "s(b) .", None),
                 ("t.nt", typed(1, "int") + '<a:s> <a:p> "2" .\n', "", "t.nt:2:16: warning: this string"),
-                ("t.ttl", "<a:s> <a:p> 2e0 .\n", "", "warning: this double is an integer"),
+                ("t.ttl", "<a:s> <a:p> 2e0 .\n" + 50 * "<a:s> <a:p> 1 .\n", "", "t.ttl:1:"),
                 ("t.nt", typed(0.1, "float"), "", "warning: this float is a double"),
                 ("t.nt", "_:b <a:p> <a:o> .\n", "s(STR(?x)) :- r(?x, _, _) .", "warning: STR has no"),
                 ("t.nt", '_:b <a:p> "a" .\n' + typed(2.5, "double") + typed(2, "long"), "", None)]:
@@ -134,12 +134,13 @@ class NemoTest(CommandTest):
         cases = [("e\u0301", r"^\w+$", "true"), ("½", r"[\w]", "false"), ("e\u0301", r"e\b", "false"),
                  ("é a", r"\W\ba", "true"), ("éa", r"\Ba", "true"), ("]", "^[]a]$", "true"),
                  ("Ab", r"(?i)(?<n>a)\p{L}+", "true"), ("a", "[[:alpha:]]", "true"),
-                 ("\u180e", r"\s", "false"), ("ab", "a(?=b)", None), ("aa", r"(a)\1", None)]
+                 ("\u180e", r"\s", "false"), ("、", r"\p{Han}", "false"), ("字", r"^\p{Han}{1}$", "true"),
+                 ("ab", "a(?=b)", None), ("aa", r"(a)\1", None)]
         self.write("t.csv", "".join(f"{text},{pattern}\n" for text, pattern, _ in cases))
         program = """@import t :- csv{resource="t.csv", format=(string, string)} .
                      r(?t, ?p, REGEX(?t, ?p)) :- t(?t, ?p) ."""
         self.check(program, [case for case in cases if case[2]])
-        for foreign in "a,[a-z&&[^b]]", r"a,\<a", "é,[[:alpha:]]", "aa,a++a":
+        for foreign in "a,[a-z&&[^b]]", r"a,\<a", "é,[[:alpha:]]", "aa,a++a", "a,a{1 }", r"a,(?i)\p{Lu}":
             self.write("t.csv", foreign + "\n")
             self.assertIn("a pattern that Nemo reads in another way", self.check(program, []))
 

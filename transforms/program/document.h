@@ -14,7 +14,7 @@ struct import {
     const bool *string_columns;   /* flags those whose cells are text as it stands; may be NULL */
     const bool *computed_columns; /* likewise those of format `any` that rules compute with */
     const struct interner *names; /* the bare names of its rule file */
-    bool gives_letters;           /* that file applies STR to imported values */
+    bool takes_letters;           /* that file applies STR to imported values */
     struct place place;
 };
 

@@ -94,13 +94,17 @@ void folding_produce(struct outcome *outcome) {
         return;
     }
     for (uint32_t tuple = 0; tuple < waiting && !job_failed(pipeline->job); tuple++) {
+        if (folded[tuple]) {
+            give_result(outcome, tuple, folded[tuple]);
+            continue;
+        }
         struct group_values own;
         group_start(&own, fold);
         if (fold->built_in->aggregate == AGGREGATE_COUNT)
             own.accumulator.count = counts[tuple];
         else
             walk_group(outcome, tuple, links[tuple], &own);
-        give_result(outcome, tuple, folded[tuple] ? folded[tuple] : &own);
+        give_result(outcome, tuple, &own);
     }
     outcome->state->waiting = 0;
 }

@@ -5,8 +5,14 @@
 #include "engine/join/checks/checks.h"
 #include "engine/join/worker.h"
 
-/* A group with that share expects 16 of the samples. */
-enum { LARGE_SHARE = 256, SAMPLES = 4096, LEAST_SAMPLES_OF_A_GROUP = 4, ROWS_OF_A_PIECE = 1 << 13 };
+enum {
+    LEAST_LARGE_GROUP = 1 << 12,
+    SCANNED_ROWS_FOR_A_LINK = 16, /* a worker scans so many in the time of one step along a chain */
+    SMALLEST_SHARE = 256,         /* bounds the number of large groups */
+    EXPECTED_SAMPLES = 16,        /* of the smallest of them */
+    LEAST_SAMPLES = 4,
+    ROWS_OF_A_PIECE = 1 << 13
+};
 
 void group_start(struct group_values *group, const struct check *fold) {
     group->fault = NULL;
@@ -55,8 +61,15 @@ void group_add(struct group_values *group, struct valuer *valuer, const term_id 
         add_term(group, valuer, terms[i]);
 }
 
+void large_groups_define(struct valuation *valuation, const struct team *team) {
+    valuation->least_large_group = (uint32_t)team_grain(team, LEAST_LARGE_GROUP);
+    valuation->large_group_share =
+        (uint32_t)smaller(SMALLEST_SHARE, (size_t)SCANNED_ROWS_FOR_A_LINK * team->size);
+}
+
 size_t large_group_size(const struct valuation *valuation, const struct check *fold) {
-    return larger(valuation->least_large_group, fold->relation->count / LARGE_SHARE);
+    return larger(valuation->least_large_group,
+                  fold->relation->count / valuation->large_group_share);
 }
 
 const struct large_groups *large_groups_of(const struct pipeline *pipeline,
@@ -77,22 +90,24 @@ static size_t key_bytes(const struct check *fold) {
     return (fold->operand_count - 1) * sizeof(term_id);
 }
 
-static void find_keys(struct arena *arena, struct large_groups *large) {
+static void find_keys(struct arena *arena, struct large_groups *large, size_t share) {
     const struct relation *relation = large->fold->relation;
-    size_t samples = smaller(SAMPLES, relation->count), bytes = key_bytes(large->fold);
+    size_t samples = smaller(EXPECTED_SAMPLES * share, relation->count),
+           bytes = key_bytes(large->fold);
     struct interner seen = {0};
     uint32_t *hits = arena_array(arena, uint32_t, samples);
     for (size_t i = 0; i < samples; i++) {
         const term_id *row =
             live_row(relation, hash_slot(hash_tag(hash_step(1, i)), relation->count));
-        if (row && ++hits[interner_add(arena, &seen, row, bytes)] == LEAST_SAMPLES_OF_A_GROUP)
+        if (row && ++hits[interner_add(arena, &seen, row, bytes)] == LEAST_SAMPLES)
             interner_add(arena, &large->keys, row, bytes);
     }
 }
 
 struct pass {
     struct executor *executor;
-    const struct large_groups *large; /* its groups are by worker, and then by key */
+    const struct large_groups *large;
+    struct group_values *parts; /* by worker, and then by key */
 };
 
 static void fold_batch(const struct large_groups *large, struct group_values *groups,
@@ -115,9 +130,19 @@ static void fold_batch(const struct large_groups *large, struct group_values *gr
 static void fold_piece(void *context, uint32_t worker, size_t begin, size_t end) {
     const struct pass *pass = context;
     struct valuer *valuer = valuer_of(&pass->executor->workers[worker].pipeline);
-    struct group_values *groups = pass->large->groups + worker * pass->large->keys.keys.count;
+    struct group_values *groups = pass->parts + worker * pass->large->keys.keys.count;
     for (; valuer && begin < end; begin += BATCH)
         fold_batch(pass->large, groups, valuer, begin, smaller(begin + BATCH, end));
+}
+
+static void hand_out(struct executor *executor, const struct large_groups *large) {
+    for (uint32_t i = 0; i < executor->worker_count; i++)
+        executor->workers[i].pipeline.large_groups = large;
+}
+
+void large_groups_forget(struct executor *executor) {
+    if (executor->workers->pipeline.large_groups)
+        hand_out(executor, NULL);
 }
 
 void large_groups_fold(struct executor *executor, struct arena *arena, const struct check *fold) {
@@ -126,13 +151,13 @@ void large_groups_fold(struct executor *executor, struct arena *arena, const str
         return;
     struct large_groups *large = arena_new(arena, struct large_groups);
     *large = (struct large_groups){fold, .next = executor->workers->pipeline.large_groups};
-    find_keys(arena, large);
+    find_keys(arena, large, executor->workers->pipeline.valuation->large_group_share);
     size_t keys = large->keys.keys.count, parts = keys * team->size;
     struct group_values *groups = large->groups = arena_array(arena, struct group_values, parts);
     for (size_t i = 0; i < parts; i++)
         group_start(&groups[i], fold);
     if (!team_for(team, keys ? fold->relation->count : 0, team_grain(team, ROWS_OF_A_PIECE),
-                  fold_piece, &(struct pass){executor, large}))
+                  fold_piece, &(struct pass){executor, large, groups}))
         job_unwind(team->job);
     for (size_t key = 0; key < keys; key++)
         for (size_t part = key + keys; part < parts; part += keys) {
@@ -140,6 +165,5 @@ void large_groups_fold(struct executor *executor, struct arena *arena, const str
             groups[key].fault = groups[key].fault ? groups[key].fault : groups[part].fault;
         }
     executor_charge(executor, fold->relation->count);
-    for (uint32_t i = 0; i < executor->worker_count; i++)
-        executor->workers[i].pipeline.large_groups = large;
+    hand_out(executor, large);
 }

@@ -24,6 +24,8 @@ struct large_groups {
     const struct large_groups *next;
 };
 
+void large_groups_define(struct valuation *valuation, const struct team *team);
+
 /* A group of so many rows is worth the team's pass. */
 size_t large_group_size(const struct valuation *valuation, const struct check *fold);
 
@@ -32,6 +34,9 @@ struct executor;
 /* Gives each of the executor's pipelines the fold's large groups, unless they have them. It finds
  * them in a sample, so it may miss one. Only for the leader; throws. */
 void large_groups_fold(struct executor *executor, struct arena *arena, const struct check *fold);
+
+/* They belong to one run. */
+void large_groups_forget(struct executor *executor);
 
 /* NULL if the team has not folded them. */
 const struct large_groups *large_groups_of(const struct pipeline *pipeline,

@@ -19,7 +19,9 @@ struct valuation {
     struct computed *computed;    /* gets the results that the vocabulary lacks */
     struct names *names;          /* NULL if no constants merge */
     uint32_t least_integer_batch; /* fewer tuples are evaluated one by one */
-    uint32_t least_large_group;   /* see groups.h */
+
+    /* A large group has so many rows, and one in so many of its relation's; see groups.h. */
+    uint32_t least_large_group, large_group_share;
 };
 
 /* A recent conversion. A term has one place among the readings, and a number one among the results.

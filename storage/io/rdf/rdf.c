@@ -131,6 +131,8 @@ static struct sightings sight_types(const struct import_uses *uses,
     return sightings;
 }
 
+/* Haste makes the offsets rough, so a fault or a warning has the piece read again.
+ * NOLINTNEXTLINE(misc-no-recursion): only once */
 static struct rdf_rows read_rows(struct worker *worker, bool is_hasty) {
     const struct rdf_source *source = &worker->task->reading->source;
     statements_reset(&worker->statements, &worker->job, source->scope);
@@ -138,6 +140,9 @@ static struct rdf_rows read_rows(struct worker *worker, bool is_hasty) {
         source_read(source, worker->task->piece, is_hasty, &worker->lines, &worker->statements);
     if (source->file.uses && read.count)
         worker->task->sightings = sight_types(source->file.uses, &read);
+    if (is_hasty &&
+        import_types_lack(&worker->maker.routes->loader->import_types, &worker->task->sightings))
+        return read_rows(worker, false);
     struct rdf_rows rows = rows_make(&worker->maker, read.items, read.count, source->file.table);
     if (!rows.fault.cause && read.fault.cause)
         rows.fault = (struct rdf_fault){arena_format(&worker->results, "%s", read.fault.cause),

@@ -360,7 +360,7 @@ void kinds_finish(struct kinds *kinds) {
             struct kind_set arguments[MOST_ARGUMENTS] = {0};
             rls_settle(kinds, &node->call, arguments, gather(kinds, &inputs, id, arguments));
             takes_letters |=
-                rls_takes_letters(node->call.function) && arguments->possible != arguments->stated;
+                rls_takes_letters(node->call.function) && kinds_come_from_data(*arguments);
         }
         if (node->type == NODE_JOIN ||
             (node->type == NODE_CALL && rls_compares(node->call.function)))
@@ -373,6 +373,6 @@ void kinds_finish(struct kinds *kinds) {
     for (size_t i = 0; i < kinds->imports.count; i++) {
         struct import *import = &kinds->document->imports.items[kinds->imports.items[i].number];
         import->names = kinds->names;
-        import->gives_letters = takes_letters;
+        import->takes_letters = takes_letters;
     }
 }

@@ -42,6 +42,10 @@ static inline struct kind_set kinds_stated(unsigned kinds) {
     return (struct kind_set){kinds, kinds};
 }
 
+static inline bool kinds_come_from_data(struct kind_set set) {
+    return set.possible != set.stated;
+}
+
 struct rls_function;
 
 /* One use of a function. */
