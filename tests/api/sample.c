@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "tests/support/fixture.h"
+
 enum { WIDEST_ROW = 4 };
 
 quarry_status sample_add(quarry *base, quarry_part part, const char *name, const char *text) {
@@ -101,4 +103,12 @@ static int note_result(void *transcript, quarry_result *result) {
 quarry_status sample_answer(quarry_batch *batch, struct transcript *transcript) {
     transcript->text[0] = '\0';
     return quarry_answer(batch, note_result, transcript);
+}
+
+void sample_expect(quarry *base, const char *queries, const char *transcript) {
+    quarry_batch *batch = sample_batch(base, queries);
+    struct transcript seen;
+    assert_ok(sample_answer(batch, &seen));
+    assert_string_equal(seen.text, transcript);
+    quarry_batch_destroy(batch);
 }

@@ -7,6 +7,9 @@
 
 #define SAMPLE_QUERY "q(?p, ?c) <- livesIn(?p, ?c) ."
 #define SAMPLE_ANSWERS "q:ann,oslo;bob,oslo;cy,rome;"
+#define SAMPLE_PATHS "edge(?x, ?y) -> path(?x, ?y) . path(?x, ?y), edge(?y, ?z) -> path(?x, ?z) ."
+
+#define assert_ok(call) assert_int_equal(call, QUARRY_OK)
 
 /* These stop at the first failure. */
 quarry_status sample_add(quarry *base, quarry_part part, const char *name, const char *text);
@@ -28,5 +31,8 @@ struct transcript {
 };
 
 quarry_status sample_answer(quarry_batch *batch, struct transcript *transcript);
+
+/* Fails the test unless the queries give this transcript. */
+void sample_expect(quarry *base, const char *queries, const char *transcript);
 
 #endif

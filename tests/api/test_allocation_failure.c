@@ -106,7 +106,7 @@ static quarry_status prove(struct trial *trial) {
 
 static quarry_status check(struct trial *trial) {
     const char *proof = NULL;
-    assert_int_equal(quarry_batch_set(trial->batch, "una", "yes"), QUARRY_OK);
+    assert_ok(quarry_batch_set(trial->batch, "una", "yes"));
     quarry_status status = quarry_check_termination(trial->batch, NULL, NULL);
     if (status != QUARRY_OK)
         return status;
@@ -120,10 +120,10 @@ static bool fail_one(struct trial trial, step *const *steps, int allocation) {
     char number[16];
     snprintf(number, sizeof number, "%d", allocation);
     trial.base = quarry_create();
-    assert_int_equal(quarry_set(trial.base, "threads", "1"), QUARRY_OK);
-    assert_int_equal(quarry_set(trial.base, "max-memory", "1G"), QUARRY_OK);
-    assert_int_equal(quarry_set(trial.base, "test-grain-divisor", "4096"), QUARRY_OK);
-    assert_int_equal(quarry_set(trial.base, "test-fail-allocation", number), QUARRY_OK);
+    assert_ok(quarry_set(trial.base, "threads", "1"));
+    assert_ok(quarry_set(trial.base, "max-memory", "1G"));
+    assert_ok(quarry_set(trial.base, "test-grain-divisor", "4096"));
+    assert_ok(quarry_set(trial.base, "test-fail-allocation", number));
     quarry_status status = QUARRY_OK;
     for (; *steps && status == QUARRY_OK; steps++)
         status = (*steps)(&trial);

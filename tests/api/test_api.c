@@ -8,7 +8,6 @@
 #include "tests/support/fixture.h"
 #include "tests/support/temporary.h"
 
-#define assert_ok(call) assert_int_equal(call, QUARRY_OK)
 #define assert_refused(call) assert_int_equal(call, QUARRY_INPUT)
 #define assert_says(message, fragment) assert_non_null(strstr(message, fragment))
 
@@ -174,8 +173,9 @@ BASE_TEST(a_callback_can_cancel_but_not_meddle) {
 static int note_kinds(void *kinds, quarry_result *result) {
     quarry_value values[2];
     assert_ok(quarry_result_row(result, 0, values));
-    assert_memory_equal(values[0].text, "<urn:a>", values[0].length);
-    assert_memory_equal(values[1].text, "<urn:a>", values[1].length);
+    for (int i = 0; i < 2; i++)
+        assert_true(
+            slices_equal((struct slice){values[i].text, values[i].length}, slice_of("<urn:a>")));
     *(int *)kinds = 10 * values[0].is_rdf + values[1].is_rdf;
     return 0;
 }

@@ -9,30 +9,19 @@
 
 enum { PEOPLE = 40000, ADDED = 20, STEPS = 24 };
 
-static const char PATHS[] = "edge(?x, ?y) -> path(?x, ?y) ."
-                            "path(?x, ?y), edge(?y, ?z) -> path(?x, ?z) .";
-
 static quarry *base_with(const char *rules, const char *facts) {
     quarry *base = quarry_create();
-    quarry_set(base, "threads", "2");
+    assert_ok(quarry_set(base, "threads", "2"));
     sample_add(base, QUARRY_RULES, "rules", rules);
     sample_add(base, QUARRY_RULES, "facts", facts);
-    assert_int_equal(quarry_load(base, NULL), QUARRY_OK);
+    assert_ok(quarry_load(base, NULL));
     return base;
 }
 
 static quarry *model_with(const char *rules, const char *facts) {
     quarry *base = base_with(rules, facts);
-    assert_int_equal(quarry_materialize(base), QUARRY_OK);
+    assert_ok(quarry_materialize(base));
     return base;
-}
-
-static void expect_answers(quarry *base, const char *query, const char *expected) {
-    quarry_batch *batch = sample_batch(base, query);
-    struct transcript seen;
-    assert_int_equal(sample_answer(batch, &seen), QUARRY_OK);
-    assert_string_equal(seen.text, expected);
-    quarry_batch_destroy(batch);
 }
 
 /* Row i is (p<first + i>, <prefix><(first + i) / sharing>). */
@@ -46,7 +35,7 @@ static const char *people(struct arena *arena, int first, int count, const char 
 
 static quarry *crowd(struct arena *arena) {
     quarry *base = quarry_create();
-    quarry_set(base, "threads", "2");
+    assert_ok(quarry_set(base, "threads", "2"));
     sample_add(base, QUARRY_RULES, "rules",
                "mail(?x, ?m), mail(?y, ?m) -> ?x = ?y ."
                "works(?x, ?d) -> account(?x, ?a) . account(?x, ?a), account(?x, ?b) -> ?a = ?b ."
@@ -57,7 +46,7 @@ static quarry *crowd(struct arena *arena) {
     struct ArrowArrayStream works = sample_rows(people(arena, 0, PEOPLE, "d", 10));
     quarry_add_arrow(base, "mail", &mail);
     quarry_add_arrow(base, "works", &works);
-    assert_int_equal(quarry_load(base, NULL), QUARRY_OK);
+    assert_ok(quarry_load(base, NULL));
     return base;
 }
 
@@ -70,7 +59,7 @@ static size_t add_people(quarry *base, const char *relation, const char *rows) {
     const struct edition *edition = base->editions.current;
     size_t used = base->memory.used;
     base->memory.peak = used;
-    assert_int_equal(sample_change(base, QUARRY_ADD, relation, rows), QUARRY_OK);
+    assert_ok(sample_change(base, QUARRY_ADD, relation, rows));
     assert_ptr_equal(base->editions.current, edition);
     return base->memory.peak - used;
 }
@@ -78,7 +67,7 @@ static size_t add_people(quarry *base, const char *relation, const char *rows) {
 FIXTURE_TEST(the_cost_follows_the_change) {
     struct arena *arena = &fixture->arena;
     quarry *base = crowd(arena);
-    assert_int_equal(quarry_materialize(base), QUARRY_OK);
+    assert_ok(quarry_materialize(base));
     uint64_t whole = work_of(base);
     size_t memory = base->memory.used;
     for (int round = 0; round < 3; round++) {
@@ -97,8 +86,8 @@ FIXTURE_TEST(the_cost_follows_the_change) {
         /* The first one also reserves addresses for the later ones. */
         assert_true(round == 0 || taken < memory / 100);
     }
-    expect_answers(base, "q() <- p800 = p40059, reaches(new40000, m400, ?a), account(p801, ?a)",
-                   "q:;");
+    sample_expect(base, "q() <- p800 = p40059, reaches(new40000, m400, ?a), account(p801, ?a)",
+                  "q:;");
     quarry_destroy(base);
 }
 
@@ -110,14 +99,14 @@ FIXTURE_TEST(only_what_depends_on_a_change_is_recomputed) {
     struct ArrowArrayStream works = sample_rows(people(&fixture->arena, 0, PEOPLE, "d", 10));
     quarry_add_arrow(base, "works", &works);
     quarry_load(base, NULL);
-    assert_int_equal(quarry_materialize(base), QUARRY_OK);
+    assert_ok(quarry_materialize(base));
     uint64_t whole = work_of(base);
     assert_int_equal(sample_change(base, QUARRY_ADD, "away", "p8;"), QUARRY_OK);
     assert_in_range(work_of(base), 1, whole / 20);
-    expect_answers(base, "q(?d, ?n) <- guarded(?d, ?n)", "q:d0,1;");
+    sample_expect(base, "q(?d, ?n) <- guarded(?d, ?n)", "q:d0,1;");
     assert_int_equal(sample_change(base, QUARRY_REMOVE, "vip", "p7;"), QUARRY_OK);
     assert_in_range(work_of(base), 1, whole / 20);
-    expect_answers(base, "q(?d, ?n) <- guarded(?d, ?n)", "q:");
+    sample_expect(base, "q(?d, ?n) <- guarded(?d, ?n)", "q:");
     quarry_destroy(base);
 }
 
@@ -125,7 +114,7 @@ FIXTURE_TEST(data_and_its_indexes_grow_in_place) {
     struct arena *arena = &fixture->arena;
     quarry *base = crowd(arena);
     struct relation *works = database_find(base->database, "works");
-    expect_answers(base, "q(?d) <- works(p7, ?d)", "q:d0;");
+    sample_expect(base, "q(?d) <- works(p7, ?d)", "q:d0;");
     size_t memory = base->memory.used;
     struct team solo = team_solo(&base->caller.job);
     const struct index *index = index_require(works, &solo, &(uint32_t){0}, 1);
@@ -138,7 +127,7 @@ FIXTURE_TEST(data_and_its_indexes_grow_in_place) {
     }
     assert_ptr_equal(index_find(&works->indexes, &(uint32_t){0}, 1)->heads, heads);
     assert_int_equal(index->covered, PEOPLE + 3 * ADDED);
-    expect_answers(base, "q(?d) <- works(p40059, ?d)", "q:new40059;");
+    sample_expect(base, "q(?d) <- works(p40059, ?d)", "q:new40059;");
     quarry_destroy(base);
 }
 
@@ -153,23 +142,23 @@ static void failures_leave_the_model_as_it_was(void **state) {
     quarry *base = base_with("p(?x, ?k), p(?y, ?k) -> ?x = ?y . p(?x, ?k), bad(?k) -> ! ."
                              "seed(?n) -> up(?n) . up(?n), ?m = ?n + 1 -> up(?m) .",
                              "p(a, k) . bad(x) .");
-    quarry_set(base, "una", "yes");
-    assert_int_equal(quarry_materialize(base), QUARRY_OK);
+    assert_ok(quarry_set(base, "una", "yes"));
+    assert_ok(quarry_materialize(base));
     assert_int_equal(sample_change(base, QUARRY_ADD, "p", "c,l,more;"), QUARRY_INPUT);
     assert_int_equal(sample_change(base, QUARRY_ADD, "p", "c,l;b,k;"), QUARRY_INCONSISTENT);
     assert_non_null(strstr(quarry_error(base), "\"a\" and \"b\" must be equal"));
     assert_int_equal(sample_change(base, QUARRY_ADD, "p", "c,l;late,x;"), QUARRY_INCONSISTENT);
     assert_non_null(strstr(quarry_error(base), "is violated, for example by ?x = late, ?k = x"));
-    quarry_set(base, "max-facts", "100");
+    assert_ok(quarry_set(base, "max-facts", "100"));
     assert_int_equal(sample_change(base, QUARRY_ADD, "seed", "1;"), QUARRY_LIMIT);
-    quarry_set(base, "max-facts", "none");
+    assert_ok(quarry_set(base, "max-facts", "none"));
     quarry_watch(base, cancel_chase, NULL, base);
     assert_int_equal(sample_change(base, QUARRY_ADD, "seed", "1;"), QUARRY_CANCELLED);
     quarry_watch(base, NULL, NULL, NULL);
     assert_non_null(base->editions.current->model);
     assert_null(database_find(base->database, "seed"));
     assert_int_equal(sample_change(base, QUARRY_ADD, "p", "d,m;"), QUARRY_OK);
-    expect_answers(base, "q(?x, ?k) <- p(?x, ?k) . u(?n) <- up(?n)", "q:a,k;d,m;u:");
+    sample_expect(base, "q(?x, ?k) <- p(?x, ?k) . u(?n) <- up(?n)", "q:a,k;d,m;u:");
     quarry_destroy(base);
 }
 
@@ -178,8 +167,8 @@ static void a_computed_value_that_is_added_is_one_term(void **state) {
     quarry *base = model_with("p(?n), ?m = ?n * 6 -> r(?m) . r(?m), s(?m) -> both(?m) .", "p(7) .");
     assert_int_equal(sample_change(base, QUARRY_ADD, "s", "42;48;"), QUARRY_OK);
     assert_int_equal(sample_change(base, QUARRY_ADD, "p", "8;"), QUARRY_OK);
-    expect_answers(base, "q(?m) <- both(?m) . n(count(?m)) <- r(?m) . is() <- both(48)",
-                   "q:42;48;n:2;is:;");
+    sample_expect(base, "q(?m) <- both(?m) . n(count(?m)) <- r(?m) . is() <- both(48)",
+                  "q:42;48;n:2;is:;");
     quarry_destroy(base);
 }
 
@@ -187,7 +176,7 @@ static void a_new_relation_hides_a_built_in_test(void **state) {
     (void)state;
     quarry *base = model_with("", "p(ab) . p(c) .");
     assert_int_equal(sample_change(base, QUARRY_ADD, "contains", "c,a;"), QUARRY_OK);
-    expect_answers(base, "q(?x) <- p(?x), contains(?x, a)", "q:c;");
+    sample_expect(base, "q(?x) <- p(?x), contains(?x, a)", "q:c;");
     quarry_destroy(base);
 }
 
@@ -196,9 +185,9 @@ static void a_relation_can_return_with_other_columns(void **state) {
     quarry *base = model_with("", "p(a) .");
     assert_int_equal(sample_change(base, QUARRY_ADD, "r", "a;"), QUARRY_OK);
     assert_int_equal(sample_change(base, QUARRY_REMOVE, "r", "a;"), QUARRY_OK);
-    expect_answers(base, "q(?x) <- r(?x, ?y)", "q:");
+    sample_expect(base, "q(?x) <- r(?x, ?y)", "q:");
     assert_int_equal(sample_change(base, QUARRY_ADD, "r", "b,c;"), QUARRY_OK);
-    expect_answers(base, "q(?x) <- r(?x, ?y)", "q:b;");
+    sample_expect(base, "q(?x) <- r(?x, ?y)", "q:b;");
     quarry_destroy(base);
 }
 
@@ -228,12 +217,12 @@ static void *read_until_over(void *context) {
 
 FIXTURE_TEST(readers_see_the_state_before_or_after) {
     struct arena *arena = &fixture->arena;
-    quarry *base = base_with(PATHS, "edge(a, a) .");
+    quarry *base = base_with(SAMPLE_PATHS, "edge(a, a) .");
     atomic_bool is_over = false;
     struct reader readers[2] = {{base, &is_over, 0}, {base, &is_over, 0}};
     pthread_t threads[2];
     for (int i = 0; i < 2; i++)
-        pthread_create(&threads[i], NULL, read_until_over, &readers[i]);
+        assert_int_equal(pthread_create(&threads[i], NULL, read_until_over, &readers[i]), 0);
     int failures = 0;
     for (int step = 0; step < 4 * STEPS; step++) {
         quarry_change_kind kind = step % 8 == 7 ? QUARRY_REMOVE : QUARRY_ADD;
@@ -254,18 +243,18 @@ FIXTURE_TEST(readers_see_the_state_before_or_after) {
 static int add_while_reading(void *base, quarry_result *result) {
     quarry_value value;
     assert_int_equal(sample_change(base, QUARRY_ADD, "edge", "b,c;"), QUARRY_OK);
-    expect_answers(base, "q(?y) <- path(a, ?y)", "q:b;c;");
+    sample_expect(base, "q(?y) <- path(a, ?y)", "q:b;c;");
     assert_int_equal(quarry_result_summary(result)->answers, 1);
-    assert_int_equal(quarry_result_row(result, 0, &value), QUARRY_OK);
-    assert_memory_equal(value.text, "b", value.length);
+    assert_ok(quarry_result_row(result, 0, &value));
+    assert_true(slices_equal((struct slice){value.text, value.length}, slice_of("b")));
     return 0;
 }
 
 static void a_callback_of_a_batch_can_add(void **state) {
     (void)state;
-    quarry *base = model_with(PATHS, "edge(a, b) .");
+    quarry *base = model_with(SAMPLE_PATHS, "edge(a, b) .");
     quarry_batch *batch = sample_batch(base, "q(?y) <- path(a, ?y) . r(?y) <- edge(?x, ?y)");
-    assert_int_equal(quarry_answer(batch, add_while_reading, base), QUARRY_OK);
+    assert_ok(quarry_answer(batch, add_while_reading, base));
     quarry_batch_destroy(batch);
     quarry_destroy(base);
 }
@@ -283,7 +272,7 @@ static void a_callback_of_an_addition_cannot_ask(void **state) {
     assert_int_equal(sample_change(base, QUARRY_ADD, "p", "0;"), QUARRY_OK);
     assert_string_equal(quarry_batch_error(batch),
                         "error: a callback of an update cannot use its base");
-    assert_int_equal(quarry_answer(batch, NULL, NULL), QUARRY_OK);
+    assert_ok(quarry_answer(batch, NULL, NULL));
     quarry_batch_destroy(batch);
     quarry_destroy(base);
 }
@@ -296,12 +285,12 @@ static int cancel_batch(void *batch, const quarry_progress *progress) {
 
 static void cancelling_is_no_limit(void **state) {
     (void)state;
-    quarry *base = base_with(PATHS, "edge(a, b) .");
+    quarry *base = base_with(SAMPLE_PATHS, "edge(a, b) .");
     quarry_batch *batch = sample_batch(base, "p(?y) <- path(a, ?y)");
     quarry_batch_watch(batch, cancel_batch, NULL, batch);
     assert_int_equal(quarry_answer(batch, NULL, NULL), QUARRY_CANCELLED);
     quarry_batch_watch(batch, NULL, NULL, NULL);
-    assert_int_equal(quarry_answer(batch, NULL, NULL), QUARRY_OK);
+    assert_ok(quarry_answer(batch, NULL, NULL));
     quarry_batch_destroy(batch);
     quarry_destroy(base);
 }

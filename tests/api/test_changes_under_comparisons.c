@@ -11,30 +11,22 @@ static quarry *calendar(struct arena *arena) {
         text_format(arena, &windows, "d%05d,d%05d;", i, i + 2);
     }
     quarry *base = quarry_create();
-    quarry_set(base, "threads", "1");
+    assert_ok(quarry_set(base, "threads", "1"));
     sample_add(base, QUARRY_RULES, "rules",
                "visit(?p, ?d) -> last(?p, max(?d)) ."
                "last(?p, ?d), window(?a, ?b), ?a < ?d, ?d < ?b -> within(?p, ?a) .");
     struct ArrowArrayStream visit = sample_rows(visits.bytes), window = sample_rows(windows.bytes);
     quarry_add_arrow(base, "visit", &visit);
     quarry_add_arrow(base, "window", &window);
-    assert_int_equal(quarry_load(base, NULL), QUARRY_OK);
-    assert_int_equal(quarry_materialize(base), QUARRY_OK);
+    assert_ok(quarry_load(base, NULL));
+    assert_ok(quarry_materialize(base));
     return base;
-}
-
-static void expect_answers(quarry *base, const char *query, const char *expected) {
-    quarry_batch *batch = sample_batch(base, query);
-    struct transcript seen;
-    assert_int_equal(sample_answer(batch, &seen), QUARRY_OK);
-    assert_string_equal(seen.text, expected);
-    quarry_batch_destroy(batch);
 }
 
 FIXTURE_TEST(a_relation_that_is_redone_to_the_same_size_is_sorted_again) {
     quarry *base = calendar(&fixture->arena);
     assert_int_equal(sample_change(base, QUARRY_ADD, "visit", "p5,d02000;"), QUARRY_OK);
-    expect_answers(base, "q(?a) <- within(p5, ?a)", "q:d01999;");
+    sample_expect(base, "q(?a) <- within(p5, ?a)", "q:d01999;");
     quarry_destroy(base);
 }
 
@@ -44,8 +36,8 @@ FIXTURE_TEST(values_are_read_again_once_the_dictionary_has_moved) {
     for (int i = 0; i < FILLERS; i++)
         text_format(&fixture->arena, &fillers, "z%d,zz%d;", i, i);
     text_format(&fixture->arena, &fillers, "d00006x,d00008;");
-    assert_int_equal(sample_change(base, QUARRY_ADD, "window", fillers.bytes), QUARRY_OK);
-    expect_answers(base, "q(?a) <- within(p7, ?a)", "q:d00006;d00006x;");
+    assert_ok(sample_change(base, QUARRY_ADD, "window", fillers.bytes));
+    sample_expect(base, "q(?a) <- within(p7, ?a)", "q:d00006;d00006x;");
     quarry_destroy(base);
 }
 

@@ -20,18 +20,18 @@ static void expect(struct arena *arena, const char *query, const char *file, con
     quarry *base = quarry_create();
     sample_add(base, QUARRY_RULES, "rules",
                "age(ann, 30) . age(bo, 41) . age(cy, 52) . away(cy) .");
-    assert_int_equal(quarry_load(base, NULL), QUARRY_OK);
+    assert_ok(quarry_load(base, NULL));
     static const char *const MODES[] = {"auto", "mat", "all", "auto"};
     for (int i = 0; i < 4; i++) {
         if (i == 3)
-            assert_int_equal(quarry_materialize(base), QUARRY_OK);
+            assert_ok(quarry_materialize(base));
         struct transcript seen, warnings = {""};
         quarry_batch *batch = sample_batch(base, query);
-        quarry_batch_set(batch, "mode", MODES[i]);
+        assert_ok(quarry_batch_set(batch, "mode", MODES[i]));
         quarry_batch_watch(batch, NULL, note_warning, &warnings);
-        assert_int_equal(quarry_batch_bind_file(batch, path), QUARRY_OK);
+        assert_ok(quarry_batch_bind_file(batch, path));
         assert_true(*warning ? strstr(warnings.text, warning) != NULL : !*warnings.text);
-        assert_int_equal(sample_answer(batch, &seen), QUARRY_OK);
+        assert_ok(sample_answer(batch, &seen));
         assert_string_equal(seen.text, answers);
         quarry_batch_destroy(batch);
     }

@@ -5,6 +5,7 @@
 #include "engine/api/handles.h"
 #include "tests/api/sample.h"
 #include "tests/support/fixture.h"
+#include "tests/support/random.h"
 #include "tests/support/temporary.h"
 
 enum { NAMES = 14, FIRST_NAMES = 6, RELATIONS = 4, STEPS = 14, TEXT_ROOM = 4096, USUAL_CASES = 24 };
@@ -14,9 +15,6 @@ static const char *const RELATION_NAMES[RELATIONS] = {"edge", "key", "size", "ou
 /* The data starts with the first few. Of the others the rules have some, and compute some. */
 static const char *const VALUES[NAMES] = {"a", "b", "c", "1", "2", "",  "hub",
                                           "d", "e", "3", "4", "5", "6", "f"};
-
-static const char PATHS[] = "edge(?x, ?y) -> path(?x, ?y) ."
-                            "path(?x, ?y), edge(?y, ?z) -> path(?x, ?z) .";
 
 /* A story has some of these. */
 static const char *const RULES[] = {
@@ -61,8 +59,8 @@ static void append_row(char *text, unsigned left, unsigned right) {
 
 static quarry *open_base(const struct story *story) {
     quarry *base = quarry_create();
-    quarry_set(base, "threads", "1");
-    quarry_set(base, "una", story->una ? "yes" : "no");
+    assert_ok(quarry_set(base, "threads", "1"));
+    assert_ok(quarry_set(base, "una", story->una ? "yes" : "no"));
     return base;
 }
 
@@ -81,13 +79,13 @@ static void add_all(quarry *base, const struct story *story) {
 static quarry *fresh_base(const struct story *story) {
     quarry *base = open_base(story);
     add_all(base, story);
-    assert_int_equal(quarry_load(base, NULL), QUARRY_OK);
+    assert_ok(quarry_load(base, NULL));
     return base;
 }
 
 static struct story draw_story(unsigned number) {
     struct story story = {number, number * 7919 + 1, .una = number % 5 == 4};
-    char *end = stpcpy(story.rules, PATHS);
+    char *end = stpcpy(story.rules, SAMPLE_PATHS);
     for (size_t i = 0; i < sizeof RULES / sizeof *RULES; i++) {
         bool is_defeasible = strstr(RULES[i], "bare");
         if (draw(&story, is_defeasible ? 3 : 2) == 0)
@@ -121,7 +119,7 @@ static const char *draw_value(struct story *story) {
 /* The first look-up after an update is an ordinary batch, and later ones are prepared. */
 static void expect_fresh_answers(quarry_batch *batch, struct story *story, int look_ups) {
     quarry *fresh = fresh_base(story);
-    quarry_set(fresh, "mode", "mat");
+    assert_ok(quarry_set(fresh, "mode", "mat"));
     for (int i = 0; i < look_ups; i++) {
         const char *from = draw_value(story), *to = draw_value(story);
         quarry_batch *pasted = batch_with(fresh, from, to);
@@ -174,32 +172,33 @@ static quarry_status change_at_random(quarry *base, struct story *story, struct 
 }
 
 /* Every third starts from a snapshot, whose relations and dictionary are mapped. */
-static quarry *lasting_base(const struct story *story, unsigned number, const char *path) {
+static quarry *lasting_base(const struct story *story, const char *path) {
+    unsigned number = story->number;
     quarry *base = open_base(story);
-    quarry_set(base, "threads", number % 4 ? "3" : "1");
-    quarry_set(base, "test-grain-divisor", number % 2 ? "100000" : "1");
-    quarry_set(base, "chase", number % 8 < 6 ? "skolem" : "restricted");
+    assert_ok(quarry_set(base, "threads", number % 4 ? "3" : "1"));
+    assert_ok(quarry_set(base, "test-grain-divisor", number % 2 ? "100000" : "1"));
+    assert_ok(quarry_set(base, "chase", number % 8 < 6 ? "skolem" : "restricted"));
     if (number % 3 == 0) {
         quarry *source = fresh_base(story);
-        assert_int_equal(quarry_save(source, path), QUARRY_OK);
+        assert_ok(quarry_save(source, path));
         quarry_destroy(source);
         sample_add(base, QUARRY_RULES, "rules", story->rules);
         quarry_add_file(base, QUARRY_DATA, path);
     } else {
         add_all(base, story);
     }
-    assert_int_equal(quarry_load(base, NULL), QUARRY_OK);
+    assert_ok(quarry_load(base, NULL));
     return base;
 }
 
 static void expect_fresh_snapshot(quarry *base, struct story *story, bool of_model,
                                   const char *path) {
-    assert_int_equal(of_model ? quarry_save_model(base, path) : quarry_save(base, path), QUARRY_OK);
+    assert_ok(of_model ? quarry_save_model(base, path) : quarry_save(base, path));
     quarry *copy = open_base(story);
     if (!of_model)
         sample_add(copy, QUARRY_RULES, "rules", story->rules);
     quarry_add_file(copy, QUARRY_DATA, path);
-    assert_int_equal(quarry_load(copy, NULL), QUARRY_OK);
+    assert_ok(quarry_load(copy, NULL));
     quarry_batch *batch = batch_with(copy, "$from", "$to");
     expect_fresh_answers(batch, story, 1);
     quarry_batch_destroy(batch);
@@ -209,10 +208,10 @@ static void expect_fresh_snapshot(quarry *base, struct story *story, bool of_mod
 /* Returns how many updates continued a chase. */
 static int run_story(unsigned number, const char *data_path, const char *copy_path) {
     struct story story = draw_story(number), changed;
-    quarry *base = lasting_base(&story, number, data_path);
+    quarry *base = lasting_base(&story, data_path);
     quarry_batch *batch = batch_with(base, "$from", "$to");
     quarry_batch *from_data = batch_with(base, "$from", "$to");
-    quarry_batch_set(from_data, "mode", "magic");
+    assert_ok(quarry_batch_set(from_data, "mode", "magic"));
     bool has_model = false;
     int continued = 0;
     for (unsigned step = 0; step < STEPS; step++) {
@@ -244,10 +243,10 @@ static int run_story(unsigned number, const char *data_path, const char *copy_pa
 FIXTURE_TEST(interleaved_changes_agree_with_fresh_runs) {
     struct arena *arena = &fixture->arena;
     const char *folder = temporary_directory(arena);
-    const char *asked = getenv("QUARRY_CASES");
-    uint64_t cases = asked ? strtoull(asked, NULL, 10) : USUAL_CASES;
+    struct seeds seeds = seeds_to_test(USUAL_CASES);
+    uint64_t cases = seeds.end - seeds.begin;
     uint64_t continued = 0;
-    for (uint64_t number = 0; number < cases; number++)
+    for (uint64_t number = seeds.begin; number < seeds.end; number++)
         continued += run_story((unsigned)number, arena_format(arena, "%s/data.qdb", folder),
                                arena_format(arena, "%s/copy.qdb", folder));
     assert_true(continued > cases);
@@ -282,11 +281,12 @@ static int fail_allocations(quarry *base, quarry_batch *batch, struct story *sto
 static void failed_allocations_leave_the_base_as_it_was(void **state) {
     (void)state;
     int failures = 0;
+    /* Without the stories that start from a snapshot. */
     for (unsigned number = 1; number < 6; number += number % 3 == 2 ? 2 : 1) {
         struct story story = draw_story(number);
-        quarry *base = lasting_base(&story, number, NULL);
+        quarry *base = lasting_base(&story, NULL);
         quarry_batch *batch = batch_with(base, "$from", "$to");
-        assert_int_equal(quarry_materialize(base), QUARRY_OK);
+        assert_ok(quarry_materialize(base));
         expect_fresh_answers(batch, &story, 1);
         for (int step = 0; step < 3; step++)
             failures += fail_allocations(base, batch, &story);

@@ -113,7 +113,7 @@ static void grow_under_limit(struct fixture *fixture, int resource, const char *
 
 FIXTURE_TEST(under_ulimit_a_block_needs_room_only_for_its_growth) {
     if (!PAGES_CAN_MOVE)
-        return;
+        skip();
     grow_under_limit(fixture, RLIMIT_AS, "VmSize:");
     grow_under_limit(fixture, RLIMIT_DATA, "VmData:");
 }

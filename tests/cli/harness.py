@@ -3,6 +3,7 @@ import csv
 import io
 import json
 import os
+import resource
 import subprocess
 import tempfile
 import unittest
@@ -20,6 +21,17 @@ def parse_rows(text):
     return sorted(map(tuple, csv.reader(io.StringIO(text, newline=""))))
 
 
+def limited(kind, most):
+    """Options for running a command under a limit of the module `resource`."""
+    return {"preexec_fn": lambda: resource.setrlimit(kind, (most, most))}
+
+
+def total_work(results):
+    """Each query of a shared chase reports that chase's work, which was done only once."""
+    shared = [result["work"] for result in results if result["mode"] == "mat"]
+    return sum(result["work"] for result in results) - min(shared, default=0) * (len(shared) - 1)
+
+
 class CommandTest(unittest.TestCase):
     """Relative paths, in arguments and in these methods, start at self.directory."""
 
@@ -34,6 +46,10 @@ class CommandTest(unittest.TestCase):
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(contents.encode() if isinstance(contents, str) else contents)
         return name
+
+    def write_rows(self, name, rows):
+        """The cells must need no quotes."""
+        return self.write(name, "".join(",".join(map(str, row)) + "\n" for row in rows))
 
     def read(self, name):
         return (self.directory / name).read_bytes().decode()
@@ -62,7 +78,10 @@ class CommandTest(unittest.TestCase):
         return done
 
     def start(self, *arguments, **options):
-        """Starts the command with pipes for its streams. It is ended with the test."""
+        """Starts the command with pipes for its streams. It is ended with the test.
+
+        The options go to subprocess.Popen, so `env` is the whole environment.
+        """
         streams = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
         process = subprocess.Popen([QUARRY, *map(str, arguments)], cwd=self.directory,
                                    **{**streams, **options})

@@ -165,7 +165,7 @@ class OtherCommands(ScenarioTest):
     def test_why(self):
         proof = self.quarry("why", "s", "--answer", 'bob,"oslo"').stdout
         self.assertIn("married(ann, bob)", proof)
-        self.assertIn("not", self.quarry("why", "s", "--answer", "di,oslo").stdout)
+        self.assertIn("not an answer", self.quarry("why", "s", "--answer", "di,oslo").stdout)
         self.assertIn("digraph",
                       self.quarry("why", "s", "--answer", "bob,oslo", "--format", "dot").stdout)
         several = ("why", "s", "-q", "s/queries", "-e", "b() <- person(di)", "--answer")

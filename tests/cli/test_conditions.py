@@ -229,7 +229,7 @@ class Cost(ConditionTest):
 
     def measure(self, rules, query, tables, mode):
         for name, rows in tables.items():
-            self.write(f"data/{name}.csv", "".join(",".join(map(str, row)) + "\n" for row in rows))
+            self.write_rows(f"data/{name}.csv", rows)
         self.quarry("answer", *self.arguments(rules, query), "-d", "data", "--mode", mode, "--count",
                     "--stats", "stats.json")
         return self.read_json("stats.json")["queries"][0]

@@ -1,6 +1,5 @@
 """How data reaches the command: names, directories, pipes and the CSV options."""
 import gzip
-import unittest
 
 from harness import MODES, CommandTest
 
@@ -47,7 +46,3 @@ class Data(CommandTest):
                                     "-r", "rules.txt", "--mode", mode, *una,
                                     "-e", "q(?x, ?n) <- r(?x, ?n) . one(?x) <- s(?x), r(?x, 001)")
                 self.assertEqual(rows, [("one", "ann"), ("q", "ann", "1"), ("q", "bob", "2")])
-
-
-if __name__ == "__main__":
-    unittest.main()

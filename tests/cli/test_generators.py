@@ -6,7 +6,7 @@ import statistics
 import subprocess
 from pathlib import Path
 
-from harness import PATIENCE_SECONDS, QUARRY, CommandTest, parse_rows
+from harness import PATIENCE_SECONDS, QUARRY, CommandTest, limited, parse_rows
 
 GENERATOR = Path(QUARRY).with_name("quarry-gen")
 
@@ -176,8 +176,8 @@ class GeneratorTest(CommandTest):
             for query, expected in ("from", reached(edges, "n1")), ("to", reached(reverse, "n1")):
                 self.assertGreater(len(expected), 40)
                 self.assertEqual(self.answers("out", "-q", f"out/queries/{query}.txt"), expected)
-        self.tables("lookup-symmetric", "-n", 50)
-        self.assertEqual(self.answers("out"), reached(edges + reverse, "n1"))
+        edges = self.tables("lookup-symmetric", "-n", 50)["edge"]
+        self.assertEqual(self.answers("out"), reached(edges + [edge[::-1] for edge in edges], "n1"))
 
     def test_cycles_are_found_on_skewed_degrees(self):
         for workload, length in ("triangles", 3), ("four-cycles", 4):
@@ -237,6 +237,6 @@ class GeneratorTest(CommandTest):
     def test_a_failed_write_leaves_nothing(self):
         message = self.generate(
             "lubm", "-n", 1, "-o", "out", status=1,
-            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, 100_000)))
+            **limited(resource.RLIMIT_FSIZE, 100_000))
         self.assertIn("cannot write", message)
         self.assertEqual(list(self.directory.iterdir()), [])

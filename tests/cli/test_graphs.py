@@ -1,4 +1,6 @@
 """RDF in the rule languages: names, the forms of a statement, and the rules that are shipped."""
+import itertools
+
 from harness import MODES, SOURCE, CommandTest
 
 PREFIXES = """@prefix : <urn:> . @prefix rdf: <http://www.w3.org/1999/02/22-rdf-syntax-ns#> .
@@ -29,10 +31,10 @@ class Names(GraphTest):
     def test_relative_iris_and_empty_prefixes(self):
         self.write("g.ttl", "<http://a/h> <http://a/b/p> <http://a/b/c> .")
         head = "@base <http://a/b/c> . @prefix : <./> . "
-        for name, text in (("r.txt", "ok(yes) <- :p(<g/../../h>, <>) ."),
+        for name, text in (("r.txt", "<urn:ok>(yes) <- :p(<g/../../h>, <>) ."),
                            ("r.dlgp", '<urn:ok>("yes") :- :p(</h>, <>).'),
                            ("r.rls", '<urn:ok>("yes") :- :p(<//a/h>, <>) .')):
-            self.write(name, head + text.replace("ok(yes)", "<urn:ok>(yes)"))
+            self.write(name, head + text)
             self.assertEqual(self.ask("q(?x) <- :ok(?x)", "-r", name), ["yes"])
 
     def test_a_schema_has_prefixes_too(self):
@@ -67,12 +69,13 @@ class OneGraph(GraphTest):
         writers = (":A(?x) -> :B(?x) .", ":A(?x) -> rdf:type(?x, :B) .", ":B(:ann) .",
                    "triple(?x, ?p, :A) -> triple(?x, ?p, :B) .")
         readers = (":B(?x)", "rdf:type(?x, :B)", "triple(?x, rdf:type, :B)", "triple(?x, ?p, :B)")
-        for number, writer in enumerate(writers):
+        modes = itertools.cycle(MODES)
+        for writer in writers:
             for reader in readers:
                 with self.subTest(writer=writer, reader=reader):
                     self.write("r.txt", PREFIXES + writer)
                     self.write("s.txt", PREFIXES + reader + " -> found(?x) .")
-                    options = ("-r", "r.txt", "--mode", MODES[number])
+                    options = ("-r", "r.txt", "--mode", next(modes))
                     self.assertEqual(self.ask("q(?x) <- " + reader, *options), ["ann", "cy"])
                     self.assertEqual(self.ask("q(?x) <- found(?x)", *options, "-r", "s.txt"),
                                      ["ann", "cy"])

@@ -6,7 +6,7 @@ from harness import MODES, CommandTest
 
 class JoinsWithConditions(CommandTest):
     def table(self, name, rows):
-        return self.write(f"{name}.csv", "".join(",".join(map(str, row)) + "\n" for row in rows))
+        return self.write_rows(f"{name}.csv", rows)
 
     def cost(self, rules, query, *tables):
         """The number of answers, the work, and the explanation."""

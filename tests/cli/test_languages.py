@@ -1,6 +1,5 @@
 """One scenario in the three rule languages, over CSV and over RDF."""
 import gzip
-import unittest
 
 from harness import MODES, CommandTest
 
@@ -106,7 +105,3 @@ class Languages(CommandTest):
             self.assertEqual(self.answers("-r", rules, "-e", "q(?x) <- p(?x)", *options),
                              [("Zoë",)])
         self.refuses(["answer", "-r", rules, "-e", "q(?x) <- p(?x)"], "rules.txt:1:3", "--encoding")
-
-
-if __name__ == "__main__":
-    unittest.main()

@@ -7,16 +7,12 @@ import signal
 import subprocess
 import unittest
 
-from harness import MODES, PATIENCE_SECONDS, SANITIZED, CommandTest
+from harness import MODES, PATIENCE_SECONDS, SANITIZED, CommandTest, limited
 
 ENDLESS = ("-r", "endless.txt", "-d", "n.csv", "-e", "far(?x) <- e(?x, ?y), e(?y, ?y)")
 NEAR = ("-e", "near(?x) <- n(?x)")
 PAIRS = ("-d", "n.csv", "-e", "pairs(?a, ?b) <- n(?a), n(?b)")
 HUGE_JOIN = ("-d", "n.csv", "-e", "huge(?a, ?b, ?c, ?d) <- n(?a), n(?b), n(?c), n(?d)")
-
-
-def limited(kind, value):
-    return {"preexec_fn": lambda: resource.setrlimit(kind, (value, value))}
 
 
 class LimitTest(CommandTest):
@@ -143,12 +139,6 @@ class Signals(LimitTest):
                 process = self.start(*arguments, stdout=full)
             self.assertEqual(process.wait(PATIENCE_SECONDS), 1)
             self.assertIn(b"cannot write", process.stderr.read())
-
-    def test_a_file_size_limit_is_exit_1_and_keeps_the_previous_file(self):
-        self.write("out/pairs.csv", "previous\n")
-        self.refuses(("answer", *PAIRS, "-o", "out"), "pairs.csv", status=1,
-                     **limited(resource.RLIMIT_FSIZE, 4096))
-        self.assertEqual(self.files("out"), {"pairs.csv": "previous\n"})
 
 
 class Terminal(LimitTest):

@@ -4,7 +4,7 @@ import re
 import resource
 from urllib.parse import unquote
 
-from harness import MODES, SOURCE, CommandTest, parse_rows
+from harness import MODES, SOURCE, CommandTest, limited, parse_rows
 
 CORRECTNESS = SOURCE.parent / "shared" / "chasebench" / "correctness"
 
@@ -113,7 +113,7 @@ class ModelTest(CommandTest):
         data = self.write("r.csv", "".join(f"value{i}\n" for i in range(1000)))
         query = ("-d", "model", "-e", "q(?x) <- r(?x) .", "--count")
         self.quarry("chase", "-d", data, "-o", "model", status=1,
-                    preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (4096, 4096)))
+                    **limited(resource.RLIMIT_FSIZE, 4096))
         self.refuses(["answer", *query], "did not finish")
         self.write("model/old.csv", "a\n")
         done = self.quarry("chase", "-d", data, "-o", "model")

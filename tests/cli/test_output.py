@@ -3,7 +3,7 @@ import json
 import os
 import resource
 
-from harness import CommandTest, parse_rows
+from harness import CommandTest, limited, parse_rows
 
 AWKWARD = ["", " lead", "trail ", "_:n", "a,b", "a;b", "a\tb", 'say "x"', '"x"', "a\nb", "a\rb",
            "\r\n", "\ufeffmark", "sep=;", "<x:y>", "é😀", "back\\slash", "\x1b[2J", "\x1f", "=1+1"]
@@ -89,5 +89,5 @@ class OutputTest(CommandTest):
         queries = self.write("q.txt", "".join(f"q{i}(?y) <- r(k{i},?y) .\n" for i in range(200)))
         data = self.write("r.csv", "".join(f"k{i},v{i}\n" for i in range(200)))
         self.quarry("answer", "-d", data, "-q", queries, "-o", "out",
-                    preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (32, 32)))
+                    **limited(resource.RLIMIT_NOFILE, 32))
         self.assertEqual(self.files("out"), {f"q{i}.csv": f"v{i}\n" for i in range(200)})

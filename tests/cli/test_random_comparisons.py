@@ -8,7 +8,7 @@ from harness import CommandTest
 
 ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 ROWS = 260
-CASES = int(os.environ.get("QUARRY_CASES", 24))
+CASES = max(24, int(os.environ.get("QUARRY_CASES", 0)))  # fewer might not take both ways
 
 
 def draw_table(draw):
@@ -36,7 +36,7 @@ class RandomComparisons(CommandTest):
         draw = random.Random(seed)
         tables = {name: draw_table(draw) for name in "abc"}
         for name, rows in tables.items():
-            self.write(f"data/{name}.csv", "".join(",".join(row) + "\n" for row in sorted(rows)))
+            self.write_rows(f"data/{name}.csv", sorted(rows))
         conditions = [draw_condition(draw, {row[1:] for row in tables["c"]})
                       for _ in range(draw.randint(1, 3))]
         head = draw.choice(["x", "xy", "xu", "xyuv", "yv"])
@@ -53,7 +53,7 @@ class RandomComparisons(CommandTest):
 
     def test_they_agree_with_nested_loops(self):
         ways = Counter()
-        for seed in range(max(CASES, 24)):
+        for seed in range(CASES):
             explanation = self.check_case(seed)
             ways.update(way for way in ("seek", "taken out of the join") if way in explanation)
         self.assertEqual(len(ways), 2, ways)

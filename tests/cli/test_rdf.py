@@ -6,9 +6,8 @@ import os
 import resource
 import subprocess
 import time
-import unittest
 
-from harness import QUARRY, SANITIZED, CommandTest
+from harness import QUARRY, SANITIZED, CommandTest, limited
 
 ALL = "q(?s,?o) <- <e:p>(?s,?o)"
 XML_START = ('<r:RDF xmlns:r="http://www.w3.org/1999/02/22-rdf-syntax-ns#"'
@@ -28,10 +27,6 @@ def spell(suffix, numbers):
 
 def expected(count):
     return sorted((f"<e:{n}>", str(n)) for n in range(count))
-
-
-def limited(kind, most):
-    return lambda: resource.setrlimit(kind, (most, most))
 
 
 class Graphs(CommandTest):
@@ -82,7 +77,7 @@ class Graphs(CommandTest):
         entities = "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(12))
         self.write("g.rdf", f'<!DOCTYPE r [<!ENTITY e0 "x">{entities}]>{XML_START}'
                             "<C><p>&e12;</p></C></r:RDF>")
-        self.refuses(["answer", "-d", "g.rdf", "-e", ALL], "g.rdf:")
+        self.refuses(["answer", "-d", "g.rdf", "-e", ALL], "g.rdf:", "entity")
 
     def test_a_typed_number_in_an_old_model_is_a_number(self):
         self.write("m/.quarry-model", "")
@@ -96,7 +91,7 @@ class Graphs(CommandTest):
             self.write(f"d/{n}.ttl", spell(".ttl", [n + 100]) + b"#" * 20000)
             self.write(f"c/{n}.csv", f"{n}\n" * 9000)
         self.assertEqual(self.answers("-j", 2, "-d", "d", "-d", "c=c", "-e", ALL + " , c(?o)",
-                                      preexec_fn=limited(resource.RLIMIT_NOFILE, 40)),
+                                      **limited(resource.RLIMIT_NOFILE, 40)),
                          expected(100))
 
 
@@ -169,8 +164,8 @@ class Limits(CommandTest):
             with self.subTest(name):
                 path = self.write_endless(name + ".gz", start, filler)
                 arguments = ["answer", "-j", 2, "-d", path, "-e", ALL]
-                cap = None if SANITIZED else limited(resource.RLIMIT_AS, 300000 << 10)
-                self.refuses(arguments, cause, preexec_fn=cap)
+                cap = {} if SANITIZED else limited(resource.RLIMIT_AS, 300000 << 10)
+                self.refuses(arguments, cause, **cap)
                 if not SANITIZED:
                     self.assertLess(self.peak_kib([*arguments, "--max-memory", "50M"]), 70 << 10)
 
@@ -182,7 +177,3 @@ class Limits(CommandTest):
         options = ["-j", 1, "--max-memory", "60M", "-e", "q(?x) <- p(?x)", "-d"]
         self.assertEqual(len(self.answers(*options, "p=small.csv.zst")), 1)
         self.refuses(["answer", *options, "p=large.csv.zst"], "memory limit", status=4)
-
-
-if __name__ == "__main__":
-    unittest.main()

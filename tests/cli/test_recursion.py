@@ -1,6 +1,5 @@
 """Recursive and cyclic programs, large enough to run a set at a time with the real thresholds."""
 import random
-import unittest
 
 from harness import CommandTest, parse_rows
 
@@ -30,7 +29,7 @@ def random_edges(nodes, count):
 class Recursion(CommandTest):
     def run_on(self, rules, query, *options, command="answer", status=0, **tables):
         for name, rows in tables.items():
-            self.write(f"data/{name}.csv", "".join(",".join(row) + "\n" for row in rows))
+            self.write_rows(f"data/{name}.csv", rows)
         return self.quarry(command, "-r", self.write("rules.txt", rules), "-d", "data",
                            *(("-e", query) if query else ()), *options, status=status,
                            env={"OMP_WAIT_POLICY": "passive"})
@@ -106,7 +105,3 @@ class Recursion(CommandTest):
         for rules, query, edges in cases:
             two, many = (self.work(rules, query, "-j", threads, e=edges, a=[("hub",)]) for threads in (2, 64))
             self.assertLess(many, 1.25 * two)
-
-
-if __name__ == "__main__":
-    unittest.main()

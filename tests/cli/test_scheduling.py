@@ -1,23 +1,18 @@
-"""How a batch's queries share threads, time and memory, judged by counters, never by the clock."""
+"""How a batch's queries share threads, time and memory, judged by counters. Only the tests of
+--timeout depend on a clock: they leave seconds for the work of milliseconds."""
 import random
 import unittest
 
-from harness import SANITIZED, CommandTest
+from harness import SANITIZED, CommandTest, total_work
 
 CLOSURE = "e(?x,?y) -> r(?x,?y) . r(?x,?y), e(?y,?z) -> r(?x,?z) ."
 ENTITIES = """customer(?x,?email,?p), customer(?y,?email,?q) -> ?x = ?y .
               customer(?x,?e,?phone), customer(?y,?f,?phone) -> ?x = ?y ."""
 
 
-def total_work(results):
-    """Each query of a shared chase reports that chase's work, which was done only once."""
-    shared = [result["work"] for result in results if result["mode"] == "mat"]
-    return sum(result["work"] for result in results) - min(shared, default=0) * (len(shared) - 1)
-
-
 class BatchTest(CommandTest):
     def table(self, name, rows):
-        self.write(f"data/{name}.csv", "".join(",".join(map(str, row)) + "\n" for row in rows))
+        self.write_rows(f"data/{name}.csv", rows)
 
     def answer(self, rules, queries, *options, status=0):
         self.write("rules.txt", rules)

@@ -5,15 +5,11 @@ import signal
 import time
 from pathlib import Path
 
-from harness import MODES, SOURCE, CommandTest, parse_rows
+from harness import MODES, SOURCE, CommandTest, limited, parse_rows
 
 VERSION_1 = SOURCE / "tests" / "fuzz" / "seeds" / "snapshot" / "version-1.qdb"
 PAIRS = ("-e", "q(?x,?y) <- r(?x,?y) .")
 NUMBERS = "r { name : STRING, size : INTEGER }"
-
-
-def limit_file_size():
-    resource.setrlimit(resource.RLIMIT_FSIZE, (4096, 4096))
 
 
 def is_writing_in(process, directory):
@@ -109,10 +105,10 @@ class SnapshotTest(CommandTest):
         return (("out/a.qdb", ("load", "-d", "r.csv", "-o", "out/a.qdb")),
                 ("answers/q.csv", ("answer", "-d", "r.csv", *PAIRS, "-o", "answers")))
 
-    def test_a_full_disk_leaves_the_previous_file(self):
+    def test_a_failed_write_leaves_the_previous_file(self):
         for name, command in self.writers(1000):
             self.write(name, "previous")
-            self.refuses(command, "cannot write", name, status=1, preexec_fn=limit_file_size)
+            self.refuses(command, "cannot write", name, status=1, **limited(resource.RLIMIT_FSIZE, 4096))
             self.assertEqual(self.read(name), "previous")
             self.assertEqual(len(list((self.directory / name).parent.iterdir())), 1)
 

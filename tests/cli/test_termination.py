@@ -132,8 +132,8 @@ class Conditions(CommandTest):
         return ("-r", self.write("r.txt", "person(ann), person(bo), pet(rex) .\n" + LINE + rules),
                 "-e", query, "--max-facts", 100000)
 
-    def rows(self, rules, query, *options):
-        return [",".join(row) for row in self.answers(*self.inputs(rules, query), *options)]
+    def rows(self, rules, query):
+        return [",".join(row) for row in self.answers(*self.inputs(rules, query))]
 
     def test_what_is_settled_is_read_beside_an_endless_part(self):
         rules = "left(bo) . left(?x) -> gone(?x) . age(ann, 30), age(bo, 40) .\n"

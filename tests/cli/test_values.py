@@ -121,7 +121,7 @@ class Classes(CommandTest):
                          r"^Zoe,_:n\d+\n$")
 
 
-class Terminals(CommandTest):
+class Escaping(CommandTest):
     def test_a_count_guards_the_name_for_a_spreadsheet(self):
         run = ("answer", "-r", self.write("r.txt", "p(a) ."), "-e", '"=1"(?x) <- p(?x)', "--count")
         self.assertEqual(self.quarry(*run).stdout, "=1,1\n")

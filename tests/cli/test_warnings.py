@@ -1,6 +1,4 @@
 """The warnings about the usual mistakes, and their absence."""
-import unittest
-
 from harness import MODES, CommandTest
 
 
@@ -146,8 +144,8 @@ class ConditionWarnings(CommandTest):
                       "q(?n) <- town(?x, ?t), ?n = ?t + 1", "q(sum(?t, ?x)) <- town(?x, ?t)"):
             self.assertIn("q.txt:1:1: warning: this needs a number from column 2 of person, which "
                           "has only text, such as Rome", self.warnings(query, rules))
-        mixed = rules + "person(?x, ?, ?a) -> town(?x, ?a) ."
-        self.assertNotIn("needs a number", "".join(self.warnings(query, mixed)))
+            mixed = rules + "person(?x, ?, ?a) -> town(?x, ?a) ."
+            self.assertNotIn("needs a number", "".join(self.warnings(query, mixed)))
 
     def test_a_sum_of_distinct_values(self):
         self.assertEqual(self.warnings("q(?x, sum(?v)) <- pay(?x, ?order, ?v)"), [
@@ -182,7 +180,3 @@ class ConditionWarnings(CommandTest):
                              ("mail(?x, ?m), length(?m) > 1, banned(?y)", False)):
             lines = self.warnings("q(?x) <- shared(?x)", f"{body} -> ?x = ?y .")
             self.assertEqual("has NA 2 times" in "".join(lines), merges, body)
-
-
-if __name__ == "__main__":
-    unittest.main()

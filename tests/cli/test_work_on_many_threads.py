@@ -2,8 +2,7 @@
 import subprocess
 from pathlib import Path
 
-from harness import QUARRY, CommandTest
-from test_scheduling import total_work
+from harness import PATIENCE_SECONDS, QUARRY, CommandTest, total_work
 
 SIZES = {"example": 10000, "entities": 5000, "congruence": 3000, "closure-random": 200,
          "closure-tree": 3000, "same-generation": 600, "points-to": 300, "lookup-left": 1000,
@@ -20,7 +19,8 @@ class Work(CommandTest):
     def test_64_and_256_threads_do_little_more_than_two(self):
         for workload, size in SIZES.items():
             subprocess.run([Path(QUARRY).with_name("quarry-gen"), workload, "-n", str(size), "-o",
-                            workload], cwd=self.directory, capture_output=True, check=True)
+                            workload], cwd=self.directory, capture_output=True, check=True,
+                           timeout=PATIENCE_SECONDS)
             on_two = self.results(workload, 2)
             for threads in (64, 256):
                 with self.subTest(workload=workload, threads=threads):

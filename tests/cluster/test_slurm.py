@@ -55,7 +55,7 @@ class Slurm(CommandTest):
     def test_a_script_without_srun_is_refused(self):
         self.assert_refused(*self.submit(COMMAND, "-n4"))
 
-    def test_so_is_one_that_was_submitted_from_a_step(self):
+    def test_a_script_submitted_from_a_step_is_refused(self):
         first_task = ("srun", "-n4", "sh", "-c", '[ "$SLURM_PROCID" != 0 ] || "$@"', "-")
         self.assert_refused(*self.submit(COMMAND, "-n4", through=first_task))
 

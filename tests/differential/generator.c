@@ -27,13 +27,6 @@ struct generator {
 };
 
 /* SplitMix64. */
-int random_below(uint64_t *state, int bound) {
-    uint64_t bits = *state += 0x9E3779B97F4A7C15U;
-    bits = (bits ^ bits >> 30) * 0xBF58476D1CE4E5B9U;
-    bits = (bits ^ bits >> 27) * 0x94D049BB133111EBU;
-    return (int)((bits ^ bits >> 31) % (uint64_t)bound);
-}
-
 static int below(struct generator *generator, int bound) {
     return random_below(&generator->random, bound);
 }
@@ -366,14 +359,4 @@ void generate(uint64_t seed, struct scenario *scenario, struct verdict *verdict)
     do
         draft_scenario(&generator);
     while (!is_interesting(&generator, verdict));
-}
-
-static uint64_t from_environment(const char *name, uint64_t otherwise) {
-    const char *text = getenv(name);
-    return text && *text ? strtoull(text, NULL, 10) : otherwise;
-}
-
-struct seeds seeds_to_test(uint64_t default_count) {
-    uint64_t first = from_environment("QUARRY_SEED", 0);
-    return (struct seeds){first, first + from_environment("QUARRY_CASES", default_count)};
 }

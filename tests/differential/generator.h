@@ -1,4 +1,4 @@
-/* Makes random weakly acyclic scenarios. A seed gives the same one on every machine.
+/* Makes random weakly acyclic scenarios.
  *
  * One seed in five has no EGD. The answers of all others change if the EGDs are removed, and half
  * of those satisfy UNA. */
@@ -6,17 +6,8 @@
 #define TESTS_DIFFERENTIAL_GENERATOR_H
 
 #include "tests/differential/reference.h"
+#include "tests/support/random.h"
 
 void generate(uint64_t seed, struct scenario *scenario, struct verdict *verdict);
-
-/* Advances the state. */
-int random_below(uint64_t *state, int bound);
-
-/* The seeds to test: QUARRY_CASES of them, from QUARRY_SEED on, where those are set. */
-struct seeds {
-    uint64_t begin, end;
-};
-
-struct seeds seeds_to_test(uint64_t default_count);
 
 #endif

@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-#include "tests/differential/generator.h"
+#include "tests/support/random.h"
 
 /* Edges e and f, labelled edges g, nodes n and keys k are only ever stored, so nulls that are
  * invented from them are few. Rules derive t, u and the labelled w. */

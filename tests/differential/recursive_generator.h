@@ -1,5 +1,5 @@
 /* Makes random recursive scenarios: closures, same-generation and cyclic bodies over graphs of up
- * to CONSTANT_COUNT nodes. Their chase ends. A seed gives the same one on every machine.
+ * to CONSTANT_COUNT nodes. Their chase ends.
  *
  * Every second seed has EGDs, most of which merge nodes while a closure is still growing. */
 #ifndef TESTS_DIFFERENTIAL_RECURSIVE_GENERATOR_H

@@ -32,7 +32,7 @@ static const char *const FEATURES[] = {
     "tables",
     "hashed keys",
     "dense keys",
-    "'",
+    "'1", /* in the name of a view */
 };
 enum { FEATURE_COUNT = sizeof FEATURES / sizeof *FEATURES };
 

@@ -1,4 +1,4 @@
-/* Programs with known answers, under every combination of settings. */
+/* Programs with known answers, in every mode, on each team size and at both extreme grains. */
 #include <stdlib.h>
 #include <string.h>
 

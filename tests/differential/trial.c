@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tests/differential/generator.h"
 #include "tests/support/fixture.h"
+#include "tests/support/random.h"
 
 const char *const MODES[MODE_COUNT] = {"auto", "mat", "rel", "magic", "all"};
 const char *const THREADS[THREAD_CHOICES] = {"1", "2", "8"};

@@ -1,6 +1,6 @@
 #include "tests/endless/layers.h"
 
-#include "tests/differential/generator.h"
+#include "tests/support/random.h"
 
 enum { LAYER_COUNT = 3, CLASSES = 3, ROLES = 2, INDIVIDUALS = 4, QUERY_COUNT = 4 };
 

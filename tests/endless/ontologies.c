@@ -1,6 +1,6 @@
 #include "tests/endless/ontologies.h"
 
-#include "tests/differential/generator.h"
+#include "tests/support/random.h"
 
 enum { CLASS_COUNT = 5, ROLE_COUNT = PREDICATE_COUNT - CLASS_COUNT, INDIVIDUALS = 5 };
 enum { X = FIRST_VARIABLE, Y };

@@ -6,6 +6,7 @@
 
 #include "tests/differential/generator.h"
 #include "tests/differential/trial.h"
+#include "tests/endless/asking.h"
 #include "tests/endless/ontologies.h"
 #include "tests/support/fixture.h"
 
@@ -54,8 +55,7 @@ static void mark_line(int query, size_t arity, char *line) {
 static int note_result(void *file, quarry_result *result) {
     const quarry_summary *summary = quarry_result_summary(result);
     int query = summary->name[1] - '0', descriptor = fileno(file);
-    run.is_bounded[query] = summary->status == QUARRY_OK || (strstr(summary->error, " in doubt") &&
-                                                             !strstr(summary->error, "all others"));
+    run.is_bounded[query] = is_bounded(summary);
     run.counts[query] = summary->answers;
     off_t begin = lseek(descriptor, 0, SEEK_CUR);
     run.is_delivered[query] = quarry_result_write(result, descriptor) == QUARRY_OK;
@@ -76,49 +76,31 @@ static void note_message(void *unused, quarry_message_kind kind, const char *tex
     run.shares += kind == QUARRY_EXPLANATION && strstr(text, "queries share");
 }
 
-/* The options are names and values in turn, and end in NULL. */
-static void answer(const struct trial *trial, const char *const *options) {
-    struct inputs inputs = inputs_of(&scenario, false);
-    const char *const common[] = {"threads",
-                                  trial->threads,
-                                  "test-grain-divisor",
-                                  trial->divisor,
-                                  "una",
-                                  trial->una ? "yes" : "no",
-                                  "partial",
-                                  "yes",
-                                  "explain",
-                                  "yes",
-                                  NULL};
-    quarry *base = quarry_create();
-    for (const char *const *option = common; *option; option += 2)
-        assert_int_equal(quarry_set(base, option[0], option[1]), QUARRY_OK);
-    for (const char *const *option = options; *option; option += 2)
-        assert_int_equal(quarry_set(base, option[0], option[1]), QUARRY_OK);
-    quarry_watch(base, NULL, note_message, NULL);
-    quarry_add_text(base, QUARRY_RULES, "rules.txt", inputs.rules, strlen(inputs.rules));
-    quarry_batch *batch = quarry_batch_create(base);
-    quarry_batch_add_text(batch, "queries.txt", inputs.queries, strlen(inputs.queries));
+static void answer_text(const char *rules, const char *queries, const struct trial *trial,
+                        const char *const *options) {
     FILE *file = tmpfile();
     assert_non_null(file);
     memset(&run, 0, sizeof run);
-    run.status = quarry_load(base, batch);
-    if (run.status == QUARRY_OK)
-        run.status = quarry_answer(batch, note_result, file);
+    run.status = ask(&(struct question){rules, queries,
+                                        OPTIONS("threads", trial->threads, "test-grain-divisor",
+                                                trial->divisor, "una", trial->una ? "yes" : "no",
+                                                "partial", "yes", "explain", "yes"),
+                                        options, note_message, note_result, file});
     fclose(file);
-    quarry_batch_destroy(batch);
-    quarry_destroy(base);
+}
+
+static void answer(const struct trial *trial, const char *const *options) {
+    struct inputs inputs = inputs_of(&scenario, false);
+    answer_text(inputs.rules, inputs.queries, trial, options);
     inputs_free(&inputs);
 }
 
 /* Large teams spend most of these tiny runs on barriers, so few cases get one. */
 static struct trial draw_trial(uint64_t *random, bool una) {
     struct trial trial = trial_draw(random, NULL, una);
-    trial.threads = random_below(random, 4) ? "1" : trial.threads;
+    trial.threads = random_below(random, 4) && !getenv("QUARRY_THREADS") ? "1" : trial.threads;
     return trial;
 }
-
-#define OPTIONS(...) ((const char *const[]){__VA_ARGS__, NULL})
 
 /* Returns the number of rows in doubt. */
 static int compare_with_verdict(void) {
@@ -127,7 +109,11 @@ static int compare_with_verdict(void) {
         expect(verdict.violated && run.status != QUARRY_OK, "a violation is found if there is one");
         return 0;
     }
+    expect(run.status == QUARRY_OK || run.status == QUARRY_LIMIT, "there is no error");
     for (int query = 0; query < MOST_QUERIES; query++) {
+        expect(run.status != QUARRY_OK || run.is_delivered[query] ||
+                   !scenario_query(&scenario, query),
+               "each query is delivered");
         int rows =
             run.is_delivered[query] ? rows_of_arity(scenario_query(&scenario, query)->arity) : 0;
         for (int row = 0; row < rows; row++) {
@@ -223,22 +209,9 @@ static void each_bound_is_true_where_the_chase_ends(void **state) {
 static int count_warnings(const char *depth) {
     static const char rules[] =
         "p(a) . p(?x) -> r(?x, ?y), p(?y) . r(?x, ?y), r(?y, ?z) -> r(?x, ?z) .";
-    static const char query[] = "q0() <- r(?x, ?x) .";
-    quarry *base = quarry_create();
-    assert_int_equal(quarry_set(base, "max-depth", depth), QUARRY_OK);
-    assert_int_equal(quarry_set(base, "test-grain-divisor", "1048576"), QUARRY_OK);
-    quarry_watch(base, NULL, note_message, NULL);
-    quarry_add_text(base, QUARRY_RULES, "rules.txt", rules, strlen(rules));
-    quarry_batch *batch = quarry_batch_create(base);
-    quarry_batch_add_text(batch, "queries.txt", query, strlen(query));
-    FILE *file = tmpfile();
-    assert_non_null(file);
-    memset(&run, 0, sizeof run);
-    assert_int_equal(quarry_load(base, batch), QUARRY_OK);
-    assert_int_equal(quarry_answer(batch, note_result, file), QUARRY_LIMIT);
-    fclose(file);
-    quarry_batch_destroy(batch);
-    quarry_destroy(base);
+    answer_text(rules, "q0() <- r(?x, ?x) .", &(struct trial){.threads = "1", .divisor = "1048576"},
+                OPTIONS("max-depth", depth));
+    assert_int_equal(run.status, QUARRY_LIMIT);
     return run.warnings;
 }
 
@@ -275,13 +248,16 @@ static void the_restricted_chase_has_the_answers_and_one_size(void **state) {
         generate_ending(&random);
         struct trial trial = draw_trial(&random, !verdict.clash && seed % 2);
         answer(&trial, OPTIONS("mode", "mat", "chase", "restricted"));
-        expect(run.status == (verdict.violated ? QUARRY_INCONSISTENT : QUARRY_OK), "it ends");
+        quarry_status status = verdict.violated ? QUARRY_INCONSISTENT : QUARRY_OK;
+        expect(run.status == status, "it ends");
         compare_with_verdict();
         answer(&trial, OPTIONS("with-nulls", "yes", "chase", "restricted"));
+        expect(run.status == status, "it ends with nulls");
         memcpy(counts, run.counts, sizeof counts);
         answer(&trial, OPTIONS("with-nulls", "yes", "chase", "restricted", "threads", "2",
                                "test-grain-divisor", "4294967295"));
-        expect(memcmp(counts, run.counts, sizeof counts) == 0, "threads do not change the model");
+        expect(run.status == status && memcmp(counts, run.counts, sizeof counts) == 0,
+               "threads do not change the model");
     }
 }
 

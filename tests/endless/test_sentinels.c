@@ -4,9 +4,10 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "tests/differential/generator.h"
+#include "tests/endless/asking.h"
 #include "tests/endless/layers.h"
 #include "tests/support/fixture.h"
+#include "tests/support/random.h"
 
 enum { MOST_TEXT = 1 << 12, USUAL_CASES = 60 };
 
@@ -43,8 +44,7 @@ static int note_result(void *object, quarry_result *result) {
     const quarry_summary *summary = quarry_result_summary(result);
     struct rows *rows = &((struct run *)object)->queries[summary->name[1] - '0'];
     rows->proved[0] = rows->doubtful[0] = '\n';
-    rows->is_bounded = summary->status == QUARRY_OK || (strstr(summary->error, " in doubt") &&
-                                                        !strstr(summary->error, "all others"));
+    rows->is_bounded = is_bounded(summary);
     FILE *file = tmpfile();
     assert_non_null(file);
     rows->is_bounded &= quarry_result_write(result, fileno(file)) == QUARRY_OK;
@@ -62,31 +62,18 @@ static void note_message(void *unused, quarry_message_kind kind, const char *tex
     decided += kind == QUARRY_EXPLANATION && strstr(text, " proved and ");
 }
 
-#define OPTIONS(...) ((const char *const[]){__VA_ARGS__, NULL})
-
-static void set_options(quarry *base, const char *const *options) {
-    for (; *options; options += 2)
-        assert_int_equal(quarry_set(base, options[0], options[1]), QUARRY_OK);
-}
-
 static void answer(struct run *run, const char *const *options) {
     uint64_t random = seed;
     struct trial trial = trial_draw(&random, NULL, false);
-    quarry *base = quarry_create();
-    set_options(base, OPTIONS("threads", random_below(&random, 4) ? "1" : "2", "test-grain-divisor",
-                              trial.divisor, "partial", "yes", "explain", "yes", "max-facts",
-                              "300000", "una", seed % 4 == 3 ? "yes" : "no"));
-    set_options(base, options);
-    quarry_watch(base, NULL, note_message, NULL);
-    quarry_add_text(base, QUARRY_RULES, "rules.txt", inputs.rules, strlen(inputs.rules));
-    quarry_batch *batch = quarry_batch_create(base);
-    quarry_batch_add_text(batch, "queries.txt", inputs.queries, strlen(inputs.queries));
+    const char *threads = getenv("QUARRY_THREADS")   ? trial.threads
+                          : random_below(&random, 4) ? "1"
+                                                     : "2";
     memset(run, 0, sizeof *run);
-    run->status = quarry_load(base, batch);
-    if (run->status == QUARRY_OK)
-        run->status = quarry_answer(batch, note_result, run);
-    quarry_batch_destroy(batch);
-    quarry_destroy(base);
+    run->status = ask(&(struct question){
+        inputs.rules, inputs.queries,
+        OPTIONS("threads", threads, "test-grain-divisor", trial.divisor, "partial", "yes",
+                "explain", "yes", "max-facts", "300000", "una", seed % 4 == 3 ? "yes" : "no"),
+        options, note_message, note_result, run});
 }
 
 static bool is_within(const char *text, const char *first, const char *second) {
@@ -115,6 +102,7 @@ static bool draw(struct run *truth, bool is_tame) {
     inputs_free(&inputs);
     inputs = layers_generate(seed, is_tame);
     answer(truth, OPTIONS("mode", "mat"));
+    expect(truth->status != QUARRY_SYSTEM && truth->status != QUARRY_LIMIT, "the chase ends");
     return truth->status == QUARRY_OK;
 }
 
@@ -144,8 +132,8 @@ static void a_failed_allocation_leaves_no_guess(void **state) {
     (void)state;
     static struct run truth, run;
     int interrupted = 0;
-    for (seed = 0; !draw(&truth, false);)
-        seed++;
+    for (seed = 0; !draw(&truth, false); seed++)
+        assert_true(seed < USUAL_CASES);
     for (int allocation = 1; allocation < 4000; allocation += 41) {
         char number[16];
         snprintf(number, sizeof number, "%d", allocation);

@@ -3,8 +3,7 @@
 #include <string.h>
 
 #include "engine/chase/chase.h"
-#include "tests/support/parse.h"
-#include "transforms/skolemize.h"
+#include "tests/support/passes.h"
 
 enum { SMALL = 4000, FACTOR = 10, MOST_GROWTH = 25, MOST_PREDICATES = 16 };
 
@@ -22,8 +21,7 @@ struct shape {
 };
 
 static void add(struct scenario *scenario, const char *name, term_id first, term_id second) {
-    predicate_id id =
-        signature_find_predicate(scenario->signature, (struct slice){name, strlen(name)});
+    predicate_id id = signature_find_predicate(scenario->signature, slice_of(name));
     assert_in_range(id, 0, MOST_PREDICATES - 1);
     term_id terms[] = {first + 1, second + 1};
     for (uint32_t i = 0; i < signature_predicate(scenario->signature, id)->arity && i < 2; i++) {
@@ -50,8 +48,7 @@ static struct relation *relation_of(const void *context, const struct signature 
 
 static uint64_t work_at(struct fixture *fixture, const struct shape *shape, term_id n,
                         uint32_t threads) {
-    struct program program = parse_program(fixture, shape->rules, shape->query);
-    program = skolemize(&fixture->arena, &program);
+    struct program program = parse_skolemized(fixture, shape->rules, shape->query);
     struct scenario scenario = {.fixture = fixture, .signature = program.signature};
     shape->generate(&scenario, n);
     struct team *team = fixture_team(fixture, threads);

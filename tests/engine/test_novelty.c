@@ -2,8 +2,7 @@
  * which differ except in `same`. */
 #include "engine/chase/compile.h"
 #include "engine/chase/novelty.h"
-#include "tests/support/parse.h"
-#include "transforms/skolemize.h"
+#include "tests/support/passes.h"
 
 enum { STORED_ROWS = 3 };
 
@@ -26,8 +25,7 @@ static struct relation *relation_of(const void *context, const struct signature 
 static const char *shortcuts(struct fixture *fixture, const char *rules, const char *query,
                              size_t least_unchecked_rows) {
     struct arena *arena = &fixture->arena;
-    struct program program = parse_program(fixture, rules, query);
-    program = skolemize(arena, &program);
+    struct program program = parse_skolemized(fixture, rules, query);
     struct chase_input input = {.relation_of = relation_of, .context = fixture};
     struct compiled_program *compiled =
         compile_program(arena, &program, &input, &(struct chase_options){0});

@@ -11,7 +11,7 @@
 
 struct comparison {
     struct arena arena;
-    struct load_request request;
+    struct load_case request;
 };
 
 static inline size_t compared_length(const char *outcome) {

@@ -19,7 +19,7 @@ static void require_same(struct trial *trial, const char *whole, const char *pie
 }
 
 static void compare_rows(struct trial *trial) {
-    struct load_request request = {
+    struct load_case request = {
         .input = {trial->syntax == RDF_TURTLE ? "g.ttl" : "g.nt", .given = trial->text},
         .declared_name = "r",
         .declared = {.arity = 2, .column_types = (enum column_type[]){COLUMN_TEXT, COLUMN_DOUBLE}}};

@@ -182,6 +182,7 @@ FIXTURE_TEST(a_region_spans_its_longest_piece_or_an_even_share_of_its_work) {
     assert_milliseconds(skewed.work_seconds, 40);
     assert_milliseconds(skewed.longest_seconds, 30);
     assert_milliseconds(skewed.span_seconds, 30);
+    assert_true(skewed.longest_seconds < skewed.work_seconds - 0.009);
 }
 
 int main(void) {

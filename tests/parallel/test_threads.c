@@ -139,8 +139,8 @@ FIXTURE_TEST(a_child_of_fork_gets_threads_of_its_own) {
     pid_t child = fork();
     if (child == 0) {
         struct meeting meeting = {.size = 3};
-        team_run(team_create(&fixture->arena, topology), attend, &meeting);
-        _exit(meeting.workers[2].thread == gettid());
+        bool ran = team_run(team_create(&fixture->arena, topology), attend, &meeting);
+        _exit(!ran || meeting.arrived != 3 || meeting.workers[2].thread == gettid());
     }
     int status = -1;
     assert_int_equal(waitpid(child, &status, 0), child);

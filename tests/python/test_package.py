@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -215,11 +216,13 @@ def test_ctrl_c_stops_a_call_that_has_released_the_gil():
     base = quarry.Quarry(ENDLESS, progress=False, mode="mat", timeout=30)
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
-    started = datetime.datetime.now()
-    with pytest.raises(KeyboardInterrupt):
-        base.answer("q(?x) <- p(?x)")
-    signal.signal(signal.SIGINT, previous)
-    assert (datetime.datetime.now() - started).seconds < 29
+    started = time.monotonic()
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            base.answer("q(?x) <- p(?x)")
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    assert time.monotonic() - started < 29, "the time limit ended the call, and not the signal"
 
 
 def test_threads_see_whole_updates():

@@ -5,8 +5,8 @@
 #include "storage/io/csv/csv.h"
 #include "storage/io/rdf/rdf.h"
 
-/* A name that ends in .nt or .ttl is RDF; anything else is CSV for the relation r. */
-struct load_request {
+/* A name that contains .nt or .ttl is RDF; anything else is CSV for the relation r. */
+struct load_case {
     struct input input;
     struct csv_options options;
     const char *declared_name; /* the relation that `declared` describes, or NULL for none */
@@ -16,16 +16,22 @@ struct load_request {
 };
 
 struct load_trial {
-    const struct load_request *request;
+    const struct load_case *request;
     struct arena *arena; /* of the caller's job */
     struct arena scratch;
     struct text shown;
 };
 
+static inline struct declaration declare_nothing(void *context, struct arena *arena,
+                                                 const char *name) {
+    (void)context, (void)arena, (void)name;
+    return (struct declaration){.arity = ARITY_UNKNOWN};
+}
+
 static inline struct declaration load_declare(void *context, struct arena *arena,
                                               const char *name) {
     (void)arena;
-    const struct load_request *request = ((struct load_trial *)context)->request;
+    const struct load_case *request = ((struct load_trial *)context)->request;
     if (!request->declared_name || strcmp(name, request->declared_name) != 0)
         return (struct declaration){.arity = ARITY_UNKNOWN};
     struct declaration declared = request->declared;
@@ -73,7 +79,7 @@ static inline void load_show_database(struct load_trial *trial, const struct dat
 
 static inline void load_run(void *context) {
     struct load_trial *trial = context;
-    const struct load_request *request = trial->request;
+    const struct load_case *request = trial->request;
     struct arena *arena = &trial->scratch;
     struct team solo = team_solo(arena->job);
     struct team *team = &solo;
@@ -106,7 +112,7 @@ static inline void load_run(void *context) {
 
 /* The warnings and then the rows, as in "r(a|b)\n", or else the message about bad input. Throws any
  * other failure. */
-static inline const char *load_and_show(struct arena *arena, const struct load_request *request) {
+static inline const char *load_and_show(struct arena *arena, const struct load_case *request) {
     struct job job;
     struct load_trial trial = {request, arena, arena_for(&job), {0}};
     struct monitor monitor = {.on_message = load_note_message, .message_context = &trial};

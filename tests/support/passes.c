@@ -35,7 +35,7 @@ static predicate_id find_predicate(const struct program *program, struct slice n
 }
 
 predicate_id predicate_named(const struct program *program, const char *name) {
-    return find_predicate(program, (struct slice){name, strlen(name)});
+    return find_predicate(program, slice_of(name));
 }
 
 const size_t *rows_from(struct fixture *fixture, const struct program *program, const char *list) {

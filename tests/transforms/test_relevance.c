@@ -20,7 +20,7 @@ static struct abstraction *abstract_facts(struct arena *arena, const struct docu
     struct abstraction *abstraction = arena_new(arena, struct abstraction);
     constant_id apart = NO_ID;
     if (kept) {
-        apart = signature_find_constant(signature, (struct slice){kept, strlen(kept)});
+        apart = signature_find_constant(signature, slice_of(kept));
         vector_push(arena, &abstraction->kept, apart);
     }
     for (predicate_id predicate = 0; predicate < signature->predicate_count; predicate++) {

@@ -1,12 +1,9 @@
-#include <string.h>
-
 #include "base/hash.h"
 #include "engine/chase/analysis_runner.h"
-#include "tests/support/parse.h"
+#include "tests/support/passes.h"
 #include "transforms/analysis/termination/termination.h"
 #include "transforms/desingularize.h"
 #include "transforms/magic/magic.h"
-#include "transforms/singularize.h"
 #include "transforms/skolemize.h"
 
 static struct evaluator *evaluator_for(struct fixture *fixture) {
@@ -101,9 +98,7 @@ FIXTURE_TEST(the_quick_tests_need_no_evaluator) {
 
 static enum acyclicity after_magic(struct fixture *fixture, const char *rules, const char *query) {
     struct arena *arena = &fixture->arena;
-    struct program program = parse_program(fixture, rules, query);
-    program = singularize(arena, &program);
-    program = skolemize(arena, &program);
+    struct program program = parse_singular(fixture, rules, query);
     program = magic(arena, &program, NULL);
     program = desingularize(arena, &program);
     return termination_check(arena, &program, NULL).acyclicity;

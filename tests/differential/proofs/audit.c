@@ -2,8 +2,8 @@
 
 #include <string.h>
 
-#include "tests/differential/generator.h"
 #include "tests/differential/proofs/steps.h"
+#include "tests/support/random.h"
 
 static const char *const KINDS[STEP_KINDS] = {"fact",  "rule",       "chain",     "congruence",
                                               "query", "constraint", "absent",    "different",

@@ -4,7 +4,6 @@
  * QUARRY_CASES and QUARRY_SEED choose how many scenarios, and the first. */
 #include <inttypes.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "tests/differential/generator.h"
 #include "tests/differential/proofs/audit.h"
@@ -100,7 +99,7 @@ static void examine_scenario(struct examination *examination) {
 
 static void recursive_programs_have_proofs(void **state) {
     (void)state;
-    struct seeds seeds = seeds_to_test(DEFAULT_CASES / 2);
+    struct seeds seeds = seeds_to_test(DEFAULT_CASES);
     struct examination examination = {0};
     for (examination.seed = seeds.begin; examination.seed < seeds.end; examination.seed++) {
         examination.random = ~examination.seed;

@@ -6,10 +6,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tests/differential/generator.h"
 #include "tests/differential/proofs/audit.h"
 #include "tests/differential/stratified/sampler.h"
 #include "tests/support/fixture.h"
+#include "tests/support/random.h"
 
 enum { DEFAULT_CASES = 40, ROWS_FOR_A_QUERY = 3, LINE_SIZE = 256, MOST_FAILURES = 3 };
 
@@ -30,7 +30,9 @@ static bool is_sound(struct examination *examination, const char *text, const ch
 static void conclude(struct examination *examination, bool is_right, const struct trial *trial,
                      const char *asked, struct inputs *inputs, struct outcome outcome) {
     /* A chase refuses to merge a computed value only if it meets one, which depends on its plan. */
-    bool is_refused = outcome.status == QUARRY_INPUT && strstr(outcome.text, "this rule computes");
+    bool is_refused = outcome.status == QUARRY_INPUT &&
+                      strstr(outcome.text, "this rule computes") &&
+                      sample_class_of(examination->seed) >= SAMPLE_LATE_MERGES;
     examination->refusals += is_refused;
     is_right |= is_refused;
     if (!is_right) {

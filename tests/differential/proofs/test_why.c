@@ -174,7 +174,8 @@ static void deep_proofs_need_no_deep_stack(void **state) {
     assert_int_equal(count_on_path(merges, DEPTH, "json", "\"rule\""), DEPTH);
 }
 
-/* The rule as it is written has more than a billion matches on this path. */
+/* The rule as it is written has more than a billion matches on this path, each of which a proof
+ * would note as a fact. The limit leaves room for the closure alone. */
 static void a_transitive_rule_has_proofs_on_a_long_path(void **state) {
     (void)state;
     enum { LENGTH = 2000 };

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "tests/differential/generator.h"
+#include "tests/support/random.h"
 
 enum { TOP = PREDICATE_COUNT, ANY_KIND = KIND_COUNT, ATTEMPTS = 5, MOST_GOOD_MATCHES = 80 };
 enum { ZERO = KIND_NUMBER * KIND_SIZE, ONE, TWO, THREE, FIVE, TEN, MINUS_TWO };

@@ -17,7 +17,9 @@ const char *const CALLEES[CALLEE_COUNT] = {
     "substring", "contains", "starts_with", "regex", "count", "sum", "min", "max", "avg"};
 // clang-format on
 
-uint64_t statement_variables(const struct statement *statement, const struct literal *literal) {
+/* A bit for each variable of the literal, those in its calls included. */
+static uint64_t statement_variables(const struct statement *statement,
+                                    const struct literal *literal) {
     uint64_t variables = 0;
     for (const uint8_t *term = literal->terms; term < literal->terms + literal->arity; term++)
         variables |= is_call(*term) ? statement_variables(statement, call_of(statement, *term))

@@ -88,9 +88,6 @@ static inline bool is_written_null(int value) {
     return value < FIRST_PATTERN && value % KIND_SIZE >= KIND_CONSTANTS;
 }
 
-/* A bit for each variable of the literal, those in its calls included. */
-uint64_t statement_variables(const struct statement *statement, const struct literal *literal);
-
 /* The variables to which the first `count` atoms of the body give a value. */
 uint64_t statement_bound(const struct statement *statement, int count);
 

@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tests/differential/generator.h"
 #include "tests/differential/stratified/draft.h"
+#include "tests/support/random.h"
 
 enum { MOST_RULES = MOST_STATEMENTS - 2 * MOST_QUERIES - 2, RULE_ATTEMPTS = 4 };
 

@@ -1,4 +1,4 @@
-/* Makes random samples. A seed gives the same one on every machine. Their answers change if the
+/* Makes random samples. Their answers change if the
  * EGDs are removed or, where there are none, the negations and inequalities. */
 #ifndef TESTS_DIFFERENTIAL_STRATIFIED_SAMPLER_H
 #define TESTS_DIFFERENTIAL_STRATIFIED_SAMPLER_H

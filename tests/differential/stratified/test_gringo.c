@@ -7,9 +7,9 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "tests/differential/generator.h"
 #include "tests/differential/stratified/sampler.h"
 #include "tests/support/fixture.h"
+#include "tests/support/random.h"
 
 enum { DEFAULT_CASES = 200 };
 

@@ -7,9 +7,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tests/differential/generator.h"
 #include "tests/differential/stratified/sampler.h"
 #include "tests/support/fixture.h"
+#include "tests/support/random.h"
 #include "tests/support/temporary.h"
 
 enum { DEFAULT_CASES = 300, MOST_FAILURES = 5 };
@@ -173,8 +173,11 @@ static void note_coverage(struct coverage *coverage, const struct sample *sample
     struct inputs inputs = sample_inputs(sample, false);
     for (int i = 0; i < FEATURE_COUNT; i++)
         coverage->features[i] += strstr(inputs.rules, FEATURES[i]) != NULL;
-    for (int i = 0; i < CALLEE_COUNT; i++)
-        coverage->callees[i] += strstr(inputs.rules, CALLEES[i]) != NULL;
+    for (int i = 0; i < CALLEE_COUNT; i++) {
+        char printed[32];
+        snprintf(printed, sizeof printed, i <= CALL_AT_LEAST ? " %s " : "%s(", CALLEES[i]);
+        coverage->callees[i] += strstr(inputs.rules, printed) != NULL;
+    }
     inputs_free(&inputs);
 }
 

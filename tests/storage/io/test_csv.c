@@ -4,7 +4,7 @@
 #include "tests/support/load.h"
 
 /* The outcome must not depend on where the chunks end, or on who reads them. */
-static void check(struct fixture *fixture, struct load_request request, const char *text,
+static void check(struct fixture *fixture, struct load_case request, const char *text,
                   const char *expected) {
     static const uint32_t THREADS[] = {0, 1, 3};
     request.input = (struct input){.name = "r.csv", .given = {text, strlen(text)}};
@@ -14,22 +14,22 @@ static void check(struct fixture *fixture, struct load_request request, const ch
     }
 }
 
-static const struct load_request UNDECLARED;
+static const struct load_case UNDECLARED;
 
-static struct load_request with_arity(uint32_t arity) {
-    return (struct load_request){.declared_name = "r", .declared = {.arity = arity}};
+static struct load_case with_arity(uint32_t arity) {
+    return (struct load_case){.declared_name = "r", .declared = {.arity = arity}};
 }
 
-static struct load_request with_options(struct csv_options options) {
-    struct load_request request = with_arity(2);
+static struct load_case with_options(struct csv_options options) {
+    struct load_case request = with_arity(2);
     request.options = options;
     return request;
 }
 
-static struct load_request with_schema(void) {
+static struct load_case with_schema(void) {
     static const char *const NAMES[] = {"who", "age"};
     static const enum column_type TYPES[] = {COLUMN_TEXT, COLUMN_INTEGER};
-    struct load_request request = with_arity(2);
+    struct load_case request = with_arity(2);
     request.declared.column_names = NAMES;
     request.declared.column_types = TYPES;
     return request;
@@ -73,9 +73,9 @@ FIXTURE_TEST(respells_declared_numbers) {
           "r(007|7)\nr(b|7)\nr(c|0)\nr(d|null0)\nr(e|null1)\n");
     assert_non_null(strstr(
         load_and_show(&fixture->arena,
-                      &(struct load_request){.input = {.name = "r.csv", .given = {"a,1\nb,1.5", 9}},
-                                             .declared_name = "r",
-                                             .declared = with_schema().declared}),
+                      &(struct load_case){.input = {.name = "r.csv", .given = {"a,1\nb,1.5", 9}},
+                                          .declared_name = "r",
+                                          .declared = with_schema().declared}),
         "r.csv:2:3: error: column 2 of r is declared INTEGER, but holds 1.5"));
 }
 
@@ -121,7 +121,7 @@ FIXTURE_TEST(names_what_is_wrong_at_the_top) {
 FIXTURE_TEST(finds_a_misplaced_header_among_text_columns) {
     static const char TITLE[] = "r.csv:1:1: error: this row comes before the header; if it is a "
                                 "title, see --skip-rows, or else say --no-header";
-    struct load_request request = with_arity(2);
+    struct load_case request = with_arity(2);
     request.declared.column_names = (const char *[]){"id", "name"};
     check(fixture, request, "Staff,\nid,name\n1,ann\n", TITLE);
     check(fixture, request, "Staff,\nMay,\n,\nid,name\n1,ann\n", TITLE);
@@ -144,7 +144,7 @@ FIXTURE_TEST(finds_columns_by_name) {
     check(fixture, with_schema(), "x,who,years\nx,ann,1\n",
           "r.csv:1:1: error: this row has 3 values, but r has 2 at rules; columns are found by "
           "name only if the header has them all, and it lacks age");
-    struct load_request request = with_arity(2);
+    struct load_case request = with_arity(2);
     request.declared.column_names = (const char *[]){"größe", "имя"};
     check(fixture, request, "ИМЯ,GRÖßE\na,b\n", "r(b|a)\n");
 }
@@ -195,7 +195,7 @@ FIXTURE_TEST(trims_only_when_told) {
 FIXTURE_TEST(reads_nullary_relations_and_skips_columns) {
     check(fixture, with_arity(0), "true\n", "r()\n");
     check(fixture, with_arity(0), "false\n", "");
-    struct load_request request = with_arity(2);
+    struct load_case request = with_arity(2);
     request.declared.wanted_columns = (const bool[]){false, true};
     check(fixture, request, "1,2\n", "r(|2)\n");
 }
@@ -235,14 +235,14 @@ FIXTURE_TEST(reads_any_mixture_of_cells) {
             text_format(&fixture->arena, &shown, "%s%s%s", cell % arity ? "" : "r(", spellings[1],
                         is_last ? ")\n" : "|");
         }
-        struct load_request request = with_arity(arity);
+        struct load_case request = with_arity(arity);
         request.options.header = HEADER_NEVER;
         check(fixture, request, text.bytes, shown.bytes);
     }
 }
 
 FIXTURE_TEST(names_the_first_bad_number_of_any_column) {
-    struct load_request request = with_arity(2);
+    struct load_case request = with_arity(2);
     request.declared.column_types = (const enum column_type[]){COLUMN_INTEGER, COLUMN_DOUBLE};
     check(fixture, request, "1,2\n3,\"x\"\ny,4\n5\n",
           "r.csv:2:3: error: column 2 of r is declared DOUBLE, but holds \"x\"");

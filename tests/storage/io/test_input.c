@@ -11,13 +11,14 @@
 
 #include "tests/support/fixture.h"
 #include "tests/support/load.h"
+#include "tests/support/temporary.h"
 
 #define BYTES(literal) ((struct slice){literal, sizeof(literal) - 1})
 
 enum { ARCHIVE_ROOM = 256 };
 
 static const char *load(struct fixture *fixture, struct slice contents, const char *encoding) {
-    struct load_request request = {
+    struct load_case request = {
         .input = {.name = "r.csv", .given = contents, .encoding = encoding}};
     return load_and_show(&fixture->arena, &request);
 }
@@ -123,7 +124,7 @@ FIXTURE_TEST(names_what_is_not_text) {
 }
 
 static const char *load_descriptor(struct fixture *fixture, int descriptor) {
-    struct load_request request = {
+    struct load_case request = {
         .input.name = arena_format(&fixture->arena, "/dev/fd/%d", descriptor), .threads = 2};
     return load_and_show(&fixture->arena, &request);
 }
@@ -172,8 +173,10 @@ struct change {
 
 /* Returns the last byte as it is read after the change, or the message. */
 static const char *read_across(struct fixture *fixture, struct change change) {
-    char path[] = "/tmp/quarry-input-XXXXXX", last[2] = "";
+    char *path = arena_format(&fixture->arena, "%s/XXXXXX", temporary_directory(&fixture->arena));
+    char last[2] = "";
     int lowest_free = mkstemp(path);
+    assert_true(lowest_free >= 0);
     close(lowest_free);
     write_version(path, 'a', LARGE_BYTES);
     struct rlimit limit;
@@ -213,7 +216,7 @@ FIXTURE_TEST(never_mixes_two_versions_of_a_file) {
 
 FIXTURE_TEST(names_a_missing_file) {
     assert_string_equal(
-        load_and_show(&fixture->arena, &(struct load_request){.input.name = "no/such.csv"}),
+        load_and_show(&fixture->arena, &(struct load_case){.input.name = "no/such.csv"}),
         "no/such.csv:1:1: error: cannot read this file: No such file or directory");
 }
 

@@ -2,7 +2,7 @@
 #include "tests/support/load.h"
 
 static const char *load(struct fixture *fixture, const char *name, const char *text,
-                        struct load_request request) {
+                        struct load_case request) {
     request.input = (struct input){.name = name, .given = {text, strlen(text)}};
     return load_and_show(&fixture->arena, &request);
 }
@@ -10,8 +10,8 @@ static const char *load(struct fixture *fixture, const char *name, const char *t
 /* Leaves out the relation triple. */
 static const char *turtle(struct fixture *fixture, const char *text) {
     return load(fixture, "g.ttl", text,
-                (struct load_request){.declared_name = "triple",
-                                      .declared = {.arity = 3, .is_unwanted = true}});
+                (struct load_case){.declared_name = "triple",
+                                   .declared = {.arity = 3, .is_unwanted = true}});
 }
 
 #define TYPE "<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>"
@@ -20,7 +20,7 @@ static const char *turtle(struct fixture *fixture, const char *text) {
 FIXTURE_TEST(makes_triples_classes_and_properties) {
     assert_string_equal(load(fixture, "g.nt",
                              "<e:a> " TYPE " <e:C> .\r\n# note\r\n<e:a> <e:p> \"e:a\" .",
-                             (struct load_request){0}),
+                             (struct load_case){0}),
                         "triple(&<e:a>|&" TYPE "|&<e:C>)\ntriple(&<e:a>|&<e:p>|e:a)\n" TYPE
                         "(&<e:a>|&<e:C>)\n<e:C>(&<e:a>)\n<e:p>(&<e:a>|e:a)\n");
     assert_string_equal(turtle(fixture, ""), "");
@@ -41,7 +41,7 @@ FIXTURE_TEST(keeps_literals_apart) {
 }
 
 FIXTURE_TEST(blank_nodes_belong_to_their_file) {
-    struct load_request request = {
+    struct load_case request = {
         .declared_name = "p", .declared = {.arity = 2, .is_unwanted = true}, .copies = 1};
     assert_string_equal(load(fixture, "g.ttl", "_:n <p> _:n, [] .", request),
                         "triple(null0|p|null0)\ntriple(null0|p|null1)\n"
@@ -49,7 +49,7 @@ FIXTURE_TEST(blank_nodes_belong_to_their_file) {
 }
 
 FIXTURE_TEST(respells_declared_numbers) {
-    struct load_request request = {
+    struct load_case request = {
         .declared_name = "p",
         .declared = {.arity = 2,
                      .column_types = (enum column_type[]){COLUMN_TEXT, COLUMN_INTEGER}}};

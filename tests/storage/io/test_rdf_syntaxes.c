@@ -83,7 +83,7 @@ FIXTURE_TEST(loads_the_same_rows_on_any_threads_and_as_turtle) {
     struct text text = {0};
     for (uint64_t line = 0; line < 300; line++)
         append_line(&fixture->arena, &text, RDF_NTRIPLES, line);
-    struct load_request request = {.input = {"g.ttl", .given = slice_of(text.bytes)}};
+    struct load_case request = {.input = {"g.ttl", .given = slice_of(text.bytes)}};
     const char *expected = load_and_show(&fixture->arena, &request);
     assert_non_null(strstr(expected, "<e:p2>(null"));
     for (request.threads = 0; request.threads < 4; request.threads++) {
@@ -173,7 +173,7 @@ FIXTURE_TEST(refuses_bad_rdf_xml) {
 
 struct attempt {
     struct arena arena;
-    struct load_request request;
+    struct load_case request;
 };
 
 static void attempt_load(void *context) {

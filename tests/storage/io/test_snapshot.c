@@ -1,23 +1,18 @@
 #include <stdio.h>
-#include <unistd.h>
 
-#include "storage/io/csv/csv.h"
 #include "storage/relation/fanout.h"
 #include "tests/support/fixture.h"
+#include "tests/support/load.h"
 #include "tests/support/snapshots.h"
+#include "tests/support/temporary.h"
 
 static const char SMALL_CSV[] = "a,x\nb,x\nc,\n_:n,y\na,\"\"\n";
 static const char SMALL_SHOWN[] = "r(a*2,x*2) r(b*1,x*2) r(c*1,_*1) r(_*1,y*1) r(a*2,*1) ";
 
-static struct declaration undeclared(void *context, struct arena *arena, const char *name) {
-    (void)context, (void)arena, (void)name;
-    return (struct declaration){.arity = ARITY_UNKNOWN};
-}
-
 /* Adds the rows to the relation r. */
 static struct database *add_csv(struct database *database, struct team *team, const char *text) {
     struct loader *loader = loader_create(database->arena, team, database);
-    loader->declare = undeclared;
+    loader->declare = declare_nothing;
     struct csv_file file = {.input = {.name = "r.csv", .given = slice_of(text)},
                             .table = loader_table(loader, slice_of("r"))};
     csv_load(loader, &file, 1);
@@ -27,11 +22,9 @@ static struct database *add_csv(struct database *database, struct team *team, co
 
 static struct slice written(struct arena *arena, struct team *team,
                             const struct database *database) {
-    char path[] = "/tmp/quarry-test-XXXXXX";
-    close(mkstemp(path));
+    const char *path = arena_format(arena, "%s/data.qdb", temporary_directory(arena));
     snapshot_write(arena, team, database, path);
     FILE *stream = fopen(path, "rb");
-    unlink(path);
     struct text contents = {0};
     char piece[BUFSIZ];
     for (size_t length = 0; (length = fread(piece, 1, sizeof piece, stream));)

@@ -32,7 +32,7 @@ static struct slice pack(struct arena *arena, struct text text) {
 
 static const char *load(struct arena *arena, struct slice contents) {
     return load_and_show(
-        arena, &(struct load_request){.input = {.name = "r.csv", .given = contents}, .threads = 1});
+        arena, &(struct load_case){.input = {.name = "r.csv", .given = contents}, .threads = 1});
 }
 
 FIXTURE_TEST(rows_cross_windows) {
@@ -64,9 +64,9 @@ FIXTURE_TEST(a_damaged_archive_outranks_its_text) {
     assert_non_null(strstr(load(arena, archive), "r.csv:2:1: error: this row has 1 value"));
     archive.length--;
     assert_non_null(strstr(load(arena, archive), "archive is cut short or corrupt"));
-    assert_string_equal(load_and_show(arena, &(struct load_request){.input = {.name = "r.csv.gz",
-                                                                              .given = {"", 0}}}),
-                        "r.csv.gz:1:1: error: this archive is cut short");
+    assert_string_equal(
+        load_and_show(arena, &(struct load_case){.input = {.name = "r.csv.gz", .given = {"", 0}}}),
+        "r.csv.gz:1:1: error: this archive is cut short");
 }
 
 FIXTURE_TEST(rdf_is_streamed_too) {
@@ -74,7 +74,7 @@ FIXTURE_TEST(rdf_is_streamed_too) {
     struct text text = {0};
     for (int row = 0; row < ROWS; row++)
         text_format(arena, &text, "%200s\r\n", row % 2000 ? "# note" : "<e:a> <e:p> \"b\" .");
-    struct load_request request = {.input = {.name = "g.nt", .given = pack(arena, text)}};
+    struct load_case request = {.input = {.name = "g.nt", .given = pack(arena, text)}};
     assert_string_equal(load_and_show(arena, &request),
                         "triple(&<e:a>|&<e:p>|b)\ntriple(&<e:a>|&<e:p>|b)\n"
                         "<e:p>(&<e:a>|b)\n<e:p>(&<e:a>|b)\n");
@@ -89,11 +89,6 @@ struct several {
     struct input inputs[2];
     size_t rows;
 };
-
-static struct declaration declare_nothing(void *context, struct arena *arena, const char *name) {
-    (void)context, (void)arena, (void)name;
-    return (struct declaration){.arity = ARITY_UNKNOWN};
-}
 
 static void load_both(void *context) {
     struct several *several = context;

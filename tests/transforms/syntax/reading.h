@@ -89,6 +89,4 @@ static inline void check_readings(struct fixture *fixture, const char *suffix,
     ((struct reading){                                                                             \
         .schema = (text), .rules = (known), .queries = (asked), .outcome = (expected)})
 
-#define UNSUPPORTED " is not supported: DLGP has positive existential rules with equality"
-
 #endif

@@ -1,5 +1,7 @@
 #include "tests/transforms/syntax/reading.h"
 
+#define UNSUPPORTED " is not supported: DLGP has positive existential rules with equality"
+
 FIXTURE_TEST(reads_statements) {
     CHECK_READINGS(
         ".dlgp",

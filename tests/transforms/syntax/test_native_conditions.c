@@ -8,7 +8,7 @@
 /* What is printed must read back as itself. */
 #define SAME(text) RULES(text, text "\n")
 
-FIXTURE_TEST(older_files_keep_their_meaning) {
+FIXTURE_TEST(keywords_and_function_names_can_name_relations) {
     CHECK_READINGS(".txt",
                    RULES("not(a), not (b), count(a), abs(x+1), p(_) .",
                          "not(a)\nnot(b)\ncount(a)\nabs(x+1)\np(_)\n"),
@@ -181,7 +181,7 @@ FIXTURE_TEST(limits_the_depth_of_expressions) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(older_files_keep_their_meaning),
+        cmocka_unit_test(keywords_and_function_names_can_name_relations),
         cmocka_unit_test(reads_negation_and_comparisons),
         cmocka_unit_test(reads_expressions),
         cmocka_unit_test(groups_aggregates_by_the_head),

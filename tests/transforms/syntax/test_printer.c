@@ -1,11 +1,9 @@
 #include <string.h>
 
-#include "tests/support/parse.h"
-#include "transforms/skolemize.h"
+#include "tests/support/passes.h"
 
 FIXTURE_TEST(prints_function_terms) {
-    struct program program = parse_program(fixture, "p(?x) -> r(?x, ?y) .", "q() <- r(a, ?y) .");
-    program = skolemize(&fixture->arena, &program);
+    struct program program = parse_skolemized(fixture, "p(?x) -> r(?x, ?y) .", "q() <- r(a, ?y) .");
     assert_string_equal(show_program(fixture, &program),
                         "p(?x) -> r(?x, f1_y(?x)) .\nq() <- r(a, ?y) .\n");
 }
