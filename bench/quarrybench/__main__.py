@@ -49,6 +49,9 @@ def add_common_options(parser: argparse.ArgumentParser) -> None:
         help="for each run (default: %(default)s)")
     add("--max-memory", type=positive, metavar="MIB", default=memory * 3 // 4 >> 20,
         help="for each run (default: %(default)s)")
+    add("--reserve", type=positive, metavar="MIB", default=0,
+        help="hold this much memory between runs, so that a virtual machine's host cannot take it "
+             "back (default: none)")
 
 
 def parse_options() -> argparse.Namespace:

@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
+from .reserve import Reserve
+
 
 class BenchmarkError(Exception):
     """Ends the experiment with a message."""
@@ -69,6 +71,7 @@ def say(text: str) -> None:
 class Lab:
     def __init__(self, options: argparse.Namespace, scratch: Path) -> None:
         self.options = options
+        self.reserve = Reserve(options.reserve)
         self._scratch = scratch
         self._answers: dict[tuple[str, str], tuple[Digest, str]] = {}
 

@@ -76,7 +76,7 @@ def measure(lab: Lab, command: Command, timeout: float, rivals: Sequence[Command
     """The rivals start with the command and are not timed, but they must succeed."""
     directory = lab.scratch("run")
     places = [lab.scratch(f"rival-{number}") for number in range(len(rivals))]
-    with contextlib.ExitStack() as stack:
+    with lab.reserve.lent(), contextlib.ExitStack() as stack:
         others = [stack.enter_context(running(rival, place, timeout))
                   for rival, place in zip(rivals, places)]
         start = time.perf_counter()

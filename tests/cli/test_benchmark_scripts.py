@@ -26,7 +26,7 @@ class LabTest(CommandTest):
     def setUp(self):
         super().setUp()
         options = argparse.Namespace(binaries=Path(QUARRY).parent, threads=2, repeats=1,
-                                     timeout=100, max_memory=2048)
+                                     timeout=100, max_memory=2048, reserve=8)
         self.lab = Lab(options, self.directory)
         silence = contextlib.ExitStack()
         silence.enter_context(contextlib.redirect_stdout(io.StringIO()))
