@@ -117,6 +117,7 @@ class NemoTest(CommandTest):
                 ("t.csv", '1\n"""2"""\n', "", "t.csv:2:2: warning: this string is a number"),
                 ("t.csv", '"""a"""\n"""b c"""\n7\n', "s(b) .", None),
                 ("t.nt", typed(1, "int") + '<a:s> <a:p> "2" .\n', "", "t.nt:2:16: warning: this string"),
+                ("t.ttl", "<a:s> <a:p> 2e0 .\n", "", "warning: this double is an integer"),
                 ("t.ttl", "<a:s> <a:p> 2e0 .\n" + 50 * "<a:s> <a:p> 1 .\n", "", "t.ttl:1:"),
                 ("t.nt", typed(0.1, "float"), "", "warning: this float is a double"),
                 ("t.nt", "_:b <a:p> <a:o> .\n", "s(STR(?x)) :- r(?x, _, _) .", "warning: STR has no"),
