@@ -58,6 +58,8 @@ def spell(value: object) -> str | None:
     """The text of a value, or None if it is missing."""
     if isinstance(value, str) or value is None:
         return value
+    if type(value) is int:  # spares the commonest number the slow tests below
+        return str(value)
     if type(value).__name__ in ("NAType", "NaTType"):
         return None
     if type(value).__name__ in ("bool", "bool_"):
@@ -74,25 +76,33 @@ def spell(value: object) -> str | None:
                     "date or time")
 
 
-def column_buffers(values: Sequence[object]) -> tuple[bytes, bytes, bytes]:
-    texts = [spell(value) for value in values]
-    cells = [text.encode() if text else b"" for text in texts]
-    present = bytearray(b"\xff" * (len(texts) // 8 + 1))
-    for row, text in enumerate(texts):
-        if text is None:
+def column_buffers(values: Sequence[Any]) -> tuple[bytes, bytes, bytes]:
+    """Arrow's validity bits, offsets and bytes. No line of Python runs for a cell that is text."""
+    present = bytearray(b"\xff" * (len(values) // 8 + 1))
+    if set(map(type, values)) != {str}:
+        values = list(map(spell, values))
+        for row in [row for row, text in enumerate(values) if text is None]:
             present[row // 8] ^= 1 << row % 8
-    offsets = array("q", accumulate(map(len, cells), initial=0))
-    return bytes(present), offsets.tobytes(), b"".join(cells)
+            values[row] = ""
+    whole = "".join(values)
+    lengths = map(len, values if whole.isascii() else map(str.encode, values))
+    return bytes(present), array("q", accumulate(lengths, initial=0)).tobytes(), whole.encode()
 
 
-def stream_of_tuples(relation: str, given: Iterable[Sequence[object]]) -> object:
-    rows = list(given)
+def check_rows(relation: str, rows: Sequence[Sequence[object]]) -> None:
+    if set(map(type, rows)) <= {tuple, list} and len(set(map(len, rows))) == 1:
+        return
     for number, row in enumerate(rows, 1):
         if isinstance(row, (str, bytes, Mapping)) or not hasattr(row, "__len__"):
             raise TypeError(f"row {number} of {relation} is a {type(row).__name__}, not a tuple")
         if len(row) != len(rows[0]):
             raise InputError(f"(table {relation}):{number}:1: error: this row has {len(row)} "
                              f"values, but the first has {len(rows[0])}")
+
+
+def stream_of_tuples(relation: str, given: Iterable[Sequence[object]]) -> object:
+    rows = list(given)
+    check_rows(relation, rows)
     buffers = [buffer for column in zip(*rows) for buffer in column_buffers(column)]
     return _native.text_stream(len(rows), tuple(buffers))
 

@@ -89,6 +89,12 @@ def test_a_value_has_one_spelling(value, text):
     assert quarry.Quarry(data={"t": table}).answer("q() <- t($x)", x=value)
 
 
+def test_cells_of_several_bytes_a_letter_keep_their_bounds():
+    rows = [("",), ("Zoë",), ("a",), ("日本",), ("🙂b",)]
+    assert sorted(quarry.Quarry(data={"t": rows}).answer("q(?x) <- t(?x)")) == rows
+    assert values_of([(None,), *rows]) == rows
+
+
 @pytest.mark.parametrize("cells", [[b"a", b"\xff<x>"], [b"a", b"b\0"], [b"a", b"\xc3", b"\xa9"]])
 def test_bad_text_is_refused(cells):
     with pytest.raises(quarry.InputError, match=r"\(table t\):2:1: error: .* not UTF-8"):
