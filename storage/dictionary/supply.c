@@ -73,9 +73,11 @@ static void *checked(struct job *job, void *block) {
 static void grow_terms(struct interning *interning, size_t capacity) {
     struct dictionary_layer *layer = &interning->dictionary->own;
     struct team *team = interning->team;
+    /* Later additions may fill the table further, so that the first few wait for no rehashing. */
+    size_t most = smaller(capacity + capacity / 8, MAX_TERMS - layer->first_term);
     /* An unused term has unit 0, and a spare one ends the last run. */
     layer->units = checked(team->job, table_extend(team, layer->units, interning->terms.taken,
-                                                   capacity + 1, sizeof(uint32_t)));
+                                                   most + 1, sizeof(uint32_t)));
     struct slots old = {layer->slots, layer->slot_count}, new = {.count = capacity + capacity / 2};
     new.items = checked(team->job, table_allocate(team, new.count, sizeof(uint64_t)));
     bool is_moved = slots_rehash(team, old, new, SLOT_TAGGED);
@@ -84,7 +86,8 @@ static void grow_terms(struct interning *interning, size_t capacity) {
         job_unwind(team->job);
     layer->slots = new.items;
     layer->slot_count = new.count;
-    interning->dictionary->term_capacity = interning->terms.capacity = capacity;
+    interning->terms.capacity = capacity;
+    interning->dictionary->term_capacity = most;
 }
 
 static void resize_units(struct interning *interning, size_t capacity) {

@@ -120,11 +120,33 @@ FIXTURE_TEST(a_run_takes_neither_unused_terms_nor_nulls) {
     assert_memory_equal(terms, ((term_id[]){2, 5, 5}), 3 * sizeof *terms);
 }
 
+FIXTURE_TEST(a_load_that_fills_the_table_leaves_room_for_additions) {
+    struct arena *arena = &fixture->arena;
+    struct team team = team_solo(&fixture->job);
+    struct dictionary *dictionary = arena_new(arena, struct dictionary);
+    struct interning *interning = interning_begin(arena, arena, &team, dictionary);
+    size_t slots = dictionary->own.slot_count, count = 0;
+    char room[LONGEST];
+    term_id term = TERM_NONE;
+    for (size_t full = slots / 3 * 2; count < full + full / 10; count++) {
+        if (count == full) {
+            interning_finish(interning);
+            interning = interning_begin(arena, arena, &team, dictionary);
+        }
+        struct slice value = value_of(count, room);
+        add_all(interning, TERM_PADDING, &value, 1, &term);
+    }
+    interning_finish(interning);
+    assert_int_equal(dictionary->own.slot_count, slots);
+    assert_int_equal(dictionary_find(dictionary, &fixture->job, value_of(count - 1, room)), count);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(racing_workers_agree_on_every_term),
         cmocka_unit_test(values_that_differ_in_one_byte_stay_apart),
         cmocka_unit_test(a_run_takes_neither_unused_terms_nor_nulls),
+        cmocka_unit_test(a_load_that_fills_the_table_leaves_room_for_additions),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
