@@ -95,13 +95,23 @@ static inline uint32_t parent_or_self(const struct union_find *sets, uint32_t el
 }
 
 static inline bool outranks(const struct union_find *sets, uint32_t left, uint32_t right) {
-    if (sets->is_preferred) {
-        bool preferred = sets->is_preferred(sets->context, left);
-        if (preferred != sets->is_preferred(sets->context, right))
-            return preferred;
+    if (sets->tier) {
+        uint32_t own = sets->tier(sets->context, left), other = sets->tier(sets->context, right);
+        if (own != other)
+            return own > other;
     }
     /* hash_step is a bijection, so there are no ties. */
     return hash_step(0, left) > hash_step(0, right);
+}
+
+void union_find_roots(const struct union_find *sets, uint32_t *elements, size_t count) {
+    for (size_t i = 0; !sets->keys && i < count; i++)
+        if (elements[i] < sets->size)
+            prefetch(&sets->parents[elements[i]]);
+    for (size_t i = 0; i < count; i++)
+        union_find_look_ahead(sets, elements[i]);
+    for (size_t i = 0; i < count; i++)
+        elements[i] = union_find_root(sets, elements[i]);
 }
 
 bool union_find_prepare(const struct union_find *sets, const uint32_t *pairs, size_t count) {

@@ -2,7 +2,7 @@
  *
  * Invariant: a parent outranks its child in one fixed total order. So there are no cycles, a stale
  * parent is still an ancestor (which is why relaxed accesses suffice), and a class's root is its
- * best member however the unions interleave. Preferred elements rank first; the rest of the order
+ * best member however the unions interleave. Higher tiers rank first; within one the order
  * is pseudo-random, so an element's root changes only a logarithmic number of times on average.
  *
  * A team of one starts with a small hash table, so that a query which merges a few of many terms
@@ -26,7 +26,7 @@ struct union_find {
     size_t slot_count, key_count, most_slots;
     struct job *job;
 
-    bool (*is_preferred)(const void *context, uint32_t element); /* may be NULL */
+    uint32_t (*tier)(const void *context, uint32_t element); /* may be NULL */
     const void *context;
 };
 
@@ -75,6 +75,9 @@ static inline void union_find_look_ahead(const struct union_find *sets, uint32_t
     uint32_t parent = atomic_load_explicit(&sets->parents[element], memory_order_relaxed);
     prefetch(&sets->parents[parent ? parent - 1 : element]);
 }
+
+/* Replaces each element by its root, with the cache misses overlapped. */
+void union_find_roots(const struct union_find *sets, uint32_t *elements, size_t count);
 
 /* Starts to fetch what uniting these pairs will need. Returns false unless all are covered. */
 bool union_find_prepare(const struct union_find *sets, const uint32_t *pairs, size_t count);

@@ -26,6 +26,7 @@ static void mark_new_nulls(struct lasting_model *lasting) {
 
 struct survey {
     const struct term_space *space;
+    term_id first_null; /* spares most constants a cache miss */
     const struct relation *relation;
     size_t first_row;
     uint32_t column;
@@ -38,7 +39,9 @@ static void survey_rows(void *context, uint32_t worker, size_t begin, size_t end
     bool has_nulls = survey->has_nulls;
     for (; begin < end && !has_nulls; begin++) {
         const term_id *row = relation_row(survey->relation, survey->first_row + begin);
-        has_nulls = !row_is_retired(row) && term_is_null(survey->space, row[survey->column]);
+        term_id term = row[survey->column];
+        has_nulls =
+            term >= survey->first_null && !row_is_retired(row) && term_is_null(survey->space, term);
     }
     if (has_nulls)
         survey->has_nulls = true;
@@ -47,6 +50,8 @@ static void survey_rows(void *context, uint32_t worker, size_t begin, size_t end
 /* So that a query is warned where a null can decide one of its conditions. */
 static void note_columns_with_nulls(struct team *team, struct lasting_model *lasting) {
     const struct signature *signature = lasting->model.signature;
+    const struct term_space *chased = &lasting->model.vocabulary->space;
+    term_id first_null = chased->data_null_limit ? 0 : chased->first_invented;
     for (predicate_id id = 0; id < signature->predicate_count; id++) {
         if (signature_predicate(signature, id)->helper)
             continue;
@@ -54,7 +59,8 @@ static void note_columns_with_nulls(struct team *team, struct lasting_model *las
         size_t first_row = lasting->surveyed_rows[id];
         for (uint32_t column = 0; column < relation->arity; column++) {
             bool had_nulls = relation->columns[column].sorts >> SORT_NULL & 1;
-            struct survey survey = {&lasting->space, relation, first_row, column, had_nulls};
+            struct survey survey = {&lasting->space, first_null, relation,
+                                    first_row,       column,     had_nulls};
             if (!team_for(team, relation->count - first_row, team_grain(team, SURVEY_GRAIN),
                           survey_rows, &survey))
                 job_unwind(team->job);

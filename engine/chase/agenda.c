@@ -25,6 +25,17 @@ static edge_list list_dependencies(struct arena *arena, const struct compiled_pr
     return edges;
 }
 
+/* A rule that matches every row of one relation derives from a rewritten row just what rewriting
+ * makes of its earlier results. */
+static bool commutes_with_merges(const struct join *join) {
+    bool commutes = join->pattern_count == 1 && !join->check_count && !join->constants_only;
+    for (uint32_t column = 0; commutes && column < join->patterns->relation->arity; column++)
+        commutes = pattern_introduces(join->patterns, column);
+    for (uint32_t at = 0; at < join->action_count; at++)
+        commutes &= !join->actions[at].family && !join->actions[at].may_lack_nulls;
+    return commutes;
+}
+
 static void assign_levels(struct agenda *agenda, struct arena *arena) {
     const struct compiled_program *compiled = agenda->compiled;
     uint32_t node_count = (uint32_t)(compiled->rules.count + compiled->slots.count);
@@ -60,6 +71,7 @@ static void assign_levels(struct agenda *agenda, struct arena *arena) {
         if (rule->copies_stored)
             agenda->levels[i] = 0;
         agenda->has_merges |= rule->merges;
+        rule->commutes = !agenda->takes_turns[i] && commutes_with_merges(&rule->join);
     }
 }
 
@@ -108,6 +120,17 @@ void agenda_announce(struct agenda *agenda, uint32_t slot) {
     for (uint32_t at = compiled->readers.starts[slot]; at < compiled->readers.starts[slot + 1];
          at++)
         agenda_wake(agenda, compiled->readers.targets[at]);
+}
+
+void agenda_announce_rewritten(struct agenda *agenda, uint32_t slot, size_t first_row) {
+    const struct compiled_program *compiled = agenda->compiled;
+    for (uint32_t at = compiled->readers.starts[slot]; at < compiled->readers.starts[slot + 1];
+         at++) {
+        struct compiled_rule *rule = &compiled->rules.items[compiled->readers.targets[at]];
+        if (rule->commutes && rule->started && rule->seen[0] == first_row)
+            rule->seen[0] = compiled->slots.items[slot].relation->count;
+    }
+    agenda_announce(agenda, slot);
 }
 
 void agenda_replace(struct agenda *agenda, uint32_t slot, struct relation *relation) {

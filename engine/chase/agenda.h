@@ -41,6 +41,9 @@ struct agenda *agenda_create(struct arena *arena, struct compiled_program *compi
 /* Wakes the slot's readers if it has rows that they do not know of. */
 void agenda_announce(struct agenda *agenda, uint32_t slot);
 
+/* The same, where the rows from `first_row` on are earlier ones in rewritten form. */
+void agenda_announce_rewritten(struct agenda *agenda, uint32_t slot, size_t first_row);
+
 /* Puts a private relation in the place of a shared one, and announces it. */
 void agenda_replace(struct agenda *agenda, uint32_t slot, struct relation *relation);
 

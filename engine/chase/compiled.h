@@ -27,6 +27,7 @@ struct compiled_rule {
     bool is_goal;
     bool merges;
     bool is_recursive;  /* it reads what depends on it; set by the agenda */
+    bool commutes;      /* with merges: a rewritten row gives it nothing new; likewise */
     bool copies_stored; /* it brings a predicate's stored rows into its own relation */
 
     /* Its progress. */

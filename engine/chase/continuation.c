@@ -7,7 +7,7 @@
 #include "storage/computed.h"
 #include "storage/relation/indexing.h"
 
-enum { MOST_REHEARSED_ROWS = 256, ROWS_FOR_A_REHEARSED_ONE = 64, FEEDING_GRAIN = 8 * BATCH };
+enum { MOST_REHEARSED_ROWS = 256, ROWS_FOR_A_REHEARSED_ONE = 64, FEEDING_GRAIN = BATCH };
 
 struct continuation *continuation_create(struct agenda *agenda, struct executor *executor,
                                          struct equality *equality,
@@ -82,8 +82,10 @@ void continuation_leave_room(struct continuation *continuation) {
             job_unwind(team->job);
     }
     if (continuation->rewriter) {
+        struct equality *equality = continuation->equality;
+        equality->first_late = (term_id)smaller(equality->first_late, terms);
         rewriter_expect_few(continuation->rewriter, limit);
-        equality_keep_members(continuation->equality, limit);
+        equality_keep_members(equality, limit);
     }
     continuation->is_prepared = true;
 }
@@ -115,9 +117,10 @@ static void translate_cells(void *context, uint32_t worker, size_t begin, size_t
     (void)worker;
     const struct feeding *feeding = context;
     for (size_t cell = begin; cell < end; cell++)
-        feeding->rows[cell] =
-            equality_representative(feeding->continuation->equality,
-                                    translate(feeding->continuation, feeding->given->rows[cell]));
+        feeding->rows[cell] = translate(feeding->continuation, feeding->given->rows[cell]);
+    for (; begin < end; begin += BATCH)
+        union_find_roots(&feeding->continuation->equality->sets, feeding->rows + begin,
+                         smaller(BATCH, end - begin));
 }
 
 /* Room is reserved, and a predicate's relation has no key, so this cannot fail. */

@@ -91,6 +91,21 @@ FIXTURE_TEST(the_cost_follows_the_change) {
     quarry_destroy(base);
 }
 
+FIXTURE_TEST(a_new_name_for_a_busy_value_rewrites_none_of_its_rows) {
+    struct arena *arena = &fixture->arena;
+    enum { STAFF = PEOPLE / ADDED };
+    quarry *base = base_with("alias(?x, ?y) -> ?x = ?y .", "works(p0, d0) .");
+    assert_ok(sample_change(base, QUARRY_ADD, "works", people(arena, 0, PEOPLE, "d", STAFF)));
+    assert_ok(quarry_materialize(base));
+    struct text aliases = {0};
+    for (int i = 0; i < ADDED; i++)
+        text_format(arena, &aliases, "d%d,new%d;", i, i);
+    add_people(base, "alias", aliases.bytes);
+    assert_in_range(work_of(base), ADDED, STAFF);
+    sample_expect(base, "q(?d) <- works(p2000, ?d)", "q:d1;new1;");
+    quarry_destroy(base);
+}
+
 FIXTURE_TEST(only_what_depends_on_a_change_is_recomputed) {
     quarry *base = quarry_create();
     sample_add(base, QUARRY_RULES, "rules",
@@ -298,6 +313,7 @@ static void cancelling_is_no_limit(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_cost_follows_the_change),
+        cmocka_unit_test(a_new_name_for_a_busy_value_rewrites_none_of_its_rows),
         cmocka_unit_test(only_what_depends_on_a_change_is_recomputed),
         cmocka_unit_test(data_and_its_indexes_grow_in_place),
         cmocka_unit_test(failures_leave_the_model_as_it_was),

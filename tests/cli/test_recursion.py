@@ -91,6 +91,13 @@ class Recursion(CommandTest):
         self.assertRegex(done.stderr, r"CPU seconds +facts +merges +derivations +rule")
         self.assertRegex(done.stderr, r" 15 +0 +15  rules.txt:2")
 
+    def test_rewritten_rows_run_only_the_rules_that_they_may_newly_match(self):
+        edges = [(f"a{i}", f"b{i}") for i in range(50)]
+        done = self.run_on("e(?x,?y) -> back(?y,?x) .\ne(?x,?x) -> loop(?x) .\nback(?y,?x) -> ?x = ?y .",
+                           "q(?x) <- loop(?x), back(?x,?x)", "--mode", "mat", "--profile", e=edges)
+        self.assertRegex(done.stderr, r" 50 +0 +50  rules.txt:1")
+        self.assertRegex(done.stderr, r" 50 +0 +50  rules.txt:2")
+
     def test_long_cycles_through_a_hub_cost_far_less_than_its_pairs(self):
         spokes = 30000
         wheel = [edge for i in range(spokes) for edge in (("hub", f"s{i}"), (f"s{i}", "hub"))]

@@ -15,9 +15,10 @@ struct race {
     _Atomic uint32_t *losses;
 };
 
-static bool is_preferred(const void *context, uint32_t element) {
+static uint32_t tier_of(const void *context, uint32_t element) {
     (void)context;
-    return element % PREFERRED_EVERY == PREFERRED_EVERY - 1;
+    return (element % PREFERRED_EVERY == PREFERRED_EVERY - 1) +
+           (element % (3 * PREFERRED_EVERY) == PREFERRED_EVERY - 1);
 }
 
 /* Two workers make each union, while the others make its neighbours. */
@@ -36,14 +37,17 @@ static void assert_classes(const struct race *race, const uint32_t *lowest) {
         uint32_t root = union_find_root(&race->sets, element);
         assert_int_equal(root, union_find_root(&race->sets, lowest[element]));
         assert_int_equal(lowest[root], lowest[element]);
+        uint32_t pair[] = {element, UINT32_MAX - 1};
+        union_find_roots(&race->sets, pair, 2);
+        assert_true(pair[0] == root && pair[1] == UINT32_MAX - 1);
         assert_int_equal(union_find_is_root(&race->sets, element), element == root);
         assert_int_equal(race->losses[element], element != root);
-        assert_true(is_preferred(NULL, root) || !is_preferred(NULL, element));
+        assert_true(tier_of(NULL, root) >= tier_of(NULL, element));
     }
 }
 
 static void assert_same_roots_as_one_thread(struct fixture *fixture, const struct race *race) {
-    struct union_find serial = {.is_preferred = is_preferred};
+    struct union_find serial = {.tier = tier_of};
     struct team solo = team_solo(&fixture->job);
     assert_true(union_find_reserve(&serial, &solo, ELEMENTS));
     for (uint32_t element = ELEMENTS; element-- > 0;)
@@ -55,7 +59,7 @@ static void assert_same_roots_as_one_thread(struct fixture *fixture, const struc
 
 static void run_race(struct fixture *fixture, shape *partner) {
     struct team *team = fixture_team(fixture, THREADS);
-    struct race race = {.sets = {.is_preferred = is_preferred}, .partner = partner};
+    struct race race = {.sets = {.tier = tier_of}, .partner = partner};
     race.losses = arena_array(&fixture->arena, _Atomic uint32_t, ELEMENTS);
     uint32_t *lowest = arena_array(&fixture->arena, uint32_t, ELEMENTS);
     for (uint32_t element = 0; element < ELEMENTS; element++)

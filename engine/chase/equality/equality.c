@@ -4,8 +4,10 @@
 
 enum { MARKING_GRAIN = 1 << 11, LOOKAHEAD = 32, LONGEST_QUOTED_VALUE = 400 };
 
-static bool is_constant(const void *space, uint32_t term) {
-    return !term_is_null(space, term);
+/* A term that came with a later change is in few rows, so displacing it costs little. */
+static uint32_t tier_of(const void *context, uint32_t term) {
+    const struct equality *equality = context;
+    return 2 * !term_is_null(&equality->space, term) + (term < equality->first_late);
 }
 
 static void destroy(void *object) {
@@ -80,8 +82,9 @@ struct equality *equality_create(struct arena *arena, struct team *team, struct 
     equality->team = team;
     equality->space = space;
     equality->unique_names = unique_names;
-    equality->sets.is_preferred = is_constant;
-    equality->sets.context = &equality->space;
+    equality->first_late = TERM_NONE;
+    equality->sets.tier = tier_of;
+    equality->sets.context = equality;
     equality->displaced = term_buffers_create(arena, team);
     arena_defer(arena, destroy, equality);
     return equality;

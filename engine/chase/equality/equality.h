@@ -12,6 +12,7 @@ struct equality {
     struct team *team;
     struct union_find sets;
     struct term_space space;
+    term_id first_late; /* it and later terms came after the first fixpoint of a lasting chase */
     const struct vocabulary *unique_names; /* see struct chase_options */
 
     /* The terms that stopped being representatives since the last rewriting, by worker. */

@@ -360,8 +360,9 @@ static void reinsert(struct rewriter *rewriter, struct arena *scratch) {
         job_unwind(team->job);
     team->statistics.failed_exchanges += atomic_exchange(&rewriter->failed_exchanges, 0);
     for (size_t i = 0; i < slots.count; i++) {
+        size_t first_row = relations.items[i]->count;
         relation_publish(relations.items[i]);
-        agenda_announce(rewriter->agenda, slots.items[i]);
+        agenda_announce_rewritten(rewriter->agenda, slots.items[i], first_row);
     }
 }
 
