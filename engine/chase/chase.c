@@ -124,7 +124,7 @@ static void run_epochs(struct chase *chase) {
 static void pause_for_facts(struct chase *chase) {
     if (!chase->continuation->is_prepared) {
         chase->runner.explanation = NULL;
-        continuation_rehearse(chase->continuation);
+        continuation_rehearse(chase->continuation, chase->scratch);
         run_epochs(chase);
         continuation_leave_room(chase->continuation);
     }

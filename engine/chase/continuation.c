@@ -4,6 +4,7 @@
 
 #include "base/sizes.h"
 #include "engine/chase/retraction.h"
+#include "engine/join/sets/shape.h"
 #include "storage/computed.h"
 #include "storage/relation/indexing.h"
 
@@ -30,19 +31,22 @@ struct continuation *continuation_create(struct agenda *agenda, struct executor 
     return continuation;
 }
 
-/* The other methods repay their preparation only on many rows, so each run must earn them anew. */
-static void prefer_deltas(struct compiled_rule *rule) {
-    if (rule->method == BY_DECOMPOSITION || rule->method == BY_SETS)
+/* The other methods repay their preparation only on many rows, so each run must earn them anew.
+ * But in a cyclic body, a single row can cost a pipeline all the rows of a hub. */
+static void prefer_deltas(struct arena *scratch, struct compiled_rule *rule) {
+    bool keeps_sets =
+        rule->method == BY_SETS && rule->started && join_is_cyclic(scratch, &rule->join);
+    if (rule->method != BY_FALLBACK && !keeps_sets)
         rule->method = BY_PIPELINES;
     rule->work = rule->work_when_reviewed = 0;
     rule->rent = INFINITY;
 }
 
-void continuation_rehearse(const struct continuation *continuation) {
+void continuation_rehearse(const struct continuation *continuation, struct arena *scratch) {
     struct agenda *agenda = continuation->agenda;
     for (uint32_t number = 0; number < agenda->compiled->rules.count; number++) {
         struct compiled_rule *rule = &agenda->compiled->rules.items[number];
-        prefer_deltas(rule);
+        prefer_deltas(scratch, rule);
         if (!rule->started || rule->join.pattern_count < 2 || agenda->takes_turns[number])
             continue;
         for (uint32_t i = 0; i < rule->join.pattern_count; i++) {
@@ -158,10 +162,10 @@ void continuation_feed(struct continuation *continuation, struct arena *scratch,
     struct compiled_program *compiled = continuation->agenda->compiled;
     for (size_t slot = 0; slot < compiled->slots.count; slot++)
         compiled->slots.items[slot].relation->shared = false;
-    for (size_t i = 0; i < compiled->rules.count; i++)
-        prefer_deltas(&compiled->rules.items[i]);
     continuation->executor->work = 0;
     const bool *is_retracted = retract_dependents(continuation, scratch, changes, count);
+    for (size_t i = 0; i < compiled->rules.count; i++)
+        prefer_deltas(scratch, &compiled->rules.items[i]);
     for (predicate_id id = 0; id < count; id++) {
         uint32_t slot = compiled->slot_numbers[id] - 1;
         changes[id].is_redone = slot != NO_ID && is_retracted[slot];

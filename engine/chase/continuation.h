@@ -30,7 +30,7 @@ struct continuation *continuation_create(struct agenda *agenda, struct executor 
 
 /* After a run, unless it is prepared: has each join meet a few of its rows again as a delta. The
  * run that follows finds nothing, but builds the indexes that small deltas need. */
-void continuation_rehearse(const struct continuation *continuation);
+void continuation_rehearse(const struct continuation *continuation, struct arena *scratch);
 
 /* After the rehearsal. */
 void continuation_leave_room(struct continuation *continuation);

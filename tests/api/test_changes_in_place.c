@@ -106,6 +106,25 @@ FIXTURE_TEST(a_new_name_for_a_busy_value_rewrites_none_of_its_rows) {
     quarry_destroy(base);
 }
 
+FIXTURE_TEST(a_new_edge_at_a_hub_finds_its_triangles_without_visiting_the_spokes) {
+    struct text wheel = {0};
+    for (int i = 0; i < PEOPLE; i++)
+        text_format(&fixture->arena, &wheel, "hub,p%d;q%d,hub;", i, i);
+    quarry *base = base_with("e(?x, ?y), e(?y, ?z), e(?z, ?x) -> ring(?x, ?y, ?z), on(?x, ?n) .",
+                             "e(p0, q0) .");
+    assert_ok(sample_change(base, QUARRY_ADD, "e", wheel.bytes));
+    assert_ok(quarry_materialize(base));
+    for (int round = 0; round < 2; round++) {
+        add_people(base, "e", "p7,r;p8,r;");
+        add_people(base, "e", "r,hub;hub,s;");
+        assert_in_range(work_of(base), 1, PEOPLE / 10);
+        sample_expect(base, "q(?x) <- ring(?x, r, hub), on(?x, ?n)", "q:p7;p8;");
+        assert_ok(sample_change(base, QUARRY_REMOVE, "e", "p7,r;r,hub;hub,s;"));
+        sample_expect(base, "q(?x) <- on(?x, ?n)", "q:hub;p0;q0;");
+    }
+    quarry_destroy(base);
+}
+
 FIXTURE_TEST(only_what_depends_on_a_change_is_recomputed) {
     quarry *base = quarry_create();
     sample_add(base, QUARRY_RULES, "rules",
@@ -314,6 +333,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_cost_follows_the_change),
         cmocka_unit_test(a_new_name_for_a_busy_value_rewrites_none_of_its_rows),
+        cmocka_unit_test(a_new_edge_at_a_hub_finds_its_triangles_without_visiting_the_spokes),
         cmocka_unit_test(only_what_depends_on_a_change_is_recomputed),
         cmocka_unit_test(data_and_its_indexes_grow_in_place),
         cmocka_unit_test(failures_leave_the_model_as_it_was),
