@@ -160,19 +160,30 @@ static bool translate(struct translation *to, struct slice pattern) {
     return true;
 }
 
-undefined nemo_regex_match(struct calculator *calculator, struct slice pattern, struct slice text,
-                           bool *matches) {
-    struct translation written = {true, text.length && text.bytes[text.length - 1] == '\n',
+/* The variants of a translation, by what the text has. */
+enum { HAS_WIDE_CHARACTERS = 1, HAS_FINAL_NEWLINE = 2 };
+
+static undefined translate_pattern(struct calculator *calculator, unsigned variant,
+                                   struct slice *pattern) {
+    struct translation written = {!(variant & HAS_WIDE_CHARACTERS), variant & HAS_FINAL_NEWLINE,
                                   .out = NULL};
-    for (size_t i = 0; i < text.length; i++)
-        written.is_text_ascii &= (unsigned char)text.bytes[i] < 0x80;
     struct translation measured = written;
-    if (!translate(&measured, pattern))
+    if (!translate(&measured, *pattern))
         return FOREIGN;
     written.out = calculator_allocate(calculator, measured.length + 1);
     if (!written.out)
         return UNDEFINED_STOPPED;
-    translate(&written, pattern);
-    return regex_match(calculator, (struct slice){written.out, written.length}, text,
-                       REGEX_ANYWHERE, matches);
+    translate(&written, *pattern);
+    *pattern = (struct slice){written.out, written.length};
+    return NULL;
+}
+
+undefined nemo_regex_match(struct calculator *calculator, struct slice pattern, struct slice text,
+                           bool *matches) {
+    unsigned variant = text.length && text.bytes[text.length - 1] == '\n' ? HAS_FINAL_NEWLINE : 0;
+    for (size_t i = 0; i < text.length; i++)
+        variant |= (unsigned char)text.bytes[i] < 0x80 ? 0 : HAS_WIDE_CHARACTERS;
+    return regex_match(calculator,
+                       (struct regex){pattern, REGEX_ANYWHERE, translate_pattern, variant}, text,
+                       matches);
 }

@@ -63,8 +63,19 @@ uint32_t text_next(struct slice text, size_t *at);
 
 enum regex_extent { REGEX_ANYWHERE, REGEX_WHOLE };
 
-undefined regex_match(struct calculator *calculator, struct slice pattern, struct slice text,
-                      enum regex_extent extent, bool *matches);
+/* Replaces a pattern of another dialect by one for PCRE2, in the calculator's room. */
+typedef undefined regex_translator(struct calculator *calculator, unsigned variant,
+                                   struct slice *pattern);
+
+struct regex {
+    struct slice pattern;
+    enum regex_extent extent;
+    regex_translator *translator; /* may be NULL. Its result is kept with the compiled pattern */
+    unsigned variant;
+};
+
+undefined regex_match(struct calculator *calculator, struct regex regex, struct slice text,
+                      bool *matches);
 void regexes_destroy(struct regexes *regexes);
 
 static inline undefined give_integer(struct scalar *result, int64_t integer) {

@@ -11,9 +11,9 @@
 enum { CACHE_SETS = 128, CACHE_WAYS = 4, STEPS_OF_AN_ITEM = 16, MESSAGE_SIZE = 256 };
 
 struct compiled {
-    pcre2_code *code; /* NULL if the pattern is wrong */
-    enum regex_extent extent;
-    size_t length;
+    struct regex regex;
+    undefined fault;
+    pcre2_code *code; /* NULL if there is a fault */
     char pattern[];
 };
 
@@ -115,28 +115,43 @@ static struct regexes *regexes_create(struct calculator *calculator) {
     return regexes;
 }
 
+static bool is_same(struct regex left, struct regex right) {
+    return left.extent == right.extent && left.translator == right.translator &&
+           left.variant == right.variant && slices_equal(left.pattern, right.pattern);
+}
+
+static struct compiled *compiled_create(struct calculator *calculator, struct regex regex) {
+    struct slice pattern = regex.pattern;
+    struct compiled *new = memory_allocate(calculator->job, sizeof *new + pattern.length, 1);
+    if (!new)
+        return NULL;
+    *new = (struct compiled){regex, NULL, NULL};
+    new->regex.pattern.bytes = memcpy(new->pattern, pattern.bytes, pattern.length);
+    if (regex.translator)
+        new->fault = regex.translator(calculator, regex.variant, &pattern);
+    if (!new->fault)
+        new->code = compile(calculator->regexes->general, pattern, regex.extent,
+                            &(struct pattern_fault){0});
+    if (!new->fault && !new->code)
+        new->fault = "a malformed regular expression";
+    return new;
+}
+
 /* NULL if the job failed. */
-static const struct compiled *find_or_compile(struct calculator *calculator, struct slice pattern,
-                                              enum regex_extent extent) {
+static const struct compiled *find_or_compile(struct calculator *calculator, struct regex regex) {
     if (!calculator->regexes)
         calculator->regexes = regexes_create(calculator);
     struct regexes *regexes = calculator->regexes;
     if (!regexes)
         return NULL;
-    struct compiled **set = regexes->cache[hash_bytes(pattern.bytes, pattern.length) % CACHE_SETS];
+    uint64_t hash = hash_bytes(regex.pattern.bytes, regex.pattern.length);
+    struct compiled **set = regexes->cache[(hash + regex.variant) % CACHE_SETS];
     for (size_t way = 0; way < CACHE_WAYS && set[way]; way++)
-        if (set[way]->extent == extent &&
-            slices_equal(pattern, (struct slice){set[way]->pattern, set[way]->length}))
+        if (is_same(set[way]->regex, regex))
             return set[way];
 
-    struct compiled *new = memory_allocate(calculator->job, sizeof *new + pattern.length, 1);
-    if (!new)
-        return NULL;
-    struct pattern_fault fault;
-    *new = (struct compiled){compile(regexes->general, pattern, extent, &fault), extent,
-                             pattern.length};
-    memcpy(new->pattern, pattern.bytes, pattern.length);
-    if (!job_poll(calculator->job)) {
+    struct compiled *new = compiled_create(calculator, regex);
+    if (!new || !job_poll(calculator->job)) {
         compiled_destroy(new);
         return NULL;
     }
@@ -147,13 +162,11 @@ static const struct compiled *find_or_compile(struct calculator *calculator, str
     return new;
 }
 
-undefined regex_match(struct calculator *calculator, struct slice pattern, struct slice text,
-                      enum regex_extent extent, bool *matches) {
-    const struct compiled *compiled = find_or_compile(calculator, pattern, extent);
-    if (!compiled)
-        return UNDEFINED_STOPPED;
-    if (!compiled->code)
-        return "a malformed regular expression";
+undefined regex_match(struct calculator *calculator, struct regex regex, struct slice text,
+                      bool *matches) {
+    const struct compiled *compiled = find_or_compile(calculator, regex);
+    if (!compiled || compiled->fault)
+        return compiled ? compiled->fault : UNDEFINED_STOPPED;
     int status = pcre2_match(compiled->code, (PCRE2_SPTR)text.bytes, text.length, 0, 0,
                              calculator->regexes->match, calculator->regexes->matching);
     *matches = status >= 0;
@@ -168,7 +181,7 @@ OPERATION(regex) {
     bool matches = false;
     undefined why = calculator_letters(calculator, arguments, 2, texts);
     if (!why)
-        why = regex_match(calculator, texts[1], texts[0], REGEX_ANYWHERE, &matches);
+        why = regex_match(calculator, (struct regex){.pattern = texts[1]}, texts[0], &matches);
     return why ? why : give_truth(result, matches);
 }
 

@@ -204,14 +204,21 @@ static bool is_beyond_ecmascript(struct slice pattern) {
 }
 
 /* As in ECMAScript, a dot matches neither kind of line end. */
+static undefined translate_pattern(struct calculator *calculator, unsigned variant,
+                                   struct slice *pattern) {
+    (void)variant;
+    if (is_beyond_ecmascript(*pattern))
+        return "a pattern that is wrong";
+    return widen(calculator, "(*ANYCRLF)", pattern) ? NULL : UNDEFINED_STOPPED;
+}
+
 static undefined give_match(struct calculator *calculator, struct slice pattern, struct slice text,
                             struct scalar *result) {
-    if (is_beyond_ecmascript(pattern))
-        return "a pattern that is wrong";
-    if (!widen(calculator, "(*ANYCRLF)", &pattern) || !widen(calculator, "", &text))
+    if (!widen(calculator, "", &text))
         return UNDEFINED_STOPPED;
     bool matches = false;
-    undefined why = regex_match(calculator, pattern, text, REGEX_WHOLE, &matches);
+    undefined why = regex_match(
+        calculator, (struct regex){pattern, REGEX_WHOLE, translate_pattern, 0}, text, &matches);
     return why ? why : give_truth(result, matches);
 }
 
