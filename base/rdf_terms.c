@@ -157,35 +157,54 @@ struct slice rdf_resolve(struct arena *arena, struct text *out, struct slice bas
 /* `is_plain`: even a text that is no value of the type is plain text. */
 static const struct datatype {
     const char *name;
-    enum column_type type;
+    enum literal_kind kind;
     bool is_plain;
-} DATATYPES[] = {{"string", COLUMN_TEXT, true},
-                 {"integer", COLUMN_INTEGER, true},
-                 {"decimal", COLUMN_DOUBLE, true},
-                 {"double", COLUMN_DOUBLE, true},
-                 {"boolean", COLUMN_TEXT, true},
-                 {"float", COLUMN_DOUBLE, false},
-                 {"long", COLUMN_INTEGER, false},
-                 {"int", COLUMN_INTEGER, false},
-                 {"short", COLUMN_INTEGER, false},
-                 {"byte", COLUMN_INTEGER, false},
-                 {"nonNegativeInteger", COLUMN_INTEGER, false},
-                 {"positiveInteger", COLUMN_INTEGER, false},
-                 {"nonPositiveInteger", COLUMN_INTEGER, false},
-                 {"negativeInteger", COLUMN_INTEGER, false},
-                 {"unsignedLong", COLUMN_INTEGER, false},
-                 {"unsignedInt", COLUMN_INTEGER, false},
-                 {"unsignedShort", COLUMN_INTEGER, false},
-                 {"unsignedByte", COLUMN_INTEGER, false}};
+} DATATYPES[] = {{"string", LITERAL_STRING, true},
+                 {"integer", LITERAL_INTEGER, true},
+                 {"decimal", LITERAL_DECIMAL, true},
+                 {"double", LITERAL_DOUBLE, true},
+                 {"boolean", LITERAL_BOOLEAN, true},
+                 {"float", LITERAL_FLOAT, false},
+                 {"long", LITERAL_INTEGER, false},
+                 {"int", LITERAL_INTEGER, false},
+                 {"short", LITERAL_INTEGER, false},
+                 {"byte", LITERAL_INTEGER, false},
+                 {"nonNegativeInteger", LITERAL_INTEGER, false},
+                 {"positiveInteger", LITERAL_INTEGER, false},
+                 {"nonPositiveInteger", LITERAL_INTEGER, false},
+                 {"negativeInteger", LITERAL_INTEGER, false},
+                 {"unsignedLong", LITERAL_INTEGER, false},
+                 {"unsignedInt", LITERAL_INTEGER, false},
+                 {"unsignedShort", LITERAL_INTEGER, false},
+                 {"unsignedByte", LITERAL_INTEGER, false}};
+
+static struct datatype find_by_name(struct slice name) {
+    for (size_t i = 0; i < sizeof DATATYPES / sizeof *DATATYPES; i++)
+        if (slices_equal(name, slice_of(DATATYPES[i].name)))
+            return DATATYPES[i];
+    return (struct datatype){.kind = LITERAL_OTHER};
+}
 
 static struct datatype find_datatype(struct slice iri) {
     size_t start = strlen(XSD);
     if (iri.length > start && memcmp(iri.bytes, XSD, start) == 0)
-        for (size_t i = 0; i < sizeof DATATYPES / sizeof *DATATYPES; i++)
-            if (slices_equal((struct slice){iri.bytes + start, iri.length - start},
-                             slice_of(DATATYPES[i].name)))
-                return DATATYPES[i];
-    return (struct datatype){.type = COLUMN_TEXT, .is_plain = iri.length == 0};
+        return find_by_name((struct slice){iri.bytes + start, iri.length - start});
+    return (struct datatype){.kind = LITERAL_OTHER, .is_plain = iri.length == 0};
+}
+
+enum literal_kind rdf_literal_kind(struct slice datatype) {
+    if (datatype.length == 0)
+        return LITERAL_STRING;
+    size_t start = datatype.length;
+    while (start && ascii_is_letter(datatype.bytes[start - 1]))
+        start--;
+    return find_by_name((struct slice){datatype.bytes + start, datatype.length - start}).kind;
+}
+
+static enum column_type type_of(struct datatype datatype) {
+    return datatype.kind < LITERAL_INTEGER    ? COLUMN_TEXT
+           : datatype.kind == LITERAL_INTEGER ? COLUMN_INTEGER
+                                              : COLUMN_DOUBLE;
 }
 
 /* XSD ignores the white space around a number, which XML files often have. */
@@ -217,8 +236,8 @@ struct slice rdf_number(struct arena *arena, struct text *out, struct slice text
 struct slice rdf_literal(struct arena *arena, struct text *out, struct slice lexical,
                          struct slice language, struct slice datatype) {
     struct datatype known = find_datatype(datatype);
-    if (!language.length && known.type != COLUMN_TEXT &&
-        spell_number(arena, out, lexical, known.type))
+    if (!language.length && type_of(known) != COLUMN_TEXT &&
+        spell_number(arena, out, lexical, type_of(known)))
         return (struct slice){out->bytes, out->length};
     if (!language.length && known.is_plain)
         return start_with(arena, out, lexical);
@@ -245,9 +264,9 @@ size_t rdf_former_number(struct slice value, char out[RDF_FORMER_NUMBER_BYTES]) 
         return 0;
     struct datatype known =
         find_datatype((struct slice){value.bytes + iri, value.length - iri - 1});
-    return known.type == COLUMN_TEXT
+    return type_of(known) == COLUMN_TEXT
                ? 0
-               : number_canonical((struct slice){value.bytes + 2, quote - 2}, known.type, out);
+               : number_canonical((struct slice){value.bytes + 2, quote - 2}, type_of(known), out);
 }
 
 struct slice rdf_former_spelling(struct arena *arena, struct slice number, size_t datatype) {

@@ -20,6 +20,20 @@ struct slice rdf_iri(struct arena *arena, struct text *out, struct slice iri);
 struct slice rdf_literal(struct arena *arena, struct text *out, struct slice lexical,
                          struct slice language, struct slice datatype);
 
+enum literal_kind {
+    LITERAL_OTHER,
+    LITERAL_STRING,
+    LITERAL_BOOLEAN,
+    LITERAL_INTEGER,
+    LITERAL_DECIMAL,
+    LITERAL_DOUBLE,
+    LITERAL_FLOAT
+};
+
+/* Of a literal that rdf_literal makes plain text. The datatype may be an IRI, a prefixed name or
+ * empty. */
+enum literal_kind rdf_literal_kind(struct slice datatype);
+
 /* A bare number of Turtle, DLGP or .rls, such as 07 or 2.50, in its canonical spelling. Any other
  * text stays as it is. */
 struct slice rdf_number(struct arena *arena, struct text *out, struct slice text);

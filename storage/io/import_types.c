@@ -2,43 +2,30 @@
 
 #include "base/formula/scalar.h"
 
-static bool ends_with(struct slice text, const char *ending) {
-    size_t length = strlen(ending);
-    return text.length >= length && memcmp(text.bytes + text.length - length, ending, length) == 0;
-}
-
-enum written_as written_as_literal(struct slice datatype) {
-    if (datatype.length == 0 || ends_with(datatype, "#string"))
-        return WRITTEN_AS_STRING;
-    if (ends_with(datatype, "#double"))
-        return WRITTEN_AS_DOUBLE;
-    return ends_with(datatype, "#float") ? WRITTEN_AS_FLOAT : WRITTEN_OTHERWISE;
-}
-
 /* SIGHTING_COUNT if the value is nothing to note. */
 static enum sighting classify(const struct import_uses *uses, struct slice value,
-                              enum written_as written) {
+                              enum literal_kind written) {
     if (value_is_marked(value))
         return uses->takes_letters && value_sort(value) == SORT_NULL ? SIGHTING_NULL
                                                                      : SIGHTING_COUNT;
     enum scalar_kind kind = scalar_of(value).kind;
     if (kind != SCALAR_TEXT || slices_equal(value, slice_of("true")) ||
         slices_equal(value, slice_of("false")))
-        return written == WRITTEN_AS_STRING                             ? SIGHTING_NUMERAL
-               : written == WRITTEN_AS_FLOAT                            ? SIGHTING_FLOAT
-               : written == WRITTEN_AS_DOUBLE && kind == SCALAR_INTEGER ? SIGHTING_WHOLE_DOUBLE
-                                                                        : SIGHTING_COUNT;
+        return written == LITERAL_STRING                             ? SIGHTING_NUMERAL
+               : written == LITERAL_FLOAT                            ? SIGHTING_FLOAT
+               : written == LITERAL_DOUBLE && kind == SCALAR_INTEGER ? SIGHTING_WHOLE_DOUBLE
+                                                                     : SIGHTING_COUNT;
     if (value.length == 0 || memchr(value.bytes, ' ', value.length))
         return SIGHTING_COUNT;
-    if (written != WRITTEN_AS_STRING)
-        return written == WRITTEN_OTHERWISE ? SIGHTING_NAME : SIGHTING_COUNT;
+    if (written != LITERAL_STRING)
+        return written == LITERAL_OTHER ? SIGHTING_NAME : SIGHTING_COUNT;
     return uses->names && interner_find(uses->names, value.bytes, value.length) != NO_ID
                ? SIGHTING_WORD_OF_RULES
                : SIGHTING_WORD;
 }
 
 void sightings_add(struct sightings *sightings, const struct import_uses *uses, struct slice value,
-                   enum written_as written, size_t offset) {
+                   enum literal_kind written, size_t offset) {
     enum sighting sighting = classify(uses, value, written);
     if (sighting != SIGHTING_COUNT &&
         (!sightings->first[sighting] || offset + 1 < sightings->first[sighting]))

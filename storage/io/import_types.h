@@ -3,7 +3,7 @@
 #ifndef STORAGE_IO_IMPORT_TYPES_H
 #define STORAGE_IO_IMPORT_TYPES_H
 
-#include "base/value.h"
+#include "base/rdf_terms.h"
 #include "storage/io/input.h"
 
 /* What the importing rules do. */
@@ -11,12 +11,6 @@ struct import_uses {
     const struct interner *names; /* their bare names; may be NULL */
     bool takes_letters;           /* they apply STR to imported values */
 };
-
-/* How a value was written. */
-enum written_as { WRITTEN_OTHERWISE, WRITTEN_AS_STRING, WRITTEN_AS_DOUBLE, WRITTEN_AS_FLOAT };
-
-/* Of a literal with this datatype, which may be empty. */
-enum written_as written_as_literal(struct slice datatype);
 
 enum sighting {
     SIGHTING_NAME,
@@ -36,7 +30,7 @@ struct sightings {
 };
 
 void sightings_add(struct sightings *sightings, const struct import_uses *uses, struct slice value,
-                   enum written_as written, size_t offset);
+                   enum literal_kind written, size_t offset);
 
 /* In one load. Zeroed, it is empty.
  * Threads: the leader's; workers may only ask what it lacks. */

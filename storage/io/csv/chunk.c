@@ -138,7 +138,7 @@ static bool take_plain_numbers(const struct csv_text *text, const struct csv_row
 }
 
 static bool spell_terms(struct pass *pass, uint32_t cell, struct slice *values) {
-    enum written_as written[INTERN_BATCH];
+    enum literal_kind written[INTERN_BATCH];
     if (!csv_spell_terms(&pass->reader->speller, pass->loader->team->job, values, written,
                          pass->batch.count))
         return false;

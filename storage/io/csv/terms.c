@@ -38,7 +38,7 @@ static struct slice unescape(struct arena *arena, struct slice text) {
 
 /* "a", "a"@en or "a"^^<type>. Any other text with a quote at its start stays as it is. */
 static struct slice spell_literal(struct arena *arena, struct slice text,
-                                  enum written_as *written) {
+                                  enum literal_kind *written) {
     const char *close = memrchr(text.bytes + 1, '"', text.length - 1);
     if (!close)
         return text;
@@ -51,14 +51,14 @@ static struct slice spell_literal(struct arena *arena, struct slice text,
         datatype = without_ends(between(close + 3, end));
     else if (rest.length)
         return text;
-    *written = written_as_literal(datatype);
+    *written = rdf_literal_kind(datatype);
     struct slice lexical = unescape(arena, between(text.bytes + 1, close));
     return language.length || datatype.length
                ? rdf_literal(arena, &(struct text){0}, lexical, language, datatype)
                : lexical;
 }
 
-static struct slice spell(struct arena *arena, struct slice text, enum written_as *written) {
+static struct slice spell(struct arena *arena, struct slice text, enum literal_kind *written) {
     text = csv_trim(text);
     if (text.length == 0 || number_is_plain(text))
         return text;
@@ -75,7 +75,7 @@ static struct slice spell(struct arena *arena, struct slice text, enum written_a
 struct spelling {
     struct arena *arena;
     struct slice *values;
-    enum written_as *written;
+    enum literal_kind *written;
     uint32_t count;
 };
 
@@ -83,14 +83,14 @@ static void spell_all(void *context) {
     const struct spelling *spelling = context;
     for (uint32_t i = 0; i < spelling->count; i++) {
         struct slice *value = &spelling->values[i];
-        spelling->written[i] = WRITTEN_OTHERWISE;
+        spelling->written[i] = LITERAL_OTHER;
         if (value->bytes && !value_is_marked(*value))
             *value = spell(spelling->arena, *value, &spelling->written[i]);
     }
 }
 
 bool csv_spell_terms(struct csv_speller *speller, struct job *job, struct slice *values,
-                     enum written_as *written, uint32_t count) {
+                     enum literal_kind *written, uint32_t count) {
     if (!speller->arena.job) {
         job_init(&speller->job, job->memory, NULL);
         speller->arena = arena_for(&speller->job);

@@ -14,7 +14,7 @@ struct csv_speller {
 /* Replaces each text by the value that it spells, which lasts until the next call. Nulls stay.
  * Returns false if `job` fails. */
 bool csv_spell_terms(struct csv_speller *speller, struct job *job, struct slice *values,
-                     enum written_as *written, uint32_t count);
+                     enum literal_kind *written, uint32_t count);
 
 void csv_speller_free(struct csv_speller *speller);
 

@@ -198,7 +198,7 @@ static bool take_language(struct splitting *line, struct slice *language) {
 
 static inline bool take_literal(struct splitting *line, struct rdf_statement *statement) {
     struct slice *value = &statement->values[RDF_OBJECT];
-    statement->written = WRITTEN_AS_STRING;
+    statement->written = LITERAL_STRING;
     const char *text = line->text;
     size_t start = line->at + 1, end = next_mark(line->marks, start, true);
     bool has_escapes = text[end] == '\\';
@@ -216,7 +216,7 @@ static inline bool take_literal(struct splitting *line, struct rdf_statement *st
                                : take_iri(line, &node.datatype)))
         return false;
     *value = statements_spell(line->out, &node);
-    statement->written = written_as_literal(node.datatype);
+    statement->written = rdf_literal_kind(node.datatype);
     return true;
 }
 
@@ -244,7 +244,7 @@ static inline bool take_line(struct splitting *line, enum rdf_syntax syntax, siz
         line->text[line->at] != '<' || !take_resource(line, &values[RDF_PREDICATE]) ||
         !skip_spaces(line))
         return false;
-    statement.written = WRITTEN_OTHERWISE;
+    statement.written = LITERAL_OTHER;
     statement.has_iri_object = line->text[line->at] == '<';
     if (!(line->text[line->at] == '"' ? take_literal(line, &statement)
                                       : take_resource(line, &values[RDF_OBJECT])))

@@ -125,7 +125,7 @@ static struct sightings sight_types(const struct import_uses *uses,
                                     const struct rdf_statements *read) {
     struct sightings sightings = {0};
     for (const struct rdf_statement *at = read->items; at < read->items + read->count; at++) {
-        sightings_add(&sightings, uses, at->values[RDF_SUBJECT], WRITTEN_OTHERWISE, at->offset);
+        sightings_add(&sightings, uses, at->values[RDF_SUBJECT], LITERAL_OTHER, at->offset);
         sightings_add(&sightings, uses, at->values[RDF_OBJECT], at->written, at->offset);
     }
     return sightings;

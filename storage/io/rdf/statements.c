@@ -92,7 +92,7 @@ void statements_add(struct rdf_statements *statements, const struct rdf_node *no
     struct rdf_statement statement = {.offset = offset,
                                       .has_iri_object = nodes[RDF_OBJECT].kind == RDF_IRI};
     if (nodes[RDF_OBJECT].kind == RDF_LITERAL)
-        statement.written = written_as_literal(nodes[RDF_OBJECT].datatype);
+        statement.written = rdf_literal_kind(nodes[RDF_OBJECT].datatype);
     for (enum rdf_role role = RDF_SUBJECT; role < RDF_ROLE_COUNT; role++) {
         statement.values[role] = statements_spell(statements, &nodes[role]);
         const char *cause = fault_in(statement.values[role], &nodes[role]);

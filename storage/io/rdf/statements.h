@@ -22,7 +22,7 @@ struct rdf_statement {
     struct slice values[RDF_ROLE_COUNT];
     size_t offset; /* in the file's text, near the end of the object */
     bool has_iri_object;
-    enum written_as written; /* the object */
+    enum literal_kind written; /* the object */
 };
 
 struct rdf_fault {

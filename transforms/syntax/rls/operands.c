@@ -4,6 +4,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "base/rdf_terms.h"
 #include "transforms/syntax/rls/parameters.h"
 #include "transforms/syntax/terms.h"
 
@@ -37,21 +38,13 @@ struct operand rls_constant(struct parser *parser, const struct token *token, st
 
 /* `type` is the token after a string's ^^. */
 static unsigned kinds_of_datatype(const struct token *type) {
-    static const struct {
-        const char *ending;
-        unsigned kinds;
-    } TYPES[] = {{"string", KINDS_STRING},
-                 {"double", KINDS_DOUBLE},
-                 {"float", KINDS_DOUBLE},
-                 {"decimal", KINDS_DOUBLE},
-                 {"boolean", KIND_TRUTH}};
+    static const unsigned KINDS[] = {
+        [LITERAL_OTHER] = KIND_INTEGER,   [LITERAL_STRING] = KINDS_STRING,
+        [LITERAL_BOOLEAN] = KIND_TRUTH,   [LITERAL_INTEGER] = KIND_INTEGER,
+        [LITERAL_DECIMAL] = KINDS_DOUBLE, [LITERAL_DOUBLE] = KINDS_DOUBLE,
+        [LITERAL_FLOAT] = KINDS_DOUBLE};
     size_t end = type->text.length - (type->kind == TOKEN_IRI);
-    for (size_t i = 0; i < sizeof TYPES / sizeof *TYPES; i++) {
-        size_t length = strlen(TYPES[i].ending);
-        if (end >= length && memcmp(type->text.bytes + end - length, TYPES[i].ending, length) == 0)
-            return TYPES[i].kinds;
-    }
-    return KIND_INTEGER;
+    return KINDS[rdf_literal_kind((struct slice){type->text.bytes, end})];
 }
 
 static bool is_number(const struct token *token) {
