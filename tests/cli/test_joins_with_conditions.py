@@ -60,6 +60,20 @@ class JoinsWithConditions(CommandTest):
             self.assertEqual(answers, expected)
             self.assertLess(work, 200 * len(times))
 
+    def test_a_comparison_is_solved_for_the_column_that_it_bounds(self):
+        times = self.table("t", ((i / 2,) for i in range(6000)))
+        for condition, expected in (("abs(?a - ?b) < 1", 3 * 6000 - 2), ("?a - ?b > 2998", 6),
+                                    ("2 * (?b - ?a) <= 1, 0 < (?b - ?a) / 3", 5999)):
+            answers, work, _ = self.cost("", f"q(?a,?b) <- t(?a), t(?b), {condition}", times)
+            self.assertEqual(answers, expected, condition)
+            self.assertLess(work, 200 * 6000, condition)
+
+    def test_an_overflow_outside_a_range_still_gets_its_warning(self):
+        times = self.table("t", [*zip(range(3000)), (-2**63,)])
+        answers, _, messages = self.cost("", "q(?a,?b) <- t(?a), t(?b), ?a - ?b > 2998", times)
+        self.assertEqual(answers, 1)
+        self.assertIn("an overflow", messages)
+
     def test_text_among_the_numbers_of_a_range_still_gets_its_warning(self):
         tables = (self.table("t", [*zip(range(3000)), ("soon",), ("_:unknown",)]),
                   self.table("w", ((i, i + 2) for i in range(3000))))

@@ -7,6 +7,11 @@ from collections import Counter
 from harness import CommandTest
 
 ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+FORMS = [("{0} {2} {1}", lambda a, b, c: (a, b)),
+         ("{0} {2} {1} + {3}", lambda a, b, c: (a, b + c)),
+         ("{0} - {1} {2} {3}", lambda a, b, c: (a - b, c)),
+         ("{3} {2} abs({0} - {1})", lambda a, b, c: (c, abs(a - b))),
+         ("{0} * ({3} - 3) {2} -{1} / 10", lambda a, b, c: (a * (c - 3), -b / 10))]
 ROWS = 260
 CASES = max(24, int(os.environ.get("QUARRY_CASES", 0)))  # fewer might not take both ways
 
@@ -27,8 +32,9 @@ def draw_condition(draw, excluded):
     if kind == "not":
         return f"not c(?, ?{left}, ?{right})", lambda row: (row[left], row[right]) not in excluded
     order, offset = draw.choice(list(ORDERS)), draw.choice([0, 0, 3, 10])
-    return (f"?{left} {order} ?{right}" + (f" + {offset}" if offset else ""),
-            lambda row: ORDERS[order](float(row[left]), float(row[right]) + offset))
+    form, sides = draw.choice(FORMS)
+    return (form.format(f"?{left}", f"?{right}", order, offset),
+            lambda row: ORDERS[order](*sides(float(row[left]), float(row[right]), offset)))
 
 
 class RandomComparisons(CommandTest):

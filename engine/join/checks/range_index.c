@@ -1,5 +1,7 @@
 #include "engine/join/checks/range_index.h"
 
+#include <math.h>
+
 #include "base/formula/integer_batch.h"
 #include "parallel/tables.h"
 
@@ -31,13 +33,6 @@ void range_indexes_forget(const struct join *join) {
             clear(index);
 }
 
-static bool reads_input(const struct formula *formula, uint32_t input) {
-    bool reads = !formula->operation && formula->input == input;
-    for (uint32_t i = 0; !reads && i < formula->argument_count; i++)
-        reads = reads_input(&formula->arguments[i], input);
-    return reads;
-}
-
 /* A check on one pattern alone is only a filter, and is not worth a sort. */
 static bool reads_others(const struct check *check, const struct pattern *pattern) {
     for (uint32_t i = 0; i < check->operand_count; i++) {
@@ -51,26 +46,25 @@ static bool reads_others(const struct check *check, const struct pattern *patter
     return false;
 }
 
-/* Notes the check if it compares the variable itself with what is bound. */
+/* Notes the check if it bounds the variable by what is bound. */
 static void note_bound(const struct check *check, uint32_t variable, const bool *is_bound,
                        struct range *range) {
-    const struct formula *formula = check->built_in->formula;
-    uint32_t lesser = check->kind == CHECK_TEST ? formula_lesser_argument(formula) : NO_ID,
-             open = NO_ID;
-    for (uint32_t i = 0; lesser != NO_ID && i < check->operand_count; i++) {
+    uint32_t open = NO_ID;
+    for (uint32_t i = 0; check->kind == CHECK_TEST && i < check->operand_count; i++) {
         if (!check_awaits(check, i) || is_bound[check->operands[i].value])
             continue;
         if (open != NO_ID || check->operands[i].value != variable)
             return;
         open = i;
     }
-    for (uint32_t side = 0; open != NO_ID && side < 2; side++) {
-        const struct formula *own = &formula->arguments[side], *other = &formula->arguments[!side];
-        if (own->operation || own->input != open || reads_input(other, open))
-            continue;
-        range->checks[side == lesser ? UPPER_BOUND : LOWER_BOUND] = check;
-        range->bounds[side == lesser ? UPPER_BOUND : LOWER_BOUND] = other;
-    }
+    struct isolation isolation;
+    if (open == NO_ID || !formula_isolate(check->built_in->formula, open, &isolation))
+        return;
+    for (int bound = LOWER_BOUND; bound <= UPPER_BOUND; bound++)
+        if (isolation.gives[bound]) {
+            range->checks[bound] = check;
+            range->bounds[bound] = isolation;
+        }
 }
 
 uint32_t range_find(const struct join *join, const struct pattern *pattern, const bool *is_bound,
@@ -112,11 +106,23 @@ struct building {
     struct job *job;
 };
 
+static void note_numbers(struct range_index *index, struct interval numbers) {
+    double seen = index->lowest;
+    while (numbers.low < seen &&
+           !atomic_compare_exchange_weak(&index->lowest, &seen, numbers.low)) {
+    }
+    seen = index->highest;
+    while (numbers.high > seen &&
+           !atomic_compare_exchange_weak(&index->highest, &seen, numbers.high)) {
+    }
+}
+
 static void read_rows(void *object, size_t begin, size_t end) {
     const struct building *building = object;
     struct range_index *index = building->index;
     bool is_readable = relation_verify(building->relation, building->job, begin, end),
-         has_kind[2] = {false, false};
+         has_text = false;
+    struct interval numbers = {INFINITY, -INFINITY};
     for (; begin < end; begin++) {
         const term_id *row = relation_row(building->relation, begin);
         struct range_entry *entry = &index->entries[begin];
@@ -128,11 +134,14 @@ static void read_rows(void *object, size_t begin, size_t end) {
             0, scalar_of(vocabulary_value(index->vocabulary, building->job, row[index->column]))};
         for (uint64_t rest = index->key_columns; rest; rest &= rest - 1)
             entry->key = range_key_step(entry->key, row[__builtin_ctzll(rest)]);
-        has_kind[scalar_is_number(&entry->value)] = true;
+        if (scalar_is_number(&entry->value))
+            numbers = (struct interval){fmin(numbers.low, scalar_to_double(&entry->value)),
+                                        fmax(numbers.high, scalar_to_double(&entry->value))};
+        else
+            has_text = true;
     }
-    if (has_kind[true])
-        index->has_numbers = true;
-    if (has_kind[false])
+    note_numbers(index, numbers);
+    if (has_text)
         index->has_text = true;
 }
 
@@ -151,6 +160,8 @@ static int compare_rows(const void *left, const void *right, void *object) {
 static void build(struct range_index *index, struct team *team, const struct relation *relation) {
     size_t count = relation->count;
     clear(index);
+    index->lowest = INFINITY;
+    index->highest = -INFINITY;
     index->entries = table_allocate(team, count, sizeof *index->entries);
     index->sort = (struct sort){count,
                                 table_allocate(team, count, sizeof(size_t)),

@@ -5,18 +5,17 @@
 #ifndef ENGINE_JOIN_CHECKS_RANGE_INDEX_H
 #define ENGINE_JOIN_CHECKS_RANGE_INDEX_H
 
+#include "base/formula/isolation.h"
 #include "base/hash.h"
 #include "engine/input/vocabulary.h"
 #include "engine/join/join.h"
 #include "parallel/sort.h"
 
-enum { LOWER_BOUND, UPPER_BOUND };
-
 /* The comparisons that bound one column. */
 struct range {
     uint32_t column;
-    const struct check *checks[2];   /* NULL where there is no bound */
-    const struct formula *bounds[2]; /* over the operands of those */
+    const struct check *checks[2]; /* NULL where there is no bound */
+    struct isolation bounds[2];    /* over the operands of those */
 };
 
 struct range_entry {
@@ -36,7 +35,8 @@ struct range_index {
     size_t row_count;
     struct range_entry *entries; /* by row */
     struct sort sort;
-    atomic_bool has_numbers, has_text;
+    atomic_bool has_text;
+    _Atomic double lowest, highest; /* of its numbers; in the wrong order if it has none */
 };
 
 /* Those of one pattern. Plans of one epoch may each need another. */

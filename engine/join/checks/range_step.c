@@ -24,10 +24,11 @@ static bool evaluate_bound(struct valuer *valuer, const struct step *step, int b
             return false;
         valuer->scalars[i] = *input;
     }
-    return !formula_evaluate(step->range->bounds[bound], valuer->calculator, valuer->scalars,
-                             value) &&
-           !(scalar_is_number(value) ? step->access.range_index->has_text
-                                     : step->access.range_index->has_numbers);
+    const struct range_index *index = step->access.range_index;
+    struct interval numbers = {index->lowest, index->highest};
+    return isolation_bound(&step->range->bounds[bound], valuer->calculator, valuer->scalars,
+                           numbers, bound, value) &&
+           (scalar_is_number(value) ? !index->has_text : numbers.low > numbers.high);
 }
 
 void range_begin(struct pipeline *pipeline, uint32_t at) {
