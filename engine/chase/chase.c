@@ -49,8 +49,8 @@ static void provide_values(struct chase *chase, struct arena *arena,
         valuation->names = chase->agenda->has_merges
                                ? names_create(arena, chase->equality, input->term_limit)
                                : names_of_model(arena, input->classes);
-    for (size_t i = 0; !valuation->names && i < chase->compiled->rules.count; i++)
-        range_indexes_create(arena, &chase->compiled->rules.items[i].join, own);
+    for (size_t i = 0; i < chase->compiled->rules.count; i++)
+        range_indexes_create(arena, &chase->compiled->rules.items[i].join, valuation);
     executor_provide_values(chase->executor, valuation);
 }
 

@@ -1,9 +1,11 @@
 #include "engine/chase/compile.h"
 
 #include "engine/chase/conditions/helpers.h"
+#include "engine/chase/equality/equality.h"
 #include "engine/chase/equality/key_groups.h"
 #include "engine/chase/views.h"
 #include "transforms/program/conditions.h"
+#include "transforms/program/rules.h"
 
 /* How far back to look for an invention to share. Missing one only costs a second look-up. */
 enum { RECENT_ACTIONS = 64 };
@@ -336,13 +338,20 @@ static void note_functions(struct lowering *lowering, const struct atom *atoms, 
     }
 }
 
+static bool may_merge_constants(const struct program *program, const struct chase_input *input,
+                                const struct chase_options *options) {
+    return !options->unique_names &&
+           (program_has_egds(program) || (input->classes && input->classes->constants_merged));
+}
+
 struct compiled_program *compile_program(struct arena *arena, const struct program *program,
                                          const struct chase_input *input,
                                          const struct chase_options *options) {
     predicate_id first_helper = program->signature->predicate_count;
     const struct alternative *alternatives = NULL;
     if (rules_have_conditions(&program->rules))
-        program = program_with_helpers(arena, program, &alternatives);
+        program = program_with_helpers(arena, program, may_merge_constants(program, input, options),
+                                       &alternatives);
     const struct signature *signature = program->signature;
     const struct rule *rules = program->rules.items;
     struct arena *scratch = arena_child(arena);

@@ -63,10 +63,28 @@ class JoinsWithConditions(CommandTest):
     def test_a_comparison_is_solved_for_the_column_that_it_bounds(self):
         times = self.table("t", ((i / 2,) for i in range(6000)))
         for condition, expected in (("abs(?a - ?b) < 1", 3 * 6000 - 2), ("?a - ?b > 2998", 6),
+                                    ("?d = ?a - ?b, ?e = abs(?d), ?e < 1, ?d >= 0", 2 * 6000 - 1),
                                     ("2 * (?b - ?a) <= 1, 0 < (?b - ?a) / 3", 5999)):
             answers, work, _ = self.cost("", f"q(?a,?b) <- t(?a), t(?b), {condition}", times)
             self.assertEqual(answers, expected, condition)
             self.assertLess(work, 200 * 6000, condition)
+
+    def test_a_range_serves_beside_egds_until_a_compared_value_merges(self):
+        rules = "w(?a,?b), t(?t), ?a < ?t, ?t - ?b < 0 -> in(?t,?a) . in(?t,?a), same(?t,?y) -> ?t = ?y ."
+        tables = self.table("t", zip(range(3000))), self.table("w", ((i, i + 2) for i in range(3000)))
+        query = "q(?a) <- in(7,?a)"
+        answers, work, _ = self.cost(rules, query, *tables, self.table("same", [("x", "y")]))
+        self.assertEqual(answers, 1)
+        self.assertLess(work, 200 * 3000)
+        # Each test may take either name. So 7 lies in the windows from 5 on, and 9001 names one.
+        tables = tables[0], self.table("w", [*((i, i + 2) for i in range(3000)), (9000, 9002)])
+        answers, _, _ = self.cost(rules, query, *tables, self.table("same", [(7, 9001)]))
+        self.assertEqual(answers, len([*range(5, 3000), 9000, 9001]))
+
+    def test_a_tested_result_passes_by_the_name_of_what_it_merged_with(self):
+        tables = self.table("t", [(1,), (50,)]), self.table("same", [(51, 0)])
+        answers, _, _ = self.cost("same(?x,?y) -> ?x = ?y .", "q(?a) <- t(?a), ?d = ?a + 1, ?d < 1", *tables)
+        self.assertEqual(answers, 1)
 
     def test_an_overflow_outside_a_range_still_gets_its_warning(self):
         times = self.table("t", [*zip(range(3000)), (-2**63,)])

@@ -10,6 +10,7 @@ ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.
 FORMS = [("{0} {2} {1}", lambda a, b, c: (a, b)),
          ("{0} {2} {1} + {3}", lambda a, b, c: (a, b + c)),
          ("{0} - {1} {2} {3}", lambda a, b, c: (a - b, c)),
+         ("{0}{1[1]} = {0} - {1}, {0}{1[1]} {2} {3}", lambda a, b, c: (a - b, c)),
          ("{3} {2} abs({0} - {1})", lambda a, b, c: (c, abs(a - b))),
          ("{0} * ({3} - 3) {2} -{1} / 10", lambda a, b, c: (a * (c - 3), -b / 10))]
 ROWS = 260

@@ -10,6 +10,11 @@
  * helper, and has just the group and the result. */
 struct program collect_for_aggregates(struct arena *arena, const struct program *program);
 
+/* A test of an arithmetic result gets the formula itself. The result then needs a term only if it
+ * passes, and the test can bound a column. This is wrong if constants may merge, since a result may
+ * then have other names. */
+struct program inline_results(struct arena *arena, const struct program *program);
+
 /* Where a result is joined, and the join may have to be made from the other side, a helper keeps
  * the results. An index on it makes that a hash join. */
 struct program tabulate_results(struct arena *arena, const struct program *program);
@@ -27,8 +32,9 @@ struct alternative {
 struct program add_fallbacks(struct arena *arena, const struct program *program,
                              const struct alternative **alternatives);
 
-/* Applies all three. The helpers go into a signature of their own. */
+/* Applies all four. The helpers go into a signature of their own. */
 const struct program *program_with_helpers(struct arena *arena, const struct program *program,
+                                           bool may_merge_constants,
                                            const struct alternative **alternatives);
 
 #endif

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/formula/integer_batch.h"
+#include "engine/join/checks/valuer.h"
 #include "parallel/tables.h"
 
 static void clear(void *object) {
@@ -10,12 +11,12 @@ static void clear(void *object) {
     memory_free(index->entries);
     memory_free(index->sort.order);
     memory_free(index->sort.spare);
-    *index = (struct range_index){index->older, index->vocabulary, index->key_columns,
+    *index = (struct range_index){index->older, index->valuation, index->key_columns,
                                   .column = index->column};
 }
 
 void range_indexes_create(struct arena *arena, struct join *join,
-                          const struct vocabulary *vocabulary) {
+                          const struct valuation *valuation) {
     bool compares = false;
     for (uint32_t i = 0; i < join->check_count; i++)
         compares |= join->checks[i].kind == CHECK_TEST &&
@@ -24,7 +25,7 @@ void range_indexes_create(struct arena *arena, struct join *join,
         return;
     join->ranges = arena_array(arena, struct range_indexes, join->pattern_count);
     for (uint32_t i = 0; i < join->pattern_count; i++)
-        join->ranges[i] = (struct range_indexes){.arena = arena, .vocabulary = vocabulary};
+        join->ranges[i] = (struct range_indexes){.arena = arena, .valuation = valuation};
 }
 
 void range_indexes_forget(const struct join *join) {
@@ -120,6 +121,8 @@ static void note_numbers(struct range_index *index, struct interval numbers) {
 static void read_rows(void *object, size_t begin, size_t end) {
     const struct building *building = object;
     struct range_index *index = building->index;
+    const struct vocabulary *vocabulary = index->valuation->vocabulary;
+    const struct names *names = index->valuation->names;
     bool is_readable = relation_verify(building->relation, building->job, begin, end),
          has_text = false;
     struct interval numbers = {INFINITY, -INFINITY};
@@ -128,12 +131,16 @@ static void read_rows(void *object, size_t begin, size_t end) {
         struct range_entry *entry = &index->entries[begin];
         *entry = (struct range_entry){.key = RANGE_NO_KEY};
         if (!is_readable || row_is_retired(row) ||
-            term_is_null(&index->vocabulary->space, row[index->column]))
+            term_is_null(&vocabulary->space, row[index->column]))
             continue;
         *entry = (struct range_entry){
-            0, scalar_of(vocabulary_value(index->vocabulary, building->job, row[index->column]))};
+            0, scalar_of(vocabulary_value(vocabulary, building->job, row[index->column]))};
         for (uint64_t rest = index->key_columns; rest; rest &= rest - 1)
             entry->key = range_key_step(entry->key, row[__builtin_ctzll(rest)]);
+        /* Asking also has the rule start over, and so sort again, if the value merges later. */
+        if (names && !index->has_merged_value &&
+            names->next(names, row[index->column]) != row[index->column])
+            index->has_merged_value = true;
         if (scalar_is_number(&entry->value))
             numbers = (struct interval){fmin(numbers.low, scalar_to_double(&entry->value)),
                                         fmax(numbers.high, scalar_to_double(&entry->value))};
@@ -183,7 +190,7 @@ const struct range_index *range_index_require(struct range_indexes *indexes, str
     struct range_index *index = find(indexes, key_columns, column);
     if (!index) {
         index = arena_new(indexes->arena, struct range_index);
-        *index = (struct range_index){indexes->newest, indexes->vocabulary, key_columns,
+        *index = (struct range_index){indexes->newest, indexes->valuation, key_columns,
                                       .column = column};
         arena_defer(indexes->arena, clear, index);
         indexes->newest = index;

@@ -7,9 +7,10 @@
 
 #include "base/formula/isolation.h"
 #include "base/hash.h"
-#include "engine/input/vocabulary.h"
 #include "engine/join/join.h"
 #include "parallel/sort.h"
+
+struct valuation;
 
 /* The comparisons that bound one column. */
 struct range {
@@ -27,7 +28,7 @@ struct range_entry {
 
 struct range_index {
     struct range_index *older;
-    const struct vocabulary *vocabulary;
+    const struct valuation *valuation;
     uint64_t key_columns;
     uint32_t column;
 
@@ -36,22 +37,23 @@ struct range_index {
     struct range_entry *entries; /* by row */
     struct sort sort;
     atomic_bool has_text;
+    atomic_bool has_merged_value;   /* which may pass by another name, so that nothing bounds it */
     _Atomic double lowest, highest; /* of its numbers; in the wrong order if it has none */
 };
 
 /* Those of one pattern. Plans of one epoch may each need another. */
 struct range_indexes {
     struct arena *arena;
-    const struct vocabulary *vocabulary;
+    const struct valuation *valuation;
     struct range_index *newest;
     double rent; /* what one would have saved since the last was built */
 };
 
 enum { MOST_RANGE_COLUMNS = 64 };
 
-/* Lets the join use ranges. Only for a chase in which no constants merge. */
+/* Lets the join use ranges. */
 void range_indexes_create(struct arena *arena, struct join *join,
-                          const struct vocabulary *vocabulary);
+                          const struct valuation *valuation);
 
 /* For when rows have been replaced, which their number need not show, or their values have moved.
  */

@@ -11,20 +11,20 @@ enum { WORK_FOR_A_SEEK = 8, LEAST_SHARE = 4 };
 static bool evaluate_bound(struct valuer *valuer, const struct step *step, int bound,
                            const term_id *tuple, struct scalar *value) {
     const struct check *check = step->range->checks[bound];
-    if (!check || !valuer_reserve(valuer, check->operand_count))
+    const struct range_index *index = step->access.range_index;
+    if (!check || index->has_merged_value || !valuer_reserve(valuer, check->operand_count))
         return false;
     for (uint32_t i = 0; i < check->operand_count; i++) {
         struct reference reference = step->bound_operands[bound][i];
         if (reference.kind == REFERENCE_ROW)
             continue;
-        const struct scalar *input =
-            valuer_read(valuer, reference.kind == REFERENCE_CONSTANT ? reference.at
-                                                                     : *lane(tuple, reference.at));
-        if (!input)
+        term_id term =
+            reference.kind == REFERENCE_CONSTANT ? reference.at : *lane(tuple, reference.at);
+        const struct scalar *input = valuer_read(valuer, term);
+        if (!input || valuer_next_name(valuer, term) != term)
             return false;
         valuer->scalars[i] = *input;
     }
-    const struct range_index *index = step->access.range_index;
     struct interval numbers = {index->lowest, index->highest};
     return isolation_bound(&step->range->bounds[bound], valuer->calculator, valuer->scalars,
                            numbers, bound, value) &&
