@@ -32,6 +32,19 @@ class Exports(CommandTest):
             with self.subTest(text=text):
                 self.assertEqual(self.reads(name, text, expected, *options), "")
 
+    def test_only_a_last_row_is_taken_for_a_total(self):
+        for text in "a,1\nTotal,1\n", 'a,1\r\n"Total","1"\r\n\r\n', "a,1\nTotal,1":
+            self.assertRegex(self.reads("r.csv", text, [("Total", "1"), ("a", "1")]),
+                             r"\Ar.csv:2:1: warning: this last row looks like a total.*\n\Z")
+        self.assertEqual(self.reads("r.csv", "a,1\nTotal,1\nb,1\n", [("Total", "1"), ("a", "1"), ("b", "1")]), "")
+
+    def test_an_empty_row_of_an_import_gets_a_warning(self):
+        self.write("p.rls", '@import r :- csv{resource="r.csv"} .')
+        for row, warnings in (",", 1), ("b,", 0):
+            self.write("r.csv", f"a,b\n{row}\nc,d\n")
+            messages = self.quarry("answer", "-r", "p.rls", *ASK).stderr
+            self.assertEqual(messages.count("r.csv:2:1: warning: this row has only empty cells"), warnings)
+
     def test_a_table_in_parts(self):
         self.write("lake/r/_SUCCESS", "")
         self.write("lake/r/part-00000-c000.csv", "a,1\n")

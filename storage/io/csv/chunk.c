@@ -251,11 +251,29 @@ static void look_for_header(struct pass *pass) {
     }
 }
 
+/* Only at the end of a file is the word more likely a spreadsheet's than a value. */
+static void look_for_total(struct pass *pass) {
+    static const char *const WORDS[] = {"total", "totals", "grand total"};
+    const struct csv_rows *batch = &pass->batch;
+    const struct csv_text *text = &pass->reader->text;
+    struct csv_span first = span_at(batch, batch->count - 1, 0),
+                    last = span_at(batch, batch->count - 1, batch->width - 1);
+    size_t end = (size_t)last.start + last.length;
+    while (end < text->length && ascii_is_one_of(text->bytes[end], "\"\r\n"))
+        end++;
+    for (size_t i = 0; end == text->length && i < sizeof WORDS / sizeof *WORDS; i++)
+        if (first.length == strlen(WORDS[i]) &&
+            strncasecmp(text->bytes + first.start, WORDS[i], first.length) == 0)
+            doubt(pass, DOUBT_TOTAL, first.start - is_quoted(text, first));
+}
+
 /* Returns false after a fault or a failure. */
 static bool take_batch(struct pass *pass) {
     struct job *job = pass->loader->team->job;
     if (pass->chunk->layout->watches_for_header)
         look_for_header(pass);
+    if (pass->is_last_text && pass->batch.count && pass->batch.width > 1)
+        look_for_total(pass);
     if (pass->chunk->file->options.is_import)
         csv_screen_import(pass->chunk, &pass->reader->text, pass->origin, &pass->batch);
     if (pass->batch.count &&

@@ -59,6 +59,10 @@ void doubts_of_chunk(struct csv_doubts *doubts, const struct csv_chunk *chunk, b
                                   "or give the joined files one by one",
         [DOUBT_SWALLOWED_ROWS] = "this quote makes one cell of several lines; if they are rows, "
                                  "say --quote none, or else --quote double",
+        [DOUBT_TOTAL] =
+            "this last row looks like a total, but is read as data; remove it unless it is a fact",
+        [DOUBT_EMPTY_ROW] = "this row has only empty cells, and is a fact as in Nemo; remove it if "
+                            "it only sets off a title or a part of the table",
         [DOUBT_DROPPED_ROW] = "this cell is no number of its column's format, so its row is left "
                               "out, as in Nemo, and so are all others like it",
         [DOUBT_EMPTY_NUMBER] = "this empty cell is a missing value; Nemo would leave out its row",

@@ -31,9 +31,24 @@ static enum csv_doubt doubt_of(const struct csv_file *file, uint32_t column, str
     return is_number(cell, types[column]) ? DOUBT_COUNT : DOUBT_DROPPED_ROW;
 }
 
+static void look_for_empty_row(struct csv_chunk *chunk, size_t origin,
+                               const struct csv_rows *batch) {
+    for (uint32_t row = 0; row < batch->count && chunk->doubts[DOUBT_EMPTY_ROW] == SIZE_MAX;
+         row++) {
+        const struct csv_span *cells = &batch->cells[(size_t)row * batch->width];
+        uint32_t empty = 0;
+        while (empty < batch->width && cells[empty].length == 0)
+            empty++;
+        if (empty == batch->width)
+            chunk->doubts[DOUBT_EMPTY_ROW] = origin + cells->start;
+    }
+}
+
 void csv_screen_import(struct csv_chunk *chunk, const struct csv_text *text, size_t origin,
                        struct csv_rows *batch) {
     const struct csv_file *file = chunk->file;
+    if (batch->width > 1)
+        look_for_empty_row(chunk, origin, batch);
     if (!file->table->declared.column_types && !file->options.computed_columns)
         return;
     uint32_t kept = 0;
