@@ -5,6 +5,8 @@
 
 #include "base/value.h"
 
+#define RDF_TYPE_IRI "<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>"
+
 bool rdf_has_scheme(struct slice iri);
 
 /* Completes a relative IRI as RFC 3986, 5.2 says. An IRI with a scheme stays as it is, and so does

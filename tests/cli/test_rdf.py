@@ -96,13 +96,14 @@ class Graphs(CommandTest):
 
 
 class Owl(CommandTest):
-    def judge(self, graph, status, *options):
+    def judge(self, graph, status, *options, warning=None):
         self.write("g.ttl", "@prefix : <e:> . @prefix owl: <http://www.w3.org/2002/07/owl#> ."
                    "@prefix xsd: <http://www.w3.org/2001/XMLSchema#> .\n" + graph)
         done = self.quarry("answer", "-r", "owl2rl", "-d", "g.ttl", "-e", "q() <- owl:sameAs(?x, ?x)",
                            *options, status=status)
         if status == 0:
-            self.assertEqual((done.stdout, done.stderr), ("true\n", ""))
+            self.assertEqual(done.stdout, "true\n")
+            self.assertRegex(done.stderr, warning or r"\A\Z")
         return done.stderr
 
     def test_long_lists_of_what_differs_take_linear_work(self):
@@ -135,7 +136,15 @@ class Owl(CommandTest):
 
     def test_without_a_declaration_only_numbers_are_literals(self):
         self.judge(":p a owl:FunctionalProperty . :a :p 1, 2 .", 3)
-        self.judge(":p a owl:FunctionalProperty . :a :p <x>, <y>, :z .", 0)
+        self.judge(":p a owl:FunctionalProperty . :a :p [], :y, :z .", 0)
+        self.judge(":p a owl:FunctionalProperty, owl:ObjectProperty . :a :p <x>, <y>, :z .", 0)
+        self.judge(':a a [ owl:onProperty :p ; owl:maxCardinality 2 ] ; :p "x", "y" .', 0)
+
+    def test_literals_that_would_be_merged_get_a_warning(self):
+        for graph in (':p a owl:FunctionalProperty . :a :p "x", "y" .',
+                      ':p a owl:FunctionalProperty . :a :p "x"@en, :y .',
+                      ':a a [ owl:onProperty :p ; owl:maxCardinality 1 ] ; :p 1, 2 .'):
+            self.judge(graph, 0, warning=r"\Ag.ttl:1:1: warning: <e:p> allows one value .*\n\Z")
 
 
 class Limits(CommandTest):

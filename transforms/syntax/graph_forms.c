@@ -1,5 +1,6 @@
 #include "transforms/syntax/graph_forms.h"
 
+#include "base/rdf_terms.h"
 #include "transforms/program/conditions.h"
 #include "transforms/program/rules.h"
 #include "transforms/syntax/diagnostic.h"
@@ -8,7 +9,7 @@
 
 enum { MOST_ALTERNATIVES = 4096 };
 
-static const char RDF_TYPE[] = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>";
+static const char RDF_TYPE[] = RDF_TYPE_IRI;
 static const struct source BRIDGES = {"(one graph)", "", 0};
 
 /* The statements of one form, or of one atom: NULL stands for any IRI, and "" for no IRI. */

@@ -1,6 +1,7 @@
 #include "engine/input/lint/constants.h"
 
 #include "base/ascii.h"
+#include "base/rdf_terms.h"
 #include "engine/input/lint/built_ins.h"
 #include "engine/input/lint/misspelling.h"
 #include "engine/input/lint/stored_flow.h"
@@ -26,7 +27,7 @@ static bool names_predicate(const struct check *check, struct slice value) {
     if (!value_is_marked(value))
         return false;
     struct slice iri = {value.bytes + 1, value.length - 1};
-    return slices_equal(iri, slice_of("<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>")) ||
+    return slices_equal(iri, slice_of(RDF_TYPE_IRI)) ||
            signature_find_predicate(check->knowledge->document->signature, iri) != NO_ID;
 }
 

@@ -1,6 +1,7 @@
 #include "storage/io/rdf/rows.h"
 
 #include "base/number.h"
+#include "base/rdf_terms.h"
 #include "base/sizes.h"
 
 enum { MOST_WARNINGS = 5, QUOTED_BYTES = 40 };
@@ -11,7 +12,7 @@ enum form { AS_CLASS, AS_PROPERTY, AS_TRIPLE, FORM_COUNT };
 static const enum rdf_role ROLES[FORM_COUNT][RDF_ROLE_COUNT] = {
     {RDF_SUBJECT}, {RDF_SUBJECT, RDF_OBJECT}, {RDF_SUBJECT, RDF_PREDICATE, RDF_OBJECT}};
 
-static const char RDF_TYPE[] = "\xFF<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>";
+static const char RDF_TYPE[] = "\xFF" RDF_TYPE_IRI;
 
 /* A statement that has a row, and its segment for each form, or NO_ID. */
 struct routed {
