@@ -27,7 +27,8 @@ struct memory {
 void *memory_allocate(struct job *job, size_t count, size_t size);
 void *memory_allocate_zeroed(struct job *job, size_t count, size_t size);
 
-/* Keeps the contents; new bytes are undefined. On failure `block` stays valid. */
+/* Keeps the contents. New bytes are zero if the block had at least HUGE_PAGE and has never shrunk,
+ * and else undefined. On failure `block` stays valid. */
 void *memory_resize(struct job *job, void *block, size_t count, size_t size);
 
 /* Many threads append to `block`, and this one has just taken the bytes from `begin` to `end`. If

@@ -28,6 +28,9 @@ static void copy_bytes(void *context, uint32_t worker, size_t begin, size_t end)
 }
 
 void *table_extend(struct team *team, void *table, size_t count, size_t new_count, size_t size) {
+    /* Such a table has pages of its own, which move without a copy. */
+    if (count * size >= HUGE_PAGE)
+        return memory_resize(team->job, table, new_count, size);
     struct copy copy = {table, memory_allocate_zeroed(team->job, new_count, size)};
     bool copied =
         copy.to && team_for(team, count * size, team_grain(team, HUGE_PAGE), copy_bytes, &copy);

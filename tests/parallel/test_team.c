@@ -1,5 +1,6 @@
 #include <unistd.h>
 
+#include "parallel/tables.h"
 #include "tests/support/fixture.h"
 
 enum { THREADS = 8 };
@@ -185,8 +186,25 @@ FIXTURE_TEST(a_region_spans_its_longest_piece_or_an_even_share_of_its_work) {
     assert_true(skewed.longest_seconds < skewed.work_seconds - 0.009);
 }
 
+FIXTURE_TEST(a_table_keeps_its_items_and_gains_zeros) {
+    struct team *team = fixture_team(fixture, 2);
+    uint32_t *table = NULL;
+    for (size_t count = 0, more = 1000; more < 4UL * HUGE_PAGE; count = more, more *= 3) {
+        table = table_extend(team, table, count, more, sizeof *table);
+        assert_non_null(table);
+        size_t wrong = 0;
+        for (size_t i = 0; i < more; i++) {
+            wrong += table[i] != (i < count ? i + 1 : 0);
+            table[i] = (uint32_t)i + 1;
+        }
+        assert_int_equal(wrong, 0);
+    }
+    memory_free(table);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_table_keeps_its_items_and_gains_zeros),
         cmocka_unit_test(ranges_cover_each_item_once),
         cmocka_unit_test(a_single_range_costs_no_barrier),
         cmocka_unit_test(each_worker_runs_once_also_inside_another_region),

@@ -290,7 +290,7 @@ static bool choose_layout(struct filler *filler) {
         keys += index->shards[shard].count;
     bool is_direct = index->by_number ||
                      (index->key_count <= 1 && keys * NUMBERS_FOR_A_KEY >= index->highest_key);
-    return !is_direct || set_index_make_direct(index, filler->team->job, index->highest_key);
+    return !is_direct || set_index_make_direct(index, filler->team, index->highest_key);
 }
 
 /* Every worker has a box for every shard, so a wave must be worth looking into them all. */

@@ -1,6 +1,7 @@
 #include "storage/relation/sets/set_index.h"
 
 #include "base/prefetch.h"
+#include "parallel/tables.h"
 
 enum { ROWS_AT_ONCE = 32 }; /* their cache misses overlap */
 
@@ -145,26 +146,31 @@ bool shard_reserve(const struct set_index *index, struct shard *shard, struct jo
     return true;
 }
 
-bool set_index_make_direct(struct set_index *index, struct job *job, uint32_t highest) {
-    if (highest < index->number_room)
-        return true;
-    size_t room = (size_t)highest + 1 + index->number_room / 2;
-    struct set *sets = memory_allocate_zeroed(job, room, sizeof *sets);
-    if (!sets)
-        return false;
-    if (index->by_number)
-        memcpy(sets, index->by_number, index->number_room * sizeof *sets);
-    memory_free(index->by_number);
-    index->by_number = sets;
-    index->number_room = room;
-    for (struct shard *shard = index->shards; shard < index->shards + index->shard_count; shard++) {
+static void empty_shards(void *context, uint32_t worker, size_t begin, size_t end) {
+    (void)worker;
+    const struct set_index *index = context;
+    for (struct shard *shard = index->shards + begin; shard < index->shards + end; shard++) {
         for (size_t at = 0; at < shard->room; at++) {
             struct set *entry = shard_entry(index, shard, at);
             if (entry_key(entry)[0])
-                sets[entry_key(entry)[0]] = *entry;
+                index->by_number[entry_key(entry)[0]] = *entry;
         }
         memory_free(shard->entries);
         *shard = (struct shard){.pool = shard->pool};
     }
-    return true;
+}
+
+bool set_index_make_direct(struct set_index *index, struct team *team, uint32_t highest) {
+    enum { NUMBERS_FOR_A_TEAM = 1 << 16 };
+    if (highest < index->number_room)
+        return true;
+    bool was_direct = index->by_number != NULL;
+    size_t room = (size_t)highest + 1 + index->number_room / 2;
+    struct set *sets = table_extend(team, index->by_number, index->number_room, room, sizeof *sets);
+    if (!sets)
+        return false;
+    index->by_number = sets;
+    index->number_room = room;
+    size_t grain = room < team_grain(team, NUMBERS_FOR_A_TEAM) ? index->shard_count : 1;
+    return was_direct || team_for(team, index->shard_count, grain, empty_shards, index);
 }

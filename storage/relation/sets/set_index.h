@@ -9,6 +9,7 @@
 
 #include <stdalign.h>
 
+#include "parallel/team.h"
 #include "storage/relation/sets/numbering.h"
 #include "storage/relation/sets/set.h"
 
@@ -148,6 +149,6 @@ bool shard_reserve(const struct set_index *index, struct shard *shard, struct jo
                    size_t extra);
 
 /* Has `by_number` hold the sets, with room for the keys up to `highest`. Between phases. */
-bool set_index_make_direct(struct set_index *index, struct job *job, uint32_t highest);
+bool set_index_make_direct(struct set_index *index, struct team *team, uint32_t highest);
 
 #endif
