@@ -8,9 +8,15 @@ static void touch_pages(void *table, uint32_t worker, size_t begin, size_t end) 
     ((volatile char *)table)[begin] = 0;
 }
 
+bool table_prepare(struct team *team, void *table, size_t begin, size_t end) {
+    size_t first = (begin + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE;
+    return first >= end ||
+           team_for(team, end - first, HUGE_PAGE, touch_pages, (char *)table + first);
+}
+
 void *table_allocate(struct team *team, size_t count, size_t size) {
     void *table = memory_allocate_zeroed(team->job, count, size);
-    if (table && team_for(team, count * size, HUGE_PAGE, touch_pages, table))
+    if (table && table_prepare(team, table, 0, count * size))
         return table;
     memory_free(table);
     return NULL;

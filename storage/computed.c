@@ -94,6 +94,11 @@ struct computed *computed_create(struct arena *arena, term_id first,
     return computed;
 }
 
+void computed_expect_from(struct computed *computed, term_id term) {
+    if (computed_limit(computed) == computed->first)
+        computed->first = term;
+}
+
 /* NULL if the term's segment has not been made. */
 static const link *link_of(const struct computed *computed, term_id term) {
     while (computed && term < computed->first)

@@ -14,6 +14,10 @@
 struct computed *computed_create(struct arena *arena, term_id first,
                                  const struct computed *earlier);
 
+/* Says that the next values get terms from this one on. If it is empty, they then need no room for
+ * the nulls before them. Nobody else may be using it. */
+void computed_expect_from(struct computed *computed, term_id term);
+
 /* TERM_NONE if it lacks the value. `computed` may be NULL. */
 term_id computed_find(const struct computed *computed, struct slice value);
 

@@ -91,6 +91,7 @@ void continuation_leave_room(struct continuation *continuation) {
         rewriter_expect_few(continuation->rewriter, limit);
         equality_keep_members(equality, limit);
     }
+    computed_expect_from(continuation->valuation->computed, (term_id)terms);
     continuation->is_prepared = true;
 }
 

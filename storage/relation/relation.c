@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/sizes.h"
+#include "parallel/tables.h"
 
 enum {
     SMALLEST_CAPACITY = 8,
@@ -160,7 +161,9 @@ bool relation_reserve(struct relation *relation, struct team *team, size_t extra
 
 bool relation_leave_room(struct relation *relation, struct team *team, term_id term_limit) {
     size_t capacity = smaller(relation->count + relation->count / SPARE_SHARE, MAX_ROWS);
-    if (capacity > relation->capacity && !resize_rows(relation, team->job, capacity))
+    size_t bytes = relation->width * sizeof(term_id);
+    if ((capacity > relation->capacity && !resize_rows(relation, team->job, capacity)) ||
+        !table_prepare(team, relation->rows, relation->count * bytes, capacity * bytes))
         return false;
     if (relation->set.layout == ROWSET_BITMAP) {
         relation->set_end = relation->capacity;

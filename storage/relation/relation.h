@@ -117,7 +117,8 @@ bool relation_reserve_rows(struct relation *relation, struct job *job, size_t ex
 bool relation_reserve(struct relation *relation, struct team *team, size_t extra,
                       term_id term_limit);
 
-/* Makes room for a spare share of rows, so that the next few wait for no rehashing. */
+/* Makes room for a spare share of rows, so that the next few wait neither for rehashing nor
+ * for fresh pages. */
 bool relation_leave_room(struct relation *relation, struct team *team, term_id term_limit);
 
 /* Appends the rows of another to a loaded relation that has room for them. */

@@ -236,6 +236,7 @@ void rewriter_forget(struct rewriter *rewriter, uint32_t slot) {
 void rewriter_expect_few(struct rewriter *rewriter, term_id term_limit) {
     rewriter->shared_rows = 0;
     list_new_rows(rewriter, false, term_limit);
+    term_rows_leave_room(rewriter->term_rows);
     equality_mark_displaced(rewriter->equality, term_limit);
 }
 

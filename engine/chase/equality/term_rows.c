@@ -1,6 +1,7 @@
 #include "engine/chase/equality/term_rows.h"
 
 #include "base/prefetch.h"
+#include "base/sizes.h"
 #include "parallel/tables.h"
 
 enum { LISTING_GRAIN = 1 << 10, LOOKAHEAD = 16, SLOT_GROUPS = 32 };
@@ -89,6 +90,14 @@ void term_rows_update(struct term_rows *term_rows, uint32_t slot, const struct r
         job_unwind(team->job);
     term_rows->count += rows * width;
     term_rows->listed[slot] = relation->count;
+}
+
+void term_rows_leave_room(struct term_rows *term_rows) {
+    size_t count = term_rows->count, size = sizeof(struct occurrence);
+    size_t spare = smaller(count / SPARE_SHARE, UINT32_MAX - count);
+    reserve(term_rows, spare, 0);
+    if (!table_prepare(term_rows->team, term_rows->entries, count * size, (count + spare) * size))
+        job_unwind(term_rows->team->job);
 }
 
 void term_rows_forget(struct term_rows *term_rows, uint32_t slot) {

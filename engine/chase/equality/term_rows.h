@@ -27,6 +27,9 @@ struct term_rows *term_rows_create(struct arena *arena, struct team *team, size_
 void term_rows_update(struct term_rows *term_rows, uint32_t slot, const struct relation *relation,
                       uint32_t width, term_id term_limit);
 
+/* As relation_leave_room does. Throws. */
+void term_rows_leave_room(struct term_rows *term_rows);
+
 void term_rows_forget(struct term_rows *term_rows, uint32_t slot);
 
 /* Follows the lists of many terms side by side, so that their cache misses overlap. */
