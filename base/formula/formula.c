@@ -44,6 +44,19 @@ bool operation_exists(struct slice name) {
     return find(name, 0, MOST_ARGUMENTS) != NULL;
 }
 
+bool formula_is_arithmetic(const struct formula *formula) {
+    static const char *const FOREIGN[] = {"number_add", "number_subtract", "number_multiply",
+                                          "number_div", "number_mod",      "nemo_divide"};
+    bool is_arithmetic = !formula->operation;
+    for (const struct operation *known = NUMBER_OPERATIONS; known->name; known++)
+        is_arithmetic |= known == formula->operation;
+    for (size_t i = 0; !is_arithmetic && i < sizeof FOREIGN / sizeof *FOREIGN; i++)
+        is_arithmetic = strcmp(FOREIGN[i], formula->operation->name) == 0;
+    for (uint32_t i = 0; is_arithmetic && i < formula->argument_count; i++)
+        is_arithmetic = formula_is_arithmetic(&formula->arguments[i]);
+    return is_arithmetic;
+}
+
 struct calculator *calculator_create(struct job *job) {
     struct calculator *calculator = memory_allocate_zeroed(job, 1, sizeof *calculator);
     if (calculator)

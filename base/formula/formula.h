@@ -40,6 +40,9 @@ struct formula {
 const struct operation *operation_find(struct slice name, uint32_t argument_count);
 bool operation_exists(struct slice name);
 
+/* Whether it only calculates, which is cheaper than finding a result's term. */
+bool formula_is_arithmetic(const struct formula *formula);
+
 /* Holds texts under construction, and compiled regular expressions. Neither call throws: without
  * memory, the job fails and the result is NULL. */
 struct calculator *calculator_create(struct job *job);

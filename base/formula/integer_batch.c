@@ -1,7 +1,5 @@
 #include "base/formula/integer_batch.h"
 
-#include "base/formula/operations.h"
-
 enum { MOST_DEPTH = 6 }; /* each level keeps its arguments on the stack */
 
 enum kernel { ADD, SUBTRACT, MULTIPLY, QUOTIENT, REMAINDER, LESS, AT_MOST };
@@ -46,16 +44,6 @@ static const struct shortcut *shortcut_for(const struct formula *formula) {
 uint32_t formula_lesser_argument(const struct formula *formula) {
     const struct shortcut *shortcut = shortcut_for(formula);
     return shortcut && shortcut->kernel >= LESS ? shortcut->swaps : NO_ID;
-}
-
-bool formula_is_arithmetic(const struct formula *formula) {
-    bool is_arithmetic =
-        !formula->operation || (shortcut_for(formula) && !formula->operation->is_test);
-    for (const struct operation *known = NUMBER_OPERATIONS; known->name; known++)
-        is_arithmetic |= known == formula->operation;
-    for (uint32_t i = 0; is_arithmetic && i < formula->argument_count; i++)
-        is_arithmetic = formula_is_arithmetic(&formula->arguments[i]);
-    return is_arithmetic;
 }
 
 static bool suits(const struct formula *formula, uint32_t depth) {

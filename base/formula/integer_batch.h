@@ -17,9 +17,6 @@ struct integer_batch {
 
 bool integer_batch_suits(const struct formula *formula);
 
-/* Whether it only calculates, which is cheaper than finding a result's term. */
-bool formula_is_arithmetic(const struct formula *formula);
-
 /* If the formula holds only where one of its two arguments is at most the other, in the order of
  * scalar_compare, the number of that one; else NO_ID. */
 uint32_t formula_lesser_argument(const struct formula *formula);

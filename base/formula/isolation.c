@@ -146,13 +146,12 @@ static bool evaluate_operands(const struct isolation *isolation, struct calculat
 bool isolation_bound(const struct isolation *isolation, struct calculator *calculator,
                      const struct scalar *inputs, struct interval numbers, int bound,
                      struct scalar *result) {
+    if (isolation->step_count == 0)
+        return isolation->gives[bound] &&
+               !formula_evaluate(isolation->limit, calculator, inputs, result);
     double operands[MOST_ISOLATING_STEPS];
     if (!evaluate_operands(isolation, calculator, inputs, numbers, operands) ||
-        formula_evaluate(isolation->limit, calculator, inputs, result))
-        return false;
-    if (isolation->step_count == 0)
-        return isolation->gives[bound];
-    if (!scalar_is_number(result))
+        formula_evaluate(isolation->limit, calculator, inputs, result) || !scalar_is_number(result))
         return false;
     struct interval passing = {isolation->is_lesser ? -INFINITY : scalar_to_double(result),
                                isolation->is_lesser ? scalar_to_double(result) : INFINITY};

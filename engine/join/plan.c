@@ -144,9 +144,11 @@ static void note_range(const struct builder *builder, const struct visit *visit,
                        struct step *step) {
     builder->join->ranges[visit->pattern].rent += visit->range_saving;
     step->range = visit->range;
-    for (int bound = LOWER_BOUND; visit->range && bound <= UPPER_BOUND; bound++)
-        if (visit->range->checks[bound])
-            step->bound_operands[bound] = refer_to_operands(builder, visit->range->checks[bound]);
+    if (!visit->range)
+        return;
+    step->limit_operands = arena_array(builder->arena, struct reference *, MOST_RANGE_LIMITS);
+    for (uint32_t i = 0; i < visit->range->limit_count; i++)
+        step->limit_operands[i] = refer_to_operands(builder, visit->range->limits[i].check);
 }
 
 static void add_step(struct builder *builder, const struct visit *visit, enum step_kind kind) {

@@ -54,7 +54,7 @@ struct step {
     struct reference *operands; /* of the check, but for its locals and a result that is new */
     bool binds_result;
     const struct range *range;
-    struct reference *bound_operands[2]; /* of the range's checks; REFERENCE_ROW for its column */
+    struct reference **limit_operands; /* by the range's limit; REFERENCE_ROW for its column */
 
     /* Where only the checks after a probe read its rows, a tuple needs just one row that passes.
      * Those steps have the probe's number here, and the last of them reports back to it. */

@@ -63,6 +63,7 @@ class JoinsWithConditions(CommandTest):
     def test_a_comparison_is_solved_for_the_column_that_it_bounds(self):
         times = self.table("t", ((i / 2,) for i in range(6000)))
         for condition, expected in (("abs(?a - ?b) < 1", 3 * 6000 - 2), ("?a - ?b > 2998", 6),
+                                    ("?a <= ?b, ?b < ?a + 1, abs(?b - ?a) < 9999, ?b * -1 < ?a + 1", 2 * 6000 - 1),
                                     ("?d = ?a - ?b, ?e = abs(?d), ?e < 1, ?d >= 0", 2 * 6000 - 1),
                                     ("2 * (?b - ?a) <= 1, 0 < (?b - ?a) / 3", 5999)):
             answers, work, _ = self.cost("", f"q(?a,?b) <- t(?a), t(?b), {condition}", times)
@@ -85,6 +86,12 @@ class JoinsWithConditions(CommandTest):
         tables = self.table("t", [(1,), (50,)]), self.table("same", [(51, 0)])
         answers, _, _ = self.cost("same(?x,?y) -> ?x = ?y .", "q(?a) <- t(?a), ?d = ?a + 1, ?d < 1", *tables)
         self.assertEqual(answers, 1)
+
+    def test_a_guard_spares_a_tested_result_its_warning(self):
+        table = self.table("p", [(6, 2), (4, 0), (9, 3)])
+        answers, _, messages = self.cost("", "q(?x,?d) <- p(?x,?y), ?d = ?x / ?y, ?d > 1, ?y > 0", table)
+        self.assertEqual(answers, 2)
+        self.assertNotIn("warning", messages)
 
     def test_an_overflow_outside_a_range_still_gets_its_warning(self):
         times = self.table("t", [*zip(range(3000)), (-2**63,)])

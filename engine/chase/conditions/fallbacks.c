@@ -2,8 +2,6 @@
 #include "transforms/program/conditions.h"
 #include "transforms/program/rules.h"
 
-enum { LONGEST_BODY = 64 };
-
 struct fallbacks {
     struct arena *arena;
     struct program result;

@@ -5,6 +5,8 @@
 
 #include "transforms/program/program.h"
 
+enum { LONGEST_BODY = 64 }; /* longer ones are not tuned, as that can take cubic time */
+
 /* An aggregated rule becomes: for each aggregate, a rule that collects its group and arguments in a
  * helper; one that lists the groups; and one that folds each. There an ATOM_AGGREGATE is on its
  * helper, and has just the group and the result. */

@@ -1,9 +1,8 @@
-#include "base/formula/integer_batch.h"
 #include "engine/chase/conditions/helpers.h"
 #include "transforms/program/conditions.h"
 #include "transforms/program/rules.h"
 
-enum { LONGEST_BODY = 64, MOST_NODES = 64 };
+enum { MOST_NODES = 64 };
 
 struct inlining {
     struct arena *arena, *scratch;
@@ -80,36 +79,42 @@ static struct expression expand(const struct inlining *pass, const struct formul
                                arguments};
 }
 
-/* Returns whether any test has changed. */
+/* Returns whether any test has changed. Those come last, so that a guard such as ?y != 0 still
+ * spares the formula its warning. */
 static bool inline_into_tests(const struct inlining *pass, struct rule *rule,
                               const struct atom *assignment) {
-    struct atom *body = NULL;
-    for (uint32_t i = 0; i < rule->body_count; i++) {
-        const struct atom *test = &rule->body[i];
-        if (test->role != ATOM_TEST || !has_term(test->terms, test->arity, result_of(assignment)) ||
-            runs_less_often(rule, assignment, test))
-            continue;
+    atom_list others = {0}, tests = {0};
+    for (const struct atom *atom = rule->body; atom < rule->body + rule->body_count; atom++) {
         size_t nodes = 0;
-        struct expression whole = expand(pass, formula_in(pass, test), test, assignment, &nodes);
-        if (nodes > MOST_NODES)
-            continue;
-        body = body ? body : arena_copy(pass->arena, rule->body, rule->body_count, sizeof *body);
-        body[i] = atom_renamed(*test, condition_test(pass->signature, &whole));
+        struct expression whole = {0};
+        if (atom->role == ATOM_TEST && has_term(atom->terms, atom->arity, result_of(assignment)) &&
+            !runs_less_often(rule, assignment, atom))
+            whole = expand(pass, formula_in(pass, atom), atom, assignment, &nodes);
+        if (nodes && nodes <= MOST_NODES) {
+            struct atom test = atom_renamed(*atom, condition_test(pass->signature, &whole));
+            vector_push(pass->scratch, &tests, test);
+        } else if (atom != assignment) {
+            vector_push(pass->scratch, &others, *atom);
+        }
     }
-    rule->body = body ? body : rule->body;
-    return body != NULL;
+    if (tests.count == 0)
+        return false;
+    atom_list body = {0};
+    atoms_append(pass->arena, &body, others.items, others.count);
+    atoms_append(pass->arena, &body, tests.items, tests.count);
+    *rule = rule_with_body(*rule, &body);
+    /* The tests drop all that the assignment would, so only its result may be needed. */
+    if (count_in_rule(pass->scratch, rule)[result_of(assignment)->id])
+        vector_push(pass->arena, &body, *assignment);
+    *rule = rule_with_body(*rule, &body);
+    return true;
 }
 
 static struct rule inline_rule(const struct inlining *pass, struct rule rule) {
     for (uint32_t i = 0; rule.body_count <= LONGEST_BODY && i < rule.body_count;) {
         const struct atom *assignment = &rule.body[i++];
-        if (!defines_result(pass, &rule, assignment) || !inline_into_tests(pass, &rule, assignment))
-            continue;
-        /* Where the formula is undefined, so is now a test. */
-        bool *is_dropped = arena_array(pass->scratch, bool, rule.body_count);
-        is_dropped[i - 1] = count_in_rule(pass->scratch, &rule)[result_of(assignment)->id] == 1;
-        rule = rule_without_atoms(pass->arena, rule, is_dropped);
-        i = 0;
+        if (defines_result(pass, &rule, assignment) && inline_into_tests(pass, &rule, assignment))
+            i = 0;
     }
     return rule;
 }

@@ -3,10 +3,7 @@
 #include "transforms/program/rules.h"
 #include "transforms/program/variables.h"
 
-enum {
-    LONGEST_BODY = 64, /* the search for a side takes cubic time */
-    RECENT_RULES = 16
-};
+enum { RECENT_RULES = 16 };
 
 struct tabulation {
     struct arena *arena, *scratch;

@@ -58,14 +58,18 @@ static void note_bound(const struct check *check, uint32_t variable, const bool 
             return;
         open = i;
     }
-    struct isolation isolation;
-    if (open == NO_ID || !formula_isolate(check->built_in->formula, open, &isolation))
-        return;
-    for (int bound = LOWER_BOUND; bound <= UPPER_BOUND; bound++)
-        if (isolation.gives[bound]) {
-            range->checks[bound] = check;
-            range->bounds[bound] = isolation;
-        }
+    struct range_limit *limit = range->limits + range->limit_count;
+    if (open != NO_ID && range->limit_count < MOST_RANGE_LIMITS &&
+        formula_isolate(check->built_in->formula, open, &limit->isolation))
+        range->limits[range->limit_count++].check = check;
+}
+
+static uint32_t count_ends(const struct range *range) {
+    bool has_end[2] = {false, false};
+    for (uint32_t i = 0; i < range->limit_count; i++)
+        for (int bound = LOWER_BOUND; bound <= UPPER_BOUND; bound++)
+            has_end[bound] |= range->limits[i].isolation.gives[bound];
+    return has_end[LOWER_BOUND] + has_end[UPPER_BOUND];
 }
 
 uint32_t range_find(const struct join *join, const struct pattern *pattern, const bool *is_bound,
@@ -78,7 +82,7 @@ uint32_t range_find(const struct join *join, const struct pattern *pattern, cons
              !operand.is_constant && !is_bound[operand.value] && i < join->check_count; i++)
             if (reads_others(&join->checks[i], pattern))
                 note_bound(&join->checks[i], operand.value, is_bound, &found);
-        uint32_t count = (found.checks[LOWER_BOUND] != NULL) + (found.checks[UPPER_BOUND] != NULL);
+        uint32_t count = count_ends(&found);
         if (count > most) {
             most = count;
             *range = found;

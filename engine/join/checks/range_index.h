@@ -12,11 +12,15 @@
 
 struct valuation;
 
-/* The comparisons that bound one column. */
+enum { MOST_RANGE_LIMITS = 6 };
+
+/* The comparisons that bound one column. Only the values show which is the tightest. */
 struct range {
-    uint32_t column;
-    const struct check *checks[2]; /* NULL where there is no bound */
-    struct isolation bounds[2];    /* over the operands of those */
+    uint32_t column, limit_count;
+    struct range_limit {
+        const struct check *check;
+        struct isolation isolation; /* over its operands */
+    } limits[MOST_RANGE_LIMITS];
 };
 
 struct range_entry {
@@ -59,7 +63,8 @@ void range_indexes_create(struct arena *arena, struct join *join,
  */
 void range_indexes_forget(const struct join *join);
 
-/* The best range for a pattern, given which variables are bound. Returns its number of bounds. */
+/* The best range for a pattern, given which variables are bound. Returns on how many sides it ends.
+ */
 uint32_t range_find(const struct join *join, const struct pattern *pattern, const bool *is_bound,
                     struct range *range);
 

@@ -6,16 +6,13 @@
 
 enum { WORK_FOR_A_SEEK = 8, LEAST_SHARE = 4 };
 
-/* Returns false if no row can be told to fail by it: the check must then see, and report, them all.
- */
-static bool evaluate_bound(struct valuer *valuer, const struct step *step, int bound,
-                           const term_id *tuple, struct scalar *value) {
-    const struct check *check = step->range->checks[bound];
-    const struct range_index *index = step->access.range_index;
-    if (!check || index->has_merged_value || !valuer_reserve(valuer, check->operand_count))
+/* Returns false unless each input has one value. */
+static bool read_inputs(struct valuer *valuer, const struct check *check,
+                        const struct reference *operands, const term_id *tuple) {
+    if (!valuer_reserve(valuer, check->operand_count))
         return false;
     for (uint32_t i = 0; i < check->operand_count; i++) {
-        struct reference reference = step->bound_operands[bound][i];
+        struct reference reference = operands[i];
         if (reference.kind == REFERENCE_ROW)
             continue;
         term_id term =
@@ -25,10 +22,34 @@ static bool evaluate_bound(struct valuer *valuer, const struct step *step, int b
             return false;
         valuer->scalars[i] = *input;
     }
+    return true;
+}
+
+/* A limit counts only if all that it leaves out is false: its check must report the undefined. */
+static void find_ends(struct valuer *valuer, const struct step *step, uint64_t key,
+                      const term_id *tuple, uint32_t ends[2]) {
+    const struct range_index *index = step->access.range_index;
     struct interval numbers = {index->lowest, index->highest};
-    return isolation_bound(&step->range->bounds[bound], valuer->calculator, valuer->scalars,
-                           numbers, bound, value) &&
-           (scalar_is_number(value) ? !index->has_text : numbers.low > numbers.high);
+    bool is_found[2] = {false, false};
+    for (uint32_t i = 0; !index->has_merged_value && i < step->range->limit_count; i++) {
+        const struct range_limit *limit = &step->range->limits[i];
+        if (!read_inputs(valuer, limit->check, step->limit_operands[i], tuple))
+            continue;
+        for (int bound = LOWER_BOUND; bound <= UPPER_BOUND; bound++) {
+            struct scalar value;
+            if (!isolation_bound(&limit->isolation, valuer->calculator, valuer->scalars, numbers,
+                                 bound, &value) ||
+                (scalar_is_number(&value) ? index->has_text : numbers.low <= numbers.high))
+                continue;
+            uint32_t end = range_index_seek(index, key, &value, bound);
+            if (!is_found[bound] || (end > ends[bound]) == (bound == LOWER_BOUND))
+                ends[bound] = end;
+            is_found[bound] = true;
+        }
+    }
+    for (int bound = LOWER_BOUND; bound <= UPPER_BOUND; bound++)
+        if (!is_found[bound])
+            ends[bound] = range_index_seek(index, key, NULL, bound);
 }
 
 void range_begin(struct pipeline *pipeline, uint32_t at) {
@@ -46,13 +67,8 @@ void range_begin(struct pipeline *pipeline, uint32_t at) {
                                           ? reference.at
                                           : lane(input, reference.at)[tuple]);
         }
-        uint32_t ends[2];
-        for (int bound = LOWER_BOUND; bound <= UPPER_BOUND; bound++) {
-            struct scalar value;
-            ends[bound] = range_index_seek(
-                step->access.range_index, key,
-                evaluate_bound(valuer, step, bound, input + tuple, &value) ? &value : NULL, bound);
-        }
+        uint32_t ends[2] = {0, 0};
+        find_ends(valuer, step, key, input + tuple, ends);
         pipeline_lane(pipeline, at, LINK_LANE)[state->waiting] = ends[LOWER_BOUND];
         pipeline_lane(pipeline, at, WAITING_LANE)[state->waiting] = tuple;
         pipeline_lane(pipeline, at, END_LANE)[tuple] = ends[UPPER_BOUND];
