@@ -7,6 +7,7 @@
 #include "engine/api/selection.h"
 #include "engine/api/statistics.h"
 #include "engine/input/fact_files.h"
+#include "engine/input/lint/literals.h"
 #include "storage/io/snapshot/snapshot.h"
 
 /* A file is known by its size and time, which is cheap for any size. A pipe is never the same. */
@@ -71,6 +72,9 @@ static void load(void *context) {
     if (!base->has_equality_rule && database_describe(base->database, EQUALITY_RELATION))
         job_throw(team->job, QUARRY_INPUT,
                   "error: a snapshot with equal constants must be a file, not a pipe");
+    if (!base->caller.options.settings.una && !base->document->una)
+        warn_of_undeclared_literals(&base->caller.scratch,
+                                    &(struct knowledge){base->document, base->database});
     struct phase_statistics figures = {clock_seconds() - start, team->statistics};
     base->load_phase = statistics_phase("load", team->size, &figures);
     base_limit_memory(base);

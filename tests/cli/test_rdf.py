@@ -136,6 +136,8 @@ class Owl(CommandTest):
 
     def test_without_a_declaration_only_numbers_are_literals(self):
         self.judge(":p a owl:FunctionalProperty . :a :p 1, 2 .", 3)
+        self.judge(":p a owl:FunctionalProperty . :a :p 1 . :b :p 2 .", 0)
+        self.judge(':p a owl:FunctionalProperty . :a :p "x" .', 0, "--una")
         self.judge(":p a owl:FunctionalProperty . :a :p [], :y, :z .", 0)
         self.judge(":p a owl:FunctionalProperty, owl:ObjectProperty . :a :p <x>, <y>, :z .", 0)
         self.judge(':a a [ owl:onProperty :p ; owl:maxCardinality 2 ] ; :p "x", "y" .', 0)

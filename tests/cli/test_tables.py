@@ -33,10 +33,11 @@ class Exports(CommandTest):
                 self.assertEqual(self.reads(name, text, expected, *options), "")
 
     def test_only_a_last_row_is_taken_for_a_total(self):
-        for text in "a,1\nTotal,1\n", 'a,1\r\n"Total","1"\r\n\r\n', "a,1\nTotal,1":
+        for text in "a,1\nTotal,1\n", 'a,1\r\n"Total","1"\r\n\r\n', "a,1\nTotal,1\n ":
             self.assertRegex(self.reads("r.csv", text, [("Total", "1"), ("a", "1")]),
                              r"\Ar.csv:2:1: warning: this last row looks like a total.*\n\Z")
-        self.assertEqual(self.reads("r.csv", "a,1\nTotal,1\nb,1\n", [("Total", "1"), ("a", "1"), ("b", "1")]), "")
+        for rows in [("Total", "1"), ("b", "1")], [("total", "1")], [("partial", "a"), ("total", "b")]:
+            self.assertEqual(self.reads("r.csv", "\n".join(map(",".join, rows)), rows), "")
 
     def test_an_empty_row_of_an_import_gets_a_warning(self):
         self.write("p.rls", '@import r :- csv{resource="r.csv"} .')
@@ -44,6 +45,9 @@ class Exports(CommandTest):
             self.write("r.csv", f"a,b\n{row}\nc,d\n")
             messages = self.quarry("answer", "-r", "p.rls", *ASK).stderr
             self.assertEqual(messages.count("r.csv:2:1: warning: this row has only empty cells"), warnings)
+        self.write("p.rls", '@import r :- csv{resource="r.csv", format=(int,int)} .')
+        self.write("r.csv", "1,2\n,\n")
+        self.assertNotIn("only empty cells", self.quarry("answer", "-r", "p.rls", *ASK).stderr)
 
     def test_a_table_in_parts(self):
         self.write("lake/r/_SUCCESS", "")

@@ -4,7 +4,6 @@
 
 #include "base/ascii.h"
 #include "engine/input/lint/constants.h"
-#include "engine/input/lint/literals.h"
 #include "engine/input/lint/misspelling.h"
 #include "engine/input/lint/operands.h"
 #include "engine/input/lint/spellings.h"
@@ -206,7 +205,6 @@ void lint(struct arena *arena, const struct knowledge *knowledge, const struct s
     warn_of_variables(scratch, knowledge->document, signature, queries);
     warn_of_operands(scratch, knowledge, signature, queries, &linter.usage);
     warn_of_spellings(scratch, knowledge, signature, queries, linter.usage.has_built_ins);
-    warn_of_undeclared_literals(scratch, knowledge);
     warn_of_missing_schema(scratch, knowledge->database, signature);
     job_check(arena->job);
     arena_release(scratch);

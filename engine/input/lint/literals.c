@@ -1,5 +1,6 @@
 #include "engine/input/lint/literals.h"
 
+#include "base/formula/scalar.h"
 #include "base/rdf_terms.h"
 #include "engine/input/lint/stored_flow.h"
 
@@ -19,7 +20,7 @@ static const char *const SPELLINGS[WORDS] = {"\xFF" RDF_TYPE_IRI,
 enum { SUBJECT, PROPERTY, OBJECT };
 
 /* What the graph says of a term. */
-enum { HAS_ONE_VALUE = 1, IS_DECLARED = 2, ALLOWS_ONE_VALUE = 4 };
+enum { HAS_ONE_VALUE = 1, IS_DECLARED = 2, ALLOWS_ONE_VALUE = 4, IS_FUNCTIONAL = 8 };
 
 struct graph_survey {
     struct job *job;
@@ -35,7 +36,7 @@ static void note_traits(const struct graph_survey *survey) {
     uint8_t *traits = survey->traits;
     for (const term_id *row = triples->rows; row < end; row += triples->width) {
         if (row[PROPERTY] == words[TYPE] && row[OBJECT] == words[FUNCTIONAL])
-            traits[row[SUBJECT]] |= HAS_ONE_VALUE;
+            traits[row[SUBJECT]] |= HAS_ONE_VALUE | IS_FUNCTIONAL;
         if (row[PROPERTY] == words[TYPE] &&
             (row[OBJECT] == words[OF_DATA] || row[OBJECT] == words[OF_OBJECTS]))
             traits[row[SUBJECT]] |= IS_DECLARED;
@@ -56,7 +57,9 @@ static void warn_of_values(const struct graph_survey *survey) {
         if ((survey->traits[row[PROPERTY]] & (HAS_ONE_VALUE | IS_DECLARED)) != HAS_ONE_VALUE)
             continue;
         struct slice value = dictionary_value(survey->dictionary, survey->job, row[OBJECT]);
-        if (value_is_marked(value) && value.bytes[1] != '"')
+        bool rules_can_tell =
+            (survey->traits[row[PROPERTY]] & IS_FUNCTIONAL) && scalar_of(value).kind != SCALAR_TEXT;
+        if (rules_can_tell || (value_is_marked(value) && value.bytes[1] != '"'))
             continue;
         survey->traits[row[PROPERTY]] |= IS_DECLARED;
         struct slice name =

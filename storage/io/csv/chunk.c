@@ -259,9 +259,14 @@ static void look_for_total(struct pass *pass) {
     struct csv_span first = span_at(batch, batch->count - 1, 0),
                     last = span_at(batch, batch->count - 1, batch->width - 1);
     size_t end = (size_t)last.start + last.length;
-    while (end < text->length && ascii_is_one_of(text->bytes[end], "\"\r\n"))
+    while (end < text->length && ascii_is_one_of(text->bytes[end], "\" \t\r\n"))
         end++;
-    for (size_t i = 0; end == text->length && i < sizeof WORDS / sizeof *WORDS; i++)
+    if (end < text->length || pass->origin + first.start < pass->chunk->layout->first_row_end)
+        return;
+    bool has_digit = false;
+    for (size_t at = first.start; at < end; at++)
+        has_digit |= ascii_is_digit(text->bytes[at]);
+    for (size_t i = 0; has_digit && i < sizeof WORDS / sizeof *WORDS; i++)
         if (first.length == strlen(WORDS[i]) &&
             strncasecmp(text->bytes + first.start, WORDS[i], first.length) == 0)
             doubt(pass, DOUBT_TOTAL, first.start - is_quoted(text, first));

@@ -1,5 +1,7 @@
 #include "storage/io/csv/doubts.h"
 
+#include "storage/io/csv/imports.h"
+
 enum { MOST_WARNINGS = 5 };
 
 static void warn(struct csv_doubts *doubts, const struct csv_file *file, size_t offset,
@@ -11,16 +13,6 @@ static void warn(struct csv_doubts *doubts, const struct csv_file *file, size_t 
 
 static const char *name_delimiter(struct arena *arena, char delimiter) {
     return delimiter == '\t' ? "tab" : arena_format(arena, "'%c'", delimiter);
-}
-
-/* An import leaves out any row with text in a column of numbers, and says so. */
-static bool drops_header(const struct csv_file *file) {
-    const struct declaration *declared = &file->table->declared;
-    for (uint32_t i = 0; file->options.is_import && declared->column_types && i < declared->arity;
-         i++)
-        if (declared->column_types[i] != COLUMN_TEXT)
-            return true;
-    return false;
 }
 
 void doubts_of_layout(struct csv_doubts *doubts, const struct csv_file *file,
@@ -35,7 +27,7 @@ void doubts_of_layout(struct csv_doubts *doubts, const struct csv_file *file,
                               ? "it is read as data; if it is a header, mend the name or say "
                                 "--header"
                               : "the columns are taken in the order in which they stand"));
-    else if (layout->may_have_header && !drops_header(file))
+    else if (layout->may_have_header && !csv_import_has_numbers(file))
         warn(doubts, file, layout->start,
              "this row looks like a header, but is read as data; say --header to skip it, or "
              "--no-header");

@@ -31,6 +31,15 @@ static enum csv_doubt doubt_of(const struct csv_file *file, uint32_t column, str
     return is_number(cell, types[column]) ? DOUBT_COUNT : DOUBT_DROPPED_ROW;
 }
 
+bool csv_import_has_numbers(const struct csv_file *file) {
+    const struct declaration *declared = &file->table->declared;
+    for (uint32_t i = 0; file->options.is_import && declared->column_types && i < declared->arity;
+         i++)
+        if (declared->column_types[i] != COLUMN_TEXT)
+            return true;
+    return false;
+}
+
 static void look_for_empty_row(struct csv_chunk *chunk, size_t origin,
                                const struct csv_rows *batch) {
     for (uint32_t row = 0; row < batch->count && chunk->doubts[DOUBT_EMPTY_ROW] == SIZE_MAX;
@@ -47,7 +56,7 @@ static void look_for_empty_row(struct csv_chunk *chunk, size_t origin,
 void csv_screen_import(struct csv_chunk *chunk, const struct csv_text *text, size_t origin,
                        struct csv_rows *batch) {
     const struct csv_file *file = chunk->file;
-    if (batch->width > 1)
+    if (batch->width > 1 && !csv_import_has_numbers(file))
         look_for_empty_row(chunk, origin, batch);
     if (!file->table->declared.column_types && !file->options.computed_columns)
         return;
