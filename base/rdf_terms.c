@@ -202,9 +202,10 @@ enum literal_kind rdf_literal_kind(struct slice datatype) {
 }
 
 static enum column_type type_of(struct datatype datatype) {
-    return datatype.kind < LITERAL_INTEGER    ? COLUMN_TEXT
-           : datatype.kind == LITERAL_INTEGER ? COLUMN_INTEGER
-                                              : COLUMN_DOUBLE;
+    if (datatype.kind == LITERAL_DECIMAL || datatype.kind == LITERAL_DOUBLE ||
+        datatype.kind == LITERAL_FLOAT)
+        return COLUMN_DOUBLE;
+    return datatype.kind == LITERAL_INTEGER ? COLUMN_INTEGER : COLUMN_TEXT;
 }
 
 /* XSD ignores the white space around a number, which XML files often have. */

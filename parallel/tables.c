@@ -9,9 +9,8 @@ static void touch_pages(void *table, uint32_t worker, size_t begin, size_t end) 
 }
 
 bool table_prepare(struct team *team, void *table, size_t begin, size_t end) {
-    size_t first = (begin + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE;
-    return first >= end ||
-           team_for(team, end - first, HUGE_PAGE, touch_pages, (char *)table + first);
+    return begin >= end ||
+           team_for(team, end - begin, HUGE_PAGE, touch_pages, (char *)table + begin);
 }
 
 void *table_allocate(struct team *team, size_t count, size_t size) {

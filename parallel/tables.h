@@ -9,8 +9,8 @@
  * to chance, several would clear the same page, and each that was read first would fault twice. */
 void *table_allocate(struct team *team, size_t count, size_t size);
 
-/* Does the same for the huge pages that start among these bytes of any block, which are not yet in
- * use. Returns false if the job fails. */
+/* Does the same for these bytes of any block, which are zero or not yet in use. Returns false if
+ * the job fails. */
 bool table_prepare(struct team *team, void *table, size_t begin, size_t end);
 
 /* Replaces `table` by a longer one that starts with its `count` items; any others must be zero.

@@ -25,17 +25,6 @@ static edge_list list_dependencies(struct arena *arena, const struct compiled_pr
     return edges;
 }
 
-/* A rule that matches every row of one relation derives from a rewritten row just what rewriting
- * makes of its earlier results. */
-static bool commutes_with_merges(const struct join *join) {
-    bool commutes = join->pattern_count == 1 && !join->check_count && !join->constants_only;
-    for (uint32_t column = 0; commutes && column < join->patterns->relation->arity; column++)
-        commutes = pattern_introduces(join->patterns, column);
-    for (uint32_t at = 0; at < join->action_count; at++)
-        commutes &= !join->actions[at].family && !join->actions[at].may_lack_nulls;
-    return commutes;
-}
-
 static void assign_levels(struct agenda *agenda, struct arena *arena) {
     const struct compiled_program *compiled = agenda->compiled;
     uint32_t node_count = (uint32_t)(compiled->rules.count + compiled->slots.count);
@@ -71,7 +60,6 @@ static void assign_levels(struct agenda *agenda, struct arena *arena) {
         if (rule->copies_stored)
             agenda->levels[i] = 0;
         agenda->has_merges |= rule->merges;
-        rule->commutes = !agenda->takes_turns[i] && commutes_with_merges(&rule->join);
     }
 }
 
@@ -85,6 +73,17 @@ void agenda_wake(struct agenda *agenda, uint32_t rule) {
 
 static uint64_t first_level(const struct agenda *agenda) {
     return agenda->levels[agenda->waiting.entries.items[0].item];
+}
+
+/* A rule that matches every row of one relation derives from a rewritten row just what rewriting
+ * makes of its earlier results. */
+static bool commutes_with_merges(const struct join *join) {
+    bool commutes = join->pattern_count == 1 && !join->check_count && !join->constants_only;
+    for (uint32_t column = 0; commutes && column < join->patterns->relation->arity; column++)
+        commutes = pattern_introduces(join->patterns, column);
+    for (uint32_t at = 0; at < join->action_count; at++)
+        commutes &= !join->actions[at].family && !join->actions[at].may_lack_nulls;
+    return commutes;
 }
 
 struct agenda *agenda_create(struct arena *arena, struct compiled_program *compiled) {
@@ -102,8 +101,11 @@ struct agenda *agenda_create(struct arena *arena, struct compiled_program *compi
     struct arena *scratch = arena_child(arena);
     assign_levels(agenda, scratch);
     arena_release(scratch);
-    for (uint32_t rule = 0; rule < compiled->rules.count; rule++)
-        agenda_wake(agenda, rule);
+    for (uint32_t number = 0; number < compiled->rules.count; number++) {
+        struct compiled_rule *rule = &compiled->rules.items[number];
+        rule->commutes = !agenda->takes_turns[number] && commutes_with_merges(&rule->join);
+        agenda_wake(agenda, number);
+    }
     return agenda;
 }
 

@@ -112,7 +112,7 @@ static term_id translate(const struct continuation *continuation, term_id given)
     struct slice value = dictionary_value(vocabulary->dictionary, job, given);
     if (value_is_unlabelled_null(value))
         return (term_id)executor->next_term++;
-    term_id term = vocabulary_find(vocabulary, job, value);
+    term_id term = vocabulary_find_constant(vocabulary, value);
     return term != TERM_NONE
                ? term
                : computed_add(continuation->valuation->computed, job, value, &executor->next_term);

@@ -2,7 +2,7 @@
 
 #include "storage/computed.h"
 
-static term_id find_extra(const struct vocabulary *vocabulary, struct slice value) {
+term_id vocabulary_find_constant(const struct vocabulary *vocabulary, struct slice value) {
     for (size_t i = 0; vocabulary->is_rebound && i < vocabulary->extras.count; i++)
         if (slices_equal(vocabulary->extras.items[i], value))
             return vocabulary->first_extra + (term_id)i;
@@ -25,7 +25,7 @@ static term_id find_earlier(const struct vocabulary *vocabulary, struct job *job
 
 term_id vocabulary_find(const struct vocabulary *vocabulary, struct job *job, struct slice value) {
     term_id term = find_earlier(vocabulary, job, value);
-    return term == TERM_NONE ? find_extra(vocabulary, value) : term;
+    return term == TERM_NONE ? vocabulary_find_constant(vocabulary, value) : term;
 }
 
 static struct vocabulary *number_constants(struct arena *arena, struct vocabulary start,

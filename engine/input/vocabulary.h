@@ -36,6 +36,9 @@ void vocabulary_rebind(struct vocabulary *vocabulary, struct job *job, constant_
 /* The term of a value, or TERM_NONE. It does not look among the values of space.computed. */
 term_id vocabulary_find(const struct vocabulary *vocabulary, struct job *job, struct slice value);
 
+/* The same among the constants of the signature alone. */
+term_id vocabulary_find_constant(const struct vocabulary *vocabulary, struct slice value);
+
 /* The value of a term. That of a null which a chase invented is empty. */
 struct slice vocabulary_value(const struct vocabulary *vocabulary, struct job *job, term_id term);
 

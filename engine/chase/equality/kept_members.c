@@ -75,6 +75,9 @@ void equality_keep_members(struct equality *equality, term_id term_limit) {
     equality_list_members(equality);
     equality->tight_cells = equality->member_capacity = equality->member_cells;
     cover_terms(equality, term_limit);
+    if (!table_prepare(equality->team, (void *)equality->positions,
+                       equality->first_late * sizeof(uint32_t), term_limit * sizeof(uint32_t)))
+        job_unwind(equality->team->job);
 }
 
 static void join_displaced(struct equality *equality, const term_id *terms, size_t count) {
