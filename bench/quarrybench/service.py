@@ -2,8 +2,11 @@
 
 import argparse
 import json
+from collections import defaultdict
+from collections.abc import Iterable
 from itertools import product
 from pathlib import Path
+from statistics import median
 
 from . import scenarios
 from .lab import BenchmarkError, Lab, add_size, executable
@@ -30,11 +33,22 @@ def run_client(lab: Lab, *arguments: str | int | Path) -> list[Row]:
     return [json.loads(line) for line in (outcome.directory / "stdout").read_text().splitlines()]
 
 
+def medians(measurements: Iterable[Row]) -> list[Row]:
+    by_name = defaultdict(list)
+    for row in measurements:
+        by_name[row["what"]].append(row)
+    return [{"what": what,
+             **{time: median(float(row[time] or 0) for row in rows) for time in ("wall ms", "CPU ms")},
+             "slowest ms": max(float(row["wall ms"] or 0) for row in rows)}
+            for what, rows in by_name.items()]
+
+
 def run(lab: Lab, report: Report) -> None:
     lubm, entities = scenarios.lubm(lab, lab.options.universities), scenarios.entities(lab)
-    rows = [*run_client(lab, "lubm", lab.binary("quarry"), str(lubm.rules), lubm.data),
-            *run_client(lab, "arrow", lab.options.rows),
-            *run_client(lab, "entities", str(entities.rules), entities.data)]
+    rows = medians(row for _ in range(lab.options.repeats) for row in (
+        *run_client(lab, "lubm", lab.binary("quarry"), str(lubm.rules), lubm.data),
+        *run_client(lab, "arrow", lab.options.rows),
+        *run_client(lab, "entities", str(entities.rules), entities.data)))
     report.table("times", "Wall and CPU time", rows)
     ms = {row["what"]: float(row["wall ms"] or 0) for row in rows}
     stated = (lab.options.universities, lab.options.rows) == STATED_SIZES

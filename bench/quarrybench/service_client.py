@@ -100,6 +100,7 @@ def arrow(rows: str) -> None:
         "person", compute.floor(numbers).cast("int64").cast("string"), "")
     table = pyarrow.table({"id": pyarrow.array(range(int(rows))), "name": names})
     writer.write_csv(table, "t.csv", writer.WriteOptions(include_header=False, quoting_style="none"))
+    quarry.Quarry(data=Path("t.csv"), threads=THREADS)  # so that both find pages just freed
     with timed("in from CSV"):
         base = quarry.Quarry(data=Path("t.csv"), threads=THREADS)
     del base
