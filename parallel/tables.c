@@ -9,8 +9,12 @@ static void touch_pages(void *table, uint32_t worker, size_t begin, size_t end) 
 }
 
 bool table_prepare(struct team *team, void *table, size_t begin, size_t end) {
-    return begin >= end ||
-           team_for(team, end - begin, HUGE_PAGE, touch_pages, (char *)table + begin);
+    if (begin >= end)
+        return true;
+    /* The bytes need not start a page, so they may reach into one more. */
+    if (begin % HUGE_PAGE)
+        touch_pages(table, 0, end - 1, end);
+    return team_for(team, end - begin, HUGE_PAGE, touch_pages, (char *)table + begin);
 }
 
 void *table_allocate(struct team *team, size_t count, size_t size) {
