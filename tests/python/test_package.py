@@ -101,6 +101,14 @@ def test_bad_text_is_refused(cells):
         quarry.Quarry(data={"t": pyarrow.table({"x": pyarrow.array(cells).view("string")})})
 
 
+def test_integers_of_every_length_are_spelled_right():
+    numbers = sorted({sign * (10**power + step) for sign in (1, -1) for power in range(19) for step in (-1, 0, 7)}
+                     | {-2**63, 2**63 - 1, 1234567890123456789})
+    for column in pyarrow.array(numbers), pyarrow.array([2**64 - 1], "uint64"):
+        found = quarry.Quarry(data={"t": pyarrow.table({"x": column})}).answer("q(?x) <- t(?x)")
+        assert sorted(found) == sorted((str(number),) for number in column.to_pylist())
+
+
 def test_a_large_table_is_whole():
     numbers = pyarrow.array(range(-50_000, 50_000))
     base = quarry.Quarry(data={"t": pyarrow.table({"x": numbers[:60_000]})})

@@ -111,7 +111,12 @@ static bool spell_block(const struct wave *wave, const struct piece *piece, uint
     uint32_t valid =
         arrow_cells(wave->source->types[column], piece->batch->children[column],
                     piece->batch->offset + (int64_t)piece->row, count, block->values, block->rooms);
-    for (uint32_t i = 0; i < count; i++) {
+    /* Most values are text that is neither empty nor too long, and need no closer look. */
+    uint32_t i = 0;
+    for (; declared == COLUMN_TEXT && i < valid && block->values[i].length - 1 < MAX_VALUE_BYTES;
+         i++)
+        sorts |= 1U << value_sort(block->values[i]);
+    for (; i < count; i++) {
         struct slice *value = &block->values[i];
         const char *fault = i < valid ? conform(value, declared, block->numbers[i])
                                       : "is not UTF-8 text, or holds a NUL";
@@ -146,8 +151,9 @@ static void load_piece(struct wave *wave, struct piece *piece, uint32_t worker) 
                 wave->needs_room = true;
                 return;
             }
-            for (size_t i = 0; i < count; i++)
-                wave->cells->terms[piece->cell + i * declared->arity + column] = terms[i];
+            term_id *cells = wave->cells->terms + piece->cell + column;
+            for (size_t i = 0, arity = declared->arity; i < count; i++)
+                cells[i * arity] = terms[i];
         }
         piece->row += count;
         piece->cell += (size_t)count * declared->arity;

@@ -1,5 +1,6 @@
 #include "storage/io/arrow/cells.h"
 
+#include <endian.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
@@ -99,22 +100,31 @@ static inline __int128 integer_at(const struct arrow_type *type, const void *val
     }
 }
 
-/* The digits end at `end`. */
-static struct slice spell_integer(__int128 number, char *end) {
+/* The digits of a number below 10^8, one in each byte, with the first in the lowest. Each step
+ * divides all parts of the word at once. */
+static inline uint64_t split_digits(uint64_t number) {
+    uint64_t fours = number / 10000 | number % 10000 << 32;
+    uint64_t hundreds = fours * 10486 >> 20 & 0x0000007F0000007F;
+    uint64_t pairs = hundreds | (fours - 100 * hundreds) << 16;
+    uint64_t tens = pairs * 103 >> 10 & 0x000F000F000F000F;
+    return tens | (pairs - 10 * tens) << 8;
+}
+
+/* The digits end at `end`. Up to seven bytes before them are overwritten. */
+static inline struct slice spell_integer(__int128 number, char *end) {
+    enum { EIGHT_DIGITS = 100000000 };
     unsigned __int128 wide = number < 0 ? -(unsigned __int128)number : (unsigned __int128)number;
     char *first = end;
     for (; wide > UINT64_MAX; wide /= 10)
         *--first = (char)('0' + (int)(wide % 10));
-    uint64_t rest = (uint64_t)wide;
-    for (; rest >= 100; rest /= 100) {
-        uint32_t pair = (uint32_t)(rest % 100);
-        *--first = (char)('0' + pair % 10);
-        *--first = (char)('0' + pair / 10);
-    }
+    uint64_t rest = (uint64_t)wide, digits = 0;
     do {
-        *--first = (char)('0' + rest % 10);
-        rest /= 10;
+        digits = split_digits(rest % EIGHT_DIGITS);
+        uint64_t letters = htole64(digits | 0x3030303030303030);
+        memcpy(first -= sizeof letters, &letters, sizeof letters);
+        rest /= EIGHT_DIGITS;
     } while (rest);
+    first += __builtin_ctzll(digits | (uint64_t)1 << 56) / 8;
     if (number < 0)
         *--first = '-';
     return (struct slice){first, (size_t)(end - first)};
@@ -250,8 +260,21 @@ static bool are_valid_together(const struct slice *values, uint32_t count) {
 uint32_t arrow_cells(const struct arrow_type *type, const struct ArrowArray *array, int64_t first,
                      uint32_t count, struct slice *values, arrow_room *rooms) {
     const struct arrow_type own = *type;
-    for (uint32_t i = 0; i < count; i++)
-        values[i] = spell_cell(&own, array, first + i, rooms[i]);
+    bool is_plain = !own.entries && !(array->null_count && array->buffers[0]);
+    int64_t at = array->offset + first;
+    /* The commonest columns decide once what spell_cell does for each cell. */
+    if (is_plain && own.kind == ARROW_TEXT) {
+        for (uint32_t i = 0; i < count; i++)
+            values[i] = text_at(&own, array, at + i);
+    } else if (is_plain && own.kind == ARROW_SIGNED && own.width == sizeof(int64_t)) {
+        const char *numbers = (const char *)array->buffers[1] + at * own.width;
+        for (size_t i = 0; i < count; i++)
+            values[i] = spell_integer(READ(int64_t, numbers + i * sizeof(int64_t)),
+                                      rooms[i] + ARROW_CELL_ROOM);
+    } else {
+        for (uint32_t i = 0; i < count; i++)
+            values[i] = spell_cell(&own, array, first + i, rooms[i]);
+    }
     enum arrow_kind kind = (type->entries ? type->entries : type)->kind;
     if ((kind != ARROW_TEXT && kind != ARROW_TEXT_VIEW) || are_valid_together(values, count))
         return count;
