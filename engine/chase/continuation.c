@@ -123,9 +123,7 @@ static void translate_cells(void *context, uint32_t worker, size_t begin, size_t
     const struct feeding *feeding = context;
     for (size_t cell = begin; cell < end; cell++)
         feeding->rows[cell] = translate(feeding->continuation, feeding->given->rows[cell]);
-    for (; begin < end; begin += BATCH)
-        union_find_roots(&feeding->continuation->equality->sets, feeding->rows + begin,
-                         smaller(BATCH, end - begin));
+    union_find_roots(&feeding->continuation->equality->sets, feeding->rows + begin, end - begin);
 }
 
 /* Room is reserved, and a predicate's relation has no key, so this cannot fail. */
