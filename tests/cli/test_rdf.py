@@ -144,6 +144,7 @@ class Owl(CommandTest):
 
     def test_literals_that_would_be_merged_get_a_warning(self):
         for graph in (':p a owl:FunctionalProperty . :a :p "x", "y" .',
+                      ":p a owl:FunctionalProperty . :a :p <x>, <y>, :z .",
                       ':p a owl:FunctionalProperty . :a :p "x"@en, :y .',
                       ':a a [ owl:onProperty :p ; owl:maxCardinality 1 ] ; :p 1, 2 .'):
             self.judge(graph, 0, warning=r"\Ag.ttl:1:1: warning: <e:p> allows one value .*\n\Z")
